@@ -1,0 +1,56 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+// Imports run one way: cli → hooks → api → revset, git → model.
+const LAYERS_ABOVE = {
+  hooks: ['cli'],
+  api: ['cli', 'hooks'],
+  revset: ['cli', 'hooks', 'api', 'git'],
+  git: ['cli', 'hooks', 'api', 'revset'],
+  model: ['cli', 'hooks', 'api', 'revset', 'git'],
+};
+const PURE_LAYERS = ['model', 'revset'];
+
+function layerRules(layer, above) {
+  const isPure = PURE_LAYERS.includes(layer);
+  const upward = `^(\\.\\.\\x2f)+((${above.join('|')})\\x2f|index\\.js)`;
+  const message = `${layer} must not import ${above.join(', ')}`;
+  const onlyCli = (property) => ({ object: 'process', property, message: 'only cli may' });
+  return {
+    files: [`src/${layer}/**`],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            { regex: upward, message },
+            ...(isPure ? [{ regex: '^[^.]', message: `${layer} must run without Node` }] : []),
+          ],
+        },
+      ],
+      'no-restricted-syntax': [
+        'error',
+        { selector: `ImportExpression[source.value=/${upward}/]`, message },
+      ],
+      'no-restricted-globals': ['error', 'console', ...(isPure ? ['process', 'Buffer'] : [])],
+      'no-restricted-properties': ['error', ...['exit', 'stdout', 'stderr'].map(onlyCli)],
+    },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['dist', '.tap'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  Object.entries(LAYERS_ABOVE).map(([layer, above]) => layerRules(layer, above)),
+);

@@ -1,0 +1,13 @@
+// Lets `npm test` and `npm run demo` work by themselves: installs and builds what is out of date.
+import { execSync } from 'node:child_process';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+
+const run = (command) => execSync(command, { stdio: ['ignore', 2, 2] });
+const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+// Running the demo should not set up this repository's own hooks, so `prepare` is left out.
+if (!existsSync('node_modules/tap')) run('npm ci --include=dev --ignore-scripts');
+
+const sources = readdirSync('src', { recursive: true }).map((name) => `src/${name}`);
+const builtAt = changedAt('dist/git-amalgam.1');
+if (sources.some((path) => changedAt(path) > builtAt)) await import('./build.js');
