@@ -1,0 +1,111 @@
+import type { Config } from './config.js';
+import type { GitRunner } from './executable/runner.js';
+import type { Files } from './files.js';
+import type { ReflogEntry } from './reflog.js';
+import type { RefTarget, Refs } from './refs.js';
+
+export type BackendName = 'git' | 'isomorphic-git';
+
+/** Absolute paths. */
+export interface Layout {
+  gitDir: string;
+  commonDir: string;
+  /** Null in a bare repository. */
+  workTree: string | null;
+  /** The folder that we were started in, from the root of the work tree: empty, or `a/b/`. */
+  prefix: string;
+  idLength: number;
+}
+
+export interface GitObject {
+  type: string;
+  content: Buffer;
+}
+
+export interface BlobInfo {
+  id: string;
+  size: number;
+}
+
+export interface FileChange {
+  path: string;
+  /** Blobs in the first parent and in the commit; null where there is no file. */
+  before: string | null;
+  after: string | null;
+  isSubmodule: boolean;
+}
+
+export interface RefUpdate {
+  ref: string;
+  /** Null deletes the ref. */
+  to: string | null;
+  /** What the ref must hold now, null for nothing; any value if left out. */
+  from?: string | null;
+}
+
+export interface RemoteListing {
+  /** The tip of the default branch. */
+  head: string | null;
+  refs: Map<string, RefTarget>;
+}
+
+/** Returns false to end the walk. */
+export type CommitVisitor = (id: string, time: number, parents: string[]) => boolean | void;
+
+export interface FileCommit {
+  path: string;
+  content: Uint8Array;
+  message: string;
+  skipHooks: boolean;
+}
+
+/** All that the logic needs of Git. Methods that take a list answer in the same order. */
+export interface Backend {
+  readonly name: BackendName;
+  readonly layout: Layout;
+  readonly files: Files;
+  /** For work that only the executable may do. */
+  readonly git: GitRunner | null;
+
+  readConfig(): Promise<Config>;
+  readRefs(): Promise<Refs>;
+  /** Oldest first. */
+  readReflog(ref: string): Promise<ReflogEntry[]>;
+  /** The commit that a name in Git's syntax stands for. */
+  resolve(name: string): Promise<string | null>;
+  /** Follows tag objects to the end; null for a missing object. */
+  peel(ids: readonly string[]): Promise<({ id: string; type: string } | null)[]>;
+  readObjects(ids: readonly string[]): Promise<(GitObject | null)[]>;
+  findFile(commits: readonly string[], path: string): Promise<(BlobInfo | null)[]>;
+  /** For a merge, the files that differ from every parent. */
+  changedFiles(commits: readonly string[]): Promise<FileChange[][]>;
+  /** The commit that wrote a line of a file, where that can be told without the network. */
+  lineOrigin(commit: string, path: string, line: number): Promise<string | null>;
+
+  /**
+   * Visits `::tips - ::excluded`, the newest first as far as dates allow.
+   * Tips that are no commits, and excluded ids that are missing, are passed over.
+   */
+  walk(tips: readonly string[], excluded: readonly string[], visit: CommitVisitor): Promise<void>;
+  /** A best common ancestor. */
+  mergeBase(a: string, b: string): Promise<string | null>;
+
+  /** Neither prompts, moves a ref or outlasts `seconds`. `remote` is a name or a URL. */
+  listRemote(remote: string, seconds: number): Promise<RemoteListing>;
+  fetchObjects(remote: string, refs: readonly string[], seconds: number): Promise<void>;
+
+  /** All or none. */
+  updateRefs(updates: readonly RefUpdate[], reason: string): Promise<void>;
+  /** Makes a tag object, but no ref. */
+  writeTagObject(name: string, commit: string, message: string): Promise<string>;
+  /** Commits one file on `HEAD` and nothing else. Returns what the user's hooks printed. */
+  commitFile(commit: FileCommit): Promise<string>;
+  /** Clears away what a `commitFile` that was killed has left in the work tree. */
+  undoInterruptedCommit(path: string): Promise<void>;
+}
+
+export interface Opened {
+  backend: Backend;
+  config: Config;
+  refs: Refs;
+}

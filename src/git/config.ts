@@ -1,0 +1,49 @@
+import { entryOf } from '../model/collections.js';
+import { AmalgamError, usageError } from '../model/errors.js';
+
+export interface ConfigEntry {
+  /** With the section and the last part in lower case, as Git lists it. */
+  key: string;
+  /** Null for a key that stands alone, which means true. */
+  value: string | null;
+  /** Set under a condition that the backend can't evaluate. */
+  conditional?: boolean;
+}
+
+/** Git's configuration from all scopes, the one that wins last. */
+export class Config {
+  private readonly entries = new Map<string, ConfigEntry[]>();
+
+  constructor(entries: Iterable<ConfigEntry>) {
+    for (const entry of entries) entryOf(this.entries, entry.key, () => []).push(entry);
+  }
+
+  all(key: string): string[] {
+    const listed = key.replace(/^[^.]*|[^.]*$/g, (part) => part.toLowerCase());
+    return (this.entries.get(listed) ?? []).map(({ value, conditional }) => {
+      if (!conditional) return value ?? 'true';
+      const message = `isomorphic-git can't read a conditional config include, which sets ${key}`;
+      throw new AmalgamError('unsupported', message);
+    });
+  }
+
+  get(key: string): string | undefined {
+    return this.all(key).at(-1);
+  }
+
+  boolean(key: string, fallback: boolean): boolean {
+    const value = this.get(key);
+    if (value === undefined) return fallback;
+    if (/^(false|no|off|0|)$/i.test(value)) return false;
+    if (/^(true|yes|on|-?\d+)$/i.test(value)) return true;
+    throw usageError(`${key} must be true or false, not "${value}"`);
+  }
+
+  /** The `x` of each `section.x.key`. */
+  subsections(section: string): string[] {
+    const names = [...this.entries.keys()]
+      .filter((key) => key.startsWith(`${section}.`))
+      .map((key) => key.slice(section.length + 1, key.lastIndexOf('.')));
+    return [...new Set(names)].filter((name) => name !== '');
+  }
+}

@@ -1,0 +1,68 @@
+import { decodeBytes } from '../../model/bytes.js';
+import type { BlobInfo, FileChange, GitObject } from '../backend.js';
+import type { GitRunner } from './runner.js';
+
+const HEADER = /^([0-9a-f]+) (\w+) (\d+)$/;
+
+export function asLines(items: readonly string[]): string {
+  return items.map((item) => `${item}\n`).join('');
+}
+
+/** Looks up many object names in one process. */
+export async function describeObjects(
+  git: GitRunner,
+  names: readonly string[],
+): Promise<((BlobInfo & { type: string }) | null)[]> {
+  if (names.length === 0) return [];
+  const text = await git.text(['cat-file', '--batch-check', '--buffer'], { input: asLines(names) });
+  return text.split('\n', names.length).map((line) => {
+    const match = HEADER.exec(line);
+    return match && { id: match[1], type: match[2], size: Number(match[3]) };
+  });
+}
+
+export async function readObjects(
+  git: GitRunner,
+  ids: readonly string[],
+): Promise<(GitObject | null)[]> {
+  if (ids.length === 0) return [];
+  const { stdout } = await git.run(['cat-file', '--batch', '--buffer'], { input: asLines(ids) });
+  let at = 0;
+  return ids.map(() => {
+    const start = stdout.indexOf(10, at) + 1;
+    const match = HEADER.exec(stdout.toString('latin1', at, start - 1));
+    at = match ? start + Number(match[3]) + 1 : start;
+    return match && { type: match[2], content: stdout.subarray(start, at - 1) };
+  });
+}
+
+export async function changedFiles(
+  git: GitRunner,
+  commits: readonly string[],
+): Promise<FileChange[][]> {
+  if (commits.length === 0) return [];
+  const flags = ['-r', '-c', '-z', '--raw', '--root', '--no-renames', '--no-abbrev'];
+  const { stdout } = await git.run(['diff-tree', '--stdin', '--ignore-submodules=none', ...flags], {
+    input: asLines(commits),
+  });
+  const changes = new Map(commits.map((id): [string, FileChange[]] => [id, []]));
+  const fields = decodeBytes(stdout).split('\0');
+  const blob = (id: string): string | null => (/^0+$/.test(id) ? null : id);
+  let current: FileChange[] | undefined;
+  for (let i = 0; i < fields.length; i++) {
+    if (!fields[i].startsWith(':')) {
+      current = changes.get(fields[i].trim());
+      continue;
+    }
+    // A mode for each parent and the result, then an id for each, then a status.
+    const words = fields[i].replace(/^:+/, '').split(' ');
+    const sides = (words.length - 1) / 2;
+    current?.push({
+      path: fields[++i],
+      before: blob(words[sides]),
+      after: blob(words[2 * sides - 1]),
+      isSubmodule: words.slice(0, sides).includes('160000'),
+    });
+  }
+  return commits.map((id) => changes.get(id) ?? []);
+}

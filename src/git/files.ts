@@ -1,0 +1,122 @@
+import * as nodeFs from 'node:fs';
+import { dirname } from 'node:path';
+import { decodeBytes, encodeBytes, hasRawBytes } from '../model/bytes.js';
+import { errorCode } from '../model/errors.js';
+
+type NodeFs = typeof nodeFs;
+
+/** The few file operations that we need, on Node's `fs` or one like it. Absence is no error. */
+export class Files {
+  readonly fs: NodeFs;
+  readonly onDisk: boolean;
+
+  constructor(fs: object = nodeFs) {
+    this.fs = fs as NodeFs;
+    this.onDisk = this.fs.readFileSync === nodeFs.readFileSync;
+  }
+
+  /** Of a link itself, not of its target. */
+  stat(path: string): nodeFs.Stats | undefined {
+    return unlessAbsent(() => this.fs.lstatSync(native(path), { throwIfNoEntry: false }));
+  }
+
+  exists(path: string): boolean {
+    return this.stat(path) !== undefined;
+  }
+
+  read(path: string): Buffer | undefined {
+    // Asking first is several times cheaper than an exception, and most reflogs don't exist.
+    return this.exists(path) ? unlessAbsent(() => this.fs.readFileSync(native(path))) : undefined;
+  }
+
+  readText(path: string): string | undefined {
+    const bytes = this.read(path);
+    return bytes && decodeBytes(bytes);
+  }
+
+  /** The paths of all files below a folder, relative to it. */
+  listBelow(folder: string): string[] {
+    const found: string[] = [];
+    const pending = [''];
+    for (let prefix = pending.pop(); prefix !== undefined; prefix = pending.pop()) {
+      const path = native(`${folder}/${prefix}`);
+      for (const entry of unlessAbsent(() => this.fs.readdirSync(path, 'buffer')) ?? []) {
+        const name = prefix + decodeBytes(entry);
+        if (this.stat(`${folder}/${name}`)?.isDirectory()) pending.push(`${name}/`);
+        else found.push(name);
+      }
+    }
+    return found;
+  }
+
+  realPath(path: string): string {
+    return unlessAbsent(() => this.fs.realpathSync(path)) ?? path;
+  }
+
+  /** Replaces a file in one step, so that a kill or a full disk leaves the old one whole. */
+  write(path: string, content: string | Uint8Array | Uint8Array[], mode?: number): void {
+    const temporary = native(`${path}.${Math.random().toString(36).slice(2)}.tmp`);
+    const keptMode = mode ?? this.stat(path)?.mode;
+    this.makeFolder(dirname(path));
+    try {
+      const parts = typeof content === 'string' ? [encodeBytes(content)] : [content].flat();
+      for (const part of parts) this.fs.appendFileSync(temporary, part);
+      if (keptMode !== undefined) this.fs.chmodSync(temporary, keptMode & 0o7777);
+      this.fs.renameSync(temporary, native(path));
+    } catch (error) {
+      unlessAbsent(() => this.fs.unlinkSync(temporary));
+      throw error;
+    }
+  }
+
+  append(path: string, text: string): void {
+    this.makeFolder(dirname(path));
+    this.fs.appendFileSync(native(path), encodeBytes(text));
+  }
+
+  /** Gives a file a second name. */
+  link(existing: string, path: string): void {
+    this.makeFolder(dirname(path));
+    this.fs.linkSync(native(existing), native(path));
+  }
+
+  remove(path: string): void {
+    unlessAbsent(() => this.fs.unlinkSync(native(path)));
+  }
+
+  rename(from: string, to: string): void {
+    this.fs.renameSync(native(from), native(to));
+  }
+
+  removeEmptyFolder(path: string): void {
+    tryFiles(() => this.fs.rmdirSync(native(path)));
+  }
+
+  private makeFolder(path: string): void {
+    this.fs.mkdirSync(native(path), { recursive: true });
+  }
+}
+
+/** For file work that a query can do without, as in a read-only repository. Says if it worked. */
+export function tryFiles(work: () => void): boolean {
+  try {
+    work();
+    return true;
+  } catch (error) {
+    if (errorCode(error)?.startsWith('E')) return false;
+    throw error;
+  }
+}
+
+function native(path: string): string | Buffer {
+  return hasRawBytes(path) ? Buffer.from(encodeBytes(path)) : path;
+}
+
+function unlessAbsent<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (/^(ENOENT|ENOTDIR|EISDIR|ENAMETOOLONG)$/.test(errorCode(error) ?? '')) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,99 @@
+// The commit table on disk: a large file that is seldom rewritten, and a small one of what came
+// since. It is only a cache: whatever is not exactly right is ignored and rebuilt.
+import { CommitTable, type Segment } from '../model/commit-table.js';
+import type { Backend } from './backend.js';
+import { tryFiles } from './files.js';
+import { ownPath } from './layout.js';
+
+/** "AGI" and the version. As a number it also reads wrongly on a machine of other byte order. */
+const MAGIC = 0x41474901;
+const HEADER_WORDS = 8;
+const [BASE_FILE, RECENT_FILE] = ['cache/graph', 'cache/graph-recent'];
+const ABANDONED_AFTER_MS = 10 * 60 * 1000;
+
+export interface GraphIndex {
+  table: CommitTable;
+  /** The rows and checksum of the large file. */
+  base: { rows: number; checksum: number };
+}
+
+/** `historyKey` stands for all that can change a commit's parents without changing its id. */
+export function readIndex(backend: Backend, historyKey: number): GraphIndex {
+  const idBytes = backend.layout.idLength / 2;
+  const base = readSegment(backend, BASE_FILE, historyKey);
+  const table = new CommitTable(idBytes, base?.segment);
+  const index = { table, base: { rows: table.size, checksum: base?.checksum ?? 0 } };
+  const recent = base && readSegment(backend, RECENT_FILE, base.checksum);
+  if (recent) table.append(recent.segment);
+  return index;
+}
+
+export function writeIndex(
+  backend: Backend,
+  historyKey: number,
+  { table, base }: GraphIndex,
+): void {
+  const { files } = backend;
+  tryFiles(() => {
+    if (table.size - base.rows <= base.rows / 16) {
+      files.write(ownPath(backend, RECENT_FILE), encode(table.rowsFrom(base.rows), base.checksum));
+      return;
+    }
+    const whole = base.rows === 0 ? table : table.sorted();
+    files.write(ownPath(backend, BASE_FILE), encode(whole.rowsFrom(0), historyKey));
+    files.remove(ownPath(backend, RECENT_FILE));
+    for (const name of files.listBelow(ownPath(backend, 'cache'))) {
+      const path = ownPath(backend, `cache/${name}`);
+      const age = Date.now() - (files.stat(path)?.mtimeMs ?? Infinity);
+      if (name.endsWith('.tmp') && age > ABANDONED_AFTER_MS) files.remove(path);
+    }
+  });
+}
+
+/** `belongsTo` ties the large file to a history, and the small file to the large one. */
+function encode({ dates, ends, edges, ids }: Segment, belongsTo: number): Uint8Array[] {
+  const body = [dates, ends, edges, ids].map(
+    (part) => new Uint8Array(part.buffer, part.byteOffset, part.byteLength),
+  );
+  const header = new Int32Array(HEADER_WORDS);
+  header.set([MAGIC, belongsTo, dates.length, edges.length, body.reduce(checksum, belongsTo)]);
+  return [new Uint8Array(header.buffer), ...body];
+}
+
+function readSegment(
+  backend: Backend,
+  name: string,
+  belongsTo: number,
+): { segment: Segment; checksum: number } | undefined {
+  let stored: Uint8Array | undefined;
+  tryFiles(() => (stored = backend.files.read(ownPath(backend, name))));
+  if (!stored || stored.length < 4 * HEADER_WORDS) return undefined;
+  const bytes = stored.byteOffset % 8 === 0 ? stored : new Uint8Array(stored);
+  const { buffer, byteOffset } = bytes;
+  const [magic, owner, rows, edgeCount, sum] = new Int32Array(buffer, byteOffset, HEADER_WORDS);
+  const idsLength = (rows * backend.layout.idLength) / 2;
+  const datesAt = byteOffset + 4 * HEADER_WORDS;
+  const endsAt = datesAt + 8 * rows;
+  const edgesAt = endsAt + 4 * rows;
+  const idsAt = edgesAt + 4 * edgeCount;
+  const isWhole = rows >= 0 && edgeCount >= 0 && idsAt + idsLength === byteOffset + bytes.length;
+  if (magic !== MAGIC || owner !== belongsTo || !isWhole) return undefined;
+  if (checksum(belongsTo, bytes.subarray(4 * HEADER_WORDS)) !== sum) return undefined;
+  const segment = {
+    dates: new Float64Array(buffer, datesAt, rows),
+    ends: new Int32Array(buffer, endsAt, rows),
+    edges: new Int32Array(buffer, edgesAt, edgeCount),
+    ids: new Uint8Array(buffer, idsAt, idsLength),
+  };
+  return { segment, checksum: sum };
+}
+
+/** Each step is one-to-one, so a change to any single word always shows. */
+function checksum(seed: number, bytes: Uint8Array): number {
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >>> 2);
+  let sum = seed;
+  for (let i = 0; i < words.length; i++) {
+    sum = (Math.imul((sum << 5) | (sum >>> 27), 0x01000193) + words[i]) | 0;
+  }
+  return sum;
+}

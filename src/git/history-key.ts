@@ -1,0 +1,16 @@
+import type { Opened } from './backend.js';
+
+/** A number that changes whenever commits get other parents: by a cut, a graft or a replace ref. */
+export function historyKey({ backend, config, refs }: Opened): number {
+  const { files, layout } = backend;
+  const replacing =
+    config.boolean('core.useReplaceRefs', true) && process.env.GIT_NO_REPLACE_OBJECTS === undefined;
+  const text = JSON.stringify([
+    files.readText(`${layout.commonDir}/shallow`),
+    files.readText(`${layout.commonDir}/info/grafts`),
+    replacing ? [...refs.under('refs/replace/')] : [],
+  ]);
+  let key = 0x811c9dc5;
+  for (let i = 0; i < text.length; i++) key = Math.imul(key ^ text.charCodeAt(i), 0x01000193);
+  return key;
+}

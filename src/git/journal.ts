@@ -1,0 +1,177 @@
+// The history of tag refs that Git does not keep. The format is in docs/architecture.md.
+import { entryOf } from '../model/collections.js';
+import { AmalgamError, toAmalgamError } from '../model/errors.js';
+import { STEP_KINDS, type Step } from '../model/ref-history.js';
+import { isObjectId, REMOVED } from '../model/tag-value.js';
+import type { Backend } from './backend.js';
+import { ownPath } from './layout.js';
+
+const VERSION = 1;
+const MAX_ATTEMPTS = 20;
+
+export interface TagRecord extends Omit<Step, 'run'> {
+  /** The key of a remote; left out for this clone's own tags. */
+  remote?: string | undefined;
+  name: string;
+  /** What the ref itself held afterwards, unpeeled. */
+  object?: string | undefined;
+  /** How far the ref's reflog has been read. */
+  cursor?: string | undefined;
+}
+
+export interface AddressRecord {
+  remote: string;
+  address: string;
+}
+
+export type JournalRecord = TagRecord | AddressRecord;
+
+/** All that the journal says of one tag in one place. */
+export interface RefMemory {
+  steps: Step[];
+  object: string;
+  cursor: string | undefined;
+  /** The last word came from the remote itself, so its tracking ref may be behind. */
+  asked: boolean;
+}
+
+const NO_MEMORY: RefMemory = { steps: [], object: REMOVED, cursor: undefined, asked: false };
+
+/**
+ * Only ever appended to, and without a lock that a kill could leave behind: each append is a
+ * numbered run, and of two writers that pick the same number the later one is ignored and retries.
+ */
+export class Journal {
+  readonly path: string;
+  readonly addresses = new Map<string, string>();
+  readonly damagedLines: number[] = [];
+  /** Why records are being kept in memory only. */
+  writeError: AmalgamError | undefined;
+  private readonly places = new Map<string | undefined, Map<string, RefMemory>>();
+  private last = { run: 0, writer: '' };
+  private readonly winners = new Set<string>();
+  private read = { characters: 0, lines: 0, endsOpen: false };
+
+  constructor(private readonly backend: Backend) {
+    this.path = ownPath(backend, 'journal');
+    this.catchUp();
+  }
+
+  memory(remote: string | undefined, name: string): RefMemory {
+    return this.places.get(remote)?.get(name) ?? NO_MEMORY;
+  }
+
+  /** The last value known, with zeros for a tag never seen. */
+  valueOf(remote: string | undefined, name: string): string {
+    return this.memory(remote, name).steps.at(-1)?.value ?? REMOVED;
+  }
+
+  names(remote: string | undefined): string[] {
+    return [...(this.places.get(remote)?.keys() ?? [])];
+  }
+
+  /** Appends what `plan` gives, and plans again if another process wrote first. */
+  async update(plan: () => JournalRecord[] | Promise<JournalRecord[]>): Promise<void> {
+    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+      const records = await plan();
+      if (records.length === 0 || this.append(records)) return;
+    }
+    throw new AmalgamError('io', `too many processes are writing to ${this.path}`);
+  }
+
+  private append(records: JournalRecord[]): boolean {
+    const stamp = { run: this.last.run + 1, writer: Math.random().toString(36).slice(2, 10) };
+    if (!this.writeError) {
+      const { characters, endsOpen } = this.read;
+      const opening = endsOpen ? '\n' : characters === 0 ? `{"journal":${VERSION}}\n` : '';
+      const lines = records.map((record) => `${JSON.stringify({ ...stamp, ...record })}\n`);
+      try {
+        this.backend.files.append(this.path, opening + lines.join(''));
+      } catch (error) {
+        this.writeError = toAmalgamError(error);
+      }
+    }
+    if (this.writeError) {
+      for (const record of records) this.apply({ ...stamp, ...record });
+      return true;
+    }
+    this.catchUp();
+    return this.winners.has(stamp.writer);
+  }
+
+  private catchUp(): void {
+    const text = this.backend.files.readText(this.path) ?? '';
+    const lines = text.slice(this.read.characters).split('\n');
+    const open = lines.pop() ?? '';
+    for (const line of lines) {
+      this.read.lines++;
+      if (!this.readLine(line) && !this.damagedLines.includes(this.read.lines, -1)) {
+        this.damagedLines.push(this.read.lines);
+      }
+    }
+    // An open line is read again next time: another process may still be writing it.
+    if (open !== '' && !this.readLine(open)) this.damagedLines.push(this.read.lines + 1);
+    this.read.characters = text.length - open.length;
+    this.read.endsOpen = open !== '';
+  }
+
+  private readLine(line: string): boolean {
+    if (line.trim() === '') return true;
+    let parsed: Record<string, unknown>;
+    try {
+      parsed = Object(JSON.parse(line)) as Record<string, unknown>;
+    } catch {
+      return false;
+    }
+    if (typeof parsed.journal === 'number') {
+      if (parsed.journal <= VERSION) return true;
+      const message = `${this.path} has format ${parsed.journal}, which needs a newer git-amalgam`;
+      throw new AmalgamError('unsupported', message);
+    }
+    if (!isRecord(parsed)) return false;
+    this.apply(parsed);
+    return true;
+  }
+
+  private apply(record: StoredRecord): void {
+    const { run, writer } = record;
+    if (run > this.last.run) {
+      this.last = { run, writer };
+      this.winners.add(writer);
+    } else if (writer !== this.last.writer) return;
+
+    if ('address' in record) return void this.addresses.set(record.remote, record.address);
+    const place = entryOf(this.places, record.remote, () => new Map<string, RefMemory>());
+    const memory = entryOf(place, record.name, () => ({ ...NO_MEMORY, steps: [] }));
+    const previous = memory.steps.at(-1);
+    // A tag object that we lacked stood in for its commit until now.
+    if (previous && previous.value === record.object && record.object !== REMOVED) {
+      previous.value = record.value;
+    }
+    if (previous?.value !== record.value || record.how === 'decided') memory.steps.push(record);
+    memory.object = record.object ?? memory.object;
+    memory.cursor = record.object === REMOVED ? record.cursor : (record.cursor ?? memory.cursor);
+    memory.asked = record.how === 'asked';
+  }
+}
+
+type StoredRecord = JournalRecord & { run: number; writer: string };
+
+function isRecord(line: Record<string, unknown>): line is Record<string, unknown> & StoredRecord {
+  const isId = (id: unknown): boolean => typeof id === 'string' && isObjectId(id);
+  const isText = (text: unknown): boolean => text === undefined || typeof text === 'string';
+  if (!Number.isSafeInteger(line.run) || typeof line.writer !== 'string') return false;
+  if ('address' in line) return typeof line.address === 'string' && typeof line.remote === 'string';
+  return (
+    typeof line.name === 'string' &&
+    typeof line.time === 'number' &&
+    (line.value === null || isId(line.value)) &&
+    (STEP_KINDS as readonly unknown[]).includes(line.how) &&
+    (line.object === undefined || isId(line.object)) &&
+    isText(line.remote) &&
+    isText(line.cursor) &&
+    isText(line.who) &&
+    (line.replaces === undefined || (Array.isArray(line.replaces) && line.replaces.every(isId))) &&
+    (line.overrules === undefined || (typeof line.overrules === 'number' && line.overrules < 1e6))
+  );
+}

@@ -1,0 +1,69 @@
+import { AmalgamError, refusal } from '../model/errors.js';
+import type { Backend } from './backend.js';
+import type { Config } from './config.js';
+import type { GitRunner } from './executable/runner.js';
+
+export function notARepository(dir: string): AmalgamError {
+  return new AmalgamError('not-a-repository', `not a Git repository: ${dir}`);
+}
+
+/** Where our own files live. Linked worktrees share them. */
+export function ownPath({ layout }: Backend, name: string): string {
+  return `${layout.commonDir}/amalgam/${name}`;
+}
+
+export function isShallow({ files, layout }: Backend): boolean {
+  return (files.stat(`${layout.commonDir}/shallow`)?.size ?? 0) > 0;
+}
+
+export function usesReftable({ files, layout }: Pick<Backend, 'files' | 'layout'>): boolean {
+  return files.exists(`${layout.commonDir}/reftable`);
+}
+
+/** The remote that a partial clone fetches missing objects from. */
+export function promisorRemote(config: Config): string | undefined {
+  return (
+    config.get('extensions.partialClone') ??
+    config.subsections('remote').find((name) => config.boolean(`remote.${name}.promisor`, false))
+  );
+}
+
+export function requireGit(backend: Backend, action: string): GitRunner {
+  if (backend.git) return backend.git;
+  throw new AmalgamError(
+    'unsupported',
+    `the isomorphic-git backend can't ${action}; that takes git`,
+  );
+}
+
+export function requireWorkTree({ layout }: Backend, action: string): string {
+  if (layout.workTree === null) throw refusal(`there is no work tree here to ${action}`);
+  return layout.workTree;
+}
+
+export type Operation = 'rebase' | 'am' | 'merge' | 'cherry-pick' | 'revert' | 'bisect';
+
+const OPERATION_FILES: [Operation, string][] = [
+  ['am', 'rebase-apply/applying'],
+  ['rebase', 'rebase-apply'],
+  ['rebase', 'rebase-merge'],
+  ['merge', 'MERGE_HEAD'],
+  ['cherry-pick', 'CHERRY_PICK_HEAD'],
+  ['revert', 'REVERT_HEAD'],
+  ['cherry-pick', 'sequencer'],
+  ['bisect', 'BISECT_START'],
+];
+
+/** What this work tree is in the middle of. */
+export async function operationsInProgress(backend: Backend): Promise<Operation[]> {
+  const { files, layout } = backend;
+  const inReftable = usesReftable(backend);
+  const found: Operation[] = [];
+  for (const [operation, name] of OPERATION_FILES) {
+    const isThere =
+      files.exists(`${layout.gitDir}/${name}`) ||
+      (inReftable && name.endsWith('_HEAD') && (await backend.resolve(name)) !== null);
+    if (isThere) found.push(operation);
+  }
+  return found;
+}

@@ -1,0 +1,40 @@
+import { resolve } from 'node:path';
+import { AmalgamError, errorCode, usageError } from '../model/errors.js';
+import type { BackendName, Opened } from './backend.js';
+import { openWithGit } from './executable/backend.js';
+import { Files } from './files.js';
+
+export interface BackendOptions {
+  dir: string;
+  fs?: object | undefined;
+  backend?: BackendName | undefined;
+  /** Let `GIT_DIR` and its kin choose the repository, as they do for Git itself. */
+  obeyGitDir?: boolean | undefined;
+}
+
+export async function openBackend(options: BackendOptions): Promise<Opened> {
+  const { fs, backend, obeyGitDir = false } = options;
+  if (backend !== undefined && backend !== 'git' && backend !== 'isomorphic-git') {
+    throw usageError(`the backend is "git" or "isomorphic-git", not "${String(backend)}"`);
+  }
+  if (fs !== undefined && !('lstatSync' in fs)) {
+    throw usageError("fs must have the synchronous methods of Node's fs, as memfs does");
+  }
+  const files = new Files(fs);
+  if (backend === 'git' && !files.onDisk) throw usageError('git itself can only read the disk');
+  const dir = resolve(options.dir);
+  if (!files.stat(files.realPath(dir))?.isDirectory()) {
+    throw new AmalgamError('not-a-repository', `no such folder: ${dir}`);
+  }
+  if (backend === 'git' || (backend === undefined && fs === undefined)) {
+    try {
+      return await openWithGit(dir, obeyGitDir);
+    } catch (error) {
+      const gitIsAbsent = error instanceof AmalgamError && errorCode(error.cause) === 'ENOENT';
+      if (backend === 'git' || !gitIsAbsent) throw error;
+    }
+  }
+  // Loading isomorphic-git takes longer than a whole hook does without it.
+  const { openWithIsomorphicGit } = await import('./isomorphic/backend.js');
+  return openWithIsomorphicGit(files, dir);
+}

@@ -1,0 +1,117 @@
+import { resolve } from 'node:path';
+import { usageError } from '../model/errors.js';
+import type { Backend } from './backend.js';
+import type { Config } from './config.js';
+import { BRANCHES, REMOTE_BRANCHES } from './refs.js';
+
+export const TRACKED_TAGS = 'refs/amalgam/remotes/';
+const TRACKING_REFSPEC = /^\+refs\/tags\/\*:refs\/amalgam\/remotes\/(.+)\/\*$/;
+const DEFAULT_TIME_LIMIT = 20;
+
+export interface Remote {
+  name: string;
+  url: string;
+  pushUrls: string[];
+  refspecs: string[];
+  /** The folder under `TRACKED_TAGS` that Git fetches its tags to. It outlives a rename. */
+  tagFolder: string | undefined;
+}
+
+export function trackingRefspec(folder: string): string {
+  return `+refs/tags/*:${TRACKED_TAGS}${folder}/*`;
+}
+
+export function listRemotes(config: Config): Remote[] {
+  return config.subsections('remote').flatMap((name) => {
+    const [url, ...moreUrls] = config.all(`remote.${name}.url`);
+    if (url === undefined) return [];
+    const refspecs = config.all(`remote.${name}.fetch`);
+    const pushUrls = config.all(`remote.${name}.pushurl`);
+    const tagFolder = refspecs.map((spec) => TRACKING_REFSPEC.exec(spec)?.[1]).find(Boolean);
+    return [
+      { name, url, refspecs, tagFolder, pushUrls: pushUrls.length ? pushUrls : [url, ...moreUrls] },
+    ];
+  });
+}
+
+/** The current branch's remote, else `origin`, else the only one. */
+export function defaultRemote(config: Config, branch: string | null): Remote | undefined {
+  const remotes = listRemotes(config);
+  const named = (name?: string): Remote | undefined => remotes.find((r) => r.name === name);
+  const upstream = branch === null ? undefined : config.get(`branch.${branch}.remote`);
+  return named(upstream) ?? named('origin') ?? (remotes.length === 1 ? remotes[0] : undefined);
+}
+
+/** The ref in which a fetch from `remote` stores its `ref`. */
+export function trackingRef(remote: Remote, ref: string): string | undefined {
+  for (const refspec of remote.refspecs) {
+    const [from, to] = refspec.replace(/^\+/, '').split(':');
+    if (!to) continue;
+    if (from === ref || BRANCHES + from === ref) return to;
+    const [start, end] = from.split('*');
+    const matches = end !== undefined && ref.startsWith(start) && ref.endsWith(end);
+    if (matches) return to.replace('*', () => ref.slice(start.length, ref.length - end.length));
+  }
+  return undefined;
+}
+
+export interface Upstream {
+  /** The ref in this repository that stands for it. */
+  ref: string;
+  /** The remote's name, or `.` for a local branch. */
+  remote: string;
+  /** Its name there, without `refs/heads/`. */
+  branch: string;
+}
+
+export function upstreamOf(config: Config, branch: string): Upstream | undefined {
+  const remote = config.get(`branch.${branch}.remote`);
+  const merge = config.get(`branch.${branch}.merge`);
+  if (remote === undefined || merge === undefined) return undefined;
+  const name = merge.replace(/^refs\/heads\//, '');
+  if (remote === '.')
+    return { ref: merge.startsWith('refs/') ? merge : BRANCHES + name, remote, branch: name };
+  const configured = listRemotes(config).find((candidate) => candidate.name === remote);
+  const ref =
+    (configured && trackingRef(configured, merge)) ?? `${REMOTE_BRANCHES}${remote}/${name}`;
+  return { ref, remote, branch: name };
+}
+
+export function remoteTimeLimit(config: Config): number {
+  const text = config.get('amalgam.remoteTimeout') ?? String(DEFAULT_TIME_LIMIT);
+  if (Number(text) > 0 && Number(text) <= 86_400) return Number(text);
+  throw usageError(`amalgam.remoteTimeout must be a number of seconds, not "${text}"`);
+}
+
+export function withoutCredentials(text: string): string {
+  return text.replace(/\b(https?:\/\/)[^/@\s]*@/g, '$1');
+}
+
+/** A URL after the user's `insteadOf` rules. */
+export function rewriteUrl(config: Config, url: string): string {
+  let best = { from: '', to: '' };
+  for (const to of config.subsections('url')) {
+    for (const from of config.all(`url.${to}.insteadOf`)) {
+      if (url.startsWith(from) && from.length > best.from.length) best = { from, to };
+    }
+  }
+  return best.to + url.slice(best.from.length);
+}
+
+/** The folder that a URL names, if it is on this file system. */
+export function localPathOf({ files, layout }: Backend, url: string): string | undefined {
+  const path = url.replace(/^file:\/\//, '');
+  if (/^[^/]{2,}:/.test(path)) return undefined;
+  return files.realPath(resolve(layout.workTree ?? layout.gitDir, path));
+}
+
+/** One spelling for all the URLs of a repository: no scheme, user, port or `.git`. */
+export function addressOf(backend: Backend, config: Config, url: string): string {
+  const rewritten = rewriteUrl(config, url);
+  const address =
+    localPathOf(backend, rewritten) ??
+    rewritten
+      .replace(/^[\w+.-]+:\/\/(?:[^/@]*@)?([^/]*?)(?::\d+)?\//, '$1/')
+      .replace(/^(?:[^/@]*@)?([^/:]*):\/?/, '$1/');
+  return address.replace(/\/*(?:\.git)?\/*$/, '');
+}
