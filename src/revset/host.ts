@@ -1,0 +1,59 @@
+import type { BisectSets } from '../model/bisect-sets.js';
+import type { CommitSet } from '../model/commit-set.js';
+import type { Graph } from '../model/commit-table.js';
+
+export interface Person {
+  name: string;
+  email: string;
+  time: number;
+}
+
+export interface CommitFacts {
+  author: Person;
+  committer: Person;
+  message: string;
+}
+
+export interface ChangedFile {
+  path: string;
+  /** Blob ids; null where there is no file. */
+  before: string | null;
+  after: string | null;
+  isSubmodule: boolean;
+}
+
+/** What evaluating a revset needs of a repository. Refs map names to ids. */
+export interface RevsetHost {
+  graph: Graph;
+  /** The commit of each name in the revset that has one. */
+  resolved: ReadonlyMap<string, string>;
+  /** Candidates for a suggestion. */
+  knownNames(): Iterable<string>;
+  /** `HEAD`, then the other sides of a merge in progress. */
+  workingParents: readonly string[];
+  currentBranch: string | null;
+  /** The folder that file patterns are relative to: empty, or `a/b/`. */
+  prefix: string;
+  userEmail(): string | undefined;
+  trunk(): string | undefined;
+  tags(): ReadonlyMap<string, string>;
+  localBranches(): ReadonlyMap<string, string>;
+  remoteBranches(): ReadonlyMap<string, string>;
+  /** The tips of a branch's family. */
+  family(branch: string): string[];
+  bisect(): BisectSets;
+  /** Each answers in the order asked. */
+  commits(commits: readonly number[]): Promise<CommitFacts[]>;
+  changes(commits: readonly number[]): Promise<ChangedFile[][]>;
+  blobs(ids: readonly string[]): Promise<Uint8Array[]>;
+}
+
+/** A result. Without `order` it is in commit order. */
+export interface Selection {
+  set: CommitSet;
+  order?: Int32Array | undefined;
+}
+
+export function inOrder({ set, order }: Selection): Int32Array {
+  return order ?? set.toArray();
+}

@@ -1,0 +1,211 @@
+import { AmalgamError } from '../model/errors.js';
+import { didYouMean, plural } from '../model/wording.js';
+import { signatureOf, type Parameter, type RevsetFunction } from './declaration.js';
+import { FUNCTIONS } from './functions.js';
+import { FOREIGN_FUNCTIONS, type Operator } from './operators.js';
+import { Scanner } from './scanner.js';
+import {
+  childrenOf,
+  MAX_LENGTH,
+  MAX_NESTING,
+  type Argument,
+  type Node,
+  type Range,
+  type Text,
+} from './syntax.js';
+
+export function checkLength(source: string): void {
+  if (source.length <= MAX_LENGTH) return;
+  const message = `the revset has ${source.length} characters, over the limit of ${MAX_LENGTH}`;
+  throw new AmalgamError('bad-revset', message);
+}
+
+/** `isName` settles whether a word such as `fix-1` is a name or a subtraction. */
+export function parse(source: string, isName: (word: string) => boolean): Node {
+  checkLength(source);
+  return new Parser(new Scanner(source, isName)).whole();
+}
+
+class Parser {
+  private depth = 0;
+  private readonly heights = new WeakMap<Node, number>();
+
+  constructor(private readonly scanner: Scanner) {}
+
+  whole(): Node {
+    const { scanner } = this;
+    if (scanner.peek() === '') throw scanner.fail('the revset is empty');
+    const node = this.expression(0);
+    if (scanner.peek() === '') return node;
+    throw scanner.peek() === ')' ? scanner.fail('this ")" closes nothing') : this.unexpected();
+  }
+
+  private expression(minPower: number): Node {
+    const { scanner } = this;
+    if (++this.depth > MAX_NESTING) throw this.tooDeep();
+    let left = this.operand();
+    for (let next = scanner.peekOperator(); next; next = scanner.peekOperator()) {
+      if (next.operator.power <= minPower || next.operator.kind === 'not') break;
+      scanner.at += next.length;
+      left = this.applied(next.operator, left, left.start);
+    }
+    this.depth--;
+    return left;
+  }
+
+  private operand(): Node {
+    const { scanner } = this;
+    const prefix = scanner.peekOperator();
+    const start = scanner.at;
+    if (prefix && isPrefix(prefix.operator)) {
+      scanner.at += prefix.length;
+      return this.applied(prefix.operator, undefined, start);
+    }
+    if (scanner.take('(')) {
+      const inner = this.expression(0);
+      this.close(start);
+      return inner;
+    }
+    const quoted = prefix ? undefined : scanner.quoted();
+    const word = quoted ?? (prefix ? undefined : scanner.word());
+    if (!word) {
+      const found = scanner.source.slice(start, start + (prefix?.length ?? 1));
+      const place = found === '' ? 'at the end' : `before "${found}"`;
+      throw scanner.fail(`a name or a function is missing ${place}`);
+    }
+    if (!quoted && scanner.take('(')) return this.call(word);
+    return { type: 'name', name: word.text, start, end: word.end };
+  }
+
+  /** Reads what follows an operator and makes its node. */
+  private applied(operator: Operator, left: Node | undefined, start: number): Node {
+    const { scanner } = this;
+    const here: Node = { type: 'name', name: 'HEAD', start: scanner.at - 1, end: scanner.at };
+    const set = left ?? here;
+    const required = (): Node => this.expression(operator.power);
+    const optional = (): Node | undefined => (this.startsOperand() ? required() : undefined);
+    const span = (): Range => ({ start, end: scanner.at });
+    switch (operator.kind) {
+      case 'not':
+        return this.made({ type: 'not', set: required(), ...span() });
+      case 'or':
+      case 'and':
+        return this.joined(operator.kind, set, required());
+      case 'minus':
+        return this.joined('and', set, this.made({ type: 'not', set: required(), ...span() }));
+      case 'only':
+        return this.made({ type: 'only', set, other: optional(), ...span() });
+      case 'range':
+        return this.made({ type: 'range', from: left, to: optional(), ...span() });
+      case 'since':
+        return this.made({ type: 'only', set: optional() ?? here, other: set, ...span() });
+      case 'symmetric':
+        return this.made({ type: 'symmetric', set, other: optional() ?? here, ...span() });
+      default: {
+        const digits = scanner.match(operator.kind === 'parent' ? /\d+/y : /-?\d+/y)?.[0] ?? '1';
+        return this.made({ type: operator.kind, set, n: Number(digits), ...span() });
+      }
+    }
+  }
+
+  /** A chain of one operator is one node, however long. */
+  private joined(type: 'and' | 'or', left: Node, right: Node): Node {
+    if (left.type !== type)
+      return this.made({ type, terms: [left, right], start: left.start, end: right.end });
+    left.terms.push(right);
+    left.end = right.end;
+    this.heights.set(left, Math.max(this.heightOf(left), this.heightOf(right) + 1));
+    return left;
+  }
+
+  private made(node: Node): Node {
+    const height =
+      1 + childrenOf(node).reduce((most, child) => Math.max(most, this.heightOf(child)), 0);
+    if (height > MAX_NESTING) throw this.tooDeep();
+    this.heights.set(node, height);
+    return node;
+  }
+
+  private heightOf(node: Node): number {
+    return this.heights.get(node) ?? 0;
+  }
+
+  private startsOperand(): boolean {
+    const next = this.scanner.peekOperator();
+    return next ? isPrefix(next.operator) : !['', ')', ','].includes(this.scanner.peek());
+  }
+
+  private call(word: Text): Node {
+    const { scanner } = this;
+    const opening = scanner.at - 1;
+    const declared = FUNCTIONS.get(word.text);
+    if (!declared) {
+      const instead = FOREIGN_FUNCTIONS.get(word.text);
+      const advice = instead ? `; write ${instead}` : didYouMean(word.text, FUNCTIONS.keys());
+      throw scanner.fail(`unknown function "${word.text}"${advice}`, word);
+    }
+    const args: (Argument | undefined)[] = [];
+    for (let more = scanner.peek() !== ')'; more; more = scanner.take(',')) {
+      if (scanner.peek() === '') break;
+      const [position, parameter] = this.nextParameter(declared, args.length);
+      args[position] = parameter.kind === 'set' ? this.expression(0) : this.text(parameter);
+    }
+    this.close(opening);
+    const range = { start: word.start, end: scanner.at };
+    const lacking = declared.parameters.find(({ optional }, i) => !optional && !args[i]);
+    if (lacking) throw scanner.fail(`${signatureOf(declared)} needs its ${lacking.name}`, range);
+    return this.made({ type: 'call', name: declared.name, args: [...args], ...range });
+  }
+
+  private nextParameter(declared: RevsetFunction, position: number): [number, Parameter] {
+    const { scanner } = this;
+    const { parameters } = declared;
+    const start = scanner.at;
+    const keyword = scanner.match(/([a-z]+)\s*=/y)?.[1];
+    const named = parameters.findIndex(({ name }) => name === keyword);
+    if (named >= 0) return [named, parameters[named]];
+    scanner.at = start;
+    const last = parameters.at(-1);
+    const parameter = parameters.at(position) ?? (last?.repeats ? last : undefined);
+    if (parameter) return [position, parameter];
+    const most =
+      parameters.length === 0 ? 'no arguments' : `at most ${plural(parameters.length, 'argument')}`;
+    throw scanner.fail(`${signatureOf(declared)} takes ${most}`);
+  }
+
+  private text(parameter: Parameter): Argument {
+    const { scanner } = this;
+    const start = scanner.at;
+    const text = scanner.quoted()?.text ?? scanner.match(/[^,()'"]*/y)?.[0].trim() ?? '';
+    const range = { start, end: Math.max(scanner.at, start + 1) };
+    if (scanner.at === start) throw scanner.fail(`the ${parameter.name} is missing`, range);
+    if (scanner.peek() === '(') throw scanner.fail(`put the ${parameter.name} in quotes`, range);
+    if (parameter.kind === 'number' && !/^\d+$/.test(text)) {
+      throw scanner.fail(`${parameter.name} must be a whole number, 0 or more`, range);
+    }
+    return { type: 'text', text, ...range };
+  }
+
+  private close(opening: number): void {
+    const { scanner } = this;
+    if (scanner.take(')')) return;
+    if (scanner.peek() !== '') throw this.unexpected();
+    throw scanner.fail('this "(" is never closed', { start: opening, end: opening + 1 });
+  }
+
+  private unexpected(): AmalgamError {
+    const { scanner } = this;
+    const character = scanner.peek();
+    if (!',=.'.includes(character))
+      return scanner.fail('an operator such as "and" or "or" is missing here');
+    return scanner.fail(`unexpected "${character}"; a name that has one needs quotes`);
+  }
+
+  private tooDeep(): AmalgamError {
+    return this.scanner.fail(`the revset nests deeper than the limit of ${MAX_NESTING}`);
+  }
+}
+
+function isPrefix({ kind }: Operator): boolean {
+  return kind === 'not' || kind === 'range' || kind === 'since' || kind === 'symmetric';
+}

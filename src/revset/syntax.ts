@@ -1,0 +1,63 @@
+import { AmalgamError, type ErrorCode } from '../model/errors.js';
+
+export const MAX_LENGTH = 100_000;
+export const MAX_NESTING = 200;
+
+export interface Range {
+  start: number;
+  end: number;
+}
+
+export interface Text extends Range {
+  text: string;
+}
+
+/** What a call's argument was parsed as depends on the parameter that it fills. */
+export type Argument = Node | (Text & { type: 'text' });
+
+export type Node = Range &
+  (
+    | { type: 'name'; name: string }
+    | { type: 'call'; name: string; args: (Argument | undefined)[] }
+    | { type: 'and' | 'or'; terms: Node[] }
+    | { type: 'not'; set: Node }
+    | { type: 'range'; from: Node | undefined; to: Node | undefined }
+    | { type: 'only' | 'symmetric'; set: Node; other: Node | undefined }
+    | { type: 'parent' | 'ancestor'; set: Node; n: number }
+  );
+
+export function childrenOf(node: Node): Node[] {
+  switch (node.type) {
+    case 'name':
+      return [];
+    case 'call':
+      return node.args.filter((arg): arg is Node => arg !== undefined && arg.type !== 'text');
+    case 'and':
+    case 'or':
+      return node.terms;
+    case 'range':
+      return [node.from, node.to].filter((end) => end !== undefined);
+    case 'only':
+    case 'symmetric':
+      return node.other ? [node.set, node.other] : [node.set];
+    default:
+      return [node.set];
+  }
+}
+
+export function* nodesOf(root: Node): Generator<Node> {
+  const pending = [root];
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    yield node;
+    for (const child of childrenOf(node)) pending.push(child);
+  }
+}
+
+export function mistake(
+  source: string,
+  { start, end }: Range,
+  message: string,
+  code: ErrorCode = 'bad-revset',
+): AmalgamError {
+  return new AmalgamError(code, message, { span: { text: source, start, end } });
+}
