@@ -1,0 +1,83 @@
+// Questions about two commits, answered without the whole graph.
+import type { Backend } from '../git/backend.js';
+import { historyKey } from '../git/history-key.js';
+import { JsonCache } from '../git/json-cache.js';
+import type { Position } from '../model/heads.js';
+import { isObjectId } from '../model/tag-value.js';
+import type { Session } from './session.js';
+
+export async function isAncestor(backend: Backend, older: string, newer: string): Promise<boolean> {
+  return older === newer || (await backend.mergeBase(older, newer)) === older;
+}
+
+/** The size of `::tip - ::excluded`, counted up to `limit`. */
+export async function countOnly(
+  backend: Backend,
+  tip: string,
+  excluded: readonly string[],
+  limit = Infinity,
+): Promise<number> {
+  let count = 0;
+  await backend.walk([tip], excluded, () => ++count < limit);
+  return count;
+}
+
+export async function positionOf(backend: Backend, mine: string, tip: string): Promise<Position> {
+  if (mine === tip) return 'same';
+  const base = await backend.mergeBase(mine, tip);
+  if (base === null) return 'unrelated';
+  return base === tip ? 'behind' : base === mine ? 'ahead' : 'diverged';
+}
+
+/**
+ * Proving that a long-stale fork is behind, or that a remote is unrelated, takes a walk of all
+ * the history between. So the last proof is kept, and only what is new since then gets walked.
+ */
+export class PositionMemo {
+  private readonly cache: JsonCache;
+  private readonly history: string;
+
+  constructor(private readonly session: Session) {
+    this.cache = new JsonCache(session.backend, 'positions');
+    this.history = String(historyKey(session));
+  }
+
+  /** `ref` names the remembered proof. */
+  async positionOf(mine: string, tip: string, ref: string): Promise<Position> {
+    if (mine === tip) return 'same';
+    // A remembered commit may have been pruned.
+    const remembered = await this.recall(mine, tip, ref).catch(() => undefined);
+    const position = remembered ?? (await positionOf(this.session.backend, mine, tip));
+    if (position === 'behind' || position === 'unrelated') {
+      this.cache.set(ref, [this.history, position, mine, tip].join(' '));
+    }
+    return position;
+  }
+
+  save(): void {
+    this.cache.keep((ref) => this.session.refs.all.has(ref));
+    this.cache.save();
+  }
+
+  private async recall(mine: string, tip: string, ref: string): Promise<Position | undefined> {
+    const [history, position, oldMine, oldTip] = this.cache.get(ref)?.split(' ') ?? [];
+    if (history !== this.history || !isObjectId(oldMine) || !isObjectId(oldTip)) return undefined;
+    if (position === 'behind') {
+      const holds = tip === oldTip && (await isAncestor(this.session.backend, oldMine, mine));
+      return holds ? position : undefined;
+    }
+    // Histories are unrelated when they share no root.
+    const gains = await Promise.all([this.gainsRoot(oldMine, mine), this.gainsRoot(oldTip, tip)]);
+    return position === 'unrelated' && !gains.includes(true) ? position : undefined;
+  }
+
+  private async gainsRoot(before: string, now: string): Promise<boolean> {
+    let found = false;
+    if (before === now) return false;
+    await this.session.backend.walk([now], [before], (_id, _time, parents) => {
+      found = parents.length === 0;
+      return !found;
+    });
+    return found;
+  }
+}

@@ -1,0 +1,49 @@
+import type { Verdict } from '../../model/bisect-sets.js';
+import { refusal } from '../../model/errors.js';
+import { hint } from '../../model/wording.js';
+import type { Session } from '../session.js';
+import { goTo, markCommits, requireBisection } from './commands.js';
+import { bisectStatus, type BisectStatus } from './status.js';
+
+export interface TestContext {
+  subject: string;
+  /** The search has gone beyond its first range to reach this commit. */
+  extended: boolean;
+  /** Runs `action` with a commit that is marked good checked out, then comes back. */
+  onGoodCommit<T>(action: () => Promise<T>): Promise<T>;
+}
+
+/** Judges the commit that is checked out. Throwing stops the run and leaves the session open. */
+export type BisectTest = (id: string, context: TestContext) => Verdict | Promise<Verdict>;
+
+/** Tests and extends until no test could change the result. */
+export async function runBisection(session: Session, test: BisectTest): Promise<BisectStatus> {
+  await requireBisection(session);
+  await session.requireCalm('bisect', 'bisect');
+  let status = await bisectStatus(session);
+  if (status.state === 'waiting') {
+    const lacking = status.counts.bad === 0 ? 'bad' : 'good';
+    throw refusal(
+      `mark a ${lacking} commit first`,
+      hint('to see where it stands', ['git', 'amalgam', 'bisect']),
+    );
+  }
+  for (
+    let id = status.next ?? status.extension;
+    id !== null;
+    id = status.next ?? status.extension
+  ) {
+    const [here, current] = [id, status];
+    await goTo(session, current, here);
+    const verdict = await test(here, {
+      subject: current.subjects[here],
+      extended: current.next === null,
+      onGoodCommit: async (action) => {
+        await goTo(session, current, (await requireBisection(session)).marks.good[0]);
+        return action().finally(() => goTo(session, current, here));
+      },
+    });
+    status = await markCommits(session, verdict, here, { checkout: false });
+  }
+  return status;
+}

@@ -1,0 +1,105 @@
+import { newSide, readBisection, type StoredBisection } from '../../git/bisect-state.js';
+import { readCommits } from '../../git/commits.js';
+import { asLines } from '../../git/executable/objects.js';
+import { requireGit } from '../../git/layout.js';
+import { bisectSearch, type BisectState } from '../../model/bisect-search.js';
+import {
+  BISECT_SET_NAMES,
+  bisectSets,
+  opposite,
+  type BisectMarks,
+  type BisectSetName,
+  type Side,
+} from '../../model/bisect-sets.js';
+import type { CommitSet } from '../../model/commit-set.js';
+import type { Graph } from '../../model/commit-table.js';
+import { firstParentAncestors } from '../../model/generations.js';
+import type { Session } from '../session.js';
+import { markedIds, marksOn } from './marks.js';
+
+export interface BisectStatus {
+  state: BisectState;
+  seeking: Side | null;
+  /** The commit to test, while `testing`. */
+  next: string | null;
+  /** How many candidates are left. */
+  remaining: number;
+  culprits: string[];
+  /** The common ancestor from which `extend` would go on. */
+  extendTo: string | null;
+  /** The size of each bisect set. */
+  counts: Record<BisectSetName, number>;
+  /** How many commits on side branches, besides `culprits`, may still be the real one. */
+  unchecked: number;
+  /** What `extend` would check out: `extendTo`, or else the best of the suspects. */
+  extension: string | null;
+  /** The culprit is a merge that brought the change about, with every parent checked. */
+  blamesMerge: boolean;
+  /** The subjects of the commits named above. */
+  subjects: Record<string, string>;
+}
+
+const NO_COUNTS = Object.fromEntries(
+  BISECT_SET_NAMES.map((name) => [name, 0]),
+) as BisectStatus['counts'];
+
+export async function bisectStatus(session: Session): Promise<BisectStatus> {
+  const stored = await readBisection(session);
+  if (!stored) {
+    const nothing = { seeking: null, next: null, remaining: 0, culprits: [], extendTo: null };
+    const extras = { unchecked: 0, extension: null, blamesMerge: false, subjects: {} };
+    return { state: 'idle', ...nothing, counts: { ...NO_COUNTS }, ...extras };
+  }
+  session.warnIfShallow();
+  const graph = await session.graph(markedIds(stored));
+  const marks = marksOn(graph, stored);
+  const search = bisectSearch(graph.dag, marks, await scopeOf(session, graph, stored, marks));
+  const sets = bisectSets(graph.dag, marks);
+  const idOf = (commit: number | null): string | null =>
+    commit === null ? null : graph.idOf(commit);
+  const culprits = search.culprits.map((commit) => graph.idOf(commit));
+  const [next, extension] = [idOf(search.next), idOf(search.extension)];
+  const named = [...culprits, next, extension].filter((id) => id !== null);
+  const isNarrowed = stored.firstParent || stored.paths.length > 0;
+  const isSettled = search.state === 'found' && search.unchecked === 0 && !isNarrowed;
+  return {
+    state: search.state === 'idle' ? 'waiting' : search.state,
+    seeking: search.seeking,
+    next,
+    remaining: search.remaining,
+    culprits,
+    extendTo: idOf(search.extendTo),
+    counts: {
+      ...NO_COUNTS,
+      ...Object.fromEntries(BISECT_SET_NAMES.map((name) => [name, sets[name]().count()])),
+    },
+    unchecked: search.unchecked,
+    extension,
+    blamesMerge: isSettled && graph.dag.parentsOf(search.culprits[0]).length > 1,
+    subjects: Object.fromEntries(
+      (await readCommits(session.backend, named)).map(({ id, subject }) => [id, subject]),
+    ),
+  };
+}
+
+/** The commits that a session begun with `--first-parent` or with paths is confined to. */
+async function scopeOf(
+  { backend }: Session,
+  graph: Graph,
+  stored: StoredBisection,
+  marks: BisectMarks,
+): Promise<CommitSet | undefined> {
+  const { dag } = graph;
+  const newer = newSide(stored.terms);
+  if (stored.paths.length === 0) {
+    return stored.firstParent ? firstParentAncestors(dag, marks[newer]) : undefined;
+  }
+  const git = requireGit(backend, 'read a bisection that is limited to paths');
+  const flags = ['--stdin', ...(stored.firstParent ? ['--first-parent'] : [])];
+  const ends = [...stored.marks[newer], ...stored.marks[opposite(newer)].map((id) => `^${id}`)];
+  if (stored.marks[newer].length === 0) return undefined;
+  const listed = await git.text(['rev-list', ...flags, '--', ...stored.paths], {
+    input: asLines(ends),
+  });
+  return dag.setOf(listed.split('\n').flatMap((id) => graph.find(id) ?? []));
+}

@@ -1,0 +1,74 @@
+import type { Backend, Opened } from '../git/backend.js';
+import type { Config } from '../git/config.js';
+import { isShallow, operationsInProgress } from '../git/layout.js';
+import { openBackend, type BackendOptions } from '../git/open.js';
+import type { Refs } from '../git/refs.js';
+import type { Graph } from '../model/commit-table.js';
+import { refusal } from '../model/errors.js';
+import { hint } from '../model/wording.js';
+
+export interface SessionOptions extends BackendOptions {
+  /** The folder of this package, for its scripts. */
+  packageRoot: string;
+  onWarning?: ((message: string) => void) | undefined;
+  onProgress?: ((commits: number | null) => void) | undefined;
+}
+
+/** A repository as it stands for the length of one command. */
+export class Session implements Opened {
+  readonly backend: Backend;
+  config: Config;
+  refs: Refs;
+  private readonly warned = new Set<string>();
+
+  private constructor(
+    opened: Opened,
+    private readonly options: SessionOptions,
+  ) {
+    this.backend = opened.backend;
+    this.config = opened.config;
+    this.refs = opened.refs;
+  }
+
+  static async open(options: SessionOptions): Promise<Session> {
+    return new Session(await openBackend(options), options);
+  }
+
+  get packageRoot(): string {
+    return this.options.packageRoot;
+  }
+
+  async rereadRefs(): Promise<void> {
+    this.refs = await this.backend.readRefs();
+  }
+
+  warn(message: string): void {
+    if (!this.warned.has(message)) this.options.onWarning?.(message);
+    this.warned.add(message);
+  }
+
+  warnIfShallow(): void {
+    if (!isShallow(this.backend)) return;
+    this.warn('the history of this shallow clone is cut off, which may change the answer');
+  }
+
+  /** Reads all of history unless the index has it, so no hook calls this. */
+  async graph(extraTips: readonly string[] = []): Promise<Graph> {
+    const { loadGraph } = await import('../git/graph.js');
+    return loadGraph(this, extraTips, this.options.onProgress);
+  }
+
+  /** Refuses in the middle of a merge, a rebase or the like, other than the one `allowed`. */
+  async requireCalm(action: string, allowed?: 'bisect'): Promise<void> {
+    const operation = (await operationsInProgress(this.backend)).find((found) => found !== allowed);
+    if (operation === undefined) return;
+    throw refusal(
+      `can't ${action} in the middle of git ${operation}`,
+      hint('finish it first, or to give it up', [
+        'git',
+        operation,
+        operation === 'bisect' ? 'reset' : '--abort',
+      ]),
+    );
+  }
+}

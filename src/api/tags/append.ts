@@ -1,0 +1,70 @@
+import { refusal } from '../../model/errors.js';
+import { appendLines, parseTagFile, type TagFile, type TagLine } from '../../model/tag-file.js';
+import { fromTagValue } from '../../model/tag-value.js';
+import { registerMergeDriver } from '../setup/merge-driver.js';
+import { requireWorkTree } from '../../git/layout.js';
+import type { Session } from '../session.js';
+import { readVersions, versionsAt } from './tag-files.js';
+
+export interface CommitOptions {
+  /** For the commit of the tag file. */
+  commitMessage?: string | undefined;
+  /** Skip the repository's commit hooks. */
+  noVerify?: boolean | undefined;
+}
+
+/** The tag file at `HEAD`, about to be added to. */
+export class OwnTagFile {
+  readonly file: TagFile;
+
+  private constructor(
+    private readonly session: Session,
+    private readonly path: string,
+    private readonly content: Uint8Array,
+  ) {
+    this.file = parseTagFile(content);
+  }
+
+  static async open(session: Session, path: string): Promise<OwnTagFile> {
+    const root = requireWorkTree(session.backend, 'commit the tag file from');
+    await session.requireCalm('commit the tag file');
+    const { id } = session.refs.head;
+    if (id === null) throw refusal('this branch has no commits yet');
+    // Any branch can make the file, or a folder above it, a link to somewhere else.
+    const parts = path.split('/');
+    for (let depth = 1; depth <= parts.length; depth++) {
+      const part = parts.slice(0, depth).join('/');
+      const stats = session.backend.files.stat(`${root}/${part}`);
+      if (stats && !(depth === parts.length ? stats.isFile() : stats.isDirectory())) {
+        throw refusal(`${part} is not a plain ${depth === parts.length ? 'file' : 'folder'}`);
+      }
+    }
+    const [content] = await readVersions(session, await versionsAt(session, [id], path), path);
+    return new OwnTagFile(session, path, content ?? new Uint8Array(0));
+  }
+
+  /** Returns the new commit, or null if there was nothing to add. */
+  async commit(
+    lines: readonly TagLine[],
+    message: string,
+    options: CommitOptions,
+  ): Promise<string | null> {
+    const { session, path } = this;
+    const { backend } = session;
+    await backend.undoInterruptedCommit(path);
+    if (lines.length === 0) return null;
+    const texts = lines.map(
+      ({ value, name }) => `${fromTagValue(value, backend.layout.idLength)} ${name}`,
+    );
+    const said = await backend.commitFile({
+      path,
+      content: appendLines(this.content, texts),
+      message: options.commitMessage ?? message,
+      skipHooks: options.noVerify ?? false,
+    });
+    for (const line of said.split('\n')) if (line.trim() !== '') session.warn(line);
+    if (backend.git) await registerMergeDriver(session, path);
+    await session.rereadRefs();
+    return session.refs.head.id;
+  }
+}
