@@ -1,0 +1,63 @@
+// Our marked block inside a hook script, put in and taken out without touching another byte.
+const BEGIN = '# >>> git-amalgam >>>';
+const END = '# <<< git-amalgam <<<';
+const SHEBANG = '#!/bin/sh\n';
+const SHELL_SHEBANG =
+  /^#!\s*(?:\S*\/env\s+(?:-\S+\s+)*)?(?:\S*\/)?(?:sh|bash|dash|ash|ksh|zsh)(?:\s|$)/;
+
+/** Notes on the first marker, so that the file alone tells how to restore it. */
+const NOTES = { created: ' (made this file)', addedNewline: ' (added a newline)' };
+
+export type BlockState =
+  { state: 'absent' | 'damaged' } | { state: 'present'; start: number; end: number; note: string };
+
+export function findBlock(text: string): BlockState {
+  const markers = [...text.matchAll(/^#.*(?:[<>]{2} ?git-amalgam|git-amalgam ?[<>]{2}).*\r?\n?/gm)];
+  if (markers.length === 0) return { state: /\bamalgam_run=/.test(text) ? 'damaged' : 'absent' };
+  const [first, last] = markers.map((marker) => marker[0].trimEnd());
+  const note = first.slice(BEGIN.length);
+  const isWhole = markers.length === 2 && first.startsWith(BEGIN) && last === END;
+  if (!isWhole || !['', ...Object.values(NOTES)].includes(note)) return { state: 'damaged' };
+  return {
+    state: 'present',
+    start: markers[0].index,
+    end: markers[1].index + markers[1][0].length,
+    note,
+  };
+}
+
+/** Git runs a file with no `#!` line as a shell script too. */
+export function isShellScript(text: string): boolean {
+  return !text.includes('\0') && (!text.startsWith('#!') || SHELL_SHEBANG.test(text));
+}
+
+/**
+ * `existing` with the block of `script`, one of the package's. The block goes first, since what
+ * is there may `exit` or `exec`. `tail` ends a new file's block.
+ */
+export function withBlock(existing: string | undefined, script: string, tail = ''): string {
+  const block = (note: string, extra: string): string =>
+    script
+      .slice(script.indexOf(BEGIN), script.indexOf(END))
+      .replace(BEGIN, BEGIN + note)
+      .concat(extra, END, '\n');
+  if (existing === undefined) return SHEBANG + block(NOTES.created, tail);
+  const found = findBlock(existing);
+  if (found.state === 'present') {
+    return existing.slice(0, found.start) + block(found.note, tail) + existing.slice(found.end);
+  }
+  // husky 8 runs the script a second time from the line that sources it.
+  const head = /^(?:#!.*\r?\n?)?(?:\s*\. .*husky\.sh"?\r?\n?)?/.exec(existing)?.[0] ?? '';
+  const isOpen = head !== '' && !head.endsWith('\n');
+  return `${head}${isOpen ? '\n' : ''}${block(isOpen ? NOTES.addedNewline : '', '')}${existing.slice(head.length)}`;
+}
+
+/** Null if we made the file and nobody has added to it. */
+export function withoutBlock(
+  text: string,
+  { start, end, note }: BlockState & { state: 'present' },
+): string | null {
+  const [before, after] = [text.slice(0, start), text.slice(end)];
+  if (note === NOTES.created && before.trim() === SHEBANG.trim() && after === '') return null;
+  return note === NOTES.addedNewline && after === '' ? before.slice(0, -1) : before + after;
+}
