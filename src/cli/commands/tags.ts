@@ -1,0 +1,187 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Session } from '../../api/session.js';
+import type { CommitOptions } from '../../api/tags/append.js';
+import { checkTags } from '../../api/tags/check.js';
+import { tagHistory } from '../../api/tags/history.js';
+import { importTags } from '../../api/tags/import.js';
+import { listTags } from '../../api/tags/list.js';
+import { publishHint } from '../../api/tags/publish-hint.js';
+import { removeTags, setTag, type TagChange } from '../../api/tags/set.js';
+import { syncTags } from '../../api/tags/sync.js';
+import { mergeTagFiles } from '../../model/tag-merge.js';
+import { shortId } from '../../model/wording.js';
+import { JSON_FLAG, type Command, type Flag, type Invocation } from '../command.js';
+import { hintLines } from '../failure.js';
+import { tell } from '../output.js';
+import { problemLines } from '../render/tag-problems.js';
+import { historyLines, importLines, syncLines, tagListLines } from '../render/tags.js';
+
+const REMOTE: Flag = {
+  name: 'remote',
+  value: 'R',
+  help: "the remote; by default the upstream's, else origin",
+};
+const FILE: Flag = {
+  name: 'file',
+  value: 'PATH',
+  help: 'read this file of each head as the tag file',
+};
+const LOCAL: Flag = { name: 'local', help: "record it in this clone's journal and commit nothing" };
+const COMMIT_FLAGS: Flag[] = [
+  { name: 'commit-message', value: 'MSG', help: 'the message for the commit of the tag file' },
+  { name: 'no-verify', help: "skip the repository's commit hooks" },
+];
+
+function commitOptions(call: Invocation): CommitOptions {
+  return { commitMessage: call.value('commit-message'), noVerify: call.has('no-verify') };
+}
+
+function reportChange(call: Invocation, session: Session, change: TagChange): void {
+  const { names, id, commit } = change;
+  const where = commit === null ? '' : ` (recorded in commit ${shortId(commit)})`;
+  call.report(change, () => [
+    ...names.map(
+      (name) => `tag "${name}" is ${id === null ? 'removed' : `at ${shortId(id)}`}${where}`,
+    ),
+    ...hintLines(publishHint(session, change)),
+  ]);
+}
+
+export const TAG_COMMANDS: Command[] = [
+  {
+    name: 'tags',
+    operands: [],
+    flags: [REMOTE, FILE, { name: 'all', help: 'list removed tags too' }, JSON_FLAG],
+    summary: 'list the live value of each tag, offline',
+    examples: [['tags --all', 'every tag that this clone knows of']],
+    async run(call) {
+      const tags = await listTags(await call.open(), {
+        remote: call.value('remote'),
+        file: call.value('file'),
+      });
+      call.report(tags, () => tagListLines(tags, call.has('all')));
+    },
+  },
+  {
+    name: 'tags history',
+    operands: ['NAME'],
+    flags: [REMOTE, FILE, JSON_FLAG],
+    summary: 'show each value of a tag, who set it and what replaced it',
+    examples: [['tags history v1.0', 'where has v1.0 been?']],
+    async run(call) {
+      const options = { remote: call.value('remote'), file: call.value('file') };
+      const history = await tagHistory(await call.open(), call.operands[0], options);
+      call.report(history, () => historyLines(history));
+    },
+  },
+  {
+    name: 'tags set',
+    operands: ['NAME', '[REV]'],
+    flags: [
+      { name: 'force', short: 'f', help: 'move a tag that exists' },
+      { name: 'message', short: 'm', value: 'MSG', help: 'make an annotated tag' },
+      LOCAL,
+      ...COMMIT_FLAGS,
+      JSON_FLAG,
+    ],
+    summary: 'set a tag and commit that to the tag file; also settles a conflict',
+    examples: [
+      ["tags set v1.1 -m 'Release 1.1'", 'tag HEAD'],
+      ['tags set -f v1.0 main', 'move a tag for the whole team'],
+    ],
+    async run(call) {
+      const session = await call.open();
+      const change = await setTag(session, call.operands[0], {
+        rev: call.operands.at(1),
+        force: call.has('force'),
+        message: call.value('message'),
+        local: call.has('local'),
+        ...commitOptions(call),
+      });
+      reportChange(call, session, change);
+    },
+  },
+  {
+    name: 'tags remove',
+    operands: ['NAME...'],
+    flags: [LOCAL, ...COMMIT_FLAGS, JSON_FLAG],
+    summary: 'remove tags and commit that to the tag file',
+    examples: [['tags remove v1.0', 'so that no clone brings it back']],
+    async run(call) {
+      const session = await call.open();
+      const options = { local: call.has('local'), ...commitOptions(call) };
+      reportChange(call, session, await removeTags(session, call.operands, options));
+    },
+  },
+  {
+    name: 'tags check',
+    operands: [],
+    flags: [REMOTE, { name: 'offline', help: 'go by what was last seen of the remote' }, JSON_FLAG],
+    summary: 'ask the remote, and exit 1 on a conflict or an obsolete tag',
+    examples: [['tags check', 'for CI, or before a release']],
+    async run(call) {
+      const check = await checkTags(await call.open(), {
+        remote: call.value('remote'),
+        offline: call.has('offline'),
+      });
+      call.report(check, () =>
+        check.ok ? ['no tag problems'] : check.problems.flatMap(problemLines),
+      );
+      return check.ok ? 0 : 1;
+    },
+  },
+  {
+    name: 'tags sync',
+    operands: [],
+    flags: [REMOTE, { name: 'dry-run', short: 'n', help: 'say what would change' }, JSON_FLAG],
+    summary: 'ask the remote, and make the local tags match the live values',
+    examples: [['tags sync --dry-run', 'which of my tags are out of date?']],
+    async run(call) {
+      const dryRun = call.has('dry-run');
+      const result = await syncTags(await call.open(), { remote: call.value('remote'), dryRun });
+      call.report(result, () => syncLines(result, dryRun));
+    },
+  },
+  {
+    name: 'tags import',
+    operands: [],
+    flags: [
+      { name: 'hgtags', value: 'PATH', help: 'import a .hgtags instead of the tag refs' },
+      { name: 'map', value: 'FILE', help: "translate its ids by hg-git's git-mapfile" },
+      ...COMMIT_FLAGS,
+      JSON_FLAG,
+    ],
+    summary: 'start or extend the tag file from the tag refs or a .hgtags',
+    examples: [['tags import', 'start a tag file from the tags that exist']],
+    async run(call) {
+      const options = {
+        hgtags: call.value('hgtags'),
+        map: call.value('map'),
+        ...commitOptions(call),
+      };
+      const result = await importTags(await call.open(), options);
+      call.report(result, () => importLines(result));
+    },
+  },
+  {
+    name: 'merge-driver',
+    operands: ['BASE', 'OURS', 'THEIRS'],
+    flags: [],
+    summary: 'merge tag files into OURS; Git runs this for you',
+    examples: [['merge-driver %O %A %B', 'as merge.amalgam.driver has it']],
+    run(call) {
+      const [base, ours, theirs] = call.operands.map((path) =>
+        resolve(call.sessionOptions.dir, path),
+      );
+      const merged = mergeTagFiles(readFileSync(base), readFileSync(ours), readFileSync(theirs));
+      writeFileSync(ours, merged.content);
+      for (const name of merged.conflicts) {
+        tell(
+          `conflict: both sides set tag "${name}"; keep one of its two lines between the markers`,
+        );
+      }
+      return merged.conflicts.length > 0 ? 1 : 0;
+    },
+  },
+];

@@ -1,0 +1,57 @@
+import { readFileSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import { Session, type SessionOptions } from '../api/session.js';
+import type { BackendName } from '../git/backend.js';
+import { parseArguments } from './arguments.js';
+import { COMMANDS } from './commands/index.js';
+import { reportFailure } from './failure.js';
+import { helpFor } from './help.js';
+import { ReaderGone, renderJson, renderLines, tell, writeTo, type Line } from './output.js';
+
+const QUIET_MS = 1000;
+
+export async function main(args: string[], packageRoot: string): Promise<number> {
+  try {
+    const { command, operands, flags } = parseArguments(args, COMMANDS);
+    const print = (lines: readonly Line[]): void => writeTo(1, renderLines(lines, false));
+    if (flags.has('help')) print(helpFor(command, COMMANDS));
+    else if (flags.has('version')) print([`git-amalgam ${versionIn(packageRoot)}`]);
+    if (flags.has('help') || flags.has('version')) return 0;
+
+    const sessionOptions: SessionOptions = {
+      dir: flags.get('directory') ?? '.',
+      obeyGitDir: !flags.has('directory'),
+      backend: flags.get('backend') as BackendName | undefined,
+      packageRoot,
+      onWarning: (message) => tell(`warning: ${message}`),
+      onProgress: isatty(2) ? progressMeter() : undefined,
+    };
+    const status = await command.run({
+      operands,
+      has: (flag) => flags.has(flag),
+      value: (flag) => flags.get(flag),
+      sessionOptions,
+      open: () => Session.open(sessionOptions),
+      report: (data, lines) =>
+        flags.has('json') ? writeTo(1, `${renderJson(data)}\n`) : print(lines()),
+    });
+    return status ?? 0;
+  } catch (error) {
+    return error instanceof ReaderGone ? 0 : reportFailure(error);
+  }
+}
+
+function versionIn(packageRoot: string): string {
+  return (JSON.parse(readFileSync(`${packageRoot}/package.json`, 'utf8')) as { version: string })
+    .version;
+}
+
+function progressMeter(): (commits: number | null) => void {
+  const start = Date.now();
+  let isShown = false;
+  return (commits) => {
+    if (commits === null ? !isShown : Date.now() - start < QUIET_MS) return;
+    isShown = commits !== null;
+    writeTo(2, `\r\x1b[K${isShown ? `indexing the history, once: ${commits} commits` : ''}`);
+  };
+}

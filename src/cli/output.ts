@@ -1,0 +1,76 @@
+import { writeSync } from 'node:fs';
+import { encodeBytes } from '../model/bytes.js';
+import { errorCode } from '../model/errors.js';
+import { UNPRINTABLE } from '../model/wording.js';
+
+const COLORS = { red: 31, green: 32, yellow: 33, blue: 34, cyan: 36, dim: 2 };
+
+export type Color = keyof typeof COLORS;
+export type Part = string | { text: string; color: Color };
+export type Line = string | Part[];
+
+/** Thrown when whoever reads our output has stopped, as `head` does. */
+export class ReaderGone extends Error {}
+
+export function colored(color: Color, text: string): Part {
+  return { text, color };
+}
+
+/** Shows what a terminal would act on, so that other people's text stays text. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => {
+    if (character === '\t') return ' ';
+    return [...encodeBytes(character)]
+      .map((byte) => `\\x${byte.toString(16).padStart(2, '0')}`)
+      .join('');
+  });
+}
+
+export function renderLines(lines: readonly Line[], useColor: boolean): string {
+  const render = (part: Part): string => {
+    if (typeof part === 'string') return printable(part);
+    const text = printable(part.text);
+    return useColor && text !== '' ? `\x1b[${COLORS[part.color]}m${text}\x1b[m` : text;
+  };
+  return lines.map((line) => `${[line].flat().map(render).join('').trimEnd()}\n`).join('');
+}
+
+export function renderJson(value: unknown, indent = 2): string {
+  return JSON.stringify(value, null, indent).replace(UNPRINTABLE, (character) =>
+    character === '\n' ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** Unbuffered, so that exiting loses nothing. */
+export function writeTo(descriptor: 1 | 2, text: string): void {
+  const bytes = Buffer.from(text);
+  for (let at = 0; at < bytes.length;) {
+    try {
+      at += writeSync(descriptor, bytes, at);
+    } catch (error) {
+      if (errorCode(error) === 'EAGAIN')
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+      else if (descriptor === 2) return;
+      else throw /^(EPIPE|ECONNRESET|EOF)$/.test(errorCode(error) ?? '') ? new ReaderGone() : error;
+    }
+  }
+}
+
+export function tell(...lines: Line[]): void {
+  if (lines.length > 0) writeTo(2, renderLines(lines, false));
+}
+
+/** Pads all but the last cell of each row to the width of its column. */
+export function table(rows: readonly (readonly string[])[], indent = '  '): string[] {
+  const widths: number[] = [];
+  for (const row of rows)
+    row.forEach((cell, i) => (widths[i] = Math.max(widths[i] ?? 0, cell.length)));
+  return rows.map(
+    (row) =>
+      indent +
+      row
+        .map((cell, i) => cell.padEnd(widths[i]))
+        .join('  ')
+        .trimEnd(),
+  );
+}
