@@ -16,6 +16,7 @@ export function parseArguments(given: readonly string[], commands: readonly Comm
   const parsed: Arguments = { command: commands[0], operands: [], flags: new Map() };
   const used = new Map<string, string>();
   const wrong = (message: string): AmalgamError => {
+    if (message.endsWith('?')) return usageError(message);
     const topic = parsed.command.name.split(' ').filter(Boolean);
     return usageError(message, hint('for help', ['git', 'amalgam', 'help', ...topic]));
   };

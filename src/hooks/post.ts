@@ -30,7 +30,7 @@ export async function runPostHook(
   // Git calls these two hooks before it clears away the merge or the rebase that they conclude.
   const concluded = { 'post-merge': 'merge', 'post-rewrite': 'rebase' }[hook as string];
   const isMidway = operations.some((operation) => operation !== concluded);
-  const rebased = hook === 'post-rewrite' ? rebasedBranch(session) : null;
+  const rebased = hook === 'post-rewrite' ? await rebasedBranch(session) : null;
   const branch = refs.head.branch ?? rebased;
   const { id } = refs.head;
   if (isMidway || branch === null || id === null) return {};
@@ -48,10 +48,12 @@ export async function runPostHook(
   }
 }
 
-/** `git rebase --apply` runs the hook before it goes back to the branch. */
-function rebasedBranch({ backend: { files, layout } }: Session): string | null {
-  const ref = files.readText(`${layout.gitDir}/rebase-apply/head-name`)?.trim();
-  return ref?.startsWith(BRANCHES) ? ref.slice(BRANCHES.length) : null;
+/** `git rebase --apply` runs the hook before it goes back to the branch, which it doesn't name. */
+async function rebasedBranch({ backend, refs }: Session): Promise<string | null> {
+  if (!backend.files.exists(`${backend.layout.gitDir}/rebase-apply`)) return null;
+  const before = await backend.resolve('ORIG_HEAD');
+  const branches = [...refs.under(BRANCHES)].filter(([, { peeled }]) => peeled === before);
+  return branches.length === 1 ? branches[0][0] : null;
 }
 
 class Reporter {

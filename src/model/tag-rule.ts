@@ -93,6 +93,15 @@ export function valuesToSettle(
   value: string,
   claims: readonly Claim[],
 ): string[] {
+  // What we add may repeat another head's lines, which moves the fork and calls for more.
+  for (let lines = [...own]; ; ) {
+    const more = nextValuesToSettle(lines, value, claims);
+    if (more.length === 0) return lines.slice(own.length);
+    lines = lines.concat(more);
+  }
+}
+
+function nextValuesToSettle(own: string[], value: string, claims: readonly Claim[]): string[] {
   const known = new Set([...own, value]);
   const earlier = claims.flatMap((claim) => claim.history).filter((old) => old !== REMOVED);
   const rivals = claims.filter((claim) => claim.value !== value);

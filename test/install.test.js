@@ -1,0 +1,169 @@
+import * as fs from 'node:fs';
+import t from 'tap';
+import { CLI, hintsIn, PLAIN_PATH, Repo, ROOT, team, temporaryFolder } from './support/sandbox.js';
+
+const HUSKY = `${ROOT}/node_modules/husky/bin.js`;
+const REFUSED = { status: 1, stderr: /push refused/ };
+
+/** Bob has no hooks yet, and `git push origin +v1` is a push that ours would refuse. */
+function unprotected() {
+  const { remote, ann, B } = team((first, { A }) => first.amalgam('tags', 'set', 'v1', A));
+  const bob = remote.clone();
+  ann.amalgam('tags', 'set', '-f', 'v1', B);
+  ann.git('push', '-q', 'origin', 'main', '+v1');
+  return () => {
+    const copy = new Repo(temporaryFolder());
+    fs.cpSync(bob.dir, copy.dir, { recursive: true });
+    return copy;
+  };
+}
+const newClone = unprotected();
+const stalePush = (repo) => repo.tryGit('push', '--dry-run', 'origin', '+v1');
+const goodPush = (repo) => repo.tryGit('push', '-q', '--dry-run', 'origin', 'HEAD:refs/heads/topic');
+
+/** Names, modes, links and bytes. */
+function contents(repo, ...paths) {
+  return repo.sh(`for path in ${paths.join(' ')}; do [ ! -e $path ] || find $path; done | sort | while read -r f; do
+    ls -ld "$f" | cut -c1-10; echo "$f"; readlink "$f" || [ -d "$f" ] || cksum < "$f"; done`);
+}
+const setup = (repo) => contents(repo, '.git/hooks', '.git/config', '.git/info/attributes') + repo.refs();
+
+t.test('plain hooks', async (t) => {
+  const repo = newClone();
+  const before = setup(repo);
+  const absent = repo.tryAmalgam('install', '--check');
+  t.match(absent, { status: 1, stderr: /pre-push is not installed/ });
+  repo.sh(hintsIn(absent.stderr)[0]);
+  for (const name of fs.readdirSync(repo.path('.git/hooks'))) {
+    t.equal(repo.read(`.git/hooks/${name}`).replace(' (made this file)', ''), fs.readFileSync(`${ROOT}/hooks/${name}`, 'utf8'), name);
+  }
+  const installed = setup(repo);
+  t.equal(setup(repo.installed()), installed, 'safe to repeat');
+  t.match(stalePush(repo), REFUSED);
+  const tree = new Repo(temporaryFolder());
+  repo.git('worktree', 'add', '-q', '--detach', tree.dir);
+  t.equal(tree.tryAmalgam('install', '--check').status, 0, 'in a linked worktree');
+  fs.chmodSync(repo.path('.git/hooks/post-merge'), 0o644);
+  t.match(repo.tryAmalgam('install', '--check'), { status: 1, stderr: /not executable/ });
+  tree.amalgam('uninstall');
+  t.equal(setup(repo), before);
+  t.match(repo.installed('--hooks', 'pre-push', '--no-track-tags').json('tags'), [{ name: 'v1', live: [/[^0]/] }], 'no tag looks removed');
+  t.same([fs.readdirSync(repo.path('.git/hooks')), repo.refs('refs/amalgam')], [['pre-push'], '']);
+  t.equal(repo.tryAmalgam('install', '--check').status, 0);
+  t.match(repo.tryAmalgam('install', '--hooks', 'pre-psuh'), { status: 2, stderr: /did you mean "pre-push"/ });
+});
+
+const RECORD = 'echo "$1" > .git/seen; cat >> .git/seen';
+const EXISTING = {
+  'a script that exits': (repo, path) => repo.write(path, `#!/bin/sh -eu\n${RECORD}\nexit 0`, 0o700),
+  'a bash script with stray bytes': (repo, path) => repo.write(path, Buffer.from(`#!/usr/bin/env bash\n# caf\xe9\nset -euo pipefail\n${RECORD}\n`, 'latin1'), 0o755),
+  'a script with no #! line': (repo, path) => repo.write(path, `${RECORD}\n`, 0o755),
+  'another language': (repo, path) => repo.write(path, `#!/usr/bin/env node\nconst fs = require('fs');\nfs.writeFileSync('.git/seen', process.argv[2] + '\\n' + fs.readFileSync(0));\n`, 0o755),
+  'a link': (repo, path) => {
+    repo.write('scripts/hook', `#!/bin/sh\n${RECORD}\n`, 0o755);
+    repo.sh(`mkdir .git/hooks; ln -s ../../scripts/hook ${path}`);
+  },
+};
+for (const [name, create] of Object.entries(EXISTING)) {
+  t.test(`beside ${name}`, async (t) => {
+    const repo = newClone();
+    create(repo, '.git/hooks/pre-push');
+    const before = setup(repo) + contents(repo, 'scripts');
+    goodPush(repo);
+    const expected = repo.read('.git/seen');
+    repo.remove('.git/seen');
+    repo.installed().installed();
+    t.same([goodPush(repo).text, repo.read('.git/seen')], ['', expected], 'it keeps its arguments and input');
+    t.match(expected, /^origin\nHEAD \w+ refs\/heads\/topic 0+\n$/);
+    t.match(stalePush(repo), REFUSED);
+    repo.amalgam('uninstall');
+    t.equal(setup(repo) + contents(repo, 'scripts'), before);
+  });
+}
+
+t.test('hooks that must be left alone', async (t) => {
+  const repo = newClone();
+  repo.write('.git/hooks/pre-push', '#!/bin/sh\nexit 1\n', 0o644);
+  repo.write('.git/hooks/post-commit', '#!/bin/sh', 0o755);
+  repo.write('.git/hooks/post-merge', '#!/usr/bin/env ruby\nrun File.basename($0)\n', 0o755);
+  repo.write('.git/hooks/post-rewrite', '#!/bin/sh\n# >>> git-amalgam >>>\necho mine\n', 0o755);
+  const [before, untouchable] = [setup(repo), contents(repo, '.git/hooks/post-merge', '.git/hooks/post-rewrite')];
+  t.match(repo.tryAmalgam('install'), { status: 1, stderr: /post-merge .* may depend on its name[^]*post-rewrite is damaged/ });
+  t.equal(contents(repo, '.git/hooks/post-merge', '.git/hooks/post-rewrite'), untouchable);
+  t.equal(goodPush(repo).status, 0, 'a hook that was switched off stays off');
+  t.match(stalePush(repo), REFUSED);
+  t.match(repo.tryAmalgam('uninstall'), { status: 1, stderr: /damaged/ });
+  t.equal(setup(repo), before);
+});
+
+t.test('core.hooksPath', async (t) => {
+  const local = newClone();
+  local.git('config', 'core.hooksPath', 'my $hooks');
+  local.write('sub/file', '');
+  local.at('sub').installed();
+  t.match(stalePush(local), REFUSED);
+
+  const home = new Repo(temporaryFolder());
+  home.write('config', `[include]\npath = ${process.env.GIT_CONFIG_GLOBAL}\n[core]\nhooksPath = ${home.path('hooks')}\n`);
+  for (const purpose of [/own hooks/, /anyway/]) {
+    const repo = newClone().with({ GIT_CONFIG_GLOBAL: home.path('config') });
+    const { status, stderr } = repo.tryAmalgam('install');
+    t.same([status, fs.existsSync(home.path('hooks'))], [1, false], 'a global folder is not written to unasked');
+    repo.sh(hintsIn(stderr, purpose)[0]);
+    t.match(stalePush(repo), REFUSED);
+  }
+});
+
+for (const folder of ['.', 'web']) {
+  t.test(`husky, with the package in ${folder}`, async (t) => {
+    const repo = newClone();
+    repo.commit('hook', { [`${folder}/.husky/pre-push`]: `${RECORD}\n` });
+    const prepare = (root) => root.sh(`node '${HUSKY}' ${folder}/.husky; cd ${folder}; git-amalgam install`);
+    prepare(repo);
+    prepare(repo);
+    t.match(stalePush(repo), REFUSED);
+    t.same([goodPush(repo).text, repo.read('.git/seen').split('\n').length], ['', 3]);
+    t.notMatch(repo.read(`${folder}/.husky/pre-push`), ROOT, 'what is committed names no path');
+
+    const tree = new Repo(temporaryFolder());
+    repo.git('worktree', 'add', '-q', tree.dir);
+    t.match(tree.tryAmalgam('install', '--check'), { status: 1 });
+    prepare(tree);
+    t.match([tree.tryAmalgam('install', '--check'), stalePush(tree)], [{ status: 0 }, REFUSED]);
+    repo.amalgam('uninstall');
+    t.equal(repo.git('status', '--porcelain'), '');
+  });
+}
+
+t.test('with little on PATH', async (t) => {
+  const repo = newClone().installed();
+  repo.write('sub/file', '');
+  const local = repo.with({ PATH: PLAIN_PATH }).at('sub');
+  t.equal(local.git('amalgam', 'log', '--count', 'file("../A.txt")'), '1', 'git amalgam works off PATH, in a subfolder');
+
+  const bin = new Repo(temporaryFolder());
+  bin.sh('for tool in git sh cat git-receive-pack git-upload-pack; do ln -s "$(command -v $tool)" .; done');
+  const bare = repo.with({ PATH: bin.dir });
+  t.match(stalePush(bare), REFUSED, 'the hook finds Node');
+  bin.write('node', '#!/bin/sh\nexit 126\n', 0o755);
+  t.match(stalePush(bare), REFUSED, 'and passes over one that is too old');
+  bin.remove('node');
+
+  const launcher = repo.read('.git/amalgam/run');
+  repo.write('.git/amalgam/run', launcher.replace(/^for node in .*; do$/m, 'for node in node; do'));
+  t.match(goodPush(bare), { status: 0, stderr: /^git-amalgam: skipped, because node [^\n]*\n$/ });
+  repo.write('.git/amalgam/run', launcher.replace(CLI, '/gone'));
+  t.match(goodPush(bare), { status: 0, stderr: /^git-amalgam: skipped, because it is no longer at \/gone\n$/ });
+  t.match(stalePush(repo), REFUSED, 'unless it is on PATH');
+  repo.git('config', 'amalgam.strict', 'true');
+  t.equal(goodPush(bare).status, 1, 'amalgam.strict');
+});
+
+t.test('remotes that are not tracked, or not there', async (t) => {
+  const source = newClone();
+  for (const flag of ['--depth=1', '--single-branch', '--no-tags', '--mirror']) {
+    t.match(source.clone(flag).json('install').remotes, [{ tracked: false }], flag);
+  }
+  source.git('remote', 'set-url', 'origin', source.path('nowhere'));
+  t.match(source.tryAmalgam('install'), { status: 0, stdout: /can't be reached now/, stderr: /^$/ });
+});

@@ -1,0 +1,191 @@
+// Real repositories in temporary folders, cut off from the machine's Git configuration.
+import { spawnSync } from 'node:child_process';
+import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { openRepository } from '../../dist/index.js';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url)).slice(0, -1);
+export const CLI = join(ROOT, 'dist/git-amalgam.cjs');
+export const ZERO = '0'.repeat(40);
+
+const home = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'amalgam-test-')));
+process.on('exit', () => fs.rmSync(home, { recursive: true, force: true }));
+
+fs.mkdirSync(join(home, 'bin'));
+fs.symlinkSync(CLI, join(home, 'bin/git-amalgam'));
+fs.mkdirSync(join(home, 'template'));
+fs.writeFileSync(
+  join(home, 'gitconfig'),
+  `[user]\nname = Tester\nemail = tester@example.com
+[init]\ndefaultBranch = main\ntemplateDir = ${home}/template
+[pull]\nrebase = false
+[advice]\ndetachedHead = false
+[protocol "file"]\nallow = always
+[gc]\nauto = 0
+[maintenance]\nauto = false\n`,
+);
+
+/** The environment before the tests changed it, for npm. */
+export const OUTER_ENV = { ...process.env, NODE_OPTIONS: '' };
+/** PATH without our executable. */
+export const PLAIN_PATH = process.env.PATH;
+
+for (const name of Object.keys(process.env)) {
+  if (/^(GIT_|AMALGAM_SKIP|HUSKY|NODE_OPTIONS|NODE_EXTRA_CA|NO_COLOR|.*_proxy$)/i.test(name)) {
+    delete process.env[name];
+  }
+}
+Object.assign(process.env, {
+  PATH: `${home}/bin:${PLAIN_PATH}`,
+  GIT_CONFIG_GLOBAL: join(home, 'gitconfig'),
+  GIT_CONFIG_NOSYSTEM: '1',
+  GIT_EDITOR: 'true',
+  XDG_CONFIG_HOME: home,
+  LC_ALL: 'C',
+  TZ: 'UTC',
+});
+
+export function temporaryFolder() {
+  return fs.mkdtempSync(join(home, 'case-'));
+}
+
+export class Repo {
+  constructor(dir, env = {}) {
+    this.dir = dir;
+    this.env = env;
+  }
+
+  static init(...flags) {
+    const repo = new Repo(temporaryFolder());
+    repo.git('init', '-q', ...flags);
+    return repo;
+  }
+
+  with(env) {
+    return new Repo(this.dir, { ...this.env, ...env });
+  }
+
+  at(path) {
+    return new Repo(this.path(path), this.env);
+  }
+
+  /** Never throws: gives `{ status, stdout, stderr }`, and both streams as `text`. */
+  run(command, args, options = {}) {
+    const { status, signal, stdout, stderr, error } = spawnSync(command, args, {
+      cwd: this.dir,
+      env: { ...process.env, ...this.env },
+      encoding: 'utf8',
+      maxBuffer: 1 << 28,
+      ...options,
+    });
+    if (error && error.code !== 'EPIPE') throw error;
+    return { status, signal, stdout, stderr, text: stdout + stderr };
+  }
+
+  must(command, args, options) {
+    const result = this.run(command, args, options);
+    if (result.status !== 0) throw new Error(`${command} ${args.join(' ')}\n${result.text}`);
+    return result.stdout.trimEnd();
+  }
+
+  git(...args) {
+    return this.must('git', args);
+  }
+
+  tryGit(...args) {
+    return this.run('git', args);
+  }
+
+  sh(script) {
+    return this.must('sh', ['-ec', script]);
+  }
+
+  amalgam(...args) {
+    return this.must(process.execPath, [CLI, ...args]);
+  }
+
+  tryAmalgam(...args) {
+    return this.run(process.execPath, [CLI, ...args]);
+  }
+
+  json(...args) {
+    const { stdout, text } = this.tryAmalgam(...args, '--json');
+    if (stdout === '') throw new Error(text);
+    return JSON.parse(stdout);
+  }
+
+  open(options) {
+    return openRepository({ dir: this.dir, ...options });
+  }
+
+  /** What a name stands for, unpeeled; null if nothing. */
+  id(name = 'HEAD') {
+    return this.tryGit('rev-parse', '-q', '--verify', name).stdout.trim() || null;
+  }
+
+  path(name) {
+    return join(this.dir, name);
+  }
+
+  read(name) {
+    return fs.existsSync(this.path(name)) ? fs.readFileSync(this.path(name), 'utf8') : null;
+  }
+
+  write(name, content, mode) {
+    fs.mkdirSync(dirname(this.path(name)), { recursive: true });
+    fs.writeFileSync(this.path(name), content);
+    if (mode) fs.chmodSync(this.path(name), mode);
+  }
+
+  remove(name) {
+    fs.rmSync(this.path(name), { recursive: true, force: true });
+  }
+
+  /** Commits `files`, where null deletes, without running our hooks. */
+  commit(subject, files = {}) {
+    for (const [name, content] of Object.entries(files)) {
+      if (content === null) this.remove(name);
+      else this.write(name, content);
+    }
+    const names = Object.keys(files);
+    if (names.length > 0) this.git('--literal-pathspecs', 'add', '--', ...names);
+    this.with({ AMALGAM_SKIP: '1' }).git('commit', '-q', '--allow-empty', '-m', subject);
+    return this.id();
+  }
+
+  clone(...flags) {
+    const clone = new Repo(temporaryFolder(), this.env);
+    const isLimited = flags.some((flag) => /^--(depth|filter)/.test(flag));
+    clone.git('clone', '-q', ...flags, isLimited ? `file://${this.dir}` : this.dir, '.');
+    return clone;
+  }
+
+  installed(...flags) {
+    this.amalgam('install', ...flags);
+    return this;
+  }
+
+  /** Every ref with its object, to show that nothing has changed. */
+  refs(...patterns) {
+    return this.git('for-each-ref', '--format=%(refname) %(objectname)', ...patterns);
+  }
+}
+
+/** A bare remote with three commits, A, B and C, and two clones with the hooks. */
+export function team(prepare = () => {}) {
+  const remote = Repo.init('--bare');
+  const ann = remote.clone();
+  const [A, B, C] = ['A', 'B', 'C'].map((name) => ann.commit(name, { [`${name}.txt`]: name }));
+  prepare(ann, { A, B, C });
+  ann.git('push', '-q', '-u', '--tags', 'origin', 'main');
+  return { remote, ann: ann.installed(), bob: remote.clone().installed(), A, B, C };
+}
+
+/** The commands of the hints in some output whose purpose matches. */
+export function hintsIn(text, purpose = /./) {
+  return [...text.matchAll(/^hint: ([^:]+): (git .*|npm .*)$/gm)]
+    .filter(([, why]) => purpose.test(why))
+    .map(([, , command]) => command);
+}

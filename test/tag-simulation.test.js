@@ -1,0 +1,97 @@
+// Three clones act at random through real Git, and are judged against the true order of events.
+import assert from 'node:assert/strict';
+import t from 'tap';
+import { range, ROUNDS, seeded } from './support/random.js';
+import { team } from './support/sandbox.js';
+
+const STEPS = 50;
+
+async function simulate(seed, withFile, seen) {
+  const random = seeded(seed);
+  const { remote, ann, bob, A, B, C } = team((first, commits) =>
+ withFile ? first.amalgam('tags', 'set', 'v', commits.A) : first.git('tag', 'v', commits.A));
+  /** Counts the changes that have reached the remote. */
+  let version = 0;
+  const clones = [ann, bob, remote.clone().installed()].map((repo, n) => ({ repo, n, change: null }));
+  const story = [];
+  const check = (condition, claim) => assert.ok(condition, `${claim}, seed ${seed}:\n${story.slice(-25).join('\n')}`);
+
+  async function change(clone, value) {
+    const { repo } = clone;
+    const [held, theirs] = [repo.id('v'), remote.id('v')];
+    if (held === value) return;
+    const isCurrent = held === theirs && (!withFile || repo.id('origin/main') === remote.id('main'));
+    const hasMerged = !withFile || repo.tryGit('merge-base', '--is-ancestor', 'origin/main', 'main').status === 0;
+    // The documented limit: setting a tag to what one last saw on the remote reads as adopting it.
+    const known = await (await repo.open()).tagHistory('v').catch(() => ({ events: [] }));
+    const lastSeen = known.events.findLast(({ source }) => source.kind === 'remote')?.id ?? null;
+    const adopts = !withFile && lastSeen === value && theirs !== value;
+    const onTop = !adopts && (clone.change ? clone.change.onTopOf === version : isCurrent && hasMerged);
+    clone.change = { onTopOf: onTop ? version : null };
+    if (!withFile) {
+      if (held && (value === null || random.chance(0.3))) repo.git('tag', '-d', 'v');
+      if (value) repo.git('tag', '-f', 'v', value);
+      return;
+    }
+    const api = await repo.open();
+    await (value ? api.setTag('v', { rev: value, force: true }) : api.removeTags(['v']));
+    const [{ live }] = await api.tags();
+    check(live.join() === (value ?? '0'.repeat(40)), 'after tags set, that value is the only live one');
+  }
+
+  function push(clone) {
+    const { repo, change: pending } = clone;
+    const [mine, theirs] = [repo.id('v'), remote.id('v')];
+    if (!pending && (mine === null || mine === theirs)) return;
+    const tag = mine === theirs ? [] : [mine ? '+refs/tags/v' : ':refs/tags/v'];
+    const branch = withFile && pending ? ['main'] : [];
+    if (tag.length + branch.length === 0) return;
+    const { status, stderr } = repo.tryGit('push', '--atomic', 'origin', ...branch, ...tag);
+    story.push(`  ${status === 0 ? 'passed' : stderr}`);
+    if (!pending) {
+      check(status !== 0, 'a clone that has not touched the tag puts nothing back');
+      seen.stale++;
+    } else if (pending.onTopOf === version) {
+      check(status === 0, "a change on top of the remote's value passes");
+      seen.onTop++;
+    }
+    if (status === 0) [clone.change, version] = [null, version + 1];
+  }
+
+  function pull(clone) {
+    const { repo } = clone;
+    if (repo.tryGit('pull', '-q', '--no-edit').status === 0) return;
+    // Both set the tag: this clone gives its own change up.
+    repo.sh('git merge --abort; git reset -q --hard origin/main; git tag -d v || :');
+    clone.change = null;
+  }
+
+  for (const step of range(STEPS)) {
+    const clone = random.pick(clones);
+    const { repo } = clone;
+    const action = random.pick(['set', 'set', 'remove', 'fetch', 'prune', 'force', 'pull', 'sync', 'push', 'push', 'push']);
+    const value = random.pick([A, B, C]);
+    const before = repo.id('v');
+    story.push(`${step}: clone ${clone.n} ${action} ${value.slice(0, 4)} (has ${before?.slice(0, 4)}, remote ${remote.id('v')?.slice(0, 4)})`);
+    if (action === 'set' || action === 'remove') {
+      await change(clone, action === 'set' ? value : null);
+      if (random.chance(0.7)) push(clone);
+      continue;
+    }
+    if (action === 'push') push(clone);
+    else if (action === 'pull') pull(clone);
+    else if (action === 'sync') await (await repo.open()).syncTags();
+    else repo.git('fetch', '-q', ...{ fetch: [], prune: ['--prune'], force: ['--tags', '--force'] }[action]);
+    // A fetch or a sync has overwritten what the clone had set.
+    if (repo.id('v') !== before && clone.change) clone.change = withFile ? { onTopOf: null } : null;
+  }
+}
+
+for (const withFile of [false, true]) {
+  t.test(`${withFile ? 'with' : 'without'} a tag file`, async (t) => {
+    const seen = { stale: 0, onTop: 0 };
+    for (const seed of range(ROUNDS)) await simulate(seed, withFile, seen);
+    t.ok(seen.stale > 0, `${seen.stale} stale pushes were refused`);
+    t.ok(seen.onTop > 0, `${seen.onTop} changes on top passed`);
+  });
+}
