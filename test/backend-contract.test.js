@@ -49,57 +49,123 @@ for (const [name, optionsFor] of Object.entries(BACKENDS)) {
     const opened = await openBackend({ dir: repo.path('dir'), ...optionsFor({ repo, remote }) });
     const { backend, config, refs } = opened;
 
-    t.same(backend.layout, { gitDir: repo.path('.git'), commonDir: repo.path('.git'), workTree: repo.dir, prefix: 'dir/', idLength: 40 });
+    t.same(backend.layout, {
+      gitDir: repo.path('.git'),
+      commonDir: repo.path('.git'),
+      workTree: repo.dir,
+      prefix: 'dir/',
+      idLength: 40,
+    });
     t.same(config.all('amalgam.floatingTag'), ['night"ly #1', 'second']);
     t.same(refs.head, { id: ids[6], branch: 'main' });
     t.equal([...refs.all].map(([ref, { object }]) => `${ref} ${object}`).join('\n'), repo.refs());
-    t.same(['light', 'annotated', 'nested', 'moved'].map((tag) => refs.commitOf(`refs/tags/${tag}`)), [ids[1], ids[2], ids[2], ids[5]]);
+    t.same(
+      ['light', 'annotated', 'nested', 'moved'].map((tag) => refs.commitOf(`refs/tags/${tag}`)),
+      [ids[1], ids[2], ids[2], ids[5]],
+    );
     t.equal((await backend.readReflog('refs/heads/main')).at(-1).after, ids[6]);
 
-    for (const [revision, id] of [['HEAD', ids[6]], ['nested', ids[2]], ['head5', ids[5]], [ids[3].slice(0, 9), ids[3]], ['blob', null], ['nope', null], ['--all', null]]) {
+    for (const [revision, id] of [
+      ['HEAD', ids[6]],
+      ['nested', ids[2]],
+      ['head5', ids[5]],
+      [ids[3].slice(0, 9), ids[3]],
+      ['blob', null],
+      ['nope', null],
+      ['--all', null],
+    ]) {
       t.equal(await backend.resolve(revision), id, `resolve ${revision}`);
     }
     t.same(await backend.peel([repo.id('nested'), repo.id('blob'), ABSENT]), [
-      { id: ids[2], type: 'commit' }, { id: repo.id('blob'), type: 'blob' }, null,
+      { id: ids[2], type: 'commit' },
+      { id: repo.id('blob'), type: 'blob' },
+      null,
     ]);
-    t.match(await readCommits(backend, [ids[4]]), [{ subject: 'c4', parents: ids.slice(1, 4), author: { name: 'Dev', time: EPOCH + 240 } }]);
-    t.same(await backend.findFile([ids[0], ids[2], repo.id('blob')], 'dir/b $x.txt'), [{ id: repo.id(`${ids[0]}:dir/b $x.txt`), size: 2 }, null, null]);
+    t.match(await readCommits(backend, [ids[4]]), [
+      { subject: 'c4', parents: ids.slice(1, 4), author: { name: 'Dev', time: EPOCH + 240 } },
+    ]);
+    t.same(await backend.findFile([ids[0], ids[2], repo.id('blob')], 'dir/b $x.txt'), [
+      { id: repo.id(`${ids[0]}:dir/b $x.txt`), size: 2 },
+      null,
+      null,
+    ]);
     t.same(await backend.findFile([ids[0]], 'dir'), [null], 'a folder is no file');
     const changes = await backend.changedFiles([ids[0], ids[2], ids[6], ids[4], ids[5]]);
     t.same(
-      changes.map((files) => files.map(({ path, before, after }) => `${before ? '-' : ''}${after ? '+' : ''}${path}`).sort()),
+      changes.map((files) =>
+        files
+          .map(({ path, before, after }) => `${before ? '-' : ''}${after ? '+' : ''}${path}`)
+          .sort(),
+      ),
       [['+a.txt', '+dir/b $x.txt'], ['-dir/b $x.txt'], [], ['+evil'], ['-+a.txt']],
     );
-    t.same([await backend.lineOrigin(ids[5], 'a.txt', 2), await backend.lineOrigin(ids[5], 'a.txt', 3)], [ids[1], ids[5]]);
+    t.same(
+      [await backend.lineOrigin(ids[5], 'a.txt', 2), await backend.lineOrigin(ids[5], 'a.txt', 3)],
+      [ids[1], ids[5]],
+    );
 
     const walked = [];
-    await backend.walk([ids[5], repo.id('blob')], [ids[6], ABSENT], (id, time, parents) => void walked.push([id, time, parents]));
-    t.same(walked, [5, 4, 3, 2].map((i) => [ids[i], EPOCH + 60 * i, PARENTS[i].map((p) => ids[p])]));
+    await backend.walk(
+      [ids[5], repo.id('blob')],
+      [ids[6], ABSENT],
+      (id, time, parents) => void walked.push([id, time, parents]),
+    );
+    t.same(
+      walked,
+      [5, 4, 3, 2].map((i) => [ids[i], EPOCH + 60 * i, PARENTS[i].map((p) => ids[p])]),
+    );
     let visits = 0;
     await backend.walk([ids[5]], [], () => ++visits < 2);
     t.equal(visits, 2, 'a walk stops when told');
-    t.same([await backend.mergeBase(ids[5], ids[6]), await backend.mergeBase(ids[3], ids[6])], [ids[1], null]);
-    t.match((await readBisection(opened)).marks, { good: [ids[0]], bad: [ids[5], ids[4]], skip: [] });
+    t.same(
+      [await backend.mergeBase(ids[5], ids[6]), await backend.mergeBase(ids[3], ids[6])],
+      [ids[1], null],
+    );
+    t.match((await readBisection(opened)).marks, {
+      good: [ids[0]],
+      bad: [ids[5], ids[4]],
+      skip: [],
+    });
 
     const listing = await backend.listRemote('origin', 20);
-    t.same([listing.head, listing.refs.get('refs/tags/nested')], [theirs, refs.all.get('refs/tags/nested')]);
+    t.same(
+      [listing.head, listing.refs.get('refs/tags/nested')],
+      [theirs, refs.all.get('refs/tags/nested')],
+    );
     await backend.fetchObjects('origin', ['HEAD'], 20);
     t.ok((await backend.findFile([theirs], 'new.txt'))[0], 'fetched');
     t.same((await backend.readRefs()).all, refs.all, 'without moving a ref');
     await t.rejects(backend.listRemote(`${repo.dir}-none`, 20), { code: 'remote-unreachable' });
 
-    const move = [{ ref: 'refs/tags/light', from: ids[1], to: ids[2] }, { ref: 'refs/tags/nested', to: null }];
-    if (name.endsWith('on disk')) return t.rejects(backend.updateRefs(move, 'test'), { code: 'unsupported' });
-    await t.rejects(backend.updateRefs([move[1], { ...move[0], from: ids[0] }], 'test'), { code: 'refused' });
+    const move = [
+      { ref: 'refs/tags/light', from: ids[1], to: ids[2] },
+      { ref: 'refs/tags/nested', to: null },
+    ];
+    if (name.endsWith('on disk'))
+      return t.rejects(backend.updateRefs(move, 'test'), { code: 'unsupported' });
+    await t.rejects(backend.updateRefs([move[1], { ...move[0], from: ids[0] }], 'test'), {
+      code: 'refused',
+    });
     t.ok((await backend.readRefs()).all.has('refs/tags/nested'), 'all or none');
     await backend.updateRefs(move, 'test');
     const after = await backend.readRefs();
-    t.same([after.commitOf('refs/tags/light'), after.commitOf('refs/tags/nested')], [ids[2], undefined]);
+    t.same(
+      [after.commitOf('refs/tags/light'), after.commitOf('refs/tags/nested')],
+      [ids[2], undefined],
+    );
 
-    backend.files.append(repo.path('.git/config'), '[user]\nname = Writer\nemail = w@example.com\n');
+    backend.files.append(
+      repo.path('.git/config'),
+      '[user]\nname = Writer\nemail = w@example.com\n',
+    );
     const tag = await backend.writeTagObject('t', ids[1], 'hello');
     t.equal(tagMessage((await backend.readObjects([tag]))[0].content).trim(), 'hello');
-    await backend.commitFile({ path: 'dir/tags', content: Buffer.from('x\n'), message: 'add', skipHooks: false });
+    await backend.commitFile({
+      path: 'dir/tags',
+      content: Buffer.from('x\n'),
+      message: 'add',
+      skipHooks: false,
+    });
     const head = (await backend.readRefs()).head.id;
     t.match(await backend.changedFiles([head]), [[{ path: 'dir/tags', before: null }]]);
     t.match(await readCommits(backend, [head]), [{ subject: 'add', parents: [ids[6]] }]);

@@ -2,7 +2,15 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import t from 'tap';
-import { ancestorSets, NINETEEN, randomGraph, range, repoOf, ROUNDS, seeded } from './support/graphs.js';
+import {
+  ancestorSets,
+  NINETEEN,
+  randomGraph,
+  range,
+  repoOf,
+  ROUNDS,
+  seeded,
+} from './support/graphs.js';
 import { CLI, hintsIn, Repo, temporaryFolder } from './support/sandbox.js';
 
 const SETS = ['goods', 'bads', 'range', 'pruned', 'untested', 'ignored'];
@@ -21,7 +29,9 @@ const RUNS = readFileSync(new URL('fixtures/nineteen.txt', import.meta.url), 'ut
   .map((run) => run.trim().split('\n'));
 
 const { repo, ids, numbers } = repoOf(NINETEEN, {
-  detail: (i) => ({ files: { number: `${i}`, ...([3, 9, 12].includes(i) && { 'docs/page': `${i}` }) } }),
+  detail: (i) => ({
+    files: { number: `${i}`, ...([3, 9, 12].includes(i) && { 'docs/page': `${i}` }) },
+  }),
 });
 const api = await repo.open();
 const select = async (revset) => numbers(await api.select(revset));
@@ -44,11 +54,18 @@ for (const [name, ...steps] of RUNS) {
       const { state, seeking, remaining, next, culprits, extendTo } = status;
       const expected = verdict.split(' ');
       if (expected.length === 1) t.equal(state, verdict);
-      else if (expected[1] === 'testing') t.same([seeking, state, remaining, ids.indexOf(next)].map(String), expected);
+      else if (expected[1] === 'testing')
+        t.same([seeking, state, remaining, ids.indexOf(next)].map(String), expected);
       else {
-        t.same([seeking, state, numbers(extendTo ? [extendTo] : []), numbers(culprits)], [...expected.slice(0, 2), ...expected.slice(2).map(commitsIn)]);
+        t.same(
+          [seeking, state, numbers(extendTo ? [extendTo] : []), numbers(culprits)],
+          [...expected.slice(0, 2), ...expected.slice(2).map(commitsIn)],
+        );
       }
-      const wanted = { ...marked, ...Object.fromEntries(SETS.map((set, i) => [set, commitsIn(sets[i])])) };
+      const wanted = {
+        ...marked,
+        ...Object.fromEntries(SETS.map((set, i) => [set, commitsIn(sets[i])])),
+      };
       const found = {};
       for (const set of Object.keys(wanted)) found[set] = await select(`bisect(${set})`);
       t.same(found, wanted, marks);
@@ -58,7 +75,10 @@ for (const [name, ...steps] of RUNS) {
 }
 
 t.test('Git can carry on, log and replay, in both directions', async (t) => {
-  for (const [bad, good, seeking] of [[17, 0, 'bad'], [1, 18, 'good']]) {
+  for (const [bad, good, seeking] of [
+    [17, 0, 'bad'],
+    [1, 18, 'good'],
+  ]) {
     repo.amalgam('bisect', 'bad', ids[bad]);
     t.match(repo.amalgam('bisect', 'good', ids[good]), `seeking the first ${seeking} commit`);
     t.same([here(), await select('bisect(current)')], [6, [6]]);
@@ -79,9 +99,21 @@ t.test('a contradiction is refused, and edits are safe', async (t) => {
   repo.git('bisect', 'start', ids[13], ids[8]);
   const state = () => repo.refs() + repo.git('bisect', 'log') + repo.id();
   const before = state();
-  for (const [mark, commit, against] of [['good', 15, 13], ['bad', 1, 8], ['good', 13, 13]]) {
+  for (const [mark, commit, against] of [
+    ['good', 15, 13],
+    ['bad', 1, 8],
+    ['good', 13, 13],
+  ]) {
     const { status, stderr } = repo.tryAmalgam('bisect', mark, ids[commit]);
-    t.same([status, stderr.includes(ids[commit].slice(0, 7)), stderr.includes(ids[against].slice(0, 7)), state()], [1, true, true, before]);
+    t.same(
+      [
+        status,
+        stderr.includes(ids[commit].slice(0, 7)),
+        stderr.includes(ids[against].slice(0, 7)),
+        state(),
+      ],
+      [1, true, true, before],
+    );
   }
   t.match(repo.tryAmalgam('bisect', 'skip', 'none()'), { status: 2 });
   const start = here();
@@ -98,7 +130,11 @@ t.test('every kind of plain session', async (t) => {
   const start = (...args) => repo.git('bisect', 'start', ...args);
   start('--term-old=slow', '--term-new=fast', ids[17], ids[0]);
   repo.git('bisect', 'fast', ids[15]);
-  t.same([await select('bisect(bad)'), await select('bisect(good)')], [[15, 17], [0]], 'custom terms');
+  t.same(
+    [await select('bisect(bad)'), await select('bisect(good)')],
+    [[15, 17], [0]],
+    'custom terms',
+  );
   await api.bisectMark('good', ids[6]);
   t.match(repo.git('bisect', 'log'), `git bisect slow ${ids[6]}`);
 
@@ -106,7 +142,11 @@ t.test('every kind of plain session', async (t) => {
   start('--no-checkout', ids[17], ids[0]);
   const tested = repo.id('BISECT_HEAD');
   const { next } = await api.bisectMark('good');
-  t.same([here(), repo.id(`bisect/good-${tested}`), repo.id('BISECT_HEAD')], [18, tested, next], '--no-checkout');
+  t.same(
+    [here(), repo.id(`bisect/good-${tested}`), repo.id('BISECT_HEAD')],
+    [18, tested, next],
+    '--no-checkout',
+  );
 
   start('--first-parent', ids[17], ids[0]);
   t.match(await api.bisect(), { remaining: 8, next: ids[12] }, '--first-parent');
@@ -118,7 +158,11 @@ t.test('every kind of plain session', async (t) => {
 
   start(ids[17], ids[11]);
   repo.git('bisect', 'bad', ids[5]);
-  t.match(await api.bisect(), { state: 'testing', seeking: 'bad', remaining: 2, next: ids[2] }, 'a side branch');
+  t.match(
+    await api.bisect(),
+    { state: 'testing', seeking: 'bad', remaining: 2, next: ids[2] },
+    'a side branch',
+  );
   t.same(await select('bisect(suspects)'), [2, 5]);
   t.same(repo.json('--backend=isomorphic-git', 'bisect'), repo.json('bisect'));
 
@@ -127,7 +171,10 @@ t.test('every kind of plain session', async (t) => {
   t.equal(tree.json('bisect').state, 'idle', 'each worktree has its own');
   tree.amalgam('bisect', 'bad', ids[4]);
   tree.git('bisect', 'good', ids[0]);
-  t.match([tree.json('bisect'), tree.json('--backend=isomorphic-git', 'bisect')], [{ remaining: 4 }, { remaining: 4 }]);
+  t.match(
+    [tree.json('bisect'), tree.json('--backend=isomorphic-git', 'bisect')],
+    [{ remaining: 4 }, { remaining: 4 }],
+  );
   repo.git('worktree', 'remove', tree.dir);
 });
 
@@ -138,14 +185,20 @@ t.test('each odd ending is explained, with a way on', async (t) => {
     if (skip.length > 0) repo.amalgam('bisect', 'skip', ...skip.map((n) => ids[n]));
     return repo.amalgam('bisect');
   };
-  for (const [said, pattern, fork] of [[() => ending([13], 15), /side branch is unchecked/, 8], [() => ending([14], 7), /unrelated/, 1]]) {
+  for (const [said, pattern, fork] of [
+    [() => ending([13], 15), /side branch is unchecked/, 8],
+    [() => ending([14], 7), /unrelated/, 1],
+  ]) {
     const text = said();
     t.match(text, pattern);
     repo.sh(hintsIn(text, /go on/)[0]);
     t.equal(here(), fork);
   }
   t.match(ending([11], 13, 12), /only skipped commits are left[^]*c12\n.*c13\n/);
-  t.match(ending([13, 10], 15), /first bad commit is \w+ c15\nit is a merge whose parents are all good/);
+  t.match(
+    ending([13, 10], 15),
+    /first bad commit is \w+ c15\nit is a merge whose parents are all good/,
+  );
   t.match(repo.tryAmalgam('bisect', 'extend'), { status: 1, stderr: /nothing to extend/ });
 });
 
@@ -154,19 +207,37 @@ t.test('run, from the command line', async (t) => {
   const isGood = ['sh', '-c', `! git merge-base --is-ancestor ${ids[5]} HEAD`];
   start();
   for (const command of [['no-such-command'], ['sh', '-c', 'exit 200']]) {
-    t.match([repo.tryAmalgam('bisect', 'run', ...command).status, repo.json('bisect').counts], [1, { good: 1, bad: 1 }], command.join(' '));
+    t.match(
+      [repo.tryAmalgam('bisect', 'run', ...command).status, repo.json('bisect').counts],
+      [1, { good: 1, bad: 1 }],
+      command.join(' '),
+    );
   }
 
   const trapping = ['sh', '-c', 'trap "exit 1" INT; echo started; while :; do sleep 0.05; done'];
-  const child = spawn(process.execPath, [CLI, 'bisect', 'run', ...trapping], { cwd: repo.dir, detached: true });
+  const child = spawn(process.execPath, [CLI, 'bisect', 'run', ...trapping], {
+    cwd: repo.dir,
+    detached: true,
+  });
   await once(child.stdout, 'data');
   process.kill(-child.pid, 'SIGINT');
-  t.same([(await once(child, 'close'))[0], repo.json('bisect').counts.bad], [130, 1], 'Ctrl-C is no verdict');
+  t.same(
+    [(await once(child, 'close'))[0], repo.json('bisect').counts.bad],
+    [130, 1],
+    'Ctrl-C is no verdict',
+  );
 
   const { status, stdout, stderr } = repo.tryAmalgam('bisect', 'run', ...isGood);
-  t.match([status, stdout, stderr], [0, /the first bad commit is \w+ c5\n/, /extending the search/], 'and the run resumes');
+  t.match(
+    [status, stdout, stderr],
+    [0, /the first bad commit is \w+ c5\n/, /extending the search/],
+    'and the run resumes',
+  );
   start();
-  t.match(repo.tryAmalgam('bisect', 'run', 'sh', '-c', 'exit 125'), { status: 1, stdout: /only skipped/ });
+  t.match(repo.tryAmalgam('bisect', 'run', 'sh', '-c', 'exit 125'), {
+    status: 1,
+    stdout: /only skipped/,
+  });
 });
 
 t.test('run names the planted culprit in real repositories', async (t) => {
@@ -182,7 +253,12 @@ t.test('run names the planted culprit in real repositories', async (t) => {
     const subject = await made.repo.open();
     await subject.bisectMark(newer);
     await subject.bisectMark(older, made.ids[start]);
-    const result = await subject.bisectRun(() => (above[made.ids.indexOf(made.repo.id())].has(culprit) ? newer : older));
-    t.same([result.state, result.seeking, made.numbers(result.culprits)], ['found', newer, [culprit]]);
+    const result = await subject.bisectRun(() =>
+      above[made.ids.indexOf(made.repo.id())].has(culprit) ? newer : older,
+    );
+    t.same(
+      [result.state, result.seeking, made.numbers(result.culprits)],
+      ['found', newer, [culprit]],
+    );
   }
 });

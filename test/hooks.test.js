@@ -2,13 +2,17 @@
 import t from 'tap';
 import { hintsIn, Repo, team, temporaryFolder } from './support/sandbox.js';
 
-const OURS = /^(updated to|\d+ other |newer commits|created new head|note:|warning: in|git-amalgam)/;
+const OURS =
+  /^(updated to|\d+ other |newer commits|created new head|note:|warning: in|git-amalgam)/;
 
 /** The first lines of our messages in what a Git command prints. */
 function heard(repo, ...args) {
   const { stdout, stderr } = repo.tryGit(...args);
   if (stdout.split('\n').some((line) => OURS.test(line))) throw new Error(`on stdout: ${stdout}`);
-  const lines = stderr.replace(/.*\r(.\[K)?/g, '').split('\n').filter((line) => OURS.test(line));
+  const lines = stderr
+    .replace(/.*\r(.\[K)?/g, '')
+    .split('\n')
+    .filter((line) => OURS.test(line));
   return lines.map((line) => line.replace(/^updated to "[0-9a-f]{7}: .*"$/, 'updated'));
 }
 
@@ -59,7 +63,10 @@ hint: to join them: git merge fork/main\n`,
 
   t.match(bob.json('heads'), {
     branch: 'main',
-    heads: [{ id: bob.id(), refs: ['main'], relation: 'current', subject: 'squashed' }, { id: other, refs: ['fork/main'], relation: 'diverged' }],
+    heads: [
+      { id: bob.id(), refs: ['main'], relation: 'current', subject: 'squashed' },
+      { id: other, refs: ['fork/main'], relation: 'diverged' },
+    ],
   });
   t.equal(bob.tryAmalgam('heads', '--check').status, 1);
   bob.sh(hintsIn(stderr)[0]);
@@ -71,14 +78,26 @@ t.test('with another head about, these are still silent', async (t) => {
   bob.git('pull', '-q');
   const picks = [bob.commit('one', { one: '1' }), bob.commit('two', { two: '2' })];
   const [trace, node] = [`${bob.dir}/.git/node-started`, temporaryFolder()];
-  new Repo(node).write('node', `#!/bin/sh\n: >'${trace}'\nexec '${process.execPath}' "$@"\n`, 0o755);
+  new Repo(node).write(
+    'node',
+    `#!/bin/sh\n: >'${trace}'\nexec '${process.execPath}' "$@"\n`,
+    0o755,
+  );
   const watched = bob.with({ PATH: `${node}:${process.env.PATH}` });
   const withoutNode = (name, ...args) => {
     bob.remove('.git/node-started');
-    t.same([heard(watched, ...args), bob.read('.git/node-started')], [[], null], `${name}: Node is not started`);
+    t.same(
+      [heard(watched, ...args), bob.read('.git/node-started')],
+      [[], null],
+      `${name}: Node is not started`,
+    );
   };
 
-  t.same([heard(watched, 'commit', '--allow-empty', '-m', 'plain'), bob.read('.git/node-started')], [[], ''], 'a commit');
+  t.same(
+    [heard(watched, 'commit', '--allow-empty', '-m', 'plain'), bob.read('.git/node-started')],
+    [[], ''],
+    'a commit',
+  );
   t.same(heard(bob, 'commit', '--amend', '--allow-empty', '-m', 'amended'), [], 'an amend');
   withoutNode('a file checkout', 'checkout', A, '--', 'A.txt');
   withoutNode('an empty push', 'push', '--tags');
@@ -108,32 +127,61 @@ t.test('ordinary work is silent', async (t) => {
   stranger.commit('another project');
   bob.git('remote', 'add', '-f', 'stranger', stranger.dir);
   bob.git('remote', 'add', '-f', 'stale', remote.clone().dir);
-  const publish = () => ann.sh('git commit -q --allow-empty -m more; git tag "v$(git rev-list --count HEAD)"; git push -q --tags origin main');
+  const publish = () =>
+    ann.sh(
+      'git commit -q --allow-empty -m more; git tag "v$(git rev-list --count HEAD)"; git push -q --tags origin main',
+    );
   for (const round of ['first', 'second']) {
     publish();
-    t.equal(bob.tryGit('pull', '-q').text, '', `a ${round} pull, with an unrelated and a stale remote`);
+    t.equal(
+      bob.tryGit('pull', '-q').text,
+      '',
+      `a ${round} pull, with an unrelated and a stale remote`,
+    );
   }
-  t.same(bob.json('heads').heads.map(({ refs }) => refs), [['main', 'origin/main']]);
+  t.same(
+    bob.json('heads').heads.map(({ refs }) => refs),
+    [['main', 'origin/main']],
+  );
 
   bob.git('switch', '-qc', 'feat', '--track', 'origin/main');
   publish();
   bob.git('fetch', '-q');
-  t.same(heard(bob, 'commit', '--allow-empty', '-m', 'feature'), [], 'a topic branch that tracks main');
+  t.same(
+    heard(bob, 'commit', '--allow-empty', '-m', 'feature'),
+    [],
+    'a topic branch that tracks main',
+  );
   t.equal(bob.tryAmalgam('heads', '--check').status, 0);
   bob.git('push', '-q', 'origin', 'feat');
   t.same(heard(bob, 'pull', '--rebase'), [], 'my own rebased branch');
-  t.same(bob.json('heads').heads.map(({ relation }) => relation), ['current', 'rewritten']);
+  t.same(
+    bob.json('heads').heads.map(({ relation }) => relation),
+    ['current', 'rewritten'],
+  );
   bob.git('push', '-qf', 'origin', 'feat');
-  t.same(heard(bob, 'commit', '--amend', '--allow-empty', '-m', 'better'), [], 'my own amended branch');
+  t.same(
+    heard(bob, 'commit', '--amend', '--allow-empty', '-m', 'better'),
+    [],
+    'my own amended branch',
+  );
   t.same([...heard(bob, 'switch', 'main'), ...heard(bob, 'switch', 'feat')], []);
 
-  ann.sh('git fetch -q; git switch -q feat; git commit -q --allow-empty -m help; git push -q; git switch -q main');
+  ann.sh(
+    'git fetch -q; git switch -q feat; git commit -q --allow-empty -m help; git push -q; git switch -q main',
+  );
   publish();
   t.same(heard(bob, 'pull'), ['updated', '1 other divergent bookmark for "feat"']);
 
   stranger.commit('it moves on');
-  bob.sh('git switch -q main; git merge -q --allow-unrelated-histories stranger/main; git fetch -q stranger');
-  t.equal(bob.tryAmalgam('heads', '--check').status, 1, 'a remote that is no longer unrelated counts');
+  bob.sh(
+    'git switch -q main; git merge -q --allow-unrelated-histories stranger/main; git fetch -q stranger',
+  );
+  t.equal(
+    bob.tryAmalgam('heads', '--check').status,
+    1,
+    'a remote that is no longer unrelated counts',
+  );
   bob.git('reset', '-q', '--hard', 'stale/main~');
   t.match(bob.json('heads').heads[0], { relation: 'ahead' });
 });
@@ -161,14 +209,25 @@ t.test('a commit right after a fetch, and newer commits', async (t) => {
 
 t.test('heads --all, and heads of another branch', async (t) => {
   const { bob, other } = forked();
-  bob.sh('git pull -q; git switch -q --orphan pages; git commit -q --allow-empty -m site; git switch -q --detach main');
+  bob.sh(
+    'git pull -q; git switch -q --orphan pages; git commit -q --allow-empty -m site; git switch -q --detach main',
+  );
   const detached = bob.commit('detached');
-  bob.sh('echo x > A.txt; git stash -q; git notes add -m note; git update-ref refs/pull/1/head $(git commit-tree -m pull -p HEAD HEAD^{tree})');
+  bob.sh(
+    'echo x > A.txt; git stash -q; git notes add -m note; git update-ref refs/pull/1/head $(git commit-tree -m pull -p HEAD HEAD^{tree})',
+  );
   const { branch, heads } = bob.json('heads', '--all');
-  t.same([branch, heads.map(({ id, refs, relation }) => [relation, id, refs]).sort()], [
-    null,
-    [['current', detached, ['HEAD']], ['diverged', other, ['fork/main']], ['unrelated', bob.id('pages'), ['pages']]],
-  ]);
+  t.same(
+    [branch, heads.map(({ id, refs, relation }) => [relation, id, refs]).sort()],
+    [
+      null,
+      [
+        ['current', detached, ['HEAD']],
+        ['diverged', other, ['fork/main']],
+        ['unrelated', bob.id('pages'), ['pages']],
+      ],
+    ],
+  );
   t.same(bob.json('--backend=isomorphic-git', 'heads', 'main'), bob.json('heads', 'main'));
   t.match(bob.tryAmalgam('heads', 'mian'), { status: 2, stderr: 'did you mean "main"' });
   bob.sh(hintsIn(bob.amalgam('heads', 'main'))[0]);

@@ -19,14 +19,16 @@ function unprotected() {
 }
 const newClone = unprotected();
 const stalePush = (repo) => repo.tryGit('push', '--dry-run', 'origin', '+v1');
-const goodPush = (repo) => repo.tryGit('push', '-q', '--dry-run', 'origin', 'HEAD:refs/heads/topic');
+const goodPush = (repo) =>
+  repo.tryGit('push', '-q', '--dry-run', 'origin', 'HEAD:refs/heads/topic');
 
 /** Names, modes, links and bytes. */
 function contents(repo, ...paths) {
   return repo.sh(`for path in ${paths.join(' ')}; do [ ! -e $path ] || find $path; done | sort | while read -r f; do
     ls -ld "$f" | cut -c1-10; echo "$f"; readlink "$f" || [ -d "$f" ] || cksum < "$f"; done`);
 }
-const setup = (repo) => contents(repo, '.git/hooks', '.git/config', '.git/info/attributes') + repo.refs();
+const setup = (repo) =>
+  contents(repo, '.git/hooks', '.git/config', '.git/info/attributes') + repo.refs();
 
 t.test('plain hooks', async (t) => {
   const repo = newClone();
@@ -35,7 +37,11 @@ t.test('plain hooks', async (t) => {
   t.match(absent, { status: 1, stderr: /pre-push is not installed/ });
   repo.sh(hintsIn(absent.stderr)[0]);
   for (const name of fs.readdirSync(repo.path('.git/hooks'))) {
-    t.equal(repo.read(`.git/hooks/${name}`).replace(' (made this file)', ''), fs.readFileSync(`${ROOT}/hooks/${name}`, 'utf8'), name);
+    t.equal(
+      repo.read(`.git/hooks/${name}`).replace(' (made this file)', ''),
+      fs.readFileSync(`${ROOT}/hooks/${name}`, 'utf8'),
+      name,
+    );
   }
   const installed = setup(repo);
   t.equal(setup(repo.installed()), installed, 'safe to repeat');
@@ -47,18 +53,36 @@ t.test('plain hooks', async (t) => {
   t.match(repo.tryAmalgam('install', '--check'), { status: 1, stderr: /not executable/ });
   tree.amalgam('uninstall');
   t.equal(setup(repo), before);
-  t.match(repo.installed('--hooks', 'pre-push', '--no-track-tags').json('tags'), [{ name: 'v1', live: [/[^0]/] }], 'no tag looks removed');
+  t.match(
+    repo.installed('--hooks', 'pre-push', '--no-track-tags').json('tags'),
+    [{ name: 'v1', live: [/[^0]/] }],
+    'no tag looks removed',
+  );
   t.same([fs.readdirSync(repo.path('.git/hooks')), repo.refs('refs/amalgam')], [['pre-push'], '']);
   t.equal(repo.tryAmalgam('install', '--check').status, 0);
-  t.match(repo.tryAmalgam('install', '--hooks', 'pre-psuh'), { status: 2, stderr: /did you mean "pre-push"/ });
+  t.match(repo.tryAmalgam('install', '--hooks', 'pre-psuh'), {
+    status: 2,
+    stderr: /did you mean "pre-push"/,
+  });
 });
 
 const RECORD = 'echo "$1" > .git/seen; cat >> .git/seen';
 const EXISTING = {
-  'a script that exits': (repo, path) => repo.write(path, `#!/bin/sh -eu\n${RECORD}\nexit 0`, 0o700),
-  'a bash script with stray bytes': (repo, path) => repo.write(path, Buffer.from(`#!/usr/bin/env bash\n# caf\xe9\nset -euo pipefail\n${RECORD}\n`, 'latin1'), 0o755),
+  'a script that exits': (repo, path) =>
+    repo.write(path, `#!/bin/sh -eu\n${RECORD}\nexit 0`, 0o700),
+  'a bash script with stray bytes': (repo, path) =>
+    repo.write(
+      path,
+      Buffer.from(`#!/usr/bin/env bash\n# caf\xe9\nset -euo pipefail\n${RECORD}\n`, 'latin1'),
+      0o755,
+    ),
   'a script with no #! line': (repo, path) => repo.write(path, `${RECORD}\n`, 0o755),
-  'another language': (repo, path) => repo.write(path, `#!/usr/bin/env node\nconst fs = require('fs');\nfs.writeFileSync('.git/seen', process.argv[2] + '\\n' + fs.readFileSync(0));\n`, 0o755),
+  'another language': (repo, path) =>
+    repo.write(
+      path,
+      `#!/usr/bin/env node\nconst fs = require('fs');\nfs.writeFileSync('.git/seen', process.argv[2] + '\\n' + fs.readFileSync(0));\n`,
+      0o755,
+    ),
   'a link': (repo, path) => {
     repo.write('scripts/hook', `#!/bin/sh\n${RECORD}\n`, 0o755);
     repo.sh(`mkdir .git/hooks; ln -s ../../scripts/hook ${path}`);
@@ -73,7 +97,11 @@ for (const [name, create] of Object.entries(EXISTING)) {
     const expected = repo.read('.git/seen');
     repo.remove('.git/seen');
     repo.installed().installed();
-    t.same([goodPush(repo).text, repo.read('.git/seen')], ['', expected], 'it keeps its arguments and input');
+    t.same(
+      [goodPush(repo).text, repo.read('.git/seen')],
+      ['', expected],
+      'it keeps its arguments and input',
+    );
     t.match(expected, /^origin\nHEAD \w+ refs\/heads\/topic 0+\n$/);
     t.match(stalePush(repo), REFUSED);
     repo.amalgam('uninstall');
@@ -87,8 +115,14 @@ t.test('hooks that must be left alone', async (t) => {
   repo.write('.git/hooks/post-commit', '#!/bin/sh', 0o755);
   repo.write('.git/hooks/post-merge', '#!/usr/bin/env ruby\nrun File.basename($0)\n', 0o755);
   repo.write('.git/hooks/post-rewrite', '#!/bin/sh\n# >>> git-amalgam >>>\necho mine\n', 0o755);
-  const [before, untouchable] = [setup(repo), contents(repo, '.git/hooks/post-merge', '.git/hooks/post-rewrite')];
-  t.match(repo.tryAmalgam('install'), { status: 1, stderr: /post-merge .* may depend on its name[^]*post-rewrite is damaged/ });
+  const [before, untouchable] = [
+    setup(repo),
+    contents(repo, '.git/hooks/post-merge', '.git/hooks/post-rewrite'),
+  ];
+  t.match(repo.tryAmalgam('install'), {
+    status: 1,
+    stderr: /post-merge .* may depend on its name[^]*post-rewrite is damaged/,
+  });
   t.equal(contents(repo, '.git/hooks/post-merge', '.git/hooks/post-rewrite'), untouchable);
   t.equal(goodPush(repo).status, 0, 'a hook that was switched off stays off');
   t.match(stalePush(repo), REFUSED);
@@ -104,11 +138,18 @@ t.test('core.hooksPath', async (t) => {
   t.match(stalePush(local), REFUSED);
 
   const home = new Repo(temporaryFolder());
-  home.write('config', `[include]\npath = ${process.env.GIT_CONFIG_GLOBAL}\n[core]\nhooksPath = ${home.path('hooks')}\n`);
+  home.write(
+    'config',
+    `[include]\npath = ${process.env.GIT_CONFIG_GLOBAL}\n[core]\nhooksPath = ${home.path('hooks')}\n`,
+  );
   for (const purpose of [/own hooks/, /anyway/]) {
     const repo = newClone().with({ GIT_CONFIG_GLOBAL: home.path('config') });
     const { status, stderr } = repo.tryAmalgam('install');
-    t.same([status, fs.existsSync(home.path('hooks'))], [1, false], 'a global folder is not written to unasked');
+    t.same(
+      [status, fs.existsSync(home.path('hooks'))],
+      [1, false],
+      'a global folder is not written to unasked',
+    );
     repo.sh(hintsIn(stderr, purpose)[0]);
     t.match(stalePush(repo), REFUSED);
   }
@@ -118,7 +159,8 @@ for (const folder of ['.', 'web']) {
   t.test(`husky, with the package in ${folder}`, async (t) => {
     const repo = newClone();
     repo.commit('hook', { [`${folder}/.husky/pre-push`]: `${RECORD}\n` });
-    const prepare = (root) => root.sh(`node '${HUSKY}' ${folder}/.husky; cd ${folder}; git-amalgam install`);
+    const prepare = (root) =>
+      root.sh(`node '${HUSKY}' ${folder}/.husky; cd ${folder}; git-amalgam install`);
     prepare(repo);
     prepare(repo);
     t.match(stalePush(repo), REFUSED);
@@ -139,10 +181,16 @@ t.test('with little on PATH', async (t) => {
   const repo = newClone().installed();
   repo.write('sub/file', '');
   const local = repo.with({ PATH: PLAIN_PATH }).at('sub');
-  t.equal(local.git('amalgam', 'log', '--count', 'file("../A.txt")'), '1', 'git amalgam works off PATH, in a subfolder');
+  t.equal(
+    local.git('amalgam', 'log', '--count', 'file("../A.txt")'),
+    '1',
+    'git amalgam works off PATH, in a subfolder',
+  );
 
   const bin = new Repo(temporaryFolder());
-  bin.sh('for tool in git sh cat git-receive-pack git-upload-pack; do ln -s "$(command -v $tool)" .; done');
+  bin.sh(
+    'for tool in git sh cat git-receive-pack git-upload-pack; do ln -s "$(command -v $tool)" .; done',
+  );
   const bare = repo.with({ PATH: bin.dir });
   t.match(stalePush(bare), REFUSED, 'the hook finds Node');
   bin.write('node', '#!/bin/sh\nexit 126\n', 0o755);
@@ -153,7 +201,10 @@ t.test('with little on PATH', async (t) => {
   repo.write('.git/amalgam/run', launcher.replace(/^for node in .*; do$/m, 'for node in node; do'));
   t.match(goodPush(bare), { status: 0, stderr: /^git-amalgam: skipped, because node [^\n]*\n$/ });
   repo.write('.git/amalgam/run', launcher.replace(CLI, '/gone'));
-  t.match(goodPush(bare), { status: 0, stderr: /^git-amalgam: skipped, because it is no longer at \/gone\n$/ });
+  t.match(goodPush(bare), {
+    status: 0,
+    stderr: /^git-amalgam: skipped, because it is no longer at \/gone\n$/,
+  });
   t.match(stalePush(repo), REFUSED, 'unless it is on PATH');
   repo.git('config', 'amalgam.strict', 'true');
   t.equal(goodPush(bare).status, 1, 'amalgam.strict');
@@ -165,5 +216,9 @@ t.test('remotes that are not tracked, or not there', async (t) => {
     t.match(source.clone(flag).json('install').remotes, [{ tracked: false }], flag);
   }
   source.git('remote', 'set-url', 'origin', source.path('nowhere'));
-  t.match(source.tryAmalgam('install'), { status: 0, stdout: /can't be reached now/, stderr: /^$/ });
+  t.match(source.tryAmalgam('install'), {
+    status: 0,
+    stdout: /can't be reached now/,
+    stderr: /^$/,
+  });
 });

@@ -29,13 +29,20 @@ function naive(parents, { good, bad, skip }) {
     range: span,
     untested: less(span, pruned),
     ignored: less(or(less(upTo(bad), upTo(good)), less(upTo(good), upTo(bad))), span),
-    suspects: less(all.filter((c) => newer.every((mark) => above[mark].has(c))), upTo(older)),
+    suspects: less(
+      all.filter((c) => newer.every((mark) => above[mark].has(c))),
+      upTo(older),
+    ),
   };
-  for (const [ends, starts] of [[bad, good], [good, bad]]) {
+  for (const [ends, starts] of [
+    [bad, good],
+    [good, bad],
+  ]) {
     const end = Math.min(...ends);
     const candidates = less(and(from(starts), upTo([end])), upTo(starts));
     if (!candidates.includes(end)) continue;
-    const score = (c) => Math.min(and(candidates, upTo([c])).length, less(candidates, upTo([c])).length);
+    const score = (c) =>
+      Math.min(and(candidates, upTo([c])).length, less(candidates, upTo([c])).length);
     const testable = less(candidates, [...skip, end]).sort((a, b) => score(b) - score(a) || a - b);
     return { sets, next: testable[0] ?? null, remaining: candidates.length };
   }
@@ -68,29 +75,42 @@ t.test('a planted culprit is always the one named', async (t) => {
   for (const seed of range(4000 * ROUNDS)) {
     const random = seeded(seed);
     const parents = randomGraph(random, 3 + random.below(50), { roots: 0.1 });
-    const [dag, above, all] = [Dag.fromParents(parents), ancestorSets(parents), range(parents.length)];
+    const [dag, above, all] = [
+      Dag.fromParents(parents),
+      ancestorSets(parents),
+      range(parents.length),
+    ];
     const culprit = random.pick(all);
     const [newer, older] = random.chance(0.5) ? ['bad', 'good'] : ['good', 'bad'];
     const truth = (c) => (above[c].has(culprit) ? newer : older);
     const end = random.pick(all.filter((c) => truth(c) === newer));
     // Ends with no ancestor in common leave the direction open to doubt.
-    const start = random.pick(all.filter((c) => truth(c) === older && [...above[c]].some((a) => above[end].has(a))));
+    const start = random.pick(
+      all.filter((c) => truth(c) === older && [...above[c]].some((a) => above[end].has(a))),
+    );
     if (start === undefined) continue;
     const untestable = random.chance(0.3) ? all.filter(() => random.chance(0.15)) : [];
     const lists = { [newer]: [end], [older]: [start], skip: [] };
 
     let search = bisectSearch(dag, marksOf(dag, lists));
     if (search.state === 'unrelated') seen.unrelated++;
-    for (let test; (test = search.next ?? search.extension) !== null; ) {
+    for (let test; (test = search.next ?? search.extension) !== null;) {
       assert.ok(!Object.values(lists).flat().includes(test), `seed ${seed} tests ${test} twice`);
-      assert.equal(contradiction(dag, marksOf(dag, lists), truth(test), dag.setOf([test])), undefined);
+      assert.equal(
+        contradiction(dag, marksOf(dag, lists), truth(test), dag.setOf([test])),
+        undefined,
+      );
       if (search.next === null) seen.extended++;
       lists[untestable.includes(test) ? 'skip' : truth(test)].push(test);
       search = bisectSearch(dag, marksOf(dag, lists));
     }
     if (lists.skip.length === 0 || (search.state === 'found' && search.unchecked === 0)) {
       const { state, seeking, culprits, unchecked } = search;
-      assert.deepEqual([state, seeking, culprits, unchecked], ['found', newer, [culprit], 0], `seed ${seed}`);
+      assert.deepEqual(
+        [state, seeking, culprits, unchecked],
+        ['found', newer, [culprit], 0],
+        `seed ${seed}`,
+      );
       seen[newer]++;
     } else if (search.state !== 'unrelated') {
       assert.ok(search.culprits.includes(culprit) || search.unchecked > 0, `seed ${seed}`);

@@ -18,7 +18,14 @@ function onGraphs(name, check) {
       const parents = randomGraph(random, 1 + random.below(70));
       const all = range(parents.length);
       const some = (share = 0.1) => all.filter(() => random.chance(share));
-      check({ random, parents, all, some, dag: Dag.fromParents(parents), above: ancestorSets(parents) });
+      check({
+        random,
+        parents,
+        all,
+        some,
+        dag: Dag.fromParents(parents),
+        above: ancestorSets(parents),
+      });
     }
   }, name);
 }
@@ -40,81 +47,113 @@ onGraphs('set operations match their formulas', ({ parents, all, some, dag, abov
   is(dag.roots(y), (c) => ys.includes(c) && !parents[c].some((parent) => ys.includes(parent)));
   is(dag.commonAncestors(x), (c) => xs.length > 0 && xs.every((member) => above[member].has(c)));
   is(nthAncestors(dag, x, 2), (c) => xs.some((member) => parents[parents[member][0]]?.[0] === c));
-  const near = (child, c) => [child, ...parents[child], ...parents[child].flatMap((p) => parents[p])].includes(c);
+  const near = (child, c) =>
+    [child, ...parents[child], ...parents[child].flatMap((p) => parents[p])].includes(c);
   is(ancestorsWithin(dag, x, 2), (c) => xs.some((member) => near(member, c)));
   is(descendantsWithin(dag, x, 2), (c) => xs.some((member) => near(c, member)));
   assert.deepEqual([y.first(), y.last(), y.count()], [ys[0], ys.at(-1), ys.length]);
 });
 
-onGraphs('commit order is by corrected date and id, however the table grew', ({ random, parents, all, some, above }) => {
-  const ids = all.map(() => range(40).map(() => random.below(16).toString(16)).join(''));
-  const times = all.map(() => random.below(30));
-  const dates = [];
-  for (const c of all) dates.push(Math.max(times[c], ...parents[c].map((p) => dates[p] + 1)));
-  let table = new CommitTable(20);
-  let tips;
-  for (const step of range(4)) {
-    tips = some(0.05);
-    const builder = new SegmentBuilder(table);
-    const reached = all.filter((c) => tips.some((tip) => above[tip].has(c)));
-    for (const c of reached.sort(() => random.below(3) - 1)) {
-      builder.add(ids[c], times[c], parents[c].map((p) => ids[p]));
+onGraphs(
+  'commit order is by corrected date and id, however the table grew',
+  ({ random, parents, all, some, above }) => {
+    const ids = all.map(() =>
+      range(40)
+        .map(() => random.below(16).toString(16))
+        .join(''),
+    );
+    const times = all.map(() => random.below(30));
+    const dates = [];
+    for (const c of all) dates.push(Math.max(times[c], ...parents[c].map((p) => dates[p] + 1)));
+    let table = new CommitTable(20);
+    let tips;
+    for (const step of range(4)) {
+      tips = some(0.05);
+      const builder = new SegmentBuilder(table);
+      const reached = all.filter((c) => tips.some((tip) => above[tip].has(c)));
+      for (const c of reached.sort(() => random.below(3) - 1)) {
+        builder.add(
+          ids[c],
+          times[c],
+          parents[c].map((p) => ids[p]),
+        );
+      }
+      table.append(builder.finish());
+      if (step === 1 && random.chance(0.5)) table = table.sorted();
     }
-    table.append(builder.finish());
-    if (step === 1 && random.chance(0.5)) table = table.sorted();
-  }
-  const graph = table.graphOf(tips.map((tip) => ids[tip]));
-  const expected = all
-    .filter((c) => tips.some((tip) => above[tip].has(c)))
-    .sort((a, b) => dates[a] - dates[b] || (ids[a] < ids[b] ? -1 : 1));
-  assert.equal(graph.dag.size, expected.length);
-  for (const c of all) {
-    const position = expected.indexOf(c);
-    assert.equal(graph.find(ids[c]) ?? -1, position);
-    if (position < 0) continue;
-    assert.deepEqual(graph.dag.parentsOf(position).map(graph.idOf), parents[c].map((p) => ids[p]));
-  }
-});
-
-onGraphs('drawn edges keep all ancestry, with no needless dotted edge', ({ parents, some, dag, above }) => {
-  const shown = some(0.4);
-  const edges = shownEdges(dag, dag.setOf(shown));
-  const drawn = ancestorSets(parents.map((_, c) => edges.get(c)?.map(({ to }) => to) ?? []));
-  for (const c of shown) {
-    assert.deepEqual(shown.filter((a) => drawn[c].has(a)), shown.filter((a) => above[c].has(a)));
-    const solid = edges.get(c).filter(({ hidden }) => !hidden).map(({ to }) => to);
-    assert.deepEqual(new Set(solid), new Set(parents[c].filter((p) => shown.includes(p))));
-    for (const { to, hidden } of edges.get(c)) {
-      assert.ok(!hidden || !edges.get(c).some((other) => other.to !== to && above[other.to].has(to)));
+    const graph = table.graphOf(tips.map((tip) => ids[tip]));
+    const expected = all
+      .filter((c) => tips.some((tip) => above[tip].has(c)))
+      .sort((a, b) => dates[a] - dates[b] || (ids[a] < ids[b] ? -1 : 1));
+    assert.equal(graph.dag.size, expected.length);
+    for (const c of all) {
+      const position = expected.indexOf(c);
+      assert.equal(graph.find(ids[c]) ?? -1, position);
+      if (position < 0) continue;
+      assert.deepEqual(
+        graph.dag.parentsOf(position).map(graph.idOf),
+        parents[c].map((p) => ids[p]),
+      );
     }
-  }
-});
+  },
+);
 
-onGraphs("a family's heads are its related tips that no other descends from", ({ random, all, some, above }) => {
-  const mine = random.pick(all);
-  const tips = [...new Set([mine, ...some()])];
-  const isRelated = (tip) => [...above[tip]].some((c) => above[mine].has(c));
-  const positionOf = (tip) => {
-    if (tip === mine) return 'same';
-    if (above[mine].has(tip)) return 'behind';
-    return above[tip].has(mine) ? 'ahead' : isRelated(tip) ? 'diverged' : 'unrelated';
-  };
-  const heads = familyHeads(
-    tips.map((id) => ({ id, position: positionOf(id) })),
-    (tip, other) => above[tip].has(other),
-    new Set(),
-  );
-  assert.deepEqual(
-    heads.map(({ id }) => id),
-    tips.filter((tip) => isRelated(tip) && !tips.some((other) => other !== tip && above[other].has(tip))),
-  );
-});
+onGraphs(
+  'drawn edges keep all ancestry, with no needless dotted edge',
+  ({ parents, some, dag, above }) => {
+    const shown = some(0.4);
+    const edges = shownEdges(dag, dag.setOf(shown));
+    const drawn = ancestorSets(parents.map((_, c) => edges.get(c)?.map(({ to }) => to) ?? []));
+    for (const c of shown) {
+      assert.deepEqual(
+        shown.filter((a) => drawn[c].has(a)),
+        shown.filter((a) => above[c].has(a)),
+      );
+      const solid = edges
+        .get(c)
+        .filter(({ hidden }) => !hidden)
+        .map(({ to }) => to);
+      assert.deepEqual(new Set(solid), new Set(parents[c].filter((p) => shown.includes(p))));
+      for (const { to, hidden } of edges.get(c)) {
+        assert.ok(
+          !hidden || !edges.get(c).some((other) => other.to !== to && above[other.to].has(to)),
+        );
+      }
+    }
+  },
+);
+
+onGraphs(
+  "a family's heads are its related tips that no other descends from",
+  ({ random, all, some, above }) => {
+    const mine = random.pick(all);
+    const tips = [...new Set([mine, ...some()])];
+    const isRelated = (tip) => [...above[tip]].some((c) => above[mine].has(c));
+    const positionOf = (tip) => {
+      if (tip === mine) return 'same';
+      if (above[mine].has(tip)) return 'behind';
+      return above[tip].has(mine) ? 'ahead' : isRelated(tip) ? 'diverged' : 'unrelated';
+    };
+    const heads = familyHeads(
+      tips.map((id) => ({ id, position: positionOf(id) })),
+      (tip, other) => above[tip].has(other),
+      new Set(),
+    );
+    assert.deepEqual(
+      heads.map(({ id }) => id),
+      tips.filter(
+        (tip) => isRelated(tip) && !tips.some((other) => other !== tip && above[other].has(tip)),
+      ),
+    );
+  },
+);
 
 t.test('a line of 200,000 commits needs no recursion', async (t) => {
   const id = (n) => n.toString(16).padStart(8, '0').repeat(5);
   const table = new CommitTable(20);
   const builder = new SegmentBuilder(table);
-  for (let n = 0; n < 200_000; n++) builder.add(id(199_999 - n), 5, n < 199_999 ? [id(199_998 - n)] : []);
+  for (let n = 0; n < 200_000; n++)
+    builder.add(id(199_999 - n), 5, n < 199_999 ? [id(199_998 - n)] : []);
   table.append(builder.finish());
   t.equal(table.graphOf([id(199_999)]).find(id(123_456)), 123_456);
 });

@@ -1,7 +1,13 @@
 import fc from 'fast-check';
 import t from 'tap';
 import { parseMapFile, translateHgTags } from '../dist/model/hgtags.js';
-import { fileClaim, mergeTagFiles, parseTagFile, REMOVED, resolveTag } from '../dist/model/index.js';
+import {
+  fileClaim,
+  mergeTagFiles,
+  parseTagFile,
+  REMOVED,
+  resolveTag,
+} from '../dist/model/index.js';
 import { refClaims } from '../dist/model/ref-history.js';
 import { appendLines } from '../dist/model/tag-file.js';
 import { valuesToSettle } from '../dist/model/tag-rule.js';
@@ -16,7 +22,10 @@ const fileOf = (values, name = 'v') => Buffer.from(values.map((id) => `${id} ${n
 const valuesOf = (content, name = 'v') => parseTagFile(content).tags.get(name)?.values ?? [];
 
 function holds(name, ...rest) {
-  t.doesNotThrow(() => fc.assert(fc.property(...rest), { seed: SEED, numRuns: 1000 * ROUNDS }), name);
+  t.doesNotThrow(
+    () => fc.assert(fc.property(...rest), { seed: SEED, numRuns: 1000 * ROUNDS }),
+    name,
+  );
 }
 
 t.test('the rule', async (t) => {
@@ -25,10 +34,31 @@ t.test('the rule', async (t) => {
   t.same(liveOf([A, B, A]), [A]);
   t.same(liveOf([A, B], [A, B, A]), [A]);
   t.match(resolveTag([[B], [A]].map(fileClaim)), { status: 'conflict', value: B, live: [A, B] });
-  t.match(resolveTag([[A, B], [B, A]].map(fileClaim)), { status: 'conflict', live: [A, B] }, 'a tie');
-  t.same(resolveTag([[A, B], [B, C], [C, A]].map(fileClaim)), {
-    status: 'conflict', value: B, live: [], obsolete: [A, B, C],
-  });
+  t.match(
+    resolveTag(
+      [
+        [A, B],
+        [B, A],
+      ].map(fileClaim),
+    ),
+    { status: 'conflict', live: [A, B] },
+    'a tie',
+  );
+  t.same(
+    resolveTag(
+      [
+        [A, B],
+        [B, C],
+        [C, A],
+      ].map(fileClaim),
+    ),
+    {
+      status: 'conflict',
+      value: B,
+      live: [],
+      obsolete: [A, B, C],
+    },
+  );
   t.match(resolveTag([fileClaim([A, REMOVED])]), { status: 'removed', obsolete: [A] });
   const ref = (...values) => ({ ...fileClaim([REMOVED, ...values]), kind: 'ref' });
   t.same(resolveTag([fileClaim([A, B]), ref(A, B, A, B, A)]).live, [B], 'a file outranks a ref');
@@ -41,30 +71,57 @@ holds('live values match a naive rule, in any order of heads', histories, (lists
   const beats = (a, b) => a.at(-1) !== b.at(-1) && has(a, b) && (!has(b, a) || a.length > b.length);
   const standing = lists.filter((list) => !lists.some((other) => beats(other, list)));
   const expected = [...new Set(standing.map((list) => list.at(-1)))].sort().join();
-  return [lists, lists.toReversed(), lists.toSorted()].every((order) => liveOf(...order).join() === expected);
+  return [lists, lists.toReversed(), lists.toSorted()].every(
+    (order) => liveOf(...order).join() === expected,
+  );
 });
 
-holds('settling leaves one live value, and a second time adds nothing', histories, value, ([own, ...others], wanted) => {
-  const settled = [...own, ...valuesToSettle(own, wanted, [own, ...others].map(fileClaim))];
-  const again = valuesToSettle(settled, wanted, [settled, ...others].map(fileClaim));
-  return liveOf(settled, ...others).join() === wanted && again.length === 0;
-});
+holds(
+  'settling leaves one live value, and a second time adds nothing',
+  histories,
+  value,
+  ([own, ...others], wanted) => {
+    const settled = [...own, ...valuesToSettle(own, wanted, [own, ...others].map(fileClaim))];
+    const again = valuesToSettle(settled, wanted, [settled, ...others].map(fileClaim));
+    return liveOf(settled, ...others).join() === wanted && again.length === 0;
+  },
+);
 
-holds('a settled file merges cleanly with the head that it overruled', history, history, history, value, (base, mine, theirs, wanted) => {
-  const [ours, other] = [[...base, ...mine], [...base, ...theirs]];
-  const settled = [...ours, ...valuesToSettle(ours, wanted, [ours, other].map(fileClaim))];
-  const merged = mergeTagFiles(fileOf(base), fileOf(settled), fileOf(other));
-  return merged.conflicts.length === 0 && valuesOf(merged.content).at(-1) === wanted;
-});
+holds(
+  'a settled file merges cleanly with the head that it overruled',
+  history,
+  history,
+  history,
+  value,
+  (base, mine, theirs, wanted) => {
+    const [ours, other] = [
+      [...base, ...mine],
+      [...base, ...theirs],
+    ];
+    const settled = [...ours, ...valuesToSettle(ours, wanted, [ours, other].map(fileClaim))];
+    const merged = mergeTagFiles(fileOf(base), fileOf(settled), fileOf(other));
+    return merged.conflicts.length === 0 && valuesOf(merged.content).at(-1) === wanted;
+  },
+);
 
-holds('a merge keeps both histories in order', history, fc.array(value), fc.array(value), (base, mine, theirs) => {
-  const [ours, other] = [[...base, ...mine], [...base, ...theirs]];
-  const { content, conflicts } = mergeTagFiles(fileOf(base), fileOf(ours), fileOf(other));
-  const merged = valuesOf(content);
-  const isWithin = (part) => merged.reduce((at, id) => at + (part[at] === id ? 1 : 0), 0) === part.length;
-  const mayConflict = mine.length > 0 && theirs.length > 0 && mine.at(-1) !== theirs.at(-1);
-  return isWithin(ours) && isWithin(other) && (mayConflict || conflicts.length === 0);
-});
+holds(
+  'a merge keeps both histories in order',
+  history,
+  fc.array(value),
+  fc.array(value),
+  (base, mine, theirs) => {
+    const [ours, other] = [
+      [...base, ...mine],
+      [...base, ...theirs],
+    ];
+    const { content, conflicts } = mergeTagFiles(fileOf(base), fileOf(ours), fileOf(other));
+    const merged = valuesOf(content);
+    const isWithin = (part) =>
+      merged.reduce((at, id) => at + (part[at] === id ? 1 : 0), 0) === part.length;
+    const mayConflict = mine.length > 0 && theirs.length > 0 && mine.at(-1) !== theirs.at(-1);
+    return isWithin(ours) && isWithin(other) && (mayConflict || conflicts.length === 0);
+  },
+);
 
 t.test('merging', async (t) => {
   const merge = (...texts) => {
@@ -100,7 +157,17 @@ t.test('files as people save them read alike, and take new lines', async (t) => 
     const grown = Buffer.from(appendLines(bytes, [`${C} v1`]));
     const { tags, problems } = parseTagFile(grown);
     const read = [...tags].map(([tag, { values }]) => [tag, values]);
-    t.strictSame([read, problems], [[['v1', [A, REMOVED, C]], ['caf\u00e9 2', [B]]], []], name);
+    t.strictSame(
+      [read, problems],
+      [
+        [
+          ['v1', [A, REMOVED, C]],
+          ['caf\u00e9 2', [B]],
+        ],
+        [],
+      ],
+      name,
+    );
     t.ok(grown.subarray(0, bytes.length).equals(bytes), `${name}: the old bytes stay`);
   }
 });
@@ -121,22 +188,53 @@ t.test('a bad line names its cause, and the others count', async (t) => {
 
 t.test('moves before the last agreement are settled', async (t) => {
   const step = (run, id, how) => ({ run, time: run, value: id, how });
-  const live = (local, remote) => resolveTag(Object.values(refClaims(local, remote)).filter(Boolean)).live;
+  const live = (local, remote) =>
+    resolveTag(Object.values(refClaims(local, remote)).filter(Boolean)).live;
   const thereAndBack = [step(1, A, 'fetch'), step(2, B, 'fetch'), step(3, A, 'fetch')];
-  t.same(live([step(1, A, 'fetch'), step(4, B, 'set')], thereAndBack), [B], 'my move on top of theirs');
+  t.same(
+    live([step(1, A, 'fetch'), step(4, B, 'set')], thereAndBack),
+    [B],
+    'my move on top of theirs',
+  );
   const triedAndUndone = [step(1, A, 'fetch'), step(2, B, 'set'), step(3, A, 'set')];
-  t.same(live(triedAndUndone, [step(1, A, 'fetch'), step(4, B, 'fetch')]), [B], 'their move on top of mine');
+  t.same(
+    live(triedAndUndone, [step(1, A, 'fetch'), step(4, B, 'fetch')]),
+    [B],
+    'their move on top of mine',
+  );
   const fetchedAgain = [step(1, A, 'fetch'), step(3, REMOVED, 'set'), step(4, A, 'fetch')];
-  t.same(live(fetchedAgain, [step(1, A, 'fetch'), step(2, REMOVED, 'asked')]), [REMOVED], 'a fetch from a stale fork');
+  t.same(
+    live(fetchedAgain, [step(1, A, 'fetch'), step(2, REMOVED, 'asked')]),
+    [REMOVED],
+    'a fetch from a stale fork',
+  );
 });
 
 t.test('translating a .hgtags', async (t) => {
   const [h1, h2, h3] = ['1', '2', '3'].map((digit) => digit.repeat(40));
-  const hg = parseTagFile(`${h1} v1\n${h1} v1\n${h2} v1\n${h3} gone\n${REMOVED} gone\n${h3} lost\n`);
+  const hg = parseTagFile(
+    `${h1} v1\n${h1} v1\n${h2} v1\n${h3} gone\n${REMOVED} gone\n${h3} lost\n`,
+  );
   const byName = translateHgTags(hg, new Map(), (name) => ({ v1: B })[name]);
-  t.same([...byName.tags], [['v1', [B]], ['gone', [REMOVED]]]);
-  t.same(byName.untranslated.filter(({ isLast }) => isLast).map(({ name }) => name), ['lost']);
+  t.same(
+    [...byName.tags],
+    [
+      ['v1', [B]],
+      ['gone', [REMOVED]],
+    ],
+  );
+  t.same(
+    byName.untranslated.filter(({ isLast }) => isLast).map(({ name }) => name),
+    ['lost'],
+  );
   const map = parseMapFile(Buffer.from(`${A} ${h1}\n${B} ${h2}\n${C} ${h3}\n`));
-  t.same([...translateHgTags(hg, map, () => undefined).tags], [['v1', [A, B]], ['gone', [C, REMOVED]], ['lost', [C]]]);
+  t.same(
+    [...translateHgTags(hg, map, () => undefined).tags],
+    [
+      ['v1', [A, B]],
+      ['gone', [C, REMOVED]],
+      ['lost', [C]],
+    ],
+  );
   t.throws(() => parseMapFile(Buffer.from('\nnonsense\n')), /line 2/);
 });

@@ -19,16 +19,26 @@ for (const withFile of [false, true]) {
         const setup = start();
         const { remote, bob } = setup;
         const { tag = 'v1', theirs } = arrange(setup);
-        const [before, ownRefs, mine] = [remote.refs(), bob.refs('refs/heads', 'refs/remotes', 'refs/tags'), bob.id(tag)];
+        const [before, ownRefs, mine] = [
+          remote.refs(),
+          bob.refs('refs/heads', 'refs/remotes', 'refs/tags'),
+          bob.id(tag),
+        ];
         const fetchHead = bob.read('.git/FETCH_HEAD');
         const { status, stderr } = bob.tryGit('push', '--force', '--tags');
         t.equal(status, 1);
         t.match(stderr, new RegExp(`tag "${tag}" (is|was|is in) ${reason}`));
         t.match(stderr, `yours ${reason === 'conflict' ? ' ' : ''} ${mine.slice(0, 7)}`);
-        t.match(stderr, `${theirs?.slice(0, 7) ?? 'removed'}  from ${withFile ? '.gittags, commit' : 'origin'}`);
+        t.match(
+          stderr,
+          `${theirs?.slice(0, 7) ?? 'removed'}  from ${withFile ? '.gittags, commit' : 'origin'}`,
+        );
         if (withFile) t.match(stderr, 'by Tester');
         t.equal(remote.refs(), before, 'the remote is unchanged');
-        t.same([bob.refs('refs/heads', 'refs/remotes', 'refs/tags'), bob.read('.git/FETCH_HEAD')], [ownRefs, fetchHead]);
+        t.same(
+          [bob.refs('refs/heads', 'refs/remotes', 'refs/tags'), bob.read('.git/FETCH_HEAD')],
+          [ownRefs, fetchHead],
+        );
 
         bob.sh(hintsIn(stderr, purpose)[0]);
         t.match(bob.tryGit('push', '-q', '--force', '--tags'), { status: 0, stderr: /^$/ });
@@ -62,7 +72,11 @@ for (const withFile of [false, true]) {
   t.test(mode('what passes'), async (t) => {
     const { remote, ann, bob, A, B, C } = start();
     const passes = (name, repo, args, stderr = /^$/) =>
-      t.match(repo.tryGit('push', '-q', 'origin', ...(repo === ann ? branch : []), ...args), { status: 0, stderr }, name);
+      t.match(
+        repo.tryGit('push', '-q', 'origin', ...(repo === ann ? branch : []), ...args),
+        { status: 0, stderr },
+        name,
+      );
 
     set(ann, 'v2', A);
     passes('a new tag', ann, ['v2']);
@@ -72,7 +86,11 @@ for (const withFile of [false, true]) {
     passes('a removed name for another commit', ann, ['v2']);
 
     set(ann, 'v1', B);
-    t.match(ann.tryGit('push', 'origin', 'v1').stderr, /^To .*\n.*already exists/, 'Git still wants --force');
+    t.match(
+      ann.tryGit('push', 'origin', 'v1').stderr,
+      /^To .*\n.*already exists/,
+      'Git still wants --force',
+    );
     passes('a dry run', ann, ['--force', '--dry-run', 'v1']);
     t.equal(remote.id('v1'), A);
     passes('a move, on the third try', ann, ['--force', 'v1']);
@@ -80,11 +98,26 @@ for (const withFile of [false, true]) {
     passes('a move back', ann, ['--force', 'v1']);
 
     bob.git('tag', '-f', '-a', '-m', 'annotated', 'v1', A);
-    passes('another tag object', bob, ['--force', 'v1'], /^warning: tag "v1" .* another tag object\n$/);
+    passes(
+      'another tag object',
+      bob,
+      ['--force', 'v1'],
+      /^warning: tag "v1" .* another tag object\n$/,
+    );
     bob.git('tag', 'V2', C);
-    passes('a twin by case', bob, ['V2'], /^warning: tag "V2" differs from tag "v2" only by case\n$/);
+    passes(
+      'a twin by case',
+      bob,
+      ['V2'],
+      /^warning: tag "V2" differs from tag "v2" only by case\n$/,
+    );
     bob.git('tag', 'main', C);
-    passes("a branch's name", bob, ['refs/tags/main'], /^warning: tag "main" has the name of a branch\n$/);
+    passes(
+      "a branch's name",
+      bob,
+      ['refs/tags/main'],
+      /^warning: tag "main" has the name of a branch\n$/,
+    );
   });
 
   t.test(mode('deleting a tag whose commit this clone lacks'), async (t) => {
@@ -111,7 +144,10 @@ for (const purpose of [/take/, /insist/]) {
     bob.amalgam('tags', 'set', 'v1', B);
     const { status, stderr } = bob.tryGit('push', 'origin', 'topic');
     t.same([status, remote.id('topic')], [1, null]);
-    t.match(stderr, `yours   ${B.slice(0, 7)}  from .gittags, commit ${bob.id().slice(0, 7)} by Tester`);
+    t.match(
+      stderr,
+      `yours   ${B.slice(0, 7)}  from .gittags, commit ${bob.id().slice(0, 7)} by Tester`,
+    );
     bob.sh(hintsIn(stderr, purpose)[0]);
     t.match(bob.tryGit('push', '-q', 'origin', 'topic'), { status: 0, stderr: /^$/ });
     t.match(remote.json('tags'), [{ status: 'ok', id: purpose.source === 'take' ? A : B }]);

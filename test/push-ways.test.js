@@ -4,14 +4,25 @@ import { range } from './support/random.js';
 import { hintsIn, Repo, team, temporaryFolder } from './support/sandbox.js';
 
 const QUIET = { status: 0, stderr: /^$/ };
-const refusedAs = (word) => ({ status: 1, stderr: new RegExp(`push refused[^]*tag "[^"]+" (is|was|is in) ${word}`) });
+const refusedAs = (word) => ({
+  status: 1,
+  stderr: new RegExp(`push refused[^]*tag "[^"]+" (is|was|is in) ${word}`),
+});
 
 /** Bob still has `moved` and `gone`, annotated, at A. */
 function stale() {
   const setup = team((ann, { A }) => {
     for (const name of ['moved', 'gone']) ann.git('tag', '-a', '-m', name, name, A);
   });
-  setup.ann.git('tag', '-f', '-a', '-m', 'again', 'moved', setup.ann.commit('never fetched by bob'));
+  setup.ann.git(
+    'tag',
+    '-f',
+    '-a',
+    '-m',
+    'again',
+    'moved',
+    setup.ann.commit('never fetched by bob'),
+  );
   setup.ann.git('push', '-q', 'origin', '+moved', ':gone');
   return setup;
 }
@@ -61,7 +72,11 @@ t.test('each remote has a history of its own', async (t) => {
   t.match(bob.tryGit('push', '-q', 'fork', '--tags'), QUIET);
   bob.amalgam('tags', 'sync');
   bob.git('fetch', '-q', '--tags', 'fork', 'refs/tags/gone:refs/tags/gone', '--no-tags');
-  t.match(bob.tryGit('push', 'origin', 'gone'), refusedAs('removed'), 'a tag that came back from the fork');
+  t.match(
+    bob.tryGit('push', 'origin', 'gone'),
+    refusedAs('removed'),
+    'a tag that came back from the fork',
+  );
   t.match(bob.tryGit('push', '-q', 'fork', '+moved'), QUIET);
 });
 
@@ -88,8 +103,16 @@ t.test('what happens between two runs of a hook', async (t) => {
   remote.git('tag', '-d', 'pruned');
   bob.git('fetch', '-q', '--prune');
   bob.sh(`git tag -d recreated; git tag recreated ${B}`);
-  t.match(bob.tryGit('push', '-q', 'origin', '+recreated'), QUIET, 'moved by deleting and tagging again');
-  t.match(bob.tryGit('push', 'origin', 'pruned'), refusedAs('removed'), 'fetched, removed and pruned');
+  t.match(
+    bob.tryGit('push', '-q', 'origin', '+recreated'),
+    QUIET,
+    'moved by deleting and tagging again',
+  );
+  t.match(
+    bob.tryGit('push', 'origin', 'pruned'),
+    refusedAs('removed'),
+    'fetched, removed and pruned',
+  );
   t.match(bob.tryGit('push', 'origin', '+twice'), refusedAs('obsolete'), 'fetched twice');
 
   bob.sh(`git tag mine ${A}; git push -q origin mine`);
@@ -98,11 +121,19 @@ t.test('what happens between two runs of a hook', async (t) => {
   t.match(bob.tryGit('push', 'origin', 'mine'), refusedAs('removed'), 'pushed, removed and pruned');
 
   bob.sh(`git tag tried ${A}; git push -q --dry-run origin tried; git fetch -q --prune; git gc -q`);
-  t.match(bob.tryGit('push', '-q', 'origin', 'tried'), QUIET, 'a push that never happened is not recorded');
+  t.match(
+    bob.tryGit('push', '-q', 'origin', 'tried'),
+    QUIET,
+    'a push that never happened is not recorded',
+  );
 
   ann.sh(`git tag both ${A}; git push -q origin both`);
   bob.sh(`git tag both ${B}; git fetch -q`);
-  t.match(bob.tryGit('push', 'origin', '+both'), refusedAs('conflict'), 'a fetch does not make mine the newer');
+  t.match(
+    bob.tryGit('push', 'origin', '+both'),
+    refusedAs('conflict'),
+    'a fetch does not make mine the newer',
+  );
 });
 
 t.test('a tag that is only ever pushed as HEAD:refs/tags/x', async (t) => {
@@ -132,7 +163,9 @@ t.test('signed and nested tags, and tags of blobs', async (t) => {
       input: `object ${id}\ntype commit\ntag signed\ntagger T <t@example.com> 1 +0000\n\nm\n-----BEGIN PGP SIGNATURE-----\n\nAAAA\n-----END PGP SIGNATURE-----\n`,
     });
   const tagAll = (id, file) =>
-    ann.sh(`git tag -f signed ${signed(id)}; git tag -f -a -m n nested signed 2>&1; git tag -f blob HEAD:${file}`);
+    ann.sh(
+      `git tag -f signed ${signed(id)}; git tag -f -a -m n nested signed 2>&1; git tag -f blob HEAD:${file}`,
+    );
   tagAll(A, 'A.txt');
   t.match(ann.tryGit('push', '-q', '--tags'), QUIET);
   bob.git('fetch', '-q', '--tags');
@@ -146,7 +179,11 @@ t.test('signed and nested tags, and tags of blobs', async (t) => {
 t.test('a thousand tags at once', async (t) => {
   const { remote, ann, bob, A, B } = team();
   const setAll = (repo, id) =>
-    repo.must('git', ['update-ref', '--stdin'], { input: range(1000).map((n) => `update refs/tags/t${n} ${id}\n`).join('') });
+    repo.must('git', ['update-ref', '--stdin'], {
+      input: range(1000)
+        .map((n) => `update refs/tags/t${n} ${id}\n`)
+        .join(''),
+    });
   setAll(ann, A);
   t.match(ann.tryGit('push', '-q', '--tags'), QUIET);
   bob.git('fetch', '-q');
@@ -155,7 +192,9 @@ t.test('a thousand tags at once', async (t) => {
 });
 
 t.test("a fresh stale ref is caught by the remote's tag file alone", async (t) => {
-  const { remote, ann, A } = team((first, commits) => first.amalgam('tags', 'set', 'v1', commits.A));
+  const { remote, ann, A } = team((first, commits) =>
+    first.amalgam('tags', 'set', 'v1', commits.A),
+  );
   const late = remote.clone();
   ann.amalgam('tags', 'remove', 'v1');
   ann.git('push', '-q', 'origin', 'main', ':v1');
@@ -175,7 +214,9 @@ t.test('lines that a later commit took out of the tag file no longer count', asy
 
 t.test('many versions of a long tag file', async (t) => {
   const { bob, A, B } = team();
-  let text = range(6000).map((n) => `${A} filler/${n}\n`).join('');
+  let text = range(6000)
+    .map((n) => `${A} filler/${n}\n`)
+    .join('');
   for (const line of [`${A} v1`, `${A} x`, `${A} y`, `${A} z`, `${B} v1`]) {
     bob.git('branch', `at${bob.commit('grow', { '.gittags': (text += `${line}\n`) })}`);
   }

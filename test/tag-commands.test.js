@@ -12,12 +12,23 @@ t.test('tags reads the file at every head, whichever is tipmost', async (t) => {
     const { repo, A, B, C } = solo();
     repo.commit('first', { '.gittags': `${A} foo\n` });
     repo.git('branch', 'old');
-    repo.commit('more', { '.gittags': `${A} foo\n${B} foo\n${C} foo\n${A} bar\n${A} gone\n${ZERO} gone\n` });
+    repo.commit('more', {
+      '.gittags': `${A} foo\n${B} foo\n${C} foo\n${A} bar\n${A} gone\n${ZERO} gone\n`,
+    });
     repo.git('switch', '-q', 'old');
-    repo.with({ GIT_COMMITTER_DATE: oldHeadDate }).commit('old head', { '.gittags': `${A} foo\n${B} bar\n` });
+    repo
+      .with({ GIT_COMMITTER_DATE: oldHeadDate })
+      .commit('old head', { '.gittags': `${A} foo\n${B} bar\n` });
     repo.write('.gittags', `${A} only-in-the-work-tree\n`);
     const expected = [
-      { name: 'bar', status: 'conflict', id: oldHeadDate > '2050' ? B : A, live: [A, B].sort(), obsolete: [], local: null },
+      {
+        name: 'bar',
+        status: 'conflict',
+        id: oldHeadDate > '2050' ? B : A,
+        live: [A, B].sort(),
+        obsolete: [],
+        local: null,
+      },
       { name: 'foo', status: 'ok', id: C, live: [C], obsolete: [A, B].sort(), local: null },
       { name: 'gone', status: 'removed', id: null, live: [ZERO], obsolete: [A], local: null },
     ].map((tag) => ({ ...tag, missing: false, validRef: true }));
@@ -32,11 +43,20 @@ t.test('tags reads the file at every head, whichever is tipmost', async (t) => {
 
 t.test('set and remove commit the tag file alone', async (t) => {
   const { repo, A, B } = solo();
-  repo.sh('echo staged > file.txt; echo new > new.txt; git add .; echo edited > file.txt; echo u > untracked');
-  const state = () => [repo.git('status', '--porcelain'), repo.git('diff'), repo.git('diff', '--cached')];
+  repo.sh(
+    'echo staged > file.txt; echo new > new.txt; git add .; echo edited > file.txt; echo u > untracked',
+  );
+  const state = () => [
+    repo.git('status', '--porcelain'),
+    repo.git('diff'),
+    repo.git('diff', '--cached'),
+  ];
   const before = state();
   repo.amalgam('tags', 'set', 'v1', 'HEAD~2', '-m', 'first release');
-  t.same([repo.read('.gittags'), repo.id('v1^{}'), repo.git('cat-file', '-t', 'v1')], [`${A} v1\n`, A, 'tag']);
+  t.same(
+    [repo.read('.gittags'), repo.id('v1^{}'), repo.git('cat-file', '-t', 'v1')],
+    [`${A} v1\n`, A, 'tag'],
+  );
   t.equal(repo.git('show', '--format=', '--name-only'), '.gittags');
   const [head, object] = [repo.id(), repo.id('v1')];
   repo.amalgam('tags', 'set', 'v1', A, '-m', 'again');
@@ -50,7 +70,13 @@ t.test('set and remove commit the tag file alone', async (t) => {
   t.same([repo.read('.gittags'), repo.id('v1')], [`${A} v1\n${B} v1\n${ZERO} v1\n`, null]);
   t.same(state(), before);
   t.match(repo.json('tags', 'history', 'v1').events.slice(0, 3), [
-    { id: A, by: 'Tester', live: false, replacedBy: { id: B }, source: { kind: 'file', commit: head } },
+    {
+      id: A,
+      by: 'Tester',
+      live: false,
+      replacedBy: { id: B },
+      source: { kind: 'file', commit: head },
+    },
     { id: B, replacedBy: { id: null } },
     { id: null, live: true, replacedBy: null },
   ]);
@@ -74,7 +100,10 @@ t.test('set refuses what would do harm', async (t) => {
   repo.commit('clash', { 'file.txt': 'side' });
   for (const operation of ['merge', 'rebase']) {
     repo.tryGit(operation, 'main');
-    t.match(repo.tryAmalgam('tags', 'remove', 'a'), { status: 1, stderr: `middle of git ${operation}` });
+    t.match(repo.tryAmalgam('tags', 'remove', 'a'), {
+      status: 1,
+      stderr: `middle of git ${operation}`,
+    });
     const { stderr } = repo.tryAmalgam('tags', 'set', 'c');
     repo.sh(hintsIn(stderr)[0]);
   }
@@ -102,7 +131,10 @@ t.test('a pull notes each moved or removed tag once, and sync repairs them', asy
   const pull = (...args) => {
     ann.commit('more');
     ann.git('push', '-q', 'origin', 'main');
-    return bob.tryGit('pull', '-q', ...args).stderr.split('\n').filter((line) => line.startsWith('note:'));
+    return bob
+      .tryGit('pull', '-q', ...args)
+      .stderr.split('\n')
+      .filter((line) => line.startsWith('note:'));
   };
   ann.git('push', '-q', 'origin', '+moved', ':gone', 'both', 'fresh');
   t.same(pull('origin', 'main'), [], 'a pull of one branch learns nothing of tags');
@@ -113,33 +145,51 @@ t.test('a pull notes each moved or removed tag once, and sync repairs them', asy
 
   bob.git('tag', '-d', 'fresh');
   const [before, old] = [bob.refs('refs/tags'), bob.id('gone')];
-  t.match(bob.amalgam('tags', 'sync', '--dry-run'), /would create "fresh"[^]*would remove "gone"[^]*would move "moved"/);
+  t.match(
+    bob.amalgam('tags', 'sync', '--dry-run'),
+    /would create "fresh"[^]*would remove "gone"[^]*would move "moved"/,
+  );
   t.equal(bob.refs('refs/tags'), before);
   t.match(bob.json('tags', 'sync').skipped, [{ name: 'both' }]);
-  t.same(['moved', 'gone', 'fresh', 'both', 'never-pushed'].map((name) => bob.id(name)), [remote.id('moved'), null, C, B, A]);
+  t.same(
+    ['moved', 'gone', 'fresh', 'both', 'never-pushed'].map((name) => bob.id(name)),
+    [remote.id('moved'), null, C, B, A],
+  );
   bob.sh('git reflog expire --expire=now --all; git gc -q --prune=now');
   t.equal(bob.git('cat-file', '-t', old), 'tag', 'what it removed outlives gc');
 });
 
 t.test('check finds an obsolete remote tag, and sync keeps a tag annotated', async (t) => {
-  const { remote, ann, bob, B } = team((first, { A }) => first.amalgam('tags', 'set', 'v1', A, '-m', 'the note'));
+  const { remote, ann, bob, B } = team((first, { A }) =>
+    first.amalgam('tags', 'set', 'v1', A, '-m', 'the note'),
+  );
   ann.amalgam('tags', 'set', '-f', 'v1', B);
   ann.git('push', '-q', 'origin', 'main');
   t.equal(bob.tryAmalgam('tags', 'check', '--offline').status, 0);
   bob.amalgam('tags', 'sync');
-  t.same([bob.id('v1^{}'), bob.git('tag', '-l', '--format=%(objecttype) %(subject)', 'v1')], [B, 'tag the note']);
+  t.same(
+    [bob.id('v1^{}'), bob.git('tag', '-l', '--format=%(objecttype) %(subject)', 'v1')],
+    [B, 'tag the note'],
+  );
   const { status, stdout } = bob.tryAmalgam('tags', 'check');
   t.match([status, stdout], [1, /obsolete on origin/]);
   bob.sh(hintsIn(stdout)[0]);
   t.same([remote.id('v1^{}'), bob.tryAmalgam('tags', 'check').status], [B, 0]);
-  bob.sh(hintsIn(bob.amalgam('tags', 'remove', 'v1'))[0].replace(/^/, 'git pull -q --no-edit || git commit -qam merged; '));
+  bob.sh(
+    hintsIn(bob.amalgam('tags', 'remove', 'v1'))[0].replace(
+      /^/,
+      'git pull -q --no-edit || git commit -qam merged; ',
+    ),
+  );
   t.equal(remote.id('v1'), null, 'the hint publishes a removal');
 });
 
 t.test('the merge driver, registered by tags set alone', async (t) => {
   const { repo, A, B, C } = solo();
   repo.amalgam('tags', 'set', 'base', A);
-  repo.sh(`git switch -qc side; git amalgam tags set theirs ${B}; git switch -q main; git amalgam tags set own ${C}`);
+  repo.sh(
+    `git switch -qc side; git amalgam tags set theirs ${B}; git switch -q main; git amalgam tags set own ${C}`,
+  );
   repo.git('merge', '-q', '--no-edit', 'side');
   t.equal(repo.read('.gittags'), `${A} base\n${C} own\n${B} theirs\n`);
   repo.commit('ours', { '.gittags': `${repo.read('.gittags')}${B} base\n` });
@@ -154,10 +204,15 @@ t.test('the merge driver, registered by tags set alone', async (t) => {
 t.test('import', async (t) => {
   const { repo, A, B } = solo();
   const [h1, h2, h3] = ['1', '2', '3'].map((digit) => digit.repeat(40));
-  repo.commit('converted', { '.hgtags': `${h1} v1\n${h1} v1\n${h2} v1\n${h1} gone\n${ZERO} gone\n${h3} no ref\n` });
+  repo.commit('converted', {
+    '.hgtags': `${h1} v1\n${h1} v1\n${h2} v1\n${h1} gone\n${ZERO} gone\n${h3} no ref\n`,
+  });
   repo.sh(`git tag v1 ${B}; git tag -a -m a extra ${A}; git tag blob HEAD:file.txt`);
   t.same(repo.tryAmalgam('tags', 'check').text, 'no tag problems\n', 'a .hgtags alone is not read');
-  t.match(repo.json('tags', '--file', '.hgtags').find(({ name }) => name === 'no ref'), { missing: true, validRef: false });
+  t.match(
+    repo.json('tags', '--file', '.hgtags').find(({ name }) => name === 'no ref'),
+    { missing: true, validRef: false },
+  );
 
   repo.write('sub/map', `${A} ${h1}\n`);
   const result = repo.at('sub').json('tags', 'import', '--hgtags', '../.hgtags', '--map', 'map');
@@ -173,10 +228,19 @@ t.test('odd files: another place, another encoding, bad lines', async (t) => {
   repo.git('config', 'amalgam.tagFile', 'meta data/tags');
   const text = `\ufeff${A.toUpperCase()}\tv1 \r\n=======\r\n${'d'.repeat(40)} absent\r\n${A} not a ref`;
   const head = repo.commit('saved on Windows', { 'meta data/tags': Buffer.from(text, 'utf16le') });
-  t.equal(repo.tryAmalgam('tags').stderr, `warning: meta data/tags at ${head.slice(0, 7)}, line 2: a conflict marker\n`);
+  t.equal(
+    repo.tryAmalgam('tags').stderr,
+    `warning: meta data/tags at ${head.slice(0, 7)}, line 2: a conflict marker\n`,
+  );
   repo.amalgam('tags', 'set', 'v2', B);
-  t.match(repo.amalgam('tags'), /absent .*missing from this clone\nnot a ref .*not a name that Git can hold\nv1 .*\nv2 /);
-  t.same(repo.json('tags', 'sync').skipped.map(({ name }) => name), ['absent', 'not a ref']);
+  t.match(
+    repo.amalgam('tags'),
+    /absent .*missing from this clone\nnot a ref .*not a name that Git can hold\nv1 .*\nv2 /,
+  );
+  t.same(
+    repo.json('tags', 'sync').skipped.map(({ name }) => name),
+    ['absent', 'not a ref'],
+  );
   t.equal(repo.git('tag'), 'v1\nv2');
   t.match(repo.git('check-attr', 'merge', 'meta data/tags'), /amalgam$/);
   repo.amalgam('tags', 'remove', 'not a ref');
@@ -186,7 +250,9 @@ t.test('odd files: another place, another encoding, bad lines', async (t) => {
 t.test('a journal of format 1 opens whole', async (t) => {
   const repo = Repo.init();
   repo.git('remote', 'add', 'origin', 'https://example.com/team/project.git');
-  repo.sh(`mkdir .git/amalgam; cp '${new URL('fixtures/journal-1.jsonl', import.meta.url).pathname}' .git/amalgam/journal`);
+  repo.sh(
+    `mkdir .git/amalgam; cp '${new URL('fixtures/journal-1.jsonl', import.meta.url).pathname}' .git/amalgam/journal`,
+  );
   const [a, b] = ['a', 'b'].map((digit) => digit.repeat(40));
   const { stdout, stderr } = repo.tryAmalgam('tags', '--json');
   t.equal(stderr, '');

@@ -9,24 +9,33 @@ const STEPS = 50;
 async function simulate(seed, withFile, seen) {
   const random = seeded(seed);
   const { remote, ann, bob, A, B, C } = team((first, commits) =>
- withFile ? first.amalgam('tags', 'set', 'v', commits.A) : first.git('tag', 'v', commits.A));
+    withFile ? first.amalgam('tags', 'set', 'v', commits.A) : first.git('tag', 'v', commits.A),
+  );
   /** Counts the changes that have reached the remote. */
   let version = 0;
-  const clones = [ann, bob, remote.clone().installed()].map((repo, n) => ({ repo, n, change: null }));
+  const clones = [ann, bob, remote.clone().installed()].map((repo, n) => ({
+    repo,
+    n,
+    change: null,
+  }));
   const story = [];
-  const check = (condition, claim) => assert.ok(condition, `${claim}, seed ${seed}:\n${story.slice(-25).join('\n')}`);
+  const check = (condition, claim) =>
+    assert.ok(condition, `${claim}, seed ${seed}:\n${story.slice(-25).join('\n')}`);
 
   async function change(clone, value) {
     const { repo } = clone;
     const [held, theirs] = [repo.id('v'), remote.id('v')];
     if (held === value) return;
-    const isCurrent = held === theirs && (!withFile || repo.id('origin/main') === remote.id('main'));
-    const hasMerged = !withFile || repo.tryGit('merge-base', '--is-ancestor', 'origin/main', 'main').status === 0;
+    const isCurrent =
+      held === theirs && (!withFile || repo.id('origin/main') === remote.id('main'));
+    const hasMerged =
+      !withFile || repo.tryGit('merge-base', '--is-ancestor', 'origin/main', 'main').status === 0;
     // The documented limit: setting a tag to what one last saw on the remote reads as adopting it.
     const known = await (await repo.open()).tagHistory('v').catch(() => ({ events: [] }));
     const lastSeen = known.events.findLast(({ source }) => source.kind === 'remote')?.id ?? null;
     const adopts = !withFile && lastSeen === value && theirs !== value;
-    const onTop = !adopts && (clone.change ? clone.change.onTopOf === version : isCurrent && hasMerged);
+    const onTop =
+      !adopts && (clone.change ? clone.change.onTopOf === version : isCurrent && hasMerged);
     clone.change = { onTopOf: onTop ? version : null };
     if (!withFile) {
       if (held && (value === null || random.chance(0.3))) repo.git('tag', '-d', 'v');
@@ -36,7 +45,10 @@ async function simulate(seed, withFile, seen) {
     const api = await repo.open();
     await (value ? api.setTag('v', { rev: value, force: true }) : api.removeTags(['v']));
     const [{ live }] = await api.tags();
-    check(live.join() === (value ?? '0'.repeat(40)), 'after tags set, that value is the only live one');
+    check(
+      live.join() === (value ?? '0'.repeat(40)),
+      'after tags set, that value is the only live one',
+    );
   }
 
   function push(clone) {
@@ -69,10 +81,24 @@ async function simulate(seed, withFile, seen) {
   for (const step of range(STEPS)) {
     const clone = random.pick(clones);
     const { repo } = clone;
-    const action = random.pick(['set', 'set', 'remove', 'fetch', 'prune', 'force', 'pull', 'sync', 'push', 'push', 'push']);
+    const action = random.pick([
+      'set',
+      'set',
+      'remove',
+      'fetch',
+      'prune',
+      'force',
+      'pull',
+      'sync',
+      'push',
+      'push',
+      'push',
+    ]);
     const value = random.pick([A, B, C]);
     const before = repo.id('v');
-    story.push(`${step}: clone ${clone.n} ${action} ${value.slice(0, 4)} (has ${before?.slice(0, 4)}, remote ${remote.id('v')?.slice(0, 4)})`);
+    story.push(
+      `${step}: clone ${clone.n} ${action} ${value.slice(0, 4)} (has ${before?.slice(0, 4)}, remote ${remote.id('v')?.slice(0, 4)})`,
+    );
     if (action === 'set' || action === 'remove') {
       await change(clone, action === 'set' ? value : null);
       if (random.chance(0.7)) push(clone);
@@ -81,7 +107,12 @@ async function simulate(seed, withFile, seen) {
     if (action === 'push') push(clone);
     else if (action === 'pull') pull(clone);
     else if (action === 'sync') await (await repo.open()).syncTags();
-    else repo.git('fetch', '-q', ...{ fetch: [], prune: ['--prune'], force: ['--tags', '--force'] }[action]);
+    else
+      repo.git(
+        'fetch',
+        '-q',
+        ...{ fetch: [], prune: ['--prune'], force: ['--tags', '--force'] }[action],
+      );
     // A fetch or a sync has overwritten what the clone had set.
     if (repo.id('v') !== before && clone.change) clone.change = withFile ? { onTopOf: null } : null;
   }

@@ -24,7 +24,9 @@ function makeDirty(repo) {
 }
 
 function snapshot(repo) {
-  return repo.sh('git symbolic-ref HEAD; git for-each-ref; git status --porcelain; git diff; git diff --cached');
+  return repo.sh(
+    'git symbolic-ref HEAD; git for-each-ref; git status --porcelain; git diff; git diff --cached',
+  );
 }
 
 t.test('each row of the table, on real work trees', async (t) => {
@@ -34,8 +36,14 @@ t.test('each row of the table, on real work trees', async (t) => {
   const api = await repo.open();
   repo.write('untracked', 'mine');
   for (const flags of flagSets) {
-    for (const [dirty, rev] of [[false, 'across'], [true, 'ahead'], [true, 'across']]) {
-      const row = UPDATE_TABLE.find(({ applies }) => applies({ flags, dirty, linear: rev === 'ahead' }));
+    for (const [dirty, rev] of [
+      [false, 'across'],
+      [true, 'ahead'],
+      [true, 'across'],
+    ]) {
+      const row = UPDATE_TABLE.find(({ applies }) =>
+        applies({ flags, dirty, linear: rev === 'ahead' }),
+      );
       walked.add(row);
       const outcome = row.cells[3];
       const name = `[${flags}] ${dirty ? 'dirty' : 'clean'} to ${rev}: ${outcome}`;
@@ -47,20 +55,43 @@ t.test('each row of the table, on real work trees', async (t) => {
       const planned = await attempt(true);
       t.equal(snapshot(repo), before, `${name}: a dry run changes nothing`);
       const result = await attempt(false);
-      t.same([planned.code, planned.changes, repo.read('untracked')], [result.code, result.changes, 'mine']);
+      t.same(
+        [planned.code, planned.changes, repo.read('untracked')],
+        [result.code, result.changes, 'mine'],
+      );
 
       if (!outcome.startsWith('update')) {
-        t.same([result.code, snapshot(repo)], [outcome === 'usage error' ? 'usage' : 'refused', before], name);
+        t.same(
+          [result.code, snapshot(repo)],
+          [outcome === 'usage error' ? 'usage' : 'refused', before],
+          name,
+        );
         continue;
       }
       const carried = outcome.includes('carrying');
       t.same(
-        [repo.git('branch', '--show-current'), repo.read('shared'), repo.read('other'), repo.git('show', ':other'), repo.read('new')],
-        [rev, text('moved', carried ? 'edited' : 'base'), ...(carried ? ['edited\n', 'staged', 'new\n'] : ['base', 'base', null])],
+        [
+          repo.git('branch', '--show-current'),
+          repo.read('shared'),
+          repo.read('other'),
+          repo.git('show', ':other'),
+          repo.read('new'),
+        ],
+        [
+          rev,
+          text('moved', carried ? 'edited' : 'base'),
+          ...(carried ? ['edited\n', 'staged', 'new\n'] : ['base', 'base', null]),
+        ],
         name,
       );
       if (!outcome.includes('discarding')) t.equal(repo.id('stash'), null);
-      else t.same([`${result.stash}:other`, `${result.stash}^2:other`].map((path) => repo.git('show', path)), ['edited', 'staged']);
+      else
+        t.same(
+          [`${result.stash}:other`, `${result.stash}^2:other`].map((path) =>
+            repo.git('show', path),
+          ),
+          ['edited', 'staged'],
+        );
     }
   }
   t.equal(walked.size, UPDATE_TABLE.length);
@@ -83,14 +114,26 @@ t.test('carried changes that conflict are kept', async (t) => {
 t.test('untracked files are never overwritten', async (t) => {
   for (const [name, script, path] of [
     ['a file', 'mkdir dir; echo mine > dir/added', 'dir/added'],
-    ['an ignored file', 'mkdir dir; echo mine > dir/added; git config core.excludesFile .git/x; echo dir > .git/x', 'dir/added'],
+    [
+      'an ignored file',
+      'mkdir dir; echo mine > dir/added; git config core.excludesFile .git/x; echo dir > .git/x',
+      'dir/added',
+    ],
     ['a file where a folder goes', 'echo mine > dir', 'dir'],
-    ['a folder where a deleted file comes back', 'rm other; mkdir other; echo mine > other/file', 'other/file'],
+    [
+      'a folder where a deleted file comes back',
+      'rm other; mkdir other; echo mine > other/file',
+      'other/file',
+    ],
     ['a file that is no longer tracked', 'git rm -q --cached other; echo mine > other', 'other'],
   ]) {
     const repo = history();
     repo.sh(script);
-    t.match(repo.tryAmalgam('update', '-C', 'ahead'), { status: 1, stderr: `"${path}" would be overwritten` }, name);
+    t.match(
+      repo.tryAmalgam('update', '-C', 'ahead'),
+      { status: 1, stderr: `"${path}" would be overwritten` },
+      name,
+    );
     t.same([repo.read(path), repo.git('branch', '--show-current')], ['mine\n', 'main']);
   }
 });
@@ -116,27 +159,48 @@ t.test('what stands in the way', async (t) => {
   const stray = repo.commit('on no branch');
   refusedThenHinted('commits left behind', /1 commit that only/, '-C', 'main');
   refusedThenHinted('no branch', /detached/);
-  t.same([repo.git('branch', '--show-current'), repo.id(`saved-${stray.slice(0, 7)}`)], ['main', stray]);
+  t.same(
+    [repo.git('branch', '--show-current'), repo.id(`saved-${stray.slice(0, 7)}`)],
+    ['main', stray],
+  );
   repo.amalgam('update', 'max(roots(all()))');
-  t.same([repo.git('branch', '--show-current'), repo.id()], ['', repo.id('main~')], 'a revset detaches');
+  t.same(
+    [repo.git('branch', '--show-current'), repo.id()],
+    ['', repo.id('main~')],
+    'a revset detaches',
+  );
 });
 
 t.test('as far forward as possible, and never sideways', async (t) => {
   const origin = history();
   const repo = origin.clone().installed();
   const [near, far] = [origin.clone(), origin.clone()];
-  far.with({ GIT_COMMITTER_DATE: '2090-01-01T00:00:00Z' }).commit('tipmost, but without the upstream');
+  far
+    .with({ GIT_COMMITTER_DATE: '2090-01-01T00:00:00Z' })
+    .commit('tipmost, but without the upstream');
   origin.commit('upstream');
   near.git('pull', '-q');
   const best = near.commit('on top of the upstream');
-  repo.sh(`git remote add near ${near.dir}; git remote add far ${far.dir}; git fetch -q --all; echo edit > other`);
+  repo.sh(
+    `git remote add near ${near.dir}; git remote add far ${far.dir}; git fetch -q --all; echo edit > other`,
+  );
   for (const round of ['moves', 'stays']) {
     const { stdout, stderr } = repo.tryAmalgam('update');
-    t.match(stdout, new RegExp(`^updated to "${best.slice(0, 7)}: on top of the upstream"\n[^]*1 other head for branch "main"`), round);
+    t.match(
+      stdout,
+      new RegExp(
+        `^updated to "${best.slice(0, 7)}: on top of the upstream"\n[^]*1 other head for branch "main"`,
+      ),
+      round,
+    );
     t.same([stderr, repo.id(), repo.read('other')], ['', best, 'edit\n']);
   }
   repo.sh('git reset -q --hard HEAD~2; git branch --unset-upstream');
   t.equal(repo.json('update').id, far.id(), 'with no upstream, the tipmost');
   repo.amalgam('update', 'across');
-  t.equal(repo.git('rev-parse', '--abbrev-ref', '@{u}'), 'origin/across', 'a name that only a remote has');
+  t.equal(
+    repo.git('rev-parse', '--abbrev-ref', '@{u}'),
+    'origin/across',
+    'a name that only a remote has',
+  );
 });

@@ -94,7 +94,7 @@ export function valuesToSettle(
   claims: readonly Claim[],
 ): string[] {
   // What we add may repeat another head's lines, which moves the fork and calls for more.
-  for (let lines = [...own]; ; ) {
+  for (let lines = [...own]; ;) {
     const more = nextValuesToSettle(lines, value, claims);
     if (more.length === 0) return lines.slice(own.length);
     lines = lines.concat(more);

@@ -10,7 +10,10 @@ export const NINETEEN = [[], [0], [1], [2], [3], [2], [5, 4], [4], [1], [8], [9,
 export const EPOCH = 1_000_000_000;
 
 /** Commit `i` has the subject `c<i>`. Each head gets a branch, and `main` is the last commit. */
-export function repoOf(parents, { dateOf = (i) => EPOCH + 60 * i, detail = () => ({}), init = [] } = {}) {
+export function repoOf(
+  parents,
+  { dateOf = (i) => EPOCH + 60 * i, detail = () => ({}), init = [] } = {},
+) {
   const repo = Repo.init(...init);
   const data = (text) => `data ${Buffer.byteLength(text)}\n${text}\n`;
   const commits = parents.map((list, i) => {
@@ -29,7 +32,9 @@ export function repoOf(parents, { dateOf = (i) => EPOCH + 60 * i, detail = () =>
   const used = new Set(parents.flat());
   const branches = [...parents.keys()]
     .filter((i) => !used.has(i))
-    .map((i) => `reset refs/heads/${i === parents.length - 1 ? 'main' : `head${i}`}\nfrom :${i + 1}\n`);
+    .map(
+      (i) => `reset refs/heads/${i === parents.length - 1 ? 'main' : `head${i}`}\nfrom :${i + 1}\n`,
+    );
   const input = [...commits, ...branches].join('');
   const ids = repo.must('git', ['fast-import', '--quiet'], { input }).split('\n');
   repo.git('update-ref', '-d', 'refs/import');

@@ -1,0 +1,127 @@
+import { rmSync } from 'node:fs';
+import { compare } from './measure.js';
+import { git } from './repositories.js';
+
+/** Git's best bisection point is quadratic: beyond this it takes minutes. */
+const MAX_FOR_GIT_BISECT = 40_000;
+/** The goals are set for histories of about these sizes. */
+const [LARGE, MEDIUM] = [500_000, 30_000];
+
+/** The Git project's own two releases, else the first tag or the root, and the tip. */
+function endsOf(dir) {
+  const tags = git(dir, ['tag']).split('\n');
+  if (tags.includes('v2.0.0') && tags.includes('v2.40.0')) return ['v2.0.0', 'v2.40.0'];
+  const root = git(dir, ['rev-list', '--first-parent', '--max-parents=0', 'HEAD']);
+  return [tags.includes('v1') ? 'v1' : root, git(dir, ['rev-parse', 'HEAD'])];
+}
+
+export function benchQueries({ dir, cli, bareNode, runs, size }) {
+  const [from, to] = endsOf(dir);
+  const ours = (args, before) => ({
+    command: process.execPath,
+    args: [cli, ...args],
+    cwd: dir,
+    before,
+  });
+  const revList = (...args) => ({ command: 'git', args: ['rev-list', ...args], cwd: dir });
+  const goalIf = (applies, goal) => (applies ? goal : undefined);
+  const slowRuns = size > LARGE ? 3 : 5;
+
+  compare({
+    name: 'the first query ever',
+    ours: ours(['log', '--count'], () =>
+      rmSync(`${dir}/.git/amalgam/cache`, { recursive: true, force: true }),
+    ),
+    peerName: '`rev-list --all --parents --timestamp`',
+    peer: revList('--all', '--parents', '--timestamp'),
+    goal: goalIf(size > LARGE, 2),
+    runs: slowRuns,
+    agree: (mine, theirs) => Number(mine.stdout) === theirs.stdout.split('\n').length - 1,
+  });
+
+  git(dir, ['commit-graph', 'write', '--reachable']);
+  const between = {
+    peerName: '`rev-list --count --ancestry-path`',
+    peer: revList('--count', '--ancestry-path', `${from}..${to}`),
+    runs: size > LARGE ? 7 : runs,
+  };
+  // Git leaves the older end out.
+  const countsAgree = (mine, theirs) => Number(mine.stdout) === Number(theirs.stdout) + 1;
+  const count = ['log', '--count', `${from}::${to}`];
+  compare({
+    ...between,
+    name: '`log --count a::b`',
+    ours: ours(count),
+    goal: goalIf(size > LARGE, 0.2),
+    agree: countsAgree,
+  });
+  const commit = () => git(dir, ['commit', '-q', '--allow-empty', '-m', 'new']);
+  compare({
+    ...between,
+    name: 'the same, after a new commit',
+    ours: ours(count, commit),
+    goal: goalIf(size > LARGE, 0.25),
+    agree: countsAgree,
+  });
+
+  // `git bisect start` with marks would search for minutes, so they are set as refs.
+  git(dir, ['bisect', 'start']);
+  const [good, bad] = [from, to].map((name) => git(dir, ['rev-parse', `${name}^{}`]));
+  git(
+    dir,
+    ['update-ref', '--stdin'],
+    `create refs/bisect/bad ${bad}\ncreate refs/bisect/good-${good} ${good}\n`,
+  );
+  const candidates = Number(git(dir, between.peer.args));
+  const isMedium = candidates > MEDIUM && candidates < MAX_FOR_GIT_BISECT;
+  compare({
+    name: "`log --count 'bisect(untested)'`",
+    ours: ours(['log', '--count', 'bisect(untested)']),
+    peerName: '`node -e 0`',
+    peer: bareNode,
+    goal: goalIf(isMedium, 3),
+    runs,
+    agree: ({ stdout }) => Number(stdout) === candidates - 1,
+  });
+
+  // Git weighs side branches too and so may choose otherwise. By Git's count, ours must halve.
+  const halves = ({ stdout }) => {
+    const { next, remaining } = JSON.parse(stdout);
+    const below = Number(git(dir, ['rev-list', '--count', '--ancestry-path', `${from}..${next}`]));
+    return remaining === candidates && Math.abs(below / candidates - 0.5) < 0.01;
+  };
+  const peer =
+    candidates < MAX_FOR_GIT_BISECT
+      ? {
+          peerName: '`rev-list --bisect`',
+          peer: revList('--bisect', to, `^${from}`),
+          goal: goalIf(isMedium, 0.1),
+          runs: 7,
+        }
+      : { ...between, goal: goalIf(size > LARGE, 1.5) };
+  compare({
+    name: `\`bisect --json\`, ${candidates} candidates`,
+    ours: ours(['bisect', '--json']),
+    agree: halves,
+    ...peer,
+  });
+  git(dir, ['bisect', 'reset']);
+}
+
+/** The isomorphic-git backend with no index, beside that library's own walk. */
+export function benchIsomorphic({ dir, cli, packageRoot }) {
+  const walk = `require('isomorphic-git').log({ fs, dir: process.argv[1], cache: {} }).then((log) => console.log(new Set(log.map((c) => c.oid)).size))`;
+  compare({
+    name: 'isomorphic-git backend, first query',
+    ours: {
+      command: process.execPath,
+      args: [cli, '--backend=isomorphic-git', 'log', '--count', '::HEAD'],
+      cwd: dir,
+      before: () => rmSync(`${dir}/.git/amalgam/cache`, { recursive: true, force: true }),
+    },
+    peerName: '`git.log`',
+    peer: { command: process.execPath, args: ['-e', walk, dir], cwd: packageRoot },
+    runs: 1,
+    agree: (mine, theirs) => Number(mine.stdout) === Number(theirs.stdout),
+  });
+}

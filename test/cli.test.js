@@ -1,0 +1,142 @@
+import t from 'tap';
+import { COMMANDS } from '../dist/cli/commands/index.js';
+import { NINETEEN, range, repoOf } from './support/graphs.js';
+import { CLI, Repo, temporaryFolder } from './support/sandbox.js';
+
+const { repo, ids } = repoOf(NINETEEN);
+const oneLine = (status, pattern) => ({
+  status,
+  stdout: /^$/,
+  stderr: new RegExp(`^error: [^\\n]*${pattern}[^\\n]*\\n(hint: .*\\n)?$`),
+});
+
+t.test('mistakes get one clear line', async (t) => {
+  const outside = new Repo(temporaryFolder());
+  for (const command of ['heads', 'tags', 'install'])
+    t.match(outside.tryAmalgam(command), oneLine(3, 'not a Git repository'));
+  t.match(outside.tryAmalgam(), { status: 0, stdout: /^usage:/ });
+  for (const [args, status, pattern] of [
+    [['haeds'], 2, 'did you mean "heads"'],
+    [['tags', 'snyc'], 2, 'did you mean "tags sync"'],
+    [['heads', '--chekc'], 2, 'did you mean "--check"'],
+    [['heads', '--all=1'], 2, 'takes no value'],
+    [['tags', '--remote'], 2, 'needs its R'],
+    [['tags', '--remote', 'nope'], 2, 'unknown remote'],
+    [['tags', '--all', 'sync'], 2, 'unknown|take'],
+    [['tags', 'set'], 2, 'needs NAME'],
+    [['log', 'a', 'b'], 2, 'unexpected argument "b"'],
+    [['log', 'mian'], 2, 'did you mean "main"'],
+    [['log', '--dot', '--graph'], 2, "don't go together"],
+    [['update', '-cC'], 2, 'only one of'],
+    [['hook', 'pre-commit'], 2, 'unknown hook'],
+    [['--backend', 'svn', 'heads'], 2, 'not "svn"'],
+    [['-C', 'nowhere', 'heads'], 3, 'no such folder'],
+  ]) {
+    t.match(repo.tryAmalgam(...args), oneLine(status, `(?:${pattern})`), args.join(' '));
+  }
+});
+
+t.test('an empty repository', async (t) => {
+  const empty = Repo.init();
+  for (const command of ['heads', 'tags', 'bisect', 'log'])
+    t.match(empty.tryAmalgam(command), { status: 0, text: /^[^\n]*\bno [^\n]*\n$/ });
+  t.match(empty.tryAmalgam('log', 'HEAD'), oneLine(2, 'no commits yet'));
+  t.match(empty.tryAmalgam('tags', 'set', 'v1'), oneLine(1, 'no commits yet'));
+  t.same(
+    [empty.json('heads'), empty.json('tags'), empty.json('log')],
+    [{ branch: 'main', heads: [] }, [], []],
+  );
+});
+
+t.test('help, version and -C', async (t) => {
+  t.same(
+    COMMANDS.filter(({ examples }) => examples.length === 0),
+    [],
+  );
+  t.equal(repo.amalgam('tags', 'set', '-h'), repo.amalgam('help', 'tags', 'set'));
+  t.match(repo.amalgam('hook', '-h'), /examples:\n {2}git amalgam hook/);
+  t.match(repo.amalgam('help', 'revsets'), /limit\(set, \[n\], \[offset\]\)/);
+  t.match(repo.amalgam('--version'), /^git-amalgam \d+\.\d+\.\d+$/);
+  const elsewhere = Repo.init().with({ GIT_DIR: '.git' });
+  t.equal(
+    elsewhere.amalgam('-C', `${repo.dir}/..`, '-C', repo.dir.split('/').at(-1), 'log', '--count'),
+    '19',
+  );
+  t.equal(elsewhere.with({ GIT_DIR: repo.path('.git') }).amalgam('log', '--count'), '19');
+  t.equal(repo.with({ PATH: '/nowhere' }).amalgam('log', '--count'), '19', 'without git');
+  t.match(repo.amalgam(), /no other heads[^]*no tag problems[^]*no bisection/);
+});
+
+t.test('log', async (t) => {
+  repo.git('bisect', 'start', ids[17], ids[11]);
+  t.teardown(() => repo.git('bisect', 'reset'));
+  t.same(
+    repo
+      .json('log')
+      .map(({ bisect }) => bisect)
+      .filter((_, i) => [0, 2, 7, 11, 12, 17].includes(i)),
+    ['good (implicit)', 'ignored', null, 'good', 'untested', 'bad'],
+  );
+  t.strictSame(repo.json('log', 'head17'), [
+    {
+      id: ids[17],
+      parents: [ids[16]],
+      refs: ['head17'],
+      author: { name: 'Dev', email: 'dev@example.com' },
+      date: '2001-09-09T02:03:40+00:00',
+      subject: 'c17',
+      bisect: 'bad',
+    },
+  ]);
+  t.equal(
+    repo.amalgam('log', 'head17'),
+    `${ids[17].slice(0, 7)} [bad] (head17) c17  Dev, 2001-09-09`,
+  );
+  const some = [1, 6, 10, 13, 15, 17, 18].map((i) => ids[i]).join(' + ');
+  t.equal(
+    repo.amalgam('log', '--graph', some).replace(/[0-9a-f]{7} .*(c\d+) .*/g, '$1'),
+    [
+      'o  c18',
+      '│ o  c17',
+      '│ ┆',
+      '├─╯',
+      'o  c15',
+      '├─╮',
+      'o │  c13',
+      '┆ │',
+      '┆ o  c10',
+      '┆ @  c6',
+      '├─╯',
+      '┆',
+      'o  c1',
+    ].join('\n'),
+  );
+  const dot = repo.amalgam('log', '--dot', some);
+  t.match(dot, `"${ids[17]}" -> "${ids[15]}" [style=dashed];`);
+  t.match(dot, `"${ids[18]}" -> "${ids[15]}";`);
+});
+
+t.test('a closed pipe ends quietly', async (t) => {
+  const long = repoOf(range(5000).map((i) => (i ? [i - 1] : []))).repo;
+  const { stdout, stderr } = long.run('bash', [
+    '-c',
+    `set -o pipefail; '${CLI}' log | head -1; echo $?`,
+  ]);
+  t.match([stdout, stderr], [/^\w+ c0 .*\n0\n$/, /^$/]);
+});
+
+t.test('bash completion', async (t) => {
+  repo.git('tag', '$(touch-me)');
+  const complete = (...words) =>
+    repo.must('bash', [
+      '-c',
+      `eval "$(git-amalgam completion bash)"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _git_amalgam; echo "\${COMPREPLY[*]}"`,
+      '-',
+      ...words,
+    ]);
+  t.equal(complete('git', 'amalgam', 'h'), 'heads hook help');
+  t.equal(complete('git', '-C', 'x', 'amalgam', 'tags', 's'), 'set sync');
+  t.equal(complete('git-amalgam', 'update', '--c'), '--check --clean');
+  t.equal(complete('git-amalgam', 'update', 'ma'), 'main');
+  t.equal(complete('git-amalgam', 'tags', 'remove', '$'), '\\$\\(touch-me\\)');
+});

@@ -1,0 +1,222 @@
+import { execFile } from 'node:child_process';
+import { once } from 'node:events';
+import * as fs from 'node:fs';
+import { createServer } from 'node:http';
+import { promisify } from 'node:util';
+import t from 'tap';
+import { range } from './support/random.js';
+import { CLI, Repo, ROOT, team, temporaryFolder } from './support/sandbox.js';
+
+function copyOf(repo) {
+  const copy = new Repo(temporaryFolder());
+  fs.cpSync(repo.dir, copy.dir, { recursive: true });
+  return copy;
+}
+
+/** Fails a command at each of its steps in turn, then runs it again and checks the result. */
+function survives(kind, name, original, args, check) {
+  t.test(`${kind === 'kill' ? 'a kill' : 'a full disk'} at any point of ${name}`, async (t) => {
+    let step = 1;
+    for (; ; step++) {
+      const repo = copyOf(original);
+      const env = {
+        FAULT: `${kind}:${step}`,
+        NODE_OPTIONS: `--require ${JSON.stringify(`${ROOT}/test/support/fault.cjs`)}`,
+      };
+      const { status, signal, stderr } = repo.with(env).tryAmalgam(...args);
+      if (status === 0) break;
+      t.ok(
+        signal === 'SIGKILL' || /^error: ENOSPC[^\n]*\n$/m.test(stderr),
+        `step ${step} ${stderr}`,
+      );
+      await check(t, repo, repo.tryAmalgam(...args));
+    }
+    t.ok(step > 2, `${step - 1} steps`);
+  });
+}
+
+const { remote, ann, bob, A, B } = team((first, commits) =>
+  first.sh(`git tag moved ${commits.A}; git tag gone ${commits.A}`),
+);
+ann.sh(`git tag -f moved ${B}; git push -q origin +moved :gone`);
+ann.commit('upstream', { 'A.txt': 'A\n1\n2\n3\n4\n' });
+ann.commit('again', { 'A.txt': 'top\n1\n2\n3\n4\n' });
+ann.git('push', '-q');
+
+const dirty = copyOf(bob);
+dirty.sh('echo staged > B.txt; git add B.txt; echo edited > B.txt');
+for (const kind of ['kill', 'full']) {
+  survives(kind, 'tags set', dirty, ['tags', 'set', 'v1', A], (t, repo, again) =>
+    t.same(
+      [
+        again.status,
+        repo.id('v1'),
+        repo.git('show', 'HEAD:.gittags'),
+        repo.git('status', '--porcelain', '-uno'),
+        repo.git('show', ':B.txt'),
+      ],
+      [0, A, `${A} v1`, 'MM B.txt', 'staged'],
+    ),
+  );
+}
+
+survives('kill', 'tags sync', bob, ['tags', 'sync'], async (t, repo, again) => {
+  t.same(
+    [again.status, repo.id('moved'), repo.id('gone'), repo.id(`refs/amalgam/replaced/gone/${A}`)],
+    [0, B, null, A],
+  );
+  t.match(await (await repo.open()).tags(), [
+    { status: 'removed', obsolete: [A] },
+    { id: B, obsolete: [A] },
+  ]);
+});
+
+const editing = copyOf(bob);
+editing.sh('git fetch -q; git reset -q --hard origin/main~; echo mine >> A.txt');
+survives('kill', 'update', editing, ['update'], (t, repo, again) => {
+  if (repo.id('stash')) {
+    t.match(again.stderr, 'stash@{0} holds changes');
+    if (!repo.read('A.txt').includes('mine')) repo.git('stash', 'pop', '-q');
+  }
+  t.same([again.status, repo.read('A.txt')], [0, 'top\n1\n2\n3\n4\nmine\n']);
+});
+
+const plain = remote.clone();
+plain.write('.git/hooks/pre-push', '#!/usr/bin/perl\nexit 0;\n', 0o755);
+survives('kill', 'install', plain, ['install', '--hooks=pre-push'], (t, repo, again) => {
+  const kept = repo.read('.git/hooks/pre-push.before-amalgam');
+  repo.amalgam('uninstall');
+  const state = (clone) => [clone.read('.git/hooks/pre-push'), clone.read('.git/config')];
+  t.same([again.status, kept, state(repo)], [0, state(plain)[0], state(plain)]);
+});
+
+t.test('a failing commit hook, and a held lock', async (t) => {
+  for (const existing of [false, true]) {
+    for (const [path, content, mode] of [
+      ['.git/hooks/pre-commit', '#!/bin/sh\necho lint failed >&2; exit 1', 0o755],
+      ['.git/index.lock', ''],
+    ]) {
+      const repo = copyOf(dirty);
+      if (existing) repo.amalgam('tags', 'set', 'v0');
+      const state = () => [repo.refs(), repo.read('.gittags'), repo.git('status', '--porcelain')];
+      const before = state();
+      repo.write(path, content, mode);
+      t.match(repo.tryAmalgam('tags', 'set', 'v1'), {
+        status: 1,
+        stderr: /^error: .*(lint failed|index\.lock)[^\n]*\n$/,
+      });
+      t.same(state(), before, path);
+    }
+  }
+  const repo = copyOf(bob);
+  repo.write('.git/refs/tags/moved.lock', '');
+  t.match(
+    [repo.tryAmalgam('tags', 'sync'), repo.id('moved')],
+    [{ status: 1, stderr: /moved\.lock/ }, A],
+  );
+});
+
+t.test('many hooks at once record each change once', async (t) => {
+  const repo = copyOf(bob);
+  repo.sh(`git tag -f moved ${B}; git tag -f moved ${A}; git tag -f moved ${B}`);
+  const runs = await Promise.all(
+    range(8).map(() => promisify(execFile)(CLI, ['hook', 'post-merge', '0'], { cwd: repo.dir })),
+  );
+  t.same(runs.map(({ stderr }) => stderr).join(''), '');
+  const local = repo
+    .json('tags', 'history', 'moved')
+    .events.filter(({ source }) => source.kind === 'local');
+  t.same(
+    local.map(({ id }) => id),
+    [A, B, A, B],
+  );
+});
+
+t.test('a damaged journal is kept and reported', async (t) => {
+  const repo = copyOf(bob);
+  const damaged = `${repo.read('.git/amalgam/journal').replace('\n', '\n\0\0garbage\n')}{"run":9`;
+  repo.write('.git/amalgam/journal', damaged);
+  t.match(repo.tryGit('push', 'origin', 'gone'), {
+    status: 1,
+    stderr: /2 lines from 2 on are damaged[^]*was removed/,
+  });
+  t.ok(repo.read('.git/amalgam/journal').startsWith(damaged));
+  t.match(repo.tryAmalgam('tags'), { status: 0, stdout: /gone +removed/, stderr: /damaged/ });
+});
+
+t.test('a repository that cannot be written to', async (t) => {
+  const repo = copyOf(bob);
+  repo.sh(
+    `git fetch -q --prune; cp -R '${ROOT}/dist' .git/dist; chmod -R a+rX,a-w .; chmod a+rx ..`,
+  );
+  t.teardown(() => repo.sh('chmod -R u+w .'));
+  // Permissions mean nothing to root.
+  const user = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : {};
+  const config = new Repo(temporaryFolder());
+  config.write('config', '[safe]\ndirectory = *\n');
+  config.sh('chmod -R a+rX .');
+  const run = (...args) =>
+    repo
+      .with({ GIT_CONFIG_GLOBAL: config.path('config'), HOME: config.dir })
+      .run(process.execPath, ['.git/dist/git-amalgam.cjs', ...args], user);
+  t.match(run('tags'), { status: 0, stdout: /gone +removed[^]*moved .*obsolete/, stderr: /^$/ });
+  t.match(run('log', '--count'), { status: 0, stdout: '5' });
+  t.match(run('tags', 'set', '--local', 'x'), { status: 3, stderr: /^error: EACCES[^\n]*\n$/ });
+});
+
+t.test('a missing object', async (t) => {
+  const repo = Repo.init();
+  const [first] = [repo.commit('one'), repo.commit('two', { '.gittags': 'x' })];
+  repo.installed().remove(`.git/objects/${first.slice(0, 2)}/${first.slice(2)}`);
+  for (const backend of ['git', 'isomorphic-git']) {
+    t.match(repo.tryAmalgam('--backend', backend, 'log'), {
+      status: 3,
+      stderr: new RegExp(`^error: .*${first}`),
+    });
+  }
+  repo.write('.git/refs/heads/broken', `${first}\n`);
+  const input = `HEAD ${repo.id()} refs/tags/v1 ${'0'.repeat(40)}\n`;
+  const hook = (name) => repo.run(CLI, ['hook', name, 'origin'], { input });
+  for (const name of ['pre-push', 'post-merge'])
+    t.match(hook(name), { status: 0, stderr: /^git-amalgam: .* could not do its check[^\n]*\n$/ });
+  repo.git('config', 'amalgam.strict', 'true');
+  t.same([hook('pre-push').status, hook('post-merge').status], [1, 0]);
+});
+
+t.test('a remote that is unreachable, wants a password or never answers', async (t) => {
+  const server = createServer((request, response) => {
+    if (request.url.startsWith('/locked'))
+      response.writeHead(401, { 'WWW-Authenticate': 'Basic realm="x"' }).end();
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  t.teardown(() => server.close().closeAllConnections());
+  const repo = copyOf(bob);
+  const run = (args, input = '') =>
+    new Promise((resolve) => {
+      execFile(CLI, args, { cwd: repo.dir }, (error, stdout, stderr) =>
+        resolve({ status: error?.code ?? 0, stderr }),
+      ).stdin.end(input);
+    });
+  repo.write('.git/askpass', '#!/bin/sh\n: > .git/asked\n', 0o755);
+  repo.sh('git config core.askPass .git/askpass; git config amalgam.remoteTimeout 0.7');
+  const http = `http://127.0.0.1:${server.address().port}`;
+  for (const [url, cause] of [
+    [repo.path('none'), 'not appear to be'],
+    [`${http}/locked`, 'Username|no answer'],
+    [`${http}/silent`, 'no answer in 0.7 s'],
+  ]) {
+    repo.git('remote', 'set-url', 'origin', url);
+    const [check, push, library] = await Promise.all([
+      run(['tags', 'check']),
+      run(['hook', 'pre-push', 'origin', url], `x ${A} refs/tags/new ${'0'.repeat(40)}\n`),
+      run(['--backend=isomorphic-git', 'tags', 'check']),
+    ]);
+    t.match(check, {
+      status: 3,
+      stderr: new RegExp(`can't reach origin: .*(${cause}|no answer).*\nhint: .*--offline`),
+    });
+    t.match(push, { status: 0, stderr: /^git-amalgam: tags were only partly checked[^\n]*\n$/ });
+    t.match(library, { status: 3, stderr: /can't reach/ });
+  }
+  t.equal(repo.read('.git/asked'), null, 'nothing prompts');
+});

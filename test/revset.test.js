@@ -1,0 +1,238 @@
+import t from 'tap';
+import { parseInterval } from '../dist/revset/dates.js';
+import { FUNCTIONS } from '../dist/revset/functions.js';
+import { EPOCH, range, repoOf } from './support/graphs.js';
+import { inMemory } from './support/memory.js';
+
+//        3 ── 4 (fix-1.2)
+//       /      \
+// 0 ── 1 ── 2 ── 5 (v1) ── 7 (main)      6 is a second root, merged by 7
+const PARENTS = [[], [0], [1], [1], [3], [2, 4], [], [5, 3, 6]];
+const DETAILS = [
+  { message: 'Start', files: { 'src/a.c': 'int a;\n', README: 'hi\n' } },
+  {
+    message: 'Fix BUG 12\n\nIn the parser.',
+    author: 'Zoe <zoe@example.com>',
+    files: { 'src/a.c': 'int a;\nint b;\n' },
+  },
+  { files: { 'docs/guide/x.md': 'x\n' }, author: 'Tester <TESTER@example.com>' },
+  { files: { README: null } },
+  { files: { 'src/a.c': 'long a;\nint b;\n' } },
+  { files: { README: null, 'src/a.c': 'long a;\nint b;\n' } },
+];
+const DAY = 86400;
+const { repo, ids, numbers } = repoOf(PARENTS, {
+  detail: (i) => DETAILS[i] ?? {},
+  dateOf: (i) => EPOCH + i * DAY,
+});
+repo.sh(`git tag -a -m one v1 ${ids[5]}; git tag v1.0+build ${ids[0]}; git branch fix-1.2 ${ids[4]}
+  git branch fix ${ids[3]}; git branch and-more ${ids[2]}; git branch ${ids[6].slice(0, 8)} ${ids[0]}
+  git remote add origin /nowhere; git update-ref refs/remotes/origin/main ${ids[2]}
+  git update-ref refs/remotes/origin/fix ${ids[4]}; git branch -q -u origin/main
+  git config user.email tester@example.com`);
+
+const CASES = {
+  'all()': '01234567',
+  'none()': '',
+  '::': '01234567',
+  '. + tip + @ + HEAD': '7',
+  '@{u}': '2',
+  'fix-1.2': '4',
+  '"fix-1.2"': '4',
+  'v1.0+build': '0',
+  'and-more': '2',
+  'fix-1.2+fix': '34',
+  '::fix-1.2-fix': '014',
+  '::v1-merge()': '01234',
+  'v1-::fix': '5',
+  'v1^{commit}': '5',
+  'fix::': '3457',
+  'fix::v1': '345',
+  'fix^::v1': '12345',
+  'fix..v1': '245',
+  'v1..': '67',
+  'origin/main...fix-1.2': '234',
+  'v1 % fix': '245',
+  'fix%': '013',
+  'not ::v1': '67',
+  '!merge() & ::v1': '01234',
+  'fix or v1 and none()': '3',
+  'not fix or fix': '01234567',
+  '::v1 - fix - v1': '0124',
+  '(fix | v1) % fix': '245',
+  'main^': '5',
+  'main^0': '7',
+  'main^2': '3',
+  'main^3': '6',
+  'main^^2': '4',
+  'main~3': '1',
+  'main~9': '',
+  'fix-1.2~-2': '7',
+  'ancestors(v1, 1)': '245',
+  'descendants(fix, depth=1)': '347',
+  'ancestor(fix, origin/main)': '1',
+  'ancestor()': '',
+  'commonancestors(fix + @{u})': '01',
+  'parents(main)': '356',
+  'parents()': '7',
+  'p1(merge())': '25',
+  'p2(merge())': '34',
+  'children(fix)': '47',
+  'heads(::v1 - v1)': '24',
+  'roots(all())': '06',
+  'head()': '7',
+  'only(v1, fix)': '245',
+  'branchpoint()': '13',
+  'min(merge())': '5',
+  'max(merge())': '7',
+  'first(fix::, 2)': '34',
+  'last(reverse(::fix), 2)': '10',
+  'limit(all(), 2, 3)': '34',
+  'reverse(::v1) - fix': '54210',
+  '::v1 and reverse(all())': '012345',
+  'sort(::fix + @{u}, "-user -rev")': '1230',
+  'sort(::fix, -date)': '310',
+  [`id(${ids[6].slice(0, 8)})`]: '6',
+  'id(ffffffff)': '',
+  'present(nope) + fix': '3',
+  'tag()': '05',
+  'tag(v1)': '5',
+  'tag("re:^v1$")': '5',
+  'bookmark("glob:fix*")': '34',
+  'branch(fix)': '0134',
+  'branch(.)': '01234567',
+  'branch("re:^and")': '012',
+  'branch(origin/fix)': '0134',
+  'remotebranch()': '24',
+  'remotebranch(fix)': '4',
+  'trunk()': '2',
+  'public()': '01234',
+  'draft()': '567',
+  'bisect(range)': '',
+  'author(zoe)': '1',
+  'user("re:^z")': '1',
+  'committer(Zoe)': '1',
+  'mine()': '2',
+  'date("2001-09-10 to 2001-09-11")': '12',
+  'date(">Sep 15 2001")': '67',
+  'desc(bug)': '1',
+  'desc("glob:fix*parser.")': '1',
+  'desc("literal:re:")': '',
+  'keyword(guide)': '2',
+  'grep(r"BUG \\d+")': '1',
+  'grep(bug)': '',
+  'file("docs/**")': '2',
+  'file(src)': '014',
+  'file("*.c")': '',
+  'file("**.{c,h}")': '014',
+  'file("re:READ")': '03',
+  'adds(README)': '0',
+  'modifies(src/a.c)': '14',
+  'removes(README)': '3',
+  'diffcontains("int a")': '04',
+  'diffcontains("re:b;$")': '1',
+};
+
+for (const [name, options] of Object.entries({ git: {}, memfs: { fs: inMemory(repo) } })) {
+  t.test(`the language, on ${name}`, async (t) => {
+    const api = await repo.open(options);
+    for (const [revset, expected] of Object.entries(CASES)) {
+      t.equal(numbers(await api.select(revset)).join(''), expected, revset);
+    }
+  });
+}
+
+t.same(
+  [...FUNCTIONS.keys()].filter(
+    (name) => !Object.keys(CASES).some((revset) => revset.includes(`${name}(`)),
+  ),
+  [],
+  'every function has a case',
+);
+
+t.test('a mistake is pointed at', async (t) => {
+  const api = await repo.open();
+  for (const [revset, spot, message] of [
+    ['::mian', 'mian', /unknown name "mian"; did you mean "main"/],
+    ['fix or origin/fix-1.3', 'origin/fix-1.3', /unknown name/],
+    ['ancestrs(v1)', 'ancestrs', /did you mean "ancestors"/],
+    ['bisect(ingored)', 'ingored', /did you mean "ignored"/],
+    ['sort(all(), dat)', 'dat', /did you mean "date"/],
+    ['v1 or merge', 'merge', /did you mean "merge\(\)"/],
+    ['v1:main', ':', /write x::y/],
+    ['12::', '12', /no revision numbers/],
+    ['follow()', 'follow', /write ::\./],
+    ['heads(v1', '(', /never closed/],
+    ['desc("x)', '"', /never closed/],
+    ['v1)', ')', /closes nothing/],
+    ['v1 main', 'm', /operator .* is missing/],
+    ['v1 and', '', /missing at the end/],
+    ['heads()', 'heads()', /needs its set/],
+    ['merge(v1)', 'v', /takes no arguments/],
+    ['limit(all(), x)', 'x', /whole number/],
+    ['desc("re:(")', '"re:("', /not valid/],
+    ['date(soon)', 'soon', /not a date/],
+    ['file("../x")', '"../x"', /outside the repository/],
+    ['fix~-1', 'fix~-1', /more than one child/],
+  ]) {
+    const error = await api.select(revset).catch((thrown) => thrown);
+    t.match(error.message, message, revset);
+    t.equal(revset.slice(error.span.start, error.span.end), spot);
+  }
+  t.match(repo.tryAmalgam('log', 'v1::mian'), {
+    status: 2,
+    stderr: /\n {2}v1::mian\n {6}\^{4}\n$/,
+  });
+});
+
+t.test('limits', async (t) => {
+  const api = await repo.open();
+  t.equal(
+    await api.count(
+      range(10_000)
+        .map(() => 'fix')
+        .join(' or '),
+    ),
+    1,
+    'a long chain is not nesting',
+  );
+  for (const revset of [
+    '('.repeat(50_000),
+    'not '.repeat(20_000),
+    `v1${'^'.repeat(50_000)}`,
+    `${'p1('.repeat(300)}v1`,
+    'x'.repeat(100_001),
+  ]) {
+    await t.rejects(api.count(revset), { code: 'bad-revset', message: /limit/ });
+  }
+});
+
+t.test('content filters see only what the graph terms have left', async (t) => {
+  const damaged = repoOf(PARENTS, { detail: (i) => DETAILS[i] ?? {} });
+  const blob = damaged.repo.id(`${damaged.ids[2]}:docs/guide/x.md`);
+  damaged.repo.remove(`.git/objects/${blob.slice(0, 2)}/${blob.slice(2)}`);
+  const api = await damaged.repo.open();
+  await t.rejects(api.select('diffcontains(int)'), { code: 'unreadable' });
+  t.same(damaged.numbers(await api.select(`diffcontains("int b") and ::${damaged.ids[4]}`)), [1]);
+});
+
+t.test('dates', async (t) => {
+  const now = new Date('2024-03-10T12:00:00Z');
+  const iso = (text) =>
+    parseInterval(text, now)?.map((s) =>
+      Number.isFinite(s) ? new Date(s * 1000).toISOString().slice(0, 19) : null,
+    );
+  t.same(iso('2023'), ['2023-01-01T00:00:00', '2023-12-31T23:59:59']);
+  t.same(iso('<Feb 2024'), [null, '2024-02-29T23:59:59']);
+  t.same(iso('yesterday'), ['2024-03-09T00:00:00', '2024-03-09T23:59:59']);
+  t.same(iso('-2'), ['2024-03-08T12:00:00', null]);
+  t.same(iso('Wed Dec 6 13:18:29 2006 -0600'), ['2006-12-06T19:18:29', '2006-12-06T19:18:29']);
+  t.same(iso('2024-01-02T03:04+01:00'), ['2024-01-02T02:04:00', '2024-01-02T02:04:59']);
+  t.same(iso('3:39pm'), ['2024-03-10T15:39:00', '2024-03-10T15:39:59']);
+  t.same(['2023-02-30', '01/02/2024', '25:00', ''].map(iso), [
+    undefined,
+    undefined,
+    undefined,
+    undefined,
+  ]);
+});
