@@ -41,7 +41,7 @@ function layerRules(layer, above) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', '.tap'] },
+  { ignores: ['dist'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

@@ -5,11 +5,16 @@ import { addCrowd, git } from './repositories.js';
 /** Times the installed scripts, as Git runs them, with none of our caches. */
 export async function benchHooks({ dir, amalgam, bareNode, runs }) {
   const branch = git(dir, ['symbolic-ref', '--short', 'HEAD']);
-  const before = () => rmSync(`${dir}/.git/amalgam/cache`, { recursive: true, force: true });
+  let newTag;
+  const before = () => {
+    rmSync(`${dir}/.git/amalgam/cache`, { recursive: true, force: true });
+    newTag?.();
+  };
+  const env = { ...process.env, GIT_REFLOG_ACTION: 'pull' };
   const hook = (name, goal, script, args, input = '', expected = /^$/) =>
     compare({
       name,
-      ours: { command: `.git/hooks/${script}`, args, cwd: dir, input, before },
+      ours: { command: `.git/hooks/${script}`, args, cwd: dir, input, before, env },
       peerName: '`node -e 0`',
       peer: bareNode,
       goal,
@@ -35,7 +40,12 @@ export async function benchHooks({ dir, amalgam, bareNode, runs }) {
   };
 
   amalgam('install');
+  git(dir, ['fetch', '-q']);
   eachHook('', 3);
+  let tags = 0;
+  newTag = () => git(dir, ['tag', `new-${++tags}`]);
+  hook('post-merge, after a new tag', 3, 'post-merge', ['0']);
+  newTag = undefined;
   const other = git(dir, ['commit-tree', '-m', 'other', '-p', 'HEAD~', 'HEAD^{tree}']);
   git(dir, ['update-ref', `refs/remotes/fork/${branch}`, other]);
   hook('post-merge, with a warning', 3, 'post-merge', ['0'], '', /1 other head/);

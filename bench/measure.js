@@ -3,12 +3,12 @@ import { existsSync } from 'node:fs';
 
 const GNU_TIME = '/usr/bin/time';
 
-/** A job is `{ command, args, cwd, input, before }`. `before` runs untimed ahead of each run. */
-function runOnce({ command, args, cwd, input = '', before }, wrapper = []) {
+/** A job is `{ command, args, cwd, input, env, before }`. `before` runs untimed ahead of each run. */
+function runOnce({ command, args, cwd, input = '', env, before }, wrapper = []) {
   before?.();
   const [file, ...rest] = [...wrapper, command, ...args];
   const start = process.hrtime.bigint();
-  const result = spawnSync(file, rest, { cwd, input, encoding: 'utf8', maxBuffer: 1 << 30 });
+  const result = spawnSync(file, rest, { cwd, input, env, encoding: 'utf8', maxBuffer: 1 << 30 });
   const ms = Number(process.hrtime.bigint() - start) / 1e6;
   if (result.status !== 0) throw new Error(`${command} ${args.join(' ')}: ${result.stderr}`);
   return { ms, stdout: result.stdout, stderr: result.stderr };

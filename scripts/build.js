@@ -1,14 +1,21 @@
 // Builds dist/: the library by tsc, the executable by esbuild, and the man page.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { rollup } from 'rollup';
+import { dts } from 'rollup-plugin-dts';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc], { stdio: ['ignore', 2, 2] });
+
+// One file of the public types alone, so that users need none of Node's.
+const types = await rollup({ input: 'dist/index.d.ts', plugins: [dts()], logLevel: 'silent' });
+await types.write({ file: 'dist/index.d.ts' });
 
 // CommonJS, because Node's module loader for ESM costs a hook more than its own work does.
 const common = { bundle: true, platform: 'node', format: 'cjs', packages: 'external' };
@@ -22,12 +29,15 @@ await build({
   minifyWhitespace: true,
   minifySyntax: true,
 });
+const digest = createHash('sha256')
+  .update(readFileSync('dist/main.cjs'))
+  .update(readFileSync('dist/hook.cjs'));
 await build({
   ...common,
   entryPoints: ['src/cli/entry.ts'],
   outfile: 'dist/git-amalgam.cjs',
   target: 'node8',
-  bundle: false,
+  define: { BUILD: JSON.stringify(digest.digest('hex').slice(0, 12)) },
   banner: { js: '#!/usr/bin/env node' },
 });
 chmodSync('dist/git-amalgam.cjs', 0o755);

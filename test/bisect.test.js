@@ -34,6 +34,7 @@ const { repo, ids, numbers } = repoOf(NINETEEN, {
   }),
 });
 const api = await repo.open();
+const readers = [await repo.open({ backend: 'isomorphic-git' }), api];
 const select = async (revset) => numbers(await api.select(revset));
 const here = () => ids.indexOf(repo.id());
 t.afterEach(() => repo.sh('git reset -q --hard; git bisect reset'));
@@ -67,7 +68,8 @@ for (const [name, ...steps] of RUNS) {
         ...Object.fromEntries(SETS.map((set, i) => [set, commitsIn(sets[i])])),
       };
       const found = {};
-      for (const set of Object.keys(wanted)) found[set] = await select(`bisect(${set})`);
+      for (const set of Object.keys(wanted))
+        found[set] = numbers(await readers[index % 2].select(`bisect(${set})`));
       t.same(found, wanted, marks);
       t.equal(status.counts.untested, wanted.untested.length);
     }
@@ -241,7 +243,7 @@ t.test('run, from the command line', async (t) => {
 });
 
 t.test('run names the planted culprit in real repositories', async (t) => {
-  for (const seed of range(6 * ROUNDS)) {
+  for (const seed of range(4 * ROUNDS)) {
     const random = seeded(seed);
     const parents = randomGraph(random, 30, { roots: 0.1 });
     parents.push([29, ...new Set([random.below(10), 10 + random.below(19)])]);

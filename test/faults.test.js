@@ -1,24 +1,17 @@
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
-import * as fs from 'node:fs';
 import { createServer } from 'node:http';
 import { promisify } from 'node:util';
 import t from 'tap';
 import { range } from './support/random.js';
 import { CLI, Repo, ROOT, team, temporaryFolder } from './support/sandbox.js';
 
-function copyOf(repo) {
-  const copy = new Repo(temporaryFolder());
-  fs.cpSync(repo.dir, copy.dir, { recursive: true });
-  return copy;
-}
-
 /** Fails a command at each of its steps in turn, then runs it again and checks the result. */
 function survives(kind, name, original, args, check) {
   t.test(`${kind === 'kill' ? 'a kill' : 'a full disk'} at any point of ${name}`, async (t) => {
     let step = 1;
     for (; ; step++) {
-      const repo = copyOf(original);
+      const repo = original.copy();
       const env = {
         FAULT: `${kind}:${step}`,
         NODE_OPTIONS: `--require ${JSON.stringify(`${ROOT}/test/support/fault.cjs`)}`,
@@ -43,7 +36,7 @@ ann.commit('upstream', { 'A.txt': 'A\n1\n2\n3\n4\n' });
 ann.commit('again', { 'A.txt': 'top\n1\n2\n3\n4\n' });
 ann.git('push', '-q');
 
-const dirty = copyOf(bob);
+const dirty = bob.copy();
 dirty.sh('echo staged > B.txt; git add B.txt; echo edited > B.txt');
 for (const kind of ['kill', 'full']) {
   survives(kind, 'tags set', dirty, ['tags', 'set', 'v1', A], (t, repo, again) =>
@@ -71,7 +64,7 @@ survives('kill', 'tags sync', bob, ['tags', 'sync'], async (t, repo, again) => {
   ]);
 });
 
-const editing = copyOf(bob);
+const editing = bob.copy();
 editing.sh('git fetch -q; git reset -q --hard origin/main~; echo mine >> A.txt');
 survives('kill', 'update', editing, ['update'], (t, repo, again) => {
   if (repo.id('stash')) {
@@ -84,7 +77,7 @@ survives('kill', 'update', editing, ['update'], (t, repo, again) => {
 const plain = remote.clone();
 plain.write('.git/hooks/pre-push', '#!/usr/bin/perl\nexit 0;\n', 0o755);
 survives('kill', 'install', plain, ['install', '--hooks=pre-push'], (t, repo, again) => {
-  const kept = repo.read('.git/hooks/pre-push.before-amalgam');
+  const kept = repo.read('.git/hooks/pre-push-before-amalgam');
   repo.amalgam('uninstall');
   const state = (clone) => [clone.read('.git/hooks/pre-push'), clone.read('.git/config')];
   t.same([again.status, kept, state(repo)], [0, state(plain)[0], state(plain)]);
@@ -96,7 +89,7 @@ t.test('a failing commit hook, and a held lock', async (t) => {
       ['.git/hooks/pre-commit', '#!/bin/sh\necho lint failed >&2; exit 1', 0o755],
       ['.git/index.lock', ''],
     ]) {
-      const repo = copyOf(dirty);
+      const repo = dirty.copy();
       if (existing) repo.amalgam('tags', 'set', 'v0');
       const state = () => [repo.refs(), repo.read('.gittags'), repo.git('status', '--porcelain')];
       const before = state();
@@ -108,7 +101,7 @@ t.test('a failing commit hook, and a held lock', async (t) => {
       t.same(state(), before, path);
     }
   }
-  const repo = copyOf(bob);
+  const repo = bob.copy();
   repo.write('.git/refs/tags/moved.lock', '');
   t.match(
     [repo.tryAmalgam('tags', 'sync'), repo.id('moved')],
@@ -117,7 +110,7 @@ t.test('a failing commit hook, and a held lock', async (t) => {
 });
 
 t.test('many hooks at once record each change once', async (t) => {
-  const repo = copyOf(bob);
+  const repo = bob.copy();
   repo.sh(`git tag -f moved ${B}; git tag -f moved ${A}; git tag -f moved ${B}`);
   const runs = await Promise.all(
     range(8).map(() => promisify(execFile)(CLI, ['hook', 'post-merge', '0'], { cwd: repo.dir })),
@@ -133,7 +126,7 @@ t.test('many hooks at once record each change once', async (t) => {
 });
 
 t.test('a damaged journal is kept and reported', async (t) => {
-  const repo = copyOf(bob);
+  const repo = bob.copy();
   const damaged = `${repo.read('.git/amalgam/journal').replace('\n', '\n\0\0garbage\n')}{"run":9`;
   repo.write('.git/amalgam/journal', damaged);
   t.match(repo.tryGit('push', 'origin', 'gone'), {
@@ -145,7 +138,7 @@ t.test('a damaged journal is kept and reported', async (t) => {
 });
 
 t.test('a repository that cannot be written to', async (t) => {
-  const repo = copyOf(bob);
+  const repo = bob.copy();
   repo.sh(
     `git fetch -q --prune; cp -R '${ROOT}/dist' .git/dist; chmod -R a+rX,a-w .; chmod a+rx ..`,
   );
@@ -174,7 +167,7 @@ t.test('a missing object', async (t) => {
       stderr: new RegExp(`^error: .*${first}`),
     });
   }
-  repo.write('.git/refs/heads/broken', `${first}\n`);
+  repo.write('.git/refs/tags/broken', `${first}\n`);
   const input = `HEAD ${repo.id()} refs/tags/v1 ${'0'.repeat(40)}\n`;
   const hook = (name) => repo.run(CLI, ['hook', name, 'origin'], { input });
   for (const name of ['pre-push', 'post-merge'])
@@ -190,7 +183,7 @@ t.test('a remote that is unreachable, wants a password or never answers', async 
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   t.teardown(() => server.close().closeAllConnections());
-  const repo = copyOf(bob);
+  const repo = bob.copy();
   const run = (args, input = '') =>
     new Promise((resolve) => {
       execFile(CLI, args, { cwd: repo.dir }, (error, stdout, stderr) =>

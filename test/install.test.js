@@ -11,11 +11,7 @@ function unprotected() {
   const bob = remote.clone();
   ann.amalgam('tags', 'set', '-f', 'v1', B);
   ann.git('push', '-q', 'origin', 'main', '+v1');
-  return () => {
-    const copy = new Repo(temporaryFolder());
-    fs.cpSync(bob.dir, copy.dir, { recursive: true });
-    return copy;
-  };
+  return () => bob.copy();
 }
 const newClone = unprotected();
 const stalePush = (repo) => repo.tryGit('push', '--dry-run', 'origin', '+v1');
@@ -24,8 +20,22 @@ const goodPush = (repo) =>
 
 /** Names, modes, links and bytes. */
 function contents(repo, ...paths) {
-  return repo.sh(`for path in ${paths.join(' ')}; do [ ! -e $path ] || find $path; done | sort | while read -r f; do
-    ls -ld "$f" | cut -c1-10; echo "$f"; readlink "$f" || [ -d "$f" ] || cksum < "$f"; done`);
+  const describe = (path) => {
+    const stats = fs.lstatSync(path, { throwIfNoEntry: false });
+    if (stats?.isDirectory())
+      return fs.readdirSync(path).map((name) => [name, describe(`${path}/${name}`)]);
+    return (
+      stats && [
+        stats.mode,
+        stats.isSymbolicLink() ? fs.readlinkSync(path) : fs.readFileSync(path, 'latin1'),
+      ]
+    );
+  };
+  return JSON.stringify(
+    paths.map((path) => describe(repo.path(path))),
+    null,
+    1,
+  );
 }
 const setup = (repo) =>
   contents(repo, '.git/hooks', '.git/config', '.git/info/attributes') + repo.refs();

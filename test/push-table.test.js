@@ -1,6 +1,6 @@
 // Each row of the push check's table, through a real `git push`, with and without a tag file.
 import t from 'tap';
-import { hintsIn, team } from './support/sandbox.js';
+import { copyOfTeam, hintsIn, team } from './support/sandbox.js';
 
 for (const withFile of [false, true]) {
   const branch = withFile ? ['main'] : [];
@@ -9,45 +9,50 @@ for (const withFile of [false, true]) {
   const remove = (repo, name) =>
     withFile ? repo.amalgam('tags', 'remove', name) : repo.git('tag', '-d', name);
   const publish = (repo, refspec) => repo.git('push', '-q', 'origin', ...branch, refspec);
-  const start = () => team((ann, { A }) => set(ann, 'v1', A));
+  const withV1 = (ann, { A }) => set(ann, 'v1', A);
+  const start = () => team(withV1);
   const mode = (name) => `${name}, ${withFile ? 'with' : 'without'} a tag file`;
 
   /** Pushes, expects a refusal, and runs each kind of hint in a copy of the situation. */
-  const refused = (name, reason, arrange) => {
-    for (const purpose of [/take/, /insist/]) {
-      t.test(mode(`${name}: hint to ${purpose.source}`), async (t) => {
-        const setup = start();
-        const { remote, bob } = setup;
-        const { tag = 'v1', theirs } = arrange(setup);
-        const [before, ownRefs, mine] = [
-          remote.refs(),
-          bob.refs('refs/heads', 'refs/remotes', 'refs/tags'),
-          bob.id(tag),
-        ];
-        const fetchHead = bob.read('.git/FETCH_HEAD');
-        const { status, stderr } = bob.tryGit('push', '--force', '--tags');
-        t.equal(status, 1);
-        t.match(stderr, new RegExp(`tag "${tag}" (is|was|is in) ${reason}`));
-        t.match(stderr, `yours ${reason === 'conflict' ? ' ' : ''} ${mine.slice(0, 7)}`);
-        t.match(
-          stderr,
-          `${theirs?.slice(0, 7) ?? 'removed'}  from ${withFile ? '.gittags, commit' : 'origin'}`,
-        );
-        if (withFile) t.match(stderr, 'by Tester');
-        t.equal(remote.refs(), before, 'the remote is unchanged');
-        t.same(
-          [bob.refs('refs/heads', 'refs/remotes', 'refs/tags'), bob.read('.git/FETCH_HEAD')],
-          [ownRefs, fetchHead],
-        );
+  const refused = (name, reason, arrange) =>
+    t.test(mode(name), async (t) => {
+      const setup = start();
+      const { tag = 'v1', theirs } = arrange(setup);
+      const mine = setup.bob.id(tag);
+      const state = ({ remote, bob }) => [
+        remote.refs(),
+        bob.refs('refs/heads', 'refs/remotes', 'refs/tags'),
+        bob.read('.git/FETCH_HEAD'),
+      ];
+      const before = state(setup);
+      const { status, stderr } = setup.bob.tryGit('push', '--force', '--tags');
+      t.equal(status, 1);
+      t.match(
+        stderr,
+        new RegExp(`tag "${tag}" (is|was|is in) ${reason}.*\\n +yours +${mine.slice(0, 7)}`),
+      );
+      t.match(
+        stderr,
+        `${theirs?.slice(0, 7) ?? 'removed'}  from ${withFile ? '.gittags, commit' : 'origin'}`,
+      );
+      if (withFile) t.match(stderr, 'by Tester');
+      t.same(state(setup), before, 'no ref has moved, there or here');
 
+      for (const [purpose, expected] of [
+        [/take/, theirs],
+        [/insist/, mine],
+      ]) {
+        const { remote, bob } = copyOfTeam(setup);
         bob.sh(hintsIn(stderr, purpose)[0]);
         t.match(bob.tryGit('push', '-q', '--force', '--tags'), { status: 0, stderr: /^$/ });
-        const expected = purpose.source === 'take' ? theirs : mine;
-        t.same([remote.id(tag), bob.id(tag)], [expected, expected]);
-        t.equal(bob.tryAmalgam('tags', 'check').status, 0, 'the problem is gone');
-      });
-    }
-  };
+        t.same(
+          [remote.id(tag), bob.id(tag)],
+          [expected, expected],
+          `the hint to ${purpose.source}`,
+        );
+        t.equal(bob.tryAmalgam('tags', 'check').status, 0, 'and the problem is gone');
+      }
+    });
 
   refused('an old value', 'obsolete', ({ ann, B }) => {
     set(ann, 'v1', B);

@@ -1,7 +1,7 @@
 // The ways in which people really push, and in which a clone's knowledge gets out of date.
 import t from 'tap';
 import { range } from './support/random.js';
-import { hintsIn, Repo, team, temporaryFolder } from './support/sandbox.js';
+import { copyOfTeam, hintsIn, Repo, team, temporaryFolder } from './support/sandbox.js';
 
 const QUIET = { status: 0, stderr: /^$/ };
 const refusedAs = (word) => ({
@@ -10,7 +10,7 @@ const refusedAs = (word) => ({
 });
 
 /** Bob still has `moved` and `gone`, annotated, at A. */
-function stale() {
+function makeStale() {
   const setup = team((ann, { A }) => {
     for (const name of ['moved', 'gone']) ann.git('tag', '-a', '-m', name, name, A);
   });
@@ -26,6 +26,10 @@ function stale() {
   setup.ann.git('push', '-q', 'origin', '+moved', ':gone');
   return setup;
 }
+
+const STALE = makeStale();
+const stale = () => copyOfTeam(STALE);
+const withV1 = (ann) => ann.git('tag', 'v1');
 
 t.test('a stale clone is refused however it pushes', async (t) => {
   const { remote, bob, A } = stale();
@@ -81,7 +85,7 @@ t.test('each remote has a history of its own', async (t) => {
 });
 
 t.test('a remote that is given a new, empty home takes every tag', async (t) => {
-  const { bob } = team((ann) => ann.git('tag', 'v1'));
+  const { bob } = team(withV1);
   const home = Repo.init('--bare');
   bob.git('remote', 'set-url', 'origin', home.dir);
   t.match(bob.tryGit('push', '-q', 'origin', 'main', '--tags'), QUIET);
@@ -90,7 +94,7 @@ t.test('a remote that is given a new, empty home takes every tag', async (t) => 
 });
 
 t.test('a push URL that is another repository is not held to what the fetch URL had', async (t) => {
-  const { bob } = team((ann) => ann.git('tag', 'v1'));
+  const { bob } = team(withV1);
   bob.git('remote', 'set-url', '--push', 'origin', Repo.init('--bare').dir);
   t.match(bob.tryGit('push', '-q', 'origin', '--tags'), QUIET);
 });

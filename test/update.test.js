@@ -5,7 +5,7 @@ import { hintsIn, Repo, temporaryFolder } from './support/sandbox.js';
 const text = (top, bottom) => `${top}\n2\n3\n4\n5\n6\n7\n8\n${bottom}\n`;
 
 /** On `main`. `ahead` descends from it and `across` doesn't; both change the top of `shared`. */
-function history() {
+function makeHistory() {
   const repo = Repo.init();
   repo.commit('base', { shared: text('base', 'base'), other: 'base' });
   repo.git('switch', '-qc', 'across');
@@ -17,6 +17,9 @@ function history() {
   repo.git('switch', '-q', 'main');
   return repo;
 }
+
+const HISTORY = makeHistory();
+const history = () => HISTORY.copy();
 
 function makeDirty(repo) {
   repo.sh('echo staged > other; echo new > new; git add other new; echo edited > other');

@@ -116,13 +116,11 @@ async function run(
   const bisection = await readBisection(session);
 
   if (nodes.some(({ type }) => type !== 'name' && type !== 'or')) session.warnIfShallow();
-  const named = [
-    ...names.resolved.values(),
-    ...tags.values(),
-    ...workingParents,
-    ...markedIds(bisection),
-  ];
-  const graph = await session.graph(named.filter((id) => id !== REMOVED));
+  const named = [...names.resolved.values(), ...tags.values(), ...workingParents];
+  const graph = await session.graph(
+    named.filter((id) => id !== REMOVED),
+    markedIds(bisection),
+  );
   const host = revsetHost(session, {
     graph,
     resolved: names.resolved,

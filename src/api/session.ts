@@ -53,9 +53,12 @@ export class Session implements Opened {
   }
 
   /** Reads all of history unless the index has it, so no hook calls this. */
-  async graph(extraTips: readonly string[] = []): Promise<Graph> {
+  async graph(
+    extraTips: readonly string[] = [],
+    possibleTips: readonly string[] = [],
+  ): Promise<Graph> {
     const { loadGraph } = await import('../git/graph.js');
-    return loadGraph(this, extraTips, this.options.onProgress);
+    return loadGraph(this, { extraTips, possibleTips, onProgress: this.options.onProgress });
   }
 
   /** Refuses in the middle of a merge, a rebase or the like, other than the one `allowed`. */

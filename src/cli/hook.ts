@@ -1,10 +1,9 @@
-import { readFileSync } from 'node:fs';
 import { Session, type SessionOptions } from '../api/session.js';
 import { checkPush } from '../api/tags/push-check.js';
+import { readHookInput, type HookInput } from '../hooks/input.js';
 import { hookNamed } from '../hooks/names.js';
 import { runPostHook } from '../hooks/post.js';
 import { isStrict, parsePushInput } from '../hooks/pre-push.js';
-import { decodeBytes } from '../model/bytes.js';
 import { toAmalgamError } from '../model/errors.js';
 import { reportFailure } from './failure.js';
 import { tell, renderLines, writeTo } from './output.js';
@@ -19,15 +18,18 @@ export function main([, ...args]: string[], packageRoot: string): Promise<number
 export async function runHook([name, ...args]: string[], options: SessionOptions): Promise<number> {
   const hook = hookNamed(name);
   if (process.env.AMALGAM_SKIP === '1') return 0;
+  let input: HookInput | undefined;
   const open = (): Promise<Session> =>
     Session.open({
       ...options,
+      preloaded: input?.preloaded,
       onProgress: undefined,
       onWarning: (message) => tell(`warning: ${message}`),
     });
   try {
+    input = readHookInput(hook);
     if (hook === 'pre-push') {
-      const refs = parsePushInput(decodeBytes(readFileSync(0)));
+      const refs = parsePushInput(input.text);
       if (refs.length === 0) return 0;
       const verdict = await checkPush(await open(), {
         remote: args.at(0) ?? 'origin',

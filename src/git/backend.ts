@@ -84,7 +84,7 @@ export interface Backend {
 
   /**
    * Visits `::tips - ::excluded`, the newest first as far as dates allow.
-   * Tips that are no commits, and excluded ids that are missing, are passed over.
+   * Ids that are missing, or are no commits, are passed over.
    */
   walk(tips: readonly string[], excluded: readonly string[], visit: CommitVisitor): Promise<void>;
   /** A best common ancestor. */

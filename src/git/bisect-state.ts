@@ -12,6 +12,7 @@ export interface Terms {
 
 export interface StoredBisection {
   terms: Terms;
+  /** Those that only the log has may have been pruned. */
   marks: Record<Verdict, string[]>;
   current: string | null;
   /** In a session begun with `--no-checkout`, the commit that stands in for `HEAD`. */
@@ -69,26 +70,19 @@ export async function readBisection({ backend, refs }: Opened): Promise<StoredBi
   const latest = refs.commitOf(`refs/bisect/${terms.new}`);
   const earlier = unique(logged.map(({ id }) => id)).filter((id) => id !== latest);
   const pseudoRef = async (name: string): Promise<string | null> =>
-    usesReftable(backend) ? backend.resolve(`BISECT_${name}`) : (read(name)?.trim() ?? null);
+    usesReftable(backend)
+      ? backend.resolve(`BISECT_${name}`)
+      : (/^[0-9a-f]{40,64}/.exec(read(name) ?? '')?.[0] ?? null);
   const [expected, detachedAt] = [await pseudoRef('EXPECTED_REV'), await pseudoRef('HEAD')];
 
-  const present = new Set([...refs.tips()]);
-  const doubtful = [...earlier, expected, detachedAt].filter(
-    (id): id is string => id !== null && !present.has(id) && /^[0-9a-f]+$/.test(id),
-  );
-  for (const found of await backend.peel(doubtful)) {
-    if (found?.type === 'commit') present.add(found.id);
-  }
-  const ifPresent = (id: string | null): string | null => (id && present.has(id) ? id : null);
-
-  const news = [...earlier.filter((id) => present.has(id)), ...(latest ? [latest] : [])];
+  const news = [...earlier, ...(latest ? [latest] : [])];
   const olds = markedAs(terms.old);
   const [good, bad] = newSide(terms) === 'good' ? [news, olds] : [olds, news];
   return {
     terms,
     marks: { good, bad, skip: markedAs('skip') },
-    current: ifPresent(expected) ?? ifPresent(detachedAt),
-    detachedAt: ifPresent(detachedAt),
+    current: expected ?? detachedAt,
+    detachedAt,
     firstParent: read('FIRST_PARENT') !== undefined,
     paths: parseBisectPaths(read('NAMES') ?? ''),
   };

@@ -29,6 +29,19 @@ export class Files {
     return this.exists(path) ? unlessAbsent(() => this.fs.readFileSync(native(path))) : undefined;
   }
 
+  /** The bytes start a buffer of their own, which goes on for `room` bytes more. */
+  readWithRoom(path: string, room: number): Uint8Array | undefined {
+    if (!this.exists(path)) return undefined;
+    const descriptor = this.fs.openSync(native(path), 'r');
+    try {
+      const { size } = this.fs.fstatSync(descriptor);
+      const bytes = Buffer.allocUnsafeSlow(size + room);
+      return bytes.subarray(0, size === 0 ? 0 : this.fs.readSync(descriptor, bytes, 0, size, 0));
+    } finally {
+      this.fs.closeSync(descriptor);
+    }
+  }
+
   readText(path: string): string | undefined {
     const bytes = this.read(path);
     return bytes && decodeBytes(bytes);

@@ -9,6 +9,8 @@ import { ownPath } from './layout.js';
 const MAGIC = 0x41474901;
 const HEADER_WORDS = 8;
 const [BASE_FILE, RECENT_FILE] = ['cache/graph', 'cache/graph-recent'];
+/** The ids come last in a file, so those of recent commits can go right behind them in memory. */
+const ROOM_TO_GROW = 4 << 20;
 const ABANDONED_AFTER_MS = 10 * 60 * 1000;
 
 export interface GraphIndex {
@@ -39,7 +41,7 @@ export function writeIndex(
       files.write(ownPath(backend, RECENT_FILE), encode(table.rowsFrom(base.rows), base.checksum));
       return;
     }
-    const whole = base.rows === 0 ? table : table.sorted();
+    const whole = table.sorted();
     files.write(ownPath(backend, BASE_FILE), encode(whole.rowsFrom(0), historyKey));
     files.remove(ownPath(backend, RECENT_FILE));
     for (const name of files.listBelow(ownPath(backend, 'cache'))) {
@@ -50,11 +52,16 @@ export function writeIndex(
   });
 }
 
-/** `belongsTo` ties the large file to a history, and the small file to the large one. */
-function encode({ dates, ends, edges, ids }: Segment, belongsTo: number): Uint8Array[] {
-  const body = [dates, ends, edges, ids].map(
+function bodyOf({ dates, ends, edges, ids }: Segment): Uint8Array[] {
+  return [dates, ends, edges, ids].map(
     (part) => new Uint8Array(part.buffer, part.byteOffset, part.byteLength),
   );
+}
+
+/** `belongsTo` ties the large file to a history, and the small file to the large one. */
+function encode(segment: Segment, belongsTo: number): Uint8Array[] {
+  const { dates, edges } = segment;
+  const body = bodyOf(segment);
   const header = new Int32Array(HEADER_WORDS);
   header.set([MAGIC, belongsTo, dates.length, edges.length, body.reduce(checksum, belongsTo)]);
   return [new Uint8Array(header.buffer), ...body];
@@ -66,9 +73,9 @@ function readSegment(
   belongsTo: number,
 ): { segment: Segment; checksum: number } | undefined {
   let stored: Uint8Array | undefined;
-  tryFiles(() => (stored = backend.files.read(ownPath(backend, name))));
+  tryFiles(() => (stored = backend.files.readWithRoom(ownPath(backend, name), ROOM_TO_GROW)));
   if (!stored || stored.length < 4 * HEADER_WORDS) return undefined;
-  const bytes = stored.byteOffset % 8 === 0 ? stored : new Uint8Array(stored);
+  const bytes: Uint8Array = stored;
   const { buffer, byteOffset } = bytes;
   const [magic, owner, rows, edgeCount, sum] = new Int32Array(buffer, byteOffset, HEADER_WORDS);
   const idsLength = (rows * backend.layout.idLength) / 2;
@@ -78,22 +85,21 @@ function readSegment(
   const idsAt = edgesAt + 4 * edgeCount;
   const isWhole = rows >= 0 && edgeCount >= 0 && idsAt + idsLength === byteOffset + bytes.length;
   if (magic !== MAGIC || owner !== belongsTo || !isWhole) return undefined;
-  if (checksum(belongsTo, bytes.subarray(4 * HEADER_WORDS)) !== sum) return undefined;
   const segment = {
     dates: new Float64Array(buffer, datesAt, rows),
     ends: new Int32Array(buffer, endsAt, rows),
     edges: new Int32Array(buffer, edgesAt, edgeCount),
-    ids: new Uint8Array(buffer, idsAt, idsLength),
+    ids: new Uint8Array(buffer, idsAt),
   };
-  return { segment, checksum: sum };
+  const body = bodyOf({ ...segment, ids: segment.ids.subarray(0, idsLength) });
+  return body.reduce(checksum, belongsTo) === sum ? { segment, checksum: sum } : undefined;
 }
 
 /** Each step is one-to-one, so a change to any single word always shows. */
 function checksum(seed: number, bytes: Uint8Array): number {
   const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >>> 2);
   let sum = seed;
-  for (let i = 0; i < words.length; i++) {
-    sum = (Math.imul((sum << 5) | (sum >>> 27), 0x01000193) + words[i]) | 0;
-  }
+  for (let i = 0, end = words.length; i < end; i++)
+    sum = (((sum << 5) | (sum >>> 27)) + words[i]) | 0;
   return sum;
 }

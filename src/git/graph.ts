@@ -1,46 +1,83 @@
-import type { Graph } from '../model/commit-table.js';
+import type { CommitTable, Graph } from '../model/commit-table.js';
 import { SegmentBuilder } from '../model/segment-builder.js';
-import type { Opened } from './backend.js';
+import type { Backend, Opened } from './backend.js';
+import { missingObject } from './commits.js';
 import { readIndex, writeIndex } from './graph-index.js';
 import { historyKey } from './history-key.js';
+import { JsonCache } from './json-cache.js';
 
 const PROGRESS_STEP = 10_000;
 
-/**
- * The repository's commits and those of `extraTips`. Git is asked only for what the index lacks.
- * `onProgress` gets the number of commits read so far, and null at the end.
- */
-export async function loadGraph(
-  opened: Opened,
-  extraTips: readonly string[] = [],
-  onProgress?: (commits: number | null) => void,
-): Promise<Graph> {
+export interface GraphRequest {
+  /** Commits to include besides those that the refs reach. */
+  extraTips: readonly string[];
+  /** The same, but only if they still exist. */
+  possibleTips: readonly string[];
+  /** Gets the number of commits read so far, and null at the end. */
+  onProgress: ((commits: number | null) => void) | undefined;
+}
+
+/** Git is asked only for what the index lacks, which is usually nothing. */
+export async function loadGraph(opened: Opened, request: GraphRequest): Promise<Graph> {
   const { backend, refs } = opened;
   const key = historyKey(opened);
   const index = readIndex(backend, key);
   const { table } = index;
-  const tips = [...refs.tips(), ...extraTips];
-  const unknown = tips.filter((id) => table.ids.find(id) < 0);
   // A tag of a blob is never in the table, and is not worth a walk on every query.
-  const peeled = await backend.peel(unknown);
-  const newTips = unknown.filter((_, i) => (peeled[i]?.type ?? 'commit') === 'commit');
+  const notCommits = new JsonCache(backend, 'not-commits');
+  const lacking = (rows: Map<string, number>): string[] =>
+    [...rows.keys()].filter((id) => rows.get(id) === -1 && notCommits.get(id) === undefined);
 
-  if (newTips.length > 0) {
-    const known = [...table.dag.heads(table.dag.all()).toArray()].map((row) => table.ids.idAt(row));
-    // A head of the table may have been pruned; the tips that remain then bound the walk.
-    const boundary = [...known, ...refs.branchTips().filter((id) => table.ids.find(id) >= 0)];
-    const builder = new SegmentBuilder(table);
-    let count = 0;
-    try {
-      await backend.walk(newTips, boundary, (id, time, parents) => {
-        builder.add(id, time, parents);
-        if (++count % PROGRESS_STEP === 0) onProgress?.(count);
-      });
-      table.append(builder.finish());
-      writeIndex(backend, key, index);
-    } finally {
-      onProgress?.(null);
-    }
+  const graphOf = async (tips: string[]): Promise<Graph> => {
+    const rows = table.rowsOf([...tips, ...request.possibleTips]);
+    const tipRows = new Map(tips.map((id) => [id, rows.get(id) ?? -1]));
+    const newTips = lacking(tipRows);
+    if (newTips.length === 0) return table.graphOf(tipRows, rows);
+
+    const before = table.size;
+    const knownTips = refs.branchTips().filter((id) => tipRows.get(id) !== -1);
+    await extend(backend, table, newTips, knownTips, request.onProgress);
+    if (table.size > before) writeIndex(backend, key, index);
+    table.rowsOf([...newTips, ...request.possibleTips], before).forEach((row, id) => {
+      if (row >= 0) rows.set(id, row);
+      if (row >= 0 && tipRows.has(id)) tipRows.set(id, row);
+    });
+    const left = lacking(tipRows);
+    (await backend.peel(left)).forEach((found, i) => {
+      if (!found || found.type === 'commit') throw missingObject(left[i]);
+      notCommits.set(left[i], found.type);
+    });
+    notCommits.save();
+    return table.graphOf(tipRows, rows);
+  };
+
+  const tips = [...refs.tips(), ...request.extraTips];
+  const graph = await graphOf(tips);
+  const outside = await backend.peel(
+    request.possibleTips.filter((id) => graph.find(id) === undefined),
+  );
+  const more = outside.flatMap((found) => (found?.type === 'commit' ? [found.id] : []));
+  return more.length === 0 ? graph : graphOf([...tips, ...more]);
+}
+
+async function extend(
+  backend: Backend,
+  table: CommitTable,
+  newTips: string[],
+  knownTips: string[],
+  onProgress: GraphRequest['onProgress'],
+): Promise<void> {
+  // A head of the table may have been pruned; the tips that remain then bound the walk.
+  const heads = [...table.dag.heads(table.dag.all()).toArray()].map((row) => table.ids.idAt(row));
+  const builder = new SegmentBuilder(table);
+  let count = 0;
+  try {
+    await backend.walk(newTips, [...heads, ...knownTips], (id, time, parents) => {
+      builder.add(id, time, parents);
+      if (++count % PROGRESS_STEP === 0) onProgress?.(count);
+    });
+    table.append(builder.finish());
+  } finally {
+    onProgress?.(null);
   }
-  return table.graphOf(tips);
 }

@@ -24,7 +24,12 @@ export interface AddressRecord {
   address: string;
 }
 
-export type JournalRecord = TagRecord | AddressRecord;
+/** A hook has recorded and told all that there was in the state with this digest. */
+export interface CheckedRecord {
+  checked: string;
+}
+
+export type JournalRecord = TagRecord | AddressRecord | CheckedRecord;
 
 /** All that the journal says of one tag in one place. */
 export interface RefMemory {
@@ -35,7 +40,14 @@ export interface RefMemory {
   asked: boolean;
 }
 
-const NO_MEMORY: RefMemory = { steps: [], object: REMOVED, cursor: undefined, asked: false };
+const newMemory = (): RefMemory => ({
+  steps: [],
+  object: REMOVED,
+  cursor: undefined,
+  asked: false,
+});
+const newPlace = (): Map<string, RefMemory> => new Map();
+const NO_MEMORY = newMemory();
 
 /**
  * Only ever appended to, and without a lock that a kill could leave behind: each append is a
@@ -55,6 +67,20 @@ export class Journal {
   constructor(private readonly backend: Backend) {
     this.path = ownPath(backend, 'journal');
     this.catchUp();
+  }
+
+  /** Whether the journal ends with that `checked` record. Parses none of it. */
+  static endsChecked(backend: Backend, digest: string): boolean {
+    const ending = `"checked":"${digest}"}\n`;
+    return (
+      backend.files.read(ownPath(backend, 'journal'))?.subarray(-ending.length).toString() ===
+      ending
+    );
+  }
+
+  /** Does nothing if another process has written meanwhile. */
+  markChecked(digest: string): void {
+    this.append([{ checked: digest }]);
   }
 
   memory(remote: string | undefined, name: string): RefMemory {
@@ -116,12 +142,11 @@ export class Journal {
   }
 
   private readLine(line: string): boolean {
-    if (line.trim() === '') return true;
     let parsed: Record<string, unknown>;
     try {
       parsed = Object(JSON.parse(line)) as Record<string, unknown>;
     } catch {
-      return false;
+      return line.trim() === '';
     }
     if (typeof parsed.journal === 'number') {
       if (parsed.journal <= VERSION) return true;
@@ -140,9 +165,9 @@ export class Journal {
       this.winners.add(writer);
     } else if (writer !== this.last.writer) return;
 
+    if ('checked' in record) return;
     if ('address' in record) return void this.addresses.set(record.remote, record.address);
-    const place = entryOf(this.places, record.remote, () => new Map<string, RefMemory>());
-    const memory = entryOf(place, record.name, () => ({ ...NO_MEMORY, steps: [] }));
+    const memory = entryOf(entryOf(this.places, record.remote, newPlace), record.name, newMemory);
     const previous = memory.steps.at(-1);
     // A tag object that we lacked stood in for its commit until now.
     if (previous && previous.value === record.object && record.object !== REMOVED) {
@@ -157,17 +182,19 @@ export class Journal {
 
 type StoredRecord = JournalRecord & { run: number; writer: string };
 
+const isId = (id: unknown): boolean => typeof id === 'string' && isObjectId(id);
+const isText = (text: unknown): boolean => text === undefined || typeof text === 'string';
+
 function isRecord(line: Record<string, unknown>): line is Record<string, unknown> & StoredRecord {
-  const isId = (id: unknown): boolean => typeof id === 'string' && isObjectId(id);
-  const isText = (text: unknown): boolean => text === undefined || typeof text === 'string';
   if (!Number.isSafeInteger(line.run) || typeof line.writer !== 'string') return false;
+  if ('checked' in line) return typeof line.checked === 'string';
   if ('address' in line) return typeof line.address === 'string' && typeof line.remote === 'string';
   return (
     typeof line.name === 'string' &&
     typeof line.time === 'number' &&
     (line.value === null || isId(line.value)) &&
     (STEP_KINDS as readonly unknown[]).includes(line.how) &&
-    (line.object === undefined || isId(line.object)) &&
+    (line.object === undefined || line.object === line.value || isId(line.object)) &&
     isText(line.remote) &&
     isText(line.cursor) &&
     isText(line.who) &&

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { AmalgamError, errorCode, usageError } from '../model/errors.js';
 import type { BackendName, Opened } from './backend.js';
-import { openWithGit } from './executable/backend.js';
+import { openWithGit, type Preloaded } from './executable/backend.js';
 import { Files } from './files.js';
 
 export interface BackendOptions {
@@ -10,6 +10,7 @@ export interface BackendOptions {
   backend?: BackendName | undefined;
   /** Let `GIT_DIR` and its kin choose the repository, as they do for Git itself. */
   obeyGitDir?: boolean | undefined;
+  preloaded?: Preloaded | undefined;
 }
 
 export async function openBackend(options: BackendOptions): Promise<Opened> {
@@ -28,7 +29,7 @@ export async function openBackend(options: BackendOptions): Promise<Opened> {
   }
   if (backend === 'git' || (backend === undefined && fs === undefined)) {
     try {
-      return await openWithGit(dir, obeyGitDir);
+      return await openWithGit(dir, obeyGitDir, options.preloaded);
     } catch (error) {
       const gitIsAbsent = error instanceof AmalgamError && errorCode(error.cause) === 'ENOENT';
       if (backend === 'git' || !gitIsAbsent) throw error;

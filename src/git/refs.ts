@@ -1,3 +1,5 @@
+import { entryOf } from '../model/collections.js';
+
 export interface RefTarget {
   /** What the ref holds: for an annotated tag, the tag object. */
   object: string;
@@ -19,6 +21,7 @@ export const TAGS = 'refs/tags/';
 export class Refs {
   readonly head: Head;
   readonly all: ReadonlyMap<string, RefTarget>;
+  private readonly byPrefix = new Map<string, ReadonlyMap<string, RefTarget>>();
 
   constructor(head: Head, all: ReadonlyMap<string, RefTarget>) {
     this.head = head;
@@ -30,8 +33,8 @@ export class Refs {
   }
 
   /** Keyed by the rest of the name. */
-  under(prefix: string): Map<string, RefTarget> {
-    return refsUnder(this.all, prefix);
+  under(prefix: string): ReadonlyMap<string, RefTarget> {
+    return entryOf(this.byPrefix, prefix, () => refsUnder(this.all, prefix));
   }
 
   valuesUnder(...prefixes: string[]): string[] {

@@ -3,7 +3,8 @@ import { findBlock, isShellScript, withBlock, withoutBlock } from './block.js';
 import type { HookFolder } from './folder.js';
 import type { HookName } from './names.js';
 
-const MOVED_SUFFIX = '.before-amalgam';
+/** No dot: Node would take it for an extension that it can't run. */
+const MOVED_SUFFIX = '-before-amalgam';
 const RUN_MOVED = `[ ! -x "$0${MOVED_SUFFIX}" ] || exec "$0${MOVED_SUFFIX}" "$@"\n`;
 /** A hook that looks at its own file name would break under another. */
 const USES_OWN_NAME =

@@ -1,7 +1,8 @@
 /** A set of commits, which are the integers below `capacity`. Only `add` changes a set. */
 export class CommitSet {
   readonly capacity: number;
-  private readonly words: Int32Array;
+  /** @internal */
+  readonly words: Int32Array;
 
   constructor(capacity: number, members: Iterable<number> = []) {
     this.capacity = capacity;

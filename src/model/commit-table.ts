@@ -3,6 +3,7 @@ import { IdTable } from './id-table.js';
 
 /** Consecutive rows of a table. `ends` and `edges` count from the start of the whole table. */
 export interface Segment {
+  /** May be longer than its rows need, which leaves a table room to grow without a copy. */
   ids: Uint8Array;
   /** Corrected dates. */
   dates: Float64Array;
@@ -23,11 +24,15 @@ export class CommitTable {
   readonly ids: IdTable;
   dates: Float64Array = new Float64Array(0);
   dag = new Dag(new Int32Array(1), new Int32Array(0));
+  /** How many rows from the start are in commit order. */
+  private sortedRows = 0;
 
+  /** `first` must be in commit order. */
   constructor(idBytes: number, first?: Segment) {
-    this.ids = new IdTable(idBytes, first?.ids);
+    this.ids = new IdTable(idBytes, first?.ids, first?.dates.length);
     if (first) {
       this.dates = first.dates;
+      this.sortedRows = first.dates.length;
       this.dag = new Dag(joinInts(this.dag.starts, first.ends), first.edges);
     }
   }
@@ -41,11 +46,13 @@ export class CommitTable {
     dates.set(this.dates);
     dates.set(segment.dates, this.size);
     this.dates = dates;
-    this.ids.append(segment.ids);
+    this.ids.append(segment.ids.subarray(0, segment.dates.length * this.ids.width));
     this.dag = new Dag(
       joinInts(this.dag.starts, segment.ends),
       joinInts(this.dag.edges, segment.edges),
     );
+    const isInOrder = (row: number): boolean => row === 0 || this.order(row - 1, row) < 0;
+    while (this.sortedRows < this.size && isInOrder(this.sortedRows)) this.sortedRows++;
   }
 
   rowsFrom(row: number): Segment {
@@ -59,6 +66,7 @@ export class CommitTable {
 
   /** The same commits with all rows in commit order, which makes `graphOf` cheap. */
   sorted(): CommitTable {
+    if (this.sortedRows === this.size) return this;
     const rows = this.inCommitOrder(this.dag.all().toArray());
     const dag = this.dag.restrictTo(rows);
     return new CommitTable(this.ids.width, {
@@ -69,35 +77,48 @@ export class CommitTable {
     });
   }
 
-  /** Tips that are not in the table, such as a tag of a blob, are passed over. */
-  graphOf(tips: readonly string[]): Graph {
+  /** Each id's row, or -1 if it is not among the rows from `start` on. */
+  rowsOf(ids: readonly string[], start = 0): Map<string, number> {
+    const wanted = new IdTable(this.ids.width);
+    const fitting = ids.filter((id) => id.length === 2 * wanted.width);
+    const positions = fitting.map((id) => wanted.intern(id));
+    const rows = this.ids.locate(wanted, start);
+    return new Map(fitting.map((id, i) => [id, rows[positions[i]]]));
+  }
+
+  /** The graph of `tips`, as `rowsOf` gives them. `others` are only made quick to find. */
+  graphOf(tips: ReadonlyMap<string, number>, others?: ReadonlyMap<string, number>): Graph {
     const { ids } = this;
-    const tipRows = tips.map((id) => ids.find(id)).filter((row) => row >= 0);
-    const reachable = this.dag.ancestors(this.dag.setOf(tipRows)).toArray();
-    const rows = this.inCommitOrder(reachable);
-    const unchanged = rows === reachable && rows.length === this.size;
-    let commitOfRow = rows;
-    if (!unchanged) {
-      commitOfRow = new Int32Array(this.size).fill(-1);
-      for (let commit = 0; commit < rows.length; commit++) commitOfRow[rows[commit]] = commit;
+    const reachable = this.dag.ancestors(
+      this.dag.setOf([...tips.values()].filter((row) => row >= 0)),
+    );
+    const rowOf = (id: string): number => tips.get(id) ?? others?.get(id) ?? ids.find(id);
+    if (this.sortedRows === this.size && reachable.count() === this.size) {
+      const find = (id: string): number | undefined => (rowOf(id) < 0 ? undefined : rowOf(id));
+      return { dag: this.dag, idOf: (commit) => ids.idAt(commit), find };
     }
+    const rows = this.inCommitOrder(reachable.toArray());
+    const commitOfRow = new Int32Array(this.size).fill(-1);
+    for (let commit = 0; commit < rows.length; commit++) commitOfRow[rows[commit]] = commit;
     return {
-      dag: unchanged ? this.dag : this.dag.restrictTo(rows),
+      dag: this.dag.restrictTo(rows),
       idOf: (commit) => ids.idAt(rows[commit]),
       find: (id) => {
-        const commit = commitOfRow[ids.find(id)] ?? -1;
+        const commit = commitOfRow[rowOf(id)] ?? -1;
         return commit < 0 ? undefined : commit;
       },
     };
   }
 
+  private order(a: number, b: number): number {
+    return this.dates[a] - this.dates[b] || this.ids.compareRows(a, b);
+  }
+
   /** Sorts only what follows the part that is in order already, and merges the two. */
   private inCommitOrder(rows: Int32Array): Int32Array {
-    const { dates, ids } = this;
-    const order = (a: number, b: number): number => dates[a] - dates[b] || ids.compareRows(a, b);
-    let sorted = 1;
-    while (sorted < rows.length && order(rows[sorted - 1], rows[sorted]) < 0) sorted++;
-    if (sorted >= rows.length) return rows;
+    const order = this.order.bind(this);
+    const sorted = rows.findLastIndex((row) => row < this.sortedRows) + 1;
+    if (sorted === rows.length) return rows;
     const rest = rows.slice(sorted).sort(order);
     const merged = rows.slice();
     for (let to = rows.length - 1, a = sorted - 1, b = rest.length - 1; b >= 0; to--) {

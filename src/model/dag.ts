@@ -47,12 +47,8 @@ export class Dag {
 
   /** `::set` */
   ancestors(set: CommitSet): CommitSet {
-    const { starts, edges } = this;
     const result = set.clone();
-    for (let commit = set.last() ?? -1; commit >= 0; commit--) {
-      if (!result.has(commit)) continue;
-      for (let i = starts[commit]; i < starts[commit + 1]; i++) result.add(edges[i]);
-    }
+    this.addParents(result, result);
     return result;
   }
 
@@ -74,12 +70,8 @@ export class Dag {
   }
 
   parents(set: CommitSet): CommitSet {
-    const { starts, edges } = this;
     const result = this.setOf();
-    for (let commit = set.last() ?? -1; commit >= 0; commit--) {
-      if (!set.has(commit)) continue;
-      for (let i = starts[commit]; i < starts[commit + 1]; i++) result.add(edges[i]);
-    }
+    this.addParents(set, result);
     return result;
   }
 
@@ -101,9 +93,10 @@ export class Dag {
 
   /** What is in `::c` for every `c` of the set; nothing for an empty set. */
   commonAncestors(set: CommitSet): CommitSet {
+    if (set.first() === set.last()) return this.ancestors(set);
     // A member that descends from another adds no constraint.
     const earliest = set.minus(this.children(this.descendants(set)));
-    let common = set.isEmpty() ? this.setOf() : this.all();
+    let common = this.all();
     for (const commit of earliest.toArray()) {
       common = common.and(this.ancestors(this.setOf([commit])));
       if (common.isEmpty()) break;
@@ -128,12 +121,26 @@ export class Dag {
     return new Dag(starts, edges.subarray(0, count));
   }
 
+  // These two loops are most of a query, which is over before calls in them would be inlined.
+
+  private addParents(children: CommitSet, result: CommitSet): void {
+    const { starts, edges } = this;
+    const [from, to] = [children.words, result.words];
+    for (let commit = children.last() ?? -1; commit >= 0; commit--) {
+      if ((from[commit >>> 5] & (1 << commit)) === 0) continue;
+      for (let i = starts[commit], end = starts[commit + 1]; i < end; i++)
+        to[edges[i] >>> 5] |= 1 << edges[i];
+    }
+  }
+
   private addChildren(parents: CommitSet, result: CommitSet): void {
     const { starts, edges, size } = this;
+    const [from, to] = [parents.words, result.words];
     for (let commit = parents.first() ?? size; commit < size; commit++) {
-      for (let i = starts[commit]; i < starts[commit + 1]; i++) {
-        if (parents.has(edges[i])) result.add(commit);
-      }
+      let found = 0;
+      for (let i = starts[commit], end = starts[commit + 1]; i < end; i++)
+        found |= from[edges[i] >>> 5] >>> edges[i];
+      to[commit >>> 5] |= (found & 1) << commit;
     }
   }
 }

@@ -1,9 +1,5 @@
 const HEX_OF_BYTE = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 
-function nibble(code: number): number {
-  return (code & 15) + 9 * (code >>> 6);
-}
-
 /** Object ids packed as bytes and numbered by row, with a hash index made when first needed. */
 export class IdTable {
   readonly width: number;
@@ -14,11 +10,11 @@ export class IdTable {
   private indexed = 0;
   private readonly wanted: Uint8Array;
 
-  /** `width` is the length of an id in bytes. */
-  constructor(width: number, data: Uint8Array = new Uint8Array(0)) {
+  /** `width` is the length of an id in bytes. What `data` has beyond `size` ids is room to grow. */
+  constructor(width: number, data: Uint8Array = new Uint8Array(0), size = data.length / width) {
     this.width = width;
     this.data = data;
-    this.size = data.length / width;
+    this.size = size;
     this.wanted = new Uint8Array(width);
   }
 
@@ -36,21 +32,39 @@ export class IdTable {
 
   /** The row of an id, or -1. */
   find(id: string): number {
-    const { width, wanted, data } = this;
+    const { width, wanted } = this;
     if (id.length !== 2 * width) return -1;
     for (let i = 0; i < width; i++) {
-      wanted[i] = (nibble(id.charCodeAt(2 * i)) << 4) | nibble(id.charCodeAt(2 * i + 1));
+      // `& 15` is a digit's value, and a letter's less 9.
+      const high = id.charCodeAt(2 * i);
+      const low = id.charCodeAt(2 * i + 1);
+      wanted[i] = (((high & 15) + 9 * (high >>> 6)) << 4) | ((low & 15) + 9 * (low >>> 6));
     }
     if (this.size === 0) return -1;
     if (this.indexed < this.size) this.index();
-    const { slots } = this;
-    for (let slot = hashAt(wanted, 0); ; slot++) {
-      const row = slots[slot & (slots.length - 1)] - 1;
-      if (row < 0) return -1;
-      let same = 0;
-      while (same < width && data[row * width + same] === wanted[same]) same++;
-      if (same === width) return row;
+    return this.findBytes(wanted, 0);
+  }
+
+  /**
+   * For each row of `others`, its row here or -1. One pass over a large table costs a tenth of
+   * indexing it, so this is how a query finds its tips.
+   */
+  locate(others: IdTable, start = 0): Int32Array {
+    const rows = new Int32Array(others.size).fill(-1);
+    if (others.size === 0 || this.size === 0) return rows;
+    const sieve = new Uint8Array(1 << 16);
+    for (let row = 0; row < others.size; row++)
+      sieve[hashAt(others.data, row * this.width) & 0xffff] = 1;
+    others.index();
+    for (
+      let row = this.nextInSieve(sieve, start);
+      row < this.size;
+      row = this.nextInSieve(sieve, row + 1)
+    ) {
+      const found = others.findBytes(this.data, row * this.width);
+      if (found >= 0) rows[found] = row;
     }
+    return rows;
   }
 
   /** The row of an id, which is added if it is new. */
@@ -90,6 +104,24 @@ export class IdTable {
     return picked;
   }
 
+  private nextInSieve(sieve: Uint8Array, from: number): number {
+    const { data, width, size } = this;
+    let row = from;
+    while (row < size && sieve[data[row * width + 11] | (data[row * width + 10] << 8)] === 0) row++;
+    return row;
+  }
+
+  private findBytes(bytes: Uint8Array, at: number): number {
+    const { width, data, slots } = this;
+    for (let slot = hashAt(bytes, at); ; slot++) {
+      const row = slots[slot & (slots.length - 1)] - 1;
+      if (row < 0) return -1;
+      let same = 0;
+      while (same < width && data[row * width + same] === bytes[at + same]) same++;
+      if (same === width) return row;
+    }
+  }
+
   private index(): void {
     if (this.size * 1.5 >= this.slots.length) {
       this.slots = new Int32Array(2 ** Math.ceil(Math.log2(this.size * 2)));
@@ -108,5 +140,5 @@ export class IdTable {
 
 /** An id is a hash already. Its first bytes are skipped because people mine vanity prefixes. */
 function hashAt(data: Uint8Array, at: number): number {
-  return data[at + 8] | (data[at + 9] << 8) | (data[at + 10] << 16) | ((data[at + 11] & 63) << 24);
+  return data[at + 11] | (data[at + 10] << 8) | (data[at + 9] << 16) | ((data[at + 8] & 63) << 24);
 }

@@ -10,7 +10,6 @@ export class SegmentBuilder {
   private readonly times: number[] = [];
   private readonly starts: number[] = [];
   private readonly ends: number[] = [];
-  /** A row of the table, or `~row` of `ids`. */
   private readonly edges: number[] = [];
 
   constructor(table: CommitTable) {
@@ -18,58 +17,57 @@ export class SegmentBuilder {
     this.ids = new IdTable(table.ids.width);
   }
 
+  /** A commit that the table has already is passed over. */
   add(id: string, time: number, parents: readonly string[]): void {
-    const reference = this.referenceTo(id);
-    if (reference >= 0) return;
-    this.times[~reference] = time;
-    this.starts[~reference] = this.edges.length;
-    for (const parent of parents) this.edges.push(this.referenceTo(parent));
-    this.ends[~reference] = this.edges.length;
+    const row = this.rowOf(id);
+    this.times[row] = time;
+    this.starts[row] = this.edges.length;
+    for (const parent of parents) this.edges.push(this.rowOf(parent));
+    this.ends[row] = this.edges.length;
   }
 
   finish(): Segment {
     const { table, ids } = this;
-    const dates = this.correctedDates();
+    const finalRow = table.ids.locate(ids);
+    const dates = this.correctedDates(finalRow);
     // Git lists the newest first, so the reverse is close to sorted.
-    const order = new Int32Array(ids.size).map((_, i) => ids.size - 1 - i);
+    const order = finalRow.map((_, i) => ids.size - 1 - i).filter((row) => finalRow[row] < 0);
     order.sort((a, b) => dates[a] - dates[b] || ids.compareRows(a, b));
-    const finalRow = new Int32Array(ids.size);
     order.forEach((row, position) => (finalRow[row] = table.size + position));
-    const ends = new Int32Array(ids.size);
+    const ends = new Int32Array(order.length);
     const edges = new Int32Array(this.edges.length);
     let count = 0;
     order.forEach((row, position) => {
-      for (let i = this.starts[row]; i < this.ends[row]; i++) {
-        edges[count++] = this.edges[i] >= 0 ? this.edges[i] : finalRow[~this.edges[i]];
-      }
+      for (let i = this.starts[row]; i < this.ends[row]; i++)
+        edges[count++] = finalRow[this.edges[i]];
       ends[position] = table.dag.edges.length + count;
     });
     return {
       ids: ids.pick(order),
-      dates: dates.map((_, position) => dates[order[position]]),
+      dates: new Float64Array(order.length).map((_, position) => dates[order[position]]),
       ends,
       edges: edges.subarray(0, count),
     };
   }
 
-  private referenceTo(id: string): number {
-    const known = this.table.size > 0 ? this.table.ids.find(id) : -1;
-    if (known >= 0) return known;
+  private rowOf(id: string): number {
     const row = this.ids.intern(id);
     if (row === this.starts.length) {
       this.times.push(0);
       this.starts.push(-1);
       this.ends.push(-1);
     }
-    return ~row;
+    return row;
   }
 
   /** The later of a commit's own time and one second past each parent's corrected date. */
-  private correctedDates(): Float64Array {
+  private correctedDates(tableRows: Int32Array): Float64Array {
     const [UNSEEN, OPEN] = [-1, -2];
     // Far enough below 2^53 that adding one always makes a difference.
     const LATEST = 2 ** 50;
-    const dates = new Float64Array(this.ids.size).fill(UNSEEN);
+    const dates = new Float64Array(this.ids.size).map((_, row) =>
+      tableRows[row] < 0 ? UNSEEN : this.table.dates[tableRows[row]],
+    );
     const stack: number[] = [];
     for (let start = this.ids.size - 1; start >= 0; start--) {
       if (dates[start] === UNSEEN) stack.push(start);
@@ -80,10 +78,9 @@ export class SegmentBuilder {
         let date = Math.min(Math.max(this.times[row], 0), LATEST);
         dates[row] = OPEN;
         for (let i = this.starts[row]; i < this.ends[row] && stack.length === depth; i++) {
-          const edge = this.edges[i];
-          const parentDate = edge >= 0 ? this.table.dates[edge] : dates[~edge];
+          const parentDate = dates[this.edges[i]];
           if (parentDate === OPEN) throw this.broken(row, 'is its own ancestor');
-          if (parentDate === UNSEEN) stack.push(~edge);
+          if (parentDate === UNSEEN) stack.push(this.edges[i]);
           date = Math.max(date, parentDate + 1);
         }
         if (stack.length === depth) {

@@ -4,11 +4,15 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import tap from 'tap';
 import { openRepository } from '../../dist/index.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url)).slice(0, -1);
 export const CLI = join(ROOT, 'dist/git-amalgam.cjs');
 export const ZERO = '0'.repeat(40);
+
+// tap allows a whole file 30 seconds, which a busy machine or a larger ROUNDS can exceed.
+tap.setTimeout(30 * 60 * 1000);
 
 const home = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'amalgam-test-')));
 process.on('exit', () => fs.rmSync(home, { recursive: true, force: true }));
@@ -33,7 +37,9 @@ export const OUTER_ENV = { ...process.env, NODE_OPTIONS: '' };
 export const PLAIN_PATH = process.env.PATH;
 
 for (const name of Object.keys(process.env)) {
-  if (/^(GIT_|AMALGAM_SKIP|HUSKY|NODE_OPTIONS|NODE_EXTRA_CA|NO_COLOR|.*_proxy$)/i.test(name)) {
+  if (
+    /^(GIT_|AMALGAM_SKIP|HUSKY|NODE_OPTIONS|NODE_TEST|NODE_EXTRA_CA|NO_COLOR|.*_proxy$)/i.test(name)
+  ) {
     delete process.env[name];
   }
 }
@@ -162,6 +168,12 @@ export class Repo {
     return clone;
   }
 
+  copy() {
+    const copy = new Repo(temporaryFolder(), this.env);
+    fs.cpSync(this.dir, copy.dir, { recursive: true, verbatimSymlinks: true });
+    return copy;
+  }
+
   installed(...flags) {
     this.amalgam('install', ...flags);
     return this;
@@ -173,14 +185,38 @@ export class Repo {
   }
 }
 
-/** A bare remote with three commits, A, B and C, and two clones with the hooks. */
-export function team(prepare = () => {}) {
+function newTeam(prepare) {
   const remote = Repo.init('--bare');
   const ann = remote.clone();
-  const [A, B, C] = ['A', 'B', 'C'].map((name) => ann.commit(name, { [`${name}.txt`]: name }));
-  prepare(ann, { A, B, C });
+  const [A, B, C] = ann
+    .sh(
+      'for n in A B C; do printf $n > $n.txt; git add .; git commit -qm $n; done; git rev-list --reverse HEAD',
+    )
+    .split('\n');
+  prepare?.(ann, { A, B, C });
   ann.git('push', '-q', '-u', '--tags', 'origin', 'main');
   return { remote, ann: ann.installed(), bob: remote.clone().installed(), A, B, C };
+}
+
+/** The same situation in other folders, which is far quicker than making it again. */
+export function copyOfTeam(original) {
+  const [remote, ann, bob] = [original.remote, original.ann, original.bob].map((repo) =>
+    repo.copy(),
+  );
+  for (const clone of [ann, bob]) {
+    for (const name of ['.git/config', '.git/amalgam/journal']) {
+      clone.write(name, clone.read(name).replaceAll(original.remote.dir, remote.dir));
+    }
+  }
+  return { ...original, remote, ann, bob };
+}
+
+const teams = new Map();
+
+/** A bare remote with three commits, A, B and C, and two clones with the hooks. */
+export function team(prepare) {
+  if (!teams.has(prepare)) teams.set(prepare, newTeam(prepare));
+  return copyOfTeam(teams.get(prepare));
 }
 
 /** The commands of the hints in some output whose purpose matches. */

@@ -5,7 +5,7 @@ import { WorkTree } from '../../git/work-tree.js';
 import { contradiction, directionOf } from '../../model/bisect-search.js';
 import { opposite, type Verdict } from '../../model/bisect-sets.js';
 import type { CommitSet } from '../../model/commit-set.js';
-import { AmalgamError, refusal, toAmalgamError } from '../../model/errors.js';
+import { AmalgamError, refusal, toAmalgamError, usageError } from '../../model/errors.js';
 import { hint, shortId } from '../../model/wording.js';
 import { runQuery, selectOne } from '../query.js';
 import type { Session } from '../session.js';
@@ -26,6 +26,8 @@ export async function markCommits(
   revset?: string,
   options: StepOptions = {},
 ): Promise<BisectStatus> {
+  if (!['good', 'bad', 'skip'].includes(verdict))
+    throw usageError(`a verdict is good, bad or skip, not "${verdict}"`);
   const git = requireGit(session.backend, 'mark commits');
   await session.requireCalm('bisect', 'bisect');
   const source = revset ?? (await readBisection(session))?.detachedAt ?? 'HEAD';

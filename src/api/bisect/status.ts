@@ -51,7 +51,7 @@ export async function bisectStatus(session: Session): Promise<BisectStatus> {
     return { state: 'idle', ...nothing, counts: { ...NO_COUNTS }, ...extras };
   }
   session.warnIfShallow();
-  const graph = await session.graph(markedIds(stored));
+  const graph = await session.graph([], markedIds(stored));
   const marks = marksOn(graph, stored);
   const search = bisectSearch(graph.dag, marks, await scopeOf(session, graph, stored, marks));
   const sets = bisectSets(graph.dag, marks);
@@ -96,8 +96,10 @@ async function scopeOf(
   }
   const git = requireGit(backend, 'read a bisection that is limited to paths');
   const flags = ['--stdin', ...(stored.firstParent ? ['--first-parent'] : [])];
-  const ends = [...stored.marks[newer], ...stored.marks[opposite(newer)].map((id) => `^${id}`)];
-  if (stored.marks[newer].length === 0) return undefined;
+  const idsOf = (side: Side): string[] =>
+    [...marks[side].toArray()].map((mark) => graph.idOf(mark));
+  const ends = [...idsOf(newer), ...idsOf(opposite(newer)).map((id) => `^${id}`)];
+  if (marks[newer].isEmpty()) return undefined;
   const listed = await git.text(['rev-list', ...flags, '--', ...stored.paths], {
     input: asLines(ends),
   });

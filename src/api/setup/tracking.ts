@@ -14,6 +14,8 @@ import { now, observeTags, trackingPrefix } from '../tags/observe.js';
 import { configuredPlaces } from '../tags/places.js';
 import type { Ledger } from './ledger.js';
 
+const MANY_REFS = 50;
+
 export interface RemoteTracking {
   remote: string;
   tracked: boolean;
@@ -64,7 +66,10 @@ export async function startTracking(session: Session, ledger: Ledger): Promise<R
       ).catch(() => notes.set(place.target, "from the next fetch on; it can't be reached now"));
     }),
   );
+  const refCount = session.refs.all.size;
   await session.rereadRefs();
+  // Left loose, each new ref is one more file for every hook to read.
+  if (session.refs.all.size > refCount + MANY_REFS) await git.attempt(['pack-refs', '--all']);
   await observeTags(session, { journal });
   return places.map((place) => ({
     remote: place.target,

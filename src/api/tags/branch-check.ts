@@ -88,7 +88,7 @@ async function remoteBranches(
   listing: RemoteListing | undefined,
   pushed: readonly PushedRef[],
 ): Promise<Map<string, string>> {
-  const tracked = refs.under(`${REMOTE_BRANCHES}${place.remote?.name}/`);
+  const tracked = new Map(refs.under(`${REMOTE_BRANCHES}${place.remote?.name}/`));
   tracked.delete('HEAD');
   const listed = listing ? refsUnder(listing.refs, BRANCHES) : tracked;
   const actual = new Map([...listed].map(([name, { peeled }]) => [name, peeled]));

@@ -96,7 +96,8 @@ async function fromHgTags(
   const map = mapPath === undefined ? new Map<string, string>() : parseMapFile(read(mapPath));
   const { tags, untranslated } = translateHgTags(hgTags, map, (name) => commits.get(name));
 
-  const skipped = untranslated.map(({ name, id, line, isLast }) => ({
+  const distinct = new Map(untranslated.map((item) => [item.id + item.name, item]));
+  const skipped = [...distinct.values()].map(({ name, id, line, isLast }) => ({
     name,
     reason: `no Git commit is known for ${isLast ? '' : 'its earlier value '}${shortId(id)} (line ${line})`,
   }));

@@ -16,7 +16,7 @@ const MAX_REREADS = 3;
 interface Source {
   key: string | undefined;
   prefix: string;
-  tags: Map<string, RefTarget>;
+  tags: ReadonlyMap<string, RefTarget>;
 }
 
 export function now(): number {

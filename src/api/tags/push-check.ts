@@ -138,7 +138,7 @@ class PushCheck {
     const set = tags.filter(({ localId }) => localId !== REMOVED);
     const values = set.map(({ localId }) => this.peel(localId));
     const tips = [...session.refs.branchTips(), ...pushedTips, ...this.defaultTips];
-    const tipFiles = await TipFiles.at(session, path, set.length > 0 ? tips : [], [
+    const tipFiles = await TipFiles.at(session, path, set.length > 0 ? tips : [], () => [
       ...session.refs.tips(),
       ...values,
     ]);

@@ -33,11 +33,11 @@ export class TipFiles {
     session: Session,
     path: string,
     tips: readonly string[],
-    lesserTips: readonly string[] = [],
+    lesserTips: () => string[] = () => [],
   ): Promise<TipFiles> {
     const versions = await versionsAt(session, tips, path);
     const searched = new Set(tips);
-    const rest = versions.length > 0 ? lesserTips.filter((id) => !searched.has(id)) : [];
+    const rest = versions.length > 0 ? lesserTips().filter((id) => !searched.has(id)) : [];
     const byId = new Map(versions.map((version) => [version.id, version]));
     for (const version of await versionsAt(session, rest, path)) {
       const known = entryOf(byId, version.id, () => ({ ...version, commits: [] }));
@@ -45,6 +45,10 @@ export class TipFiles {
     }
     const largestFirst = [...byId.values()].sort((a, b) => b.size - a.size);
     return new TipFiles(session, path, [...tips, ...rest], largestFirst);
+  }
+
+  blobIds(): string[] {
+    return this.versions.map(({ id }) => id).sort();
   }
 
   /** Walks no history, and so may include a version that a later commit has taken lines from. */

@@ -34,7 +34,8 @@ export class Lanes {
       lanes.findIndex((lane) => lane?.id === edge.id && lane.hidden === edge.hidden);
     lanes[column] = undefined;
     for (const [position, edge] of edges.entries()) {
-      const existing = laneTo(edge);
+      // A merge keeps its own lane: one line for all that joins and forks would be ambiguous.
+      const existing = position === 0 && edges.length > 1 ? -1 : laneTo(edge);
       const isFolded = position === 0 && existing > column;
       const lane =
         existing >= 0 && !isFolded ? existing : lanes[column] ? this.freeLane(ends) : column;

@@ -86,5 +86,5 @@ export function importLines({ imported, skipped, commit }: ImportResult): string
     commit === null
       ? 'nothing to import'
       : `imported ${plural(imported.length, 'tag')} in commit ${shortId(commit)}`;
-  return [...skippedLines(skipped), summary];
+  return [...skipped.map(({ name, reason }) => `left out: "${name}": ${reason}`), summary];
 }

@@ -17,7 +17,7 @@ import { Config } from '../config.js';
 import { Files } from '../files.js';
 import { promisorRemote, usesReftable } from '../layout.js';
 import { readReflogFile, type ReflogEntry } from '../reflog.js';
-import { branchInHeadFile, parseRefListing, Refs, type RefTarget } from '../refs.js';
+import type { Refs } from '../refs.js';
 import { remoteTimeLimit } from '../remotes.js';
 import { FileCommitter } from './commit-file.js';
 import { discover, runnerIn } from './discover.js';
@@ -29,32 +29,49 @@ import {
   presentObjects,
   type Promisor,
 } from './partial-clone.js';
+import { completeRefs, listRefs } from './ref-listing.js';
 import { fetchQuietly, listRemote } from './remote.js';
 import { gitComplaint, GitRunner } from './runner.js';
 
-export async function openWithGit(dir: string, obeyGitDir: boolean): Promise<Opened> {
+/** What `git config --list -z` and `listRefs` have printed a moment ago. */
+export interface Preloaded {
+  config: string;
+  refs: string;
+}
+
+export async function openWithGit(
+  dir: string,
+  obeyGitDir: boolean,
+  preloaded?: Preloaded,
+): Promise<Opened> {
   const files = new Files();
   const here = runnerIn(dir, obeyGitDir);
-  // Every hook waits for these three, so they run side by side.
-  const answers = [discover(here, files), listRefs(here), listConfig(here)] as const;
-  await Promise.allSettled(answers);
-  const [layout, listing, config] = [await answers[0], await answers[1], await answers[2]];
+  // Every hook waits for these, so they run side by side.
+  const listed = preloaded ? Promise.resolve(preloaded.refs) : listRefs(here);
+  const configured = preloaded
+    ? Promise.resolve(parseConfigList(preloaded.config))
+    : listConfig(here);
+  const found = discover(
+    here,
+    files,
+    listed.then(() => configured),
+  );
+  await Promise.allSettled([listed, configured, found]);
+  const layout = await found;
+  const config = await configured;
   // From the root, paths are whole and the folder can't vanish in a checkout.
   const inSubfolder = layout.workTree !== null && layout.prefix !== '';
   const git = inSubfolder ? new GitRunner(layout.workTree ?? dir, here.env) : here;
   const backend = new GitBackend(git, files, layout, config);
-  return { backend, config, refs: await backend.withHead(listing) };
-}
-
-async function listRefs(git: GitRunner): Promise<Map<string, RefTarget>> {
-  const result = await git.attempt(['show-ref', '--head', '--dereference']);
-  // 1 means that there are no refs.
-  if (result.status > 1) throw new AmalgamError('unreadable', gitComplaint(result));
-  return parseRefListing(decodeBytes(result.stdout));
+  return { backend, config, refs: await completeRefs(backend, git, await listed) };
 }
 
 async function listConfig(git: GitRunner): Promise<Config> {
-  const entries = (await git.text(['config', '--list', '-z'])).split('\0').slice(0, -1);
+  return parseConfigList(await git.text(['config', '--list', '-z']));
+}
+
+function parseConfigList(text: string): Config {
+  const entries = text.split('\0').filter(Boolean);
   return new Config(
     entries.map((entry) => {
       const gap = entry.indexOf('\n');
@@ -87,18 +104,7 @@ class GitBackend implements Backend {
   }
 
   async readRefs(): Promise<Refs> {
-    return this.withHead(await listRefs(this.git));
-  }
-
-  async withHead(listing: Map<string, RefTarget>): Promise<Refs> {
-    const id = listing.get('HEAD')?.peeled ?? null;
-    listing.delete('HEAD');
-    const headFile = `${this.layout.gitDir}/HEAD`;
-    const isPlainFile = !this.inReftable && this.files.stat(headFile)?.isFile();
-    const text = isPlainFile
-      ? this.files.readText(headFile)
-      : `ref: ${await this.git.ask(['symbolic-ref', '-q', 'HEAD'])}`;
-    return new Refs({ id, branch: branchInHeadFile(text ?? '') }, listing);
+    return completeRefs(this, this.git, await listRefs(this.git));
   }
 
   async readReflog(ref: string): Promise<ReflogEntry[]> {
@@ -171,9 +177,10 @@ class GitBackend implements Backend {
     visit: CommitVisitor,
   ): Promise<void> {
     if (tips.length === 0) return;
-    const peeled = await this.peel(excluded);
-    const present = excluded.filter((_, i) => peeled[i]?.type === 'commit');
-    await this.git.run(['rev-list', '--parents', '--timestamp', '--stdin'], {
+    // In a partial clone, naming a missing object would fetch it.
+    const here = this.promisor && (await presentObjects(this.git, excluded));
+    const present = excluded.filter((id) => here?.has(id) ?? true);
+    await this.git.run(['rev-list', '--parents', '--timestamp', '--ignore-missing', '--stdin'], {
       input: asLines([...tips, ...present.map((id) => `^${id}`)]),
       onLines: (lines) =>
         lines.every((line) => {

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { decodeBytes } from '../../model/bytes.js';
 import { AmalgamError } from '../../model/errors.js';
 import type { Layout } from '../backend.js';
+import type { Config } from '../config.js';
 import type { Files } from '../files.js';
 import { notARepository } from '../layout.js';
 import { gitComplaint, GitRunner } from './runner.js';
@@ -26,7 +27,34 @@ export function runnerIn(dir: string, obeyGitDir: boolean): GitRunner {
   return new GitRunner(dir, env);
 }
 
-export async function discover(git: GitRunner, files: Files): Promise<Layout> {
+/**
+ * Starting a process is a large part of a hook's time, so the plainest layout is told by looking.
+ * `accepted` gives the config once Git has shown, by listing the refs, that it takes the repository.
+ */
+export async function discover(
+  git: GitRunner,
+  files: Files,
+  accepted: Promise<Config>,
+): Promise<Layout> {
+  const settled = accepted.catch(() => undefined);
+  const workTree = files.realPath(git.cwd);
+  const gitDir = `${workTree}/.git`;
+  const looksPlain =
+    REPOSITORY_VARIABLES.every(
+      (name) => name === 'GIT_INDEX_FILE' || git.env[name] === undefined,
+    ) &&
+    files.stat(gitDir)?.isDirectory() &&
+    ['HEAD', 'objects', 'refs'].every((name) => files.exists(`${gitDir}/${name}`)) &&
+    !files.exists(`${gitDir}/commondir`);
+  const config = looksPlain ? await settled : undefined;
+  if (!config || config.get('core.worktree') !== undefined || config.boolean('core.bare', false)) {
+    return askLayout(git, files);
+  }
+  const idLength = config.get('extensions.objectFormat') === 'sha256' ? 64 : 40;
+  return { gitDir, commonDir: gitDir, workTree, prefix: '', idLength };
+}
+
+async function askLayout(git: GitRunner, files: Files): Promise<Layout> {
   const questions = ['--show-object-format', '--is-inside-work-tree', '--absolute-git-dir'];
   const result = await git.attempt(
     ['rev-parse', ...questions, '--git-common-dir', '--show-prefix', '--show-cdup'],

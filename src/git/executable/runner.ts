@@ -1,4 +1,4 @@
-import { spawn, type ChildProcess } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { decodeBytes, encodeBytes } from '../../model/bytes.js';
 import { AmalgamError, errorCode, type ErrorCode } from '../../model/errors.js';
 
@@ -59,7 +59,9 @@ export class GitRunner {
   }
 
   /** Resolves whatever the exit status. */
-  attempt(args: readonly string[], options: RunOptions = {}): Promise<RunResult> {
+  async attempt(args: readonly string[], options: RunOptions = {}): Promise<RunResult> {
+    // Many hooks start no process, and loading this takes a tenth as long as Node's start-up.
+    const { spawn } = await import('node:child_process');
     const { input, onLines, timeLimitSeconds } = options;
     return new Promise((resolve, reject) => {
       const child = spawn('git', args, {

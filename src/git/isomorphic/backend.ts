@@ -129,8 +129,6 @@ class IsomorphicBackend implements Backend {
     visit: CommitVisitor,
   ): Promise<void> {
     const hidden = await this.objects.ancestors(await this.commitsAmong(excluded));
-    const peeled = await this.peel(tips);
-    if (peeled.includes(null)) throw missingObject(tips[peeled.indexOf(null)]);
     await this.objects.walk(await this.commitsAmong(tips), hidden, visit);
   }
 

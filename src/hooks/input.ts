@@ -1,0 +1,25 @@
+import { readFileSync } from 'node:fs';
+import type { Preloaded } from '../git/executable/backend.js';
+import { decodeBytes } from '../model/bytes.js';
+import type { HookName } from './names.js';
+
+export interface HookInput {
+  /** What Git gave the hook. */
+  text: string;
+  preloaded: Preloaded | undefined;
+}
+
+/**
+ * The launcher puts the config and the refs ahead of Git's own input, and says so in the
+ * environment. Launchers stay in clones, so every later release must read this layout:
+ * `<config> NUL <refs> NUL ok NUL <input>`, of which only the last NUL and the input are certain.
+ */
+export function readHookInput(hook: HookName): HookInput {
+  const isPreloaded = process.env.AMALGAM_PRELOADED === '1';
+  delete process.env.AMALGAM_PRELOADED;
+  const whole = isPreloaded || hook === 'pre-push' ? decodeBytes(readFileSync(0)) : '';
+  if (!isPreloaded) return { text: whole, preloaded: undefined };
+  const fields = whole.split('\0');
+  const [text = '', mark, refs = ''] = [fields.pop(), fields.pop(), fields.pop()];
+  return { text, preloaded: mark === 'ok' ? { config: fields.join('\0'), refs } : undefined };
+}

@@ -1,0 +1,113 @@
+// The package as users get it. This needs the npm registry.
+import * as fs from 'node:fs';
+import t from 'tap';
+import { OUTER_ENV, PLAIN_PATH, Repo, ROOT, team, temporaryFolder } from '../support/sandbox.js';
+
+const BIN = `${ROOT}/node_modules/.bin`;
+const outer = Object.entries(OUTER_ENV).filter(
+  ([name]) => !/^npm_(?!config_)|^npm_config_local_prefix/.test(name),
+);
+const npm = (repo, ...args) =>
+  repo.must('npm', args, {
+    env: { ...Object.fromEntries(outer), ...process.env, PATH: PLAIN_PATH },
+  });
+
+// A repository of what is in the work tree now, so that packing doesn't rebuild dist/ under other tests.
+const source = Repo.init();
+for (const name of new Repo(ROOT)
+  .git('-c', 'safe.directory=*', 'ls-files', '-co', '--exclude-standard')
+  .split('\n')) {
+  if (fs.existsSync(`${ROOT}/${name}`)) fs.cpSync(`${ROOT}/${name}`, source.path(name));
+}
+source.sh('git add .; git commit -qm source');
+const url = `git+file://${source.dir}`;
+const downloads = new Repo(temporaryFolder());
+const [{ filename, files }] = JSON.parse(npm(downloads, 'pack', '--json', url));
+const tarball = downloads.path(filename);
+
+t.test('the tarball', async (t) => {
+  const wanted =
+    /^(LICENSE|README\.md|package\.json|docs\/[\w-]+\.md|hooks\/[\w-]+|dist\/[\w-]+\.(cjs|1)|dist\/(index|(api|git|model|revset)\/.*)\.(js|d\.ts))$/;
+  t.same(
+    files.map(({ path }) => path).filter((path) => !wanted.test(path)),
+    [],
+  );
+  t.match(downloads.run(`${BIN}/publint`, ['run', '--strict', tarball]), { status: 0 });
+});
+
+function protects(t, install) {
+  const { remote, ann, B } = team((first, { A }) => first.git('tag', 'v1', A));
+  const clone = install(remote.clone().with({ PATH: PLAIN_PATH }));
+  ann.sh(`git tag -f v1 ${B}; git push -q origin +v1`);
+  t.match(clone.tryGit('push', '--force', '--tags'), { status: 1, stderr: /obsolete/ });
+  clone.git('amalgam', 'tags', 'sync');
+  t.equal(clone.id('v1'), B);
+  return clone;
+}
+
+t.test('installed globally', async (t) => {
+  const prefix = temporaryFolder();
+  npm(downloads, 'install', '--global', '--prefix', prefix, tarball);
+  const clone = protects(t, (fresh) => {
+    const withPath = fresh.with({ PATH: `${prefix}/bin:${PLAIN_PATH}` });
+    withPath.git('amalgam', 'install');
+    return withPath;
+  });
+  const manual = clone
+    .with({ MANPATH: `${prefix}/share/man`, MANWIDTH: '120' })
+    .tryGit('amalgam', '--help');
+  t.match(manual, { status: 0, stdout: /GIT-AMALGAM\(1\)[^]*git amalgam tags set[^]*REVSETS/ });
+});
+
+t.test('installed in a project from a Git URL, and imported by strict TypeScript', async (t) => {
+  const clone = protects(t, (fresh) => {
+    fresh.write('package.json', '{ "type": "module" }');
+    npm(fresh, 'install', '--save-dev', url);
+    npm(fresh, 'exec', '--', 'git-amalgam', 'install');
+    return fresh;
+  });
+  clone.write(
+    'use.ts',
+    `import type { PrePushCallback } from 'isomorphic-git';
+    import { AmalgamError, openRepository, prePushCheck, type TagInfo } from 'git-amalgam';
+    import { bisectSearch, Dag } from 'git-amalgam/model';
+    const repository = await openRepository({ dir: '.' });
+    const tags: TagInfo[] = await repository.tags();
+    export const onPrePush: PrePushCallback = prePushCheck(repository);
+    const dag = Dag.fromParents([[], [0], [1]]);
+    const { next } = bisectSearch(dag, { good: dag.setOf([0]), bad: dag.setOf([2]), skip: dag.setOf() });
+    // @ts-expect-error: there is no such code
+    export const isOdd = (error: AmalgamError) => error.code === 'odd';
+    console.log(tags[0]?.name, next);`,
+  );
+  const strictest = ['--strict', '--noUncheckedIndexedAccess', '--exactOptionalPropertyTypes'];
+  t.match(
+    clone.run(`${BIN}/tsc`, [...strictest, '--module', 'nodenext', '--target', 'es2022', 'use.ts']),
+    { status: 0, text: /^$/ },
+  );
+  t.equal(clone.must(process.execPath, ['use.js']), 'v1 1');
+});
+
+t.test('under lefthook, with the lines of the manual', async (t) => {
+  const prefix = temporaryFolder();
+  npm(downloads, 'install', '--global', '--prefix', prefix, tarball, 'lefthook@2');
+  const clone = protects(t, (fresh) => {
+    const withPath = fresh.with({ PATH: `${prefix}/bin:${PLAIN_PATH}` });
+    withPath.write('lefthook.yml', /```yaml\n([^]*?)```/.exec(source.read('docs/hooks.md'))[1]);
+    withPath.write(
+      '.lefthook/pre-push/amalgam',
+      /```shell\n([^]*?)```/.exec(source.read('docs/hooks.md'))[1],
+    );
+    withPath.sh('git amalgam install --hooks none; lefthook install');
+    return withPath;
+  });
+  clone.sh(
+    'git update-ref refs/remotes/fork/main $(git commit-tree -m other -p HEAD~ HEAD^{tree}); git reset -q --hard HEAD~',
+  );
+  t.match(clone.tryGit('pull').text, '1 other head for branch "main"');
+  t.match(
+    [clone.tryGit('switch', '-qc', 'topic').text, clone.tryGit('switch', 'main').text],
+    [/^$/, /1 other head/],
+  );
+  t.match(clone.tryGit('commit', '-q', '--allow-empty', '-m', 'mine'), { status: 0, text: /^$/ });
+});
