@@ -1,4 +1,4 @@
-// npm run bench -- [--runs N] [--only hooks,queries,isomorphic] [SIZE | PATH]...
+// npm run bench -- [--runs N] [--only hooks,queries,isomorphic,tags] [SIZE | PATH]...
 // A SIZE makes a history of that many commits. A PATH is cloned, and never changed.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
@@ -10,6 +10,7 @@ import { benchHooks } from './hooks.js';
 import { printHeader } from './measure.js';
 import { benchIsomorphic, benchQueries } from './queries.js';
 import { cloneOf, git, makeHistory } from './repositories.js';
+import { benchTagFiles } from './tag-files.js';
 
 const MAX_FOR_ISOMORPHIC = 150_000;
 
@@ -20,12 +21,13 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     runs: { type: 'string', default: '21' },
-    only: { type: 'string', default: 'hooks,queries,isomorphic' },
+    only: { type: 'string', default: 'hooks,queries,isomorphic,tags' },
   },
 });
 const parts = values.only.split(',');
 const packageRoot = fileURLToPath(new URL('..', import.meta.url));
 const cli = join(packageRoot, 'dist/git-amalgam.cjs');
+const bareNode = { command: process.execPath, args: ['-e', '0'] };
 const scratch = mkdtempSync(join(tmpdir(), 'amalgam-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 process.on('SIGINT', () => process.exit(130));
@@ -47,7 +49,6 @@ for (const [n, subject] of (positionals.length > 0
     const dir = join(scratch, `${part}-${n}`);
     cloneOf(source, dir);
     const amalgam = (...args) => execFileSync(process.execPath, [cli, ...args], { cwd: dir });
-    const bareNode = { command: process.execPath, args: ['-e', '0'] };
     return { dir, cli, packageRoot, amalgam, bareNode, size, runs: Number(values.runs) };
   };
 
@@ -57,4 +58,9 @@ for (const [n, subject] of (positionals.length > 0
   if (parts.includes('queries')) benchQueries(contextFor('queries'));
   if (parts.includes('isomorphic') && size <= MAX_FOR_ISOMORPHIC)
     benchIsomorphic(contextFor('isomorphic'));
+}
+
+if (parts.includes('tags')) {
+  printHeader('long tag files');
+  await benchTagFiles({ scratch, cli, bareNode });
 }

@@ -12,7 +12,7 @@ process.on('exit', () => rmSync(root, { recursive: true, force: true }));
 mkdirSync(join(root, 'bin'));
 symlinkSync(join(packageRoot, 'dist/git-amalgam.cjs'), join(root, 'bin/git-amalgam'));
 writeFileSync(
-  join(root, 'gitconfig'),
+  join(root, '.gitconfig'),
   '[init]\ndefaultBranch = main\n[pull]\nrebase = false\n[advice]\ndetachedHead = false\n',
 );
 
@@ -25,8 +25,10 @@ export function shellIn(folder) {
   const env = {
     ...Object.fromEntries(inherited),
     PATH: `${root}/bin:${process.env.PATH}`,
-    GIT_CONFIG_GLOBAL: join(root, 'gitconfig'),
+    HOME: root,
+    XDG_CONFIG_HOME: root,
     GIT_CONFIG_NOSYSTEM: '1',
+    npm_config_update_notifier: 'false',
   };
   // Fixed names and dates give the same ids on every run.
   for (const role of ['AUTHOR', 'COMMITTER']) {

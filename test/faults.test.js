@@ -146,11 +146,11 @@ t.test('a repository that cannot be written to', async (t) => {
   // Permissions mean nothing to root.
   const user = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : {};
   const config = new Repo(temporaryFolder());
-  config.write('config', '[safe]\ndirectory = *\n');
+  config.write('.gitconfig', '[safe]\ndirectory = *\n');
   config.sh('chmod -R a+rX .');
   const run = (...args) =>
     repo
-      .with({ GIT_CONFIG_GLOBAL: config.path('config'), HOME: config.dir })
+      .with({ HOME: config.dir })
       .run(process.execPath, ['.git/dist/git-amalgam.cjs', ...args], user);
   t.match(run('tags'), { status: 0, stdout: /gone +removed[^]*moved .*obsolete/, stderr: /^$/ });
   t.match(run('log', '--count'), { status: 0, stdout: '5' });

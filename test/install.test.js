@@ -149,11 +149,11 @@ t.test('core.hooksPath', async (t) => {
 
   const home = new Repo(temporaryFolder());
   home.write(
-    'config',
-    `[include]\npath = ${process.env.GIT_CONFIG_GLOBAL}\n[core]\nhooksPath = ${home.path('hooks')}\n`,
+    '.gitconfig',
+    `[include]\npath = ${process.env.HOME}/.gitconfig\n[core]\nhooksPath = ${home.path('hooks')}\n`,
   );
   for (const purpose of [/own hooks/, /anyway/]) {
-    const repo = newClone().with({ GIT_CONFIG_GLOBAL: home.path('config') });
+    const repo = newClone().with({ HOME: home.dir });
     const { status, stderr } = repo.tryAmalgam('install');
     t.same(
       [status, fs.existsSync(home.path('hooks'))],

@@ -131,6 +131,13 @@ t.test('what happens between two runs of a hook', async (t) => {
     'a push that never happened is not recorded',
   );
 
+  bob.sh(`git tag rel ${A}; git push -q --dry-run origin rel; git tag -d rel; git tag rel/1 ${A}`);
+  t.match(
+    [bob.tryGit('push', '-q', 'origin', 'rel/1'), bob.tryGit('fetch', '-q')],
+    [QUIET, QUIET],
+    'nor is it in the way',
+  );
+
   ann.sh(`git tag both ${A}; git push -q origin both`);
   bob.sh(`git tag both ${B}; git fetch -q`);
   t.match(

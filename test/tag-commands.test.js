@@ -12,7 +12,7 @@ t.test('tags reads the file at every head, whichever is tipmost', async (t) => {
     const { repo, A, B, C } = solo();
     repo.commit('first', { '.gittags': `${A} foo\n` });
     repo.git('branch', 'old');
-    repo.commit('more', {
+    repo.with({ GIT_COMMITTER_DATE: '2080-01-01T00:00:00Z' }).commit('more', {
       '.gittags': `${A} foo\n${B} foo\n${C} foo\n${A} bar\n${A} gone\n${ZERO} gone\n`,
     });
     repo.git('switch', '-q', 'old');

@@ -8,7 +8,7 @@ import { readReflogFile, type ReflogEntry } from './reflog.js';
 import { TRACKED_TAGS } from './remotes.js';
 
 /** No push takes this long. */
-const GIVE_UP_AFTER_MS = 24 * 60 * 60 * 1000;
+const GIVE_UP_AFTER_MS = 6 * 60 * 60 * 1000;
 
 export class PushWitnesses {
   /** The tracking refs that have one. */
@@ -22,6 +22,10 @@ export class PushWitnesses {
   watch(ref: string): void {
     if (usesReftable(this.backend)) return;
     const { files } = this.backend;
+    // The empty log of a tag `a` that was never pushed would be in the way of `a/b`.
+    for (const { index } of ref.matchAll(/\//g)) {
+      if (this.refs.has(ref.slice(0, index))) this.release(ref.slice(0, index), true);
+    }
     tryFiles(() => {
       files.append(this.logOf(ref), '');
       files.remove(this.witnessOf(ref));

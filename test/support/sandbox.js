@@ -21,7 +21,7 @@ fs.mkdirSync(join(home, 'bin'));
 fs.symlinkSync(CLI, join(home, 'bin/git-amalgam'));
 fs.mkdirSync(join(home, 'template'));
 fs.writeFileSync(
-  join(home, 'gitconfig'),
+  join(home, '.gitconfig'),
   `[user]\nname = Tester\nemail = tester@example.com
 [init]\ndefaultBranch = main\ntemplateDir = ${home}/template
 [pull]\nrebase = false
@@ -45,7 +45,7 @@ for (const name of Object.keys(process.env)) {
 }
 Object.assign(process.env, {
   PATH: `${home}/bin:${PLAIN_PATH}`,
-  GIT_CONFIG_GLOBAL: join(home, 'gitconfig'),
+  HOME: home,
   GIT_CONFIG_NOSYSTEM: '1',
   GIT_EDITOR: 'true',
   XDG_CONFIG_HOME: home,

@@ -9,7 +9,7 @@ const outer = Object.entries(OUTER_ENV).filter(
 );
 const npm = (repo, ...args) =>
   repo.must('npm', args, {
-    env: { ...Object.fromEntries(outer), ...process.env, PATH: PLAIN_PATH },
+    env: { ...Object.fromEntries(outer), ...process.env, PATH: PLAIN_PATH, HOME: OUTER_ENV.HOME },
   });
 
 // A repository of what is in the work tree now, so that packing doesn't rebuild dist/ under other tests.

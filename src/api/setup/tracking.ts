@@ -1,6 +1,7 @@
 // The fetch refspec by which Git itself keeps track of each remote's tags.
 import { fetchQuietly } from '../../git/executable/remote.js';
 import { isShallow, requireGit } from '../../git/layout.js';
+import { PushWitnesses } from '../../git/push-witness.js';
 import {
   listRemotes,
   remoteTimeLimit,
@@ -24,7 +25,7 @@ export interface RemoteTracking {
 }
 
 /** Fetching every tag would undo what these clones set out to save. */
-export function reasonNotToTrack({ backend, config }: Session, remote: Remote): string | null {
+function reasonNotToTrack({ backend, config }: Session, remote: Remote): string | null {
   const own = remote.refspecs.filter((refspec) => !refspec.includes(TRACKED_TAGS));
   if (isShallow(backend)) return 'the clone is shallow';
   if (config.get(`remote.${remote.name}.tagOpt`) === '--no-tags')
@@ -92,6 +93,8 @@ export async function stopTracking(session: Session, ledger: Ledger): Promise<vo
   const refs = [...session.refs.under(TRACKED_TAGS).keys()];
   if (tracked.length === 0 && refs.length === 0) return;
   const journal = await observeTags(session, { thorough: true });
+  const witnesses = new PushWitnesses(session.backend);
+  for (const ref of witnesses.refs) witnesses.release(ref, true);
   // Otherwise a later install would take the missing tracking refs for removed tags.
   await journal.update(() =>
     [...journal.addresses.keys()].flatMap((remote) =>

@@ -1,5 +1,6 @@
 // What is wrong with a tag, in the terms that refusals, notes and `tags check` share.
 import { TAGS } from '../../git/refs.js';
+import { defaultRemote } from '../../git/remotes.js';
 import type { Hint } from '../../model/errors.js';
 import type { Resolution } from '../../model/tag-rule.js';
 import { REMOVED } from '../../model/tag-value.js';
@@ -56,7 +57,11 @@ export class ProblemList {
         ? [this.pushHint(name, live[0])]
         : [
             ...(rivals.length > 0
-              ? [this.takeHint(name, rivals[0], live.length === 1, inFile)]
+              ? [
+                  live.length === 1
+                    ? hint('to take the live value', this.syncCommand())
+                    : await this.takeHint(name, rivals[0].value, claims, inFile),
+                ]
               : []),
             hint('to insist on yours', settleCommand(name, held.value, inFile)),
           ];
@@ -81,21 +86,32 @@ export class ProblemList {
   }
 
   private syncCommand(): string[] {
-    const { place } = this.book;
-    const isUsual = place === undefined || place.label === 'origin';
-    const { config, refs } = this.book.session;
-    const upstream = config.get(`branch.${refs.head.branch}.remote`) ?? 'origin';
-    const remote = place && !(isUsual && upstream === 'origin') ? [`--remote=${place.label}`] : [];
-    return [...AMALGAM_TAGS, 'sync', ...remote];
+    const { session, place } = this.book;
+    const usual = defaultRemote(session.config, session.refs.head.branch)?.name;
+    return [
+      ...AMALGAM_TAGS,
+      'sync',
+      ...(place && place.label !== usual ? [`--remote=${place.label}`] : []),
+    ];
   }
 
-  private takeHint(name: string, theirs: SourcedClaim, isOnlyLive: boolean, inFile: boolean): Hint {
-    if (isOnlyLive) return hint('to take the live value', this.syncCommand());
-    const label = this.book.place?.label;
-    const mayBeAbsent = label !== undefined && theirs.value !== REMOVED;
-    const refspec = theirs.source === 'remote' ? [TAGS + name] : [];
-    const fetch = mayBeAbsent ? [['git', 'fetch', '--quiet', label, ...refspec]] : [];
-    return hint('to take theirs', ...fetch, settleCommand(name, theirs.value, inFile));
+  /** Fetches first where that brings the remote's tag object, or a commit that we lack. */
+  private async takeHint(
+    name: string,
+    value: string,
+    claims: readonly SourcedClaim[],
+    inFile: boolean,
+  ): Promise<Hint> {
+    const { session, place } = this.book;
+    const settle = settleCommand(name, value, inFile);
+    if (!place || value === REMOVED) return hint('to take theirs', settle);
+    const fetch = ['git', 'fetch', '--quiet', place.label];
+    if (claims.some((claim) => claim.source === 'remote' && claim.value === value)) {
+      return hint('to take theirs', [...fetch, TAGS + name], settle);
+    }
+    const mayLack =
+      this.problems.length >= BLAMED_PROBLEMS || (await session.backend.peel([value]))[0] === null;
+    return hint('to take theirs', ...(mayLack ? [fetch] : []), settle);
   }
 
   private pushHint(name: string, value: string): Hint {
