@@ -39,10 +39,6 @@ export class JsonCache {
     }
   }
 
-  get size(): number {
-    return this.entries.size;
-  }
-
   save(): void {
     if (!this.changed) return;
     tryFiles(() => this.backend.files.write(this.path, JSON.stringify([...this.entries])));

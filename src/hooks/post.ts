@@ -66,14 +66,11 @@ class Reporter {
 
   /** A squash merge has not `moved` the branch. */
   async afterMerge(moved: boolean): Promise<HookReport> {
-    const { session, id } = this;
-    const [heads, tags] = await Promise.all([
-      this.noteworthy().then((found) => this.describe(found)),
-      newTagProblems(session, this.reflogAction),
+    const [report, tags] = await Promise.all([
+      this.headsAfterMerge(moved),
+      newTagProblems(this.session, this.reflogAction),
     ]);
-    if (!heads || !moved) return { heads, tags };
-    const [{ subject }] = await readCommits(session.backend, [id]);
-    return { event: { kind: 'updated', id, subject }, heads, tags };
+    return { ...report, tags };
   }
 
   async afterCommit(): Promise<HookReport> {
@@ -104,6 +101,22 @@ class Reporter {
       heads: await this.describe(
         heads.filter(({ relation, refs }) => relation === 'diverged' && !refs.includes(upstream)),
       ),
+    };
+  }
+
+  private async headsAfterMerge(moved: boolean): Promise<HookReport> {
+    const { session, branch, id } = this;
+    const others = await this.noteworthy();
+    if (others.length === 0) return {};
+    // Described along with the others, my own subject costs no further process.
+    const all = await describeHeads(session, branch, id, [
+      { id, refs: [], relation: 'current' },
+      ...others,
+    ]);
+    const [{ subject }, ...heads] = all.heads;
+    return {
+      event: moved ? { kind: 'updated', id, subject } : undefined,
+      heads: { branch, heads },
     };
   }
 

@@ -39,7 +39,7 @@ export async function newTagProblems(session: Session, reflogAction = ''): Promi
     journal,
     (files) => new TagBook(session, path, files, journal, place),
   );
-  const checked = await digestOf(session, pull, tipFiles);
+  const checked = session.refs === refs ? digest : await digestOf(session, pull, tipFiles);
   if (!Journal.endsChecked(backend, checked)) journal.markChecked(checked);
   return problems;
 }

@@ -45,7 +45,7 @@ export async function observeTags(
       const places = configuredPlaces(session, journal).filter(({ key }) => !relocated.has(key));
       const observer = new Observer(session, journal, places, witnesses, moved);
       const records = await observer.records(readAll);
-      if (records.length === 0) return records;
+      if (observer.isBackedByLogs) return records;
       // Refs older than the journal, or than their logs, would read as a move back.
       await session.rereadRefs();
       if (haveSameRefs(before, session.refs) || attempt === MAX_REREADS) return records;
@@ -107,6 +107,8 @@ async function noteAddresses(session: Session, journal: Journal): Promise<Set<st
 }
 
 class Observer {
+  /** Every change found is in a reflog read just now, so none rests on the listing of refs. */
+  isBackedByLogs = true;
   private readonly sources: Source[];
   private readonly peeled = new Map([[REMOVED, REMOVED]]);
 
@@ -163,6 +165,7 @@ class Observer {
       const logs = [this.witnesses.lostEntries(prefix + name), log];
       const found = newsOf(this.journal.memory(key, name), logs, target?.object);
       if (found.changes.length > 0) this.moved.add(prefix + name);
+      this.isBackedByLogs &&= found.changes.every(({ entry }) => entry !== undefined);
       news.push(found);
     }
     if (this.journal.memory(undefined, name).object === REMOVED) {

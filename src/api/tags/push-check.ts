@@ -1,8 +1,7 @@
 import type { RemoteListing } from '../../git/backend.js';
 import type { Journal } from '../../git/journal.js';
 import { PushWitnesses } from '../../git/push-witness.js';
-import { BRANCHES, REMOTE_BRANCHES, refsUnder, TAGS } from '../../git/refs.js';
-import { groupBy, once } from '../../model/collections.js';
+import { BRANCHES, TAGS } from '../../git/refs.js';
 import { AmalgamError, usageError } from '../../model/errors.js';
 import { isObjectId, REMOVED, toTagValue } from '../../model/tag-value.js';
 import { hint } from '../../model/wording.js';
@@ -17,6 +16,7 @@ import {
 } from './ask-remote.js';
 import { TagBook, type SourcedClaim } from './book.js';
 import { changesTagFile, conflictsAdded } from './branch-check.js';
+import { lookalikeWarnings } from './lookalikes.js';
 import { observeTags, trackingPrefix, warnOfDamage } from './observe.js';
 import { pushPlace, type Place } from './places.js';
 import { ProblemList, type TagProblem } from './problems.js';
@@ -154,7 +154,7 @@ class PushCheck {
 
     const book = new TagBook(session, path, files, journal, place);
     const list = new ProblemList(book);
-    const lookalikes = this.lookalikes(set);
+    const lookalikes = lookalikeWarnings(session, journal, place, this.listing, set.map(nameOf));
     for (const tag of tags) {
       const name = nameOf(tag);
       const value = this.peel(tag.localId);
@@ -224,31 +224,5 @@ class PushCheck {
         hint('to delete it, keeping a copy here', fetch, ['git', 'push', label, `:${TAGS}${name}`]),
       ],
     );
-  }
-
-  /** Warnings for a new name that is easily taken for another. */
-  private lookalikes(pushed: readonly PushedRef[]): (name: string) => string[] {
-    const { session, journal, place, listing } = this;
-    const bySpelling = once(() => {
-      const remote = journal
-        .names(place.key)
-        .filter((name) => journal.valueOf(place.key, name) !== REMOVED);
-      const names = [...session.refs.under(TAGS).keys(), ...remote, ...pushed.map(nameOf)];
-      return groupBy(names, (name) => name.toLowerCase());
-    });
-    const remoteBranches = once(() => refsUnder(listing?.refs ?? new Map(), BRANCHES));
-    return (name) => {
-      const twin = bySpelling()
-        .get(name.toLowerCase())
-        ?.find((other) => other !== name);
-      const isBranch =
-        [BRANCHES + name, `${REMOTE_BRANCHES}${place.remote?.name}/${name}`].some((ref) =>
-          session.refs.all.has(ref),
-        ) || remoteBranches().has(name);
-      return [
-        ...(twin === undefined ? [] : [`tag "${name}" differs from tag "${twin}" only by case`]),
-        ...(isBranch ? [`tag "${name}" has the name of a branch`] : []),
-      ];
-    };
   }
 }

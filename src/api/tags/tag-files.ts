@@ -70,7 +70,7 @@ export async function readVersions(
 }
 
 /** Whether any branch has a tag file. Without one, tags' own commits are not searched. */
-export async function usesTagFile(
+async function usesTagFile(
   session: Session,
   path: string,
   extraTips: readonly string[] = [],

@@ -45,7 +45,7 @@ export function bisectLines(status: BisectStatus, head: string | null): string[]
   }
 }
 
-export function commitText({ subjects }: BisectStatus, id: string): string {
+function commitText({ subjects }: BisectStatus, id: string): string {
   return `${shortId(id)} ${subjects[id]}`;
 }
 
