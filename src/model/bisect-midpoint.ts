@@ -1,4 +1,4 @@
-import type { CommitSet } from './commit-set.js';
+import { CommitSet } from './commit-set.js';
 import type { Dag } from './dag.js';
 
 /** One pass counts the ancestors of this many commits, with a bit for each. */
@@ -20,16 +20,14 @@ export function midpoint(
 ): number | undefined {
   const members = region.toArray();
   const dag = history.restrictTo(members);
-  const weights = new Uint8Array(dag.size);
-  const open = new Int32Array(dag.size);
-  let openCount = 0;
-  for (let commit = 0; commit < dag.size; commit++) {
-    if (!counted.has(members[commit])) continue;
-    weights[commit] = 1;
-    if (!skipped.has(members[commit])) open[openCount++] = commit;
-  }
-  const total = counted.count();
+  const weights = new Uint8Array(dag.size).fill(1);
+  for (const commit of region.minus(counted).toArray()) weights[positionIn(members, commit)] = 0;
   const masks = new Int32Array(dag.size);
+  for (const commit of region.minus(counted.minus(skipped)).toArray())
+    masks[positionIn(members, commit)] = 1;
+  const open = CommitSet.full(dag.size).toArray();
+  let openCount = dropMarked(open, open.length, masks, 1);
+  const total = counted.count();
   let best = -1;
   let bestScore = 0;
   while (openCount > 0) {
@@ -105,4 +103,14 @@ function dropMarked(commits: Int32Array, count: number, masks: Int32Array, bits:
   for (let i = 0; i < count; i++)
     if ((masks[commits[i]] & bits) === 0) commits[kept++] = commits[i];
   return kept;
+}
+
+function positionIn(sorted: Int32Array, member: number): number {
+  let [low, high] = [0, sorted.length - 1];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < member) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

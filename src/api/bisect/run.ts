@@ -1,3 +1,4 @@
+import { readCommits } from '../../git/commits.js';
 import type { Verdict } from '../../model/bisect-sets.js';
 import { refusal } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
@@ -36,7 +37,7 @@ export async function runBisection(session: Session, test: BisectTest): Promise<
     const [here, current] = [id, status];
     await goTo(session, current, here);
     const verdict = await test(here, {
-      subject: current.subjects[here],
+      subject: (await readCommits(session.backend, [here]))[0].subject,
       extended: current.next === null,
       onGoodCommit: async (action) => {
         await goTo(session, current, (await requireBisection(session)).marks.good[0]);

@@ -35,8 +35,6 @@ export interface BisectStatus {
   extension: string | null;
   /** The culprit is a merge that brought the change about, with every parent checked. */
   blamesMerge: boolean;
-  /** The subjects of the commits named above. */
-  subjects: Record<string, string>;
 }
 
 const NO_COUNTS = Object.fromEntries(
@@ -47,7 +45,7 @@ export async function bisectStatus(session: Session): Promise<BisectStatus> {
   const stored = await readBisection(session);
   if (!stored) {
     const nothing = { seeking: null, next: null, remaining: 0, culprits: [], extendTo: null };
-    const extras = { unchecked: 0, extension: null, blamesMerge: false, subjects: {} };
+    const extras = { unchecked: 0, extension: null, blamesMerge: false };
     return { state: 'idle', ...nothing, counts: { ...NO_COUNTS }, ...extras };
   }
   session.warnIfShallow();
@@ -59,7 +57,6 @@ export async function bisectStatus(session: Session): Promise<BisectStatus> {
     commit === null ? null : graph.idOf(commit);
   const culprits = search.culprits.map((commit) => graph.idOf(commit));
   const [next, extension] = [idOf(search.next), idOf(search.extension)];
-  const named = [...culprits, next, extension].filter((id) => id !== null);
   const isNarrowed = stored.firstParent || stored.paths.length > 0;
   const isSettled = search.state === 'found' && search.unchecked === 0 && !isNarrowed;
   return {
@@ -76,10 +73,19 @@ export async function bisectStatus(session: Session): Promise<BisectStatus> {
     unchecked: search.unchecked,
     extension,
     blamesMerge: isSettled && graph.dag.parentsOf(search.culprits[0]).length > 1,
-    subjects: Object.fromEntries(
-      (await readCommits(session.backend, named)).map(({ id, subject }) => [id, subject]),
-    ),
   };
+}
+
+/** The subjects of the commits that a status names. */
+export async function subjectsIn(
+  { backend }: Session,
+  { culprits, next, extension }: BisectStatus,
+): Promise<Map<string, string>> {
+  const commits = await readCommits(
+    backend,
+    [...culprits, next, extension].filter((id) => id !== null),
+  );
+  return new Map(commits.map(({ id, subject }) => [id, subject]));
 }
 
 /** The commits that a session begun with `--first-parent` or with paths is confined to. */

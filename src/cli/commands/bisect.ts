@@ -12,8 +12,14 @@ import { TestCommand } from '../test-command.js';
 const INTERRUPTED = 130;
 const NO_CHECKOUT: Flag = { name: 'no-checkout', help: 'name the next commit, but stay here' };
 
-function report(call: Invocation, session: Session, status: BisectStatus): void {
-  call.report(status, () => bisectLines(status, session.refs.head.id));
+async function report(
+  call: Invocation,
+  session: Session,
+  status: BisectStatus,
+  opening: string[] = [],
+): Promise<void> {
+  const lines = call.has('json') ? [] : await bisectLines(session, status);
+  call.report(status, () => [...opening, ...lines]);
 }
 
 function markCommand(verdict: Verdict, summary: string, example: [string, string]): Command {
@@ -28,7 +34,7 @@ function markCommand(verdict: Verdict, summary: string, example: [string, string
       const { operands } = call;
       const revset =
         operands.length < 2 ? operands.at(0) : operands.map((part) => `(${part})`).join(' or ');
-      report(
+      await report(
         call,
         session,
         await markCommits(session, verdict, revset, { checkout: !call.has('no-checkout') }),
@@ -50,10 +56,7 @@ export const BISECT_COMMANDS: Command[] = [
     async run(call) {
       const session = await call.open();
       const status = await bisectStatus(session);
-      call.report(status, () => [
-        ...countLines(status),
-        ...bisectLines(status, session.refs.head.id),
-      ]);
+      await report(call, session, status, countLines(status));
     },
   },
   markCommand('good', 'mark commits as good, and check out the next to test', [
@@ -76,7 +79,11 @@ export const BISECT_COMMANDS: Command[] = [
     examples: [['bisect extend', 'when the search has ended on a merge']],
     async run(call) {
       const session = await call.open();
-      report(call, session, await extendBisection(session, { checkout: !call.has('no-checkout') }));
+      await report(
+        call,
+        session,
+        await extendBisection(session, { checkout: !call.has('no-checkout') }),
+      );
     },
   },
   {
@@ -98,7 +105,7 @@ export const BISECT_COMMANDS: Command[] = [
       );
       try {
         const status = await runBisection(session, command.test);
-        report(call, session, status);
+        await report(call, session, status);
         return status.state === 'found' && status.unchecked === 0 ? 0 : 1;
       } catch (error) {
         if (!command.interrupted) throw error;

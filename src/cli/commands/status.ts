@@ -38,6 +38,7 @@ export function statusCommand(commands: () => readonly Command[]): Command {
         'check',
         '--offline',
       ]);
+      const bisection = await bisectLines(session, status.bisect);
       call.report(status, () => [
         ...headsLines(status.heads),
         ...(problems.length === 0
@@ -45,7 +46,7 @@ export function statusCommand(commands: () => readonly Command[]): Command {
           : problems.slice(0, LISTED_PROBLEMS).map(problemSummary)),
         ...(more > 0 ? [`and ${more} more`] : []),
         ...hintLines(problems.length > 0 ? [details] : []),
-        ...bisectLines(status.bisect, session.refs.head.id),
+        ...bisection,
       ]);
     },
   };

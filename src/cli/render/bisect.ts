@@ -1,5 +1,6 @@
 import { START_OVER } from '../../api/bisect/commands.js';
-import type { BisectStatus } from '../../api/bisect/status.js';
+import { subjectsIn, type BisectStatus } from '../../api/bisect/status.js';
+import type { Session } from '../../api/session.js';
 import { opposite } from '../../model/bisect-sets.js';
 import { hint, plural, shortId } from '../../model/wording.js';
 import { hintLines } from '../failure.js';
@@ -7,8 +8,17 @@ import { hintLines } from '../failure.js';
 const BISECT = ['git', 'amalgam', 'bisect'];
 const LISTED_CULPRITS = 20;
 
+type Described = BisectStatus & { subjects: Map<string, string> };
+
+export async function bisectLines(session: Session, status: BisectStatus): Promise<string[]> {
+  return stateLines(
+    { ...status, subjects: await subjectsIn(session, status) },
+    session.refs.head.id,
+  );
+}
+
 /** `head` is the commit that is checked out, to tell whether that is the one to test. */
-export function bisectLines(status: BisectStatus, head: string | null): string[] {
+function stateLines(status: Described, head: string | null): string[] {
   const { state, next, remaining, counts } = status;
   const seeking = status.seeking ?? 'bad';
   switch (state) {
@@ -45,11 +55,11 @@ export function bisectLines(status: BisectStatus, head: string | null): string[]
   }
 }
 
-function commitText({ subjects }: BisectStatus, id: string): string {
-  return `${shortId(id)} ${subjects[id]}`;
+function commitText({ subjects }: Described, id: string): string {
+  return `${shortId(id)} ${subjects.get(id)}`;
 }
 
-function endingLines(status: BisectStatus, head: string | null): string[] {
+function endingLines(status: Described, head: string | null): string[] {
   const { state, culprits, unchecked, extension } = status;
   const seeking = status.seeking ?? 'bad';
   const listed = culprits.slice(0, LISTED_CULPRITS).map((id) => `  ${commitText(status, id)}`);
@@ -93,7 +103,7 @@ function endingLines(status: BisectStatus, head: string | null): string[] {
   return [...lines, ...hintLines(hints)];
 }
 
-function goOn(status: BisectStatus, head: string | null): string[] {
+function goOn(status: Described, head: string | null): string[] {
   const { extension, extendTo } = status;
   if (extension !== null && extension === head)
     return [`now to test: ${commitText(status, extension)}`];

@@ -4,6 +4,9 @@ import type { GitRunner } from './runner.js';
 
 const HEADER = /^([0-9a-f]+) (\w+) (\d+)$/;
 
+/** Thousands of scattered lookups would otherwise leave much of a large pack mapped. */
+const SMALL_WINDOWS = ['-c', 'core.packedGitWindowSize=1m', '-c', 'core.packedGitLimit=24m'];
+
 export function asLines(items: readonly string[]): string {
   return items.map((item) => `${item}\n`).join('');
 }
@@ -14,7 +17,9 @@ export async function describeObjects(
   names: readonly string[],
 ): Promise<((BlobInfo & { type: string }) | null)[]> {
   if (names.length === 0) return [];
-  const text = await git.text(['cat-file', '--batch-check', '--buffer'], { input: asLines(names) });
+  const text = await git.text([...SMALL_WINDOWS, 'cat-file', '--batch-check', '--buffer'], {
+    input: asLines(names),
+  });
   return text.split('\n', names.length).map((line) => {
     const match = HEADER.exec(line);
     return match && { id: match[1], type: match[2], size: Number(match[3]) };

@@ -20,6 +20,18 @@ const TREE = '40000';
 const SUBMODULE = '160000';
 const EMPTY_TREE = '4b825dc642cb6eb9a060e54bf8d69288fbee4904';
 
+const FS_METHODS = 'readFile writeFile unlink readdir mkdir rmdir stat lstat readlink symlink';
+
+/** The library makes several file calls for each object, and Node's thread pool triples their cost. */
+function withoutThreads({ fs }: Files): git.FsClient {
+  const sync = fs as unknown as Record<string, (...args: unknown[]) => unknown>;
+  const methods = FS_METHODS.split(' ').map((name) => [
+    name,
+    (...args: unknown[]) => new Promise((resolve) => resolve(sync[`${name}Sync`](...args))),
+  ]);
+  return { promises: Object.fromEntries(methods) as git.PromiseFsClient['promises'] };
+}
+
 /** Objects, and the walks and diffs over them. Names are read as bytes, which the library won't. */
 export class ObjectStore {
   /** The arguments that every call of the library takes. */
@@ -28,7 +40,7 @@ export class ObjectStore {
   private readonly commits = new Map<string, CommitNode>();
 
   constructor(files: Files, commonDir: string) {
-    this.place = { fs: files.fs, gitdir: commonDir, cache: {} };
+    this.place = { fs: withoutThreads(files), gitdir: commonDir, cache: {} };
     this.boundary = new Set(files.readText(`${commonDir}/shallow`)?.split('\n'));
   }
 
