@@ -69,7 +69,7 @@ for (const [name, ...steps] of RUNS) {
       };
       const found = {};
       for (const set of Object.keys(wanted))
-        found[set] = numbers(await readers[index % 2].select(`bisect(${set})`));
+        found[set] = numbers(await readers[index === 0 ? 1 : 0].select(`bisect(${set})`));
       t.same(found, wanted, marks);
       t.equal(status.counts.untested, wanted.untested.length);
     }

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import t from 'tap';
 import { COMMANDS } from '../dist/cli/commands/index.js';
 import { withReference } from '../scripts/revset-reference.js';
-import { Repo, ROOT, team } from './support/sandbox.js';
+import { copyOfTeam, Repo, ROOT, team } from './support/sandbox.js';
 
 const project = new Repo(ROOT);
 const PAGES = ['README.md', ...readdirSync(`${ROOT}/docs`).map((name) => `docs/${name}`)];
@@ -15,19 +15,22 @@ function blocksOf(page, language) {
 }
 
 /** What the pages assume: `v1.0`, a branch `topic`, a remote `upstream`, and a test that fails. */
-function readersClone() {
-  const { remote, bob } = team((ann, { A }) => {
+function makeReadersClone() {
+  const setup = team((ann, { A }) => {
     ann.sh(`git tag v1.0 ${A}; git tag old ${A}`);
     ann.commit('Add docs', { 'docs/guide.md': 'guide', '.hgtags': `${'1'.repeat(40)} v1.0\n` });
     ann.commit('Break the parser', { 'src/parser.c': 'bug' });
     ann.commit('More');
   });
+  const { remote, bob } = setup;
   bob.sh(
     `git branch topic; git remote add upstream '${remote.dir}'; mkdir node_modules; ln -s '${ROOT}' node_modules/git-amalgam`,
   );
   bob.write('test.sh', '#!/bin/sh\n! test -e src/parser.c\n', 0o755);
-  return bob;
+  return setup;
 }
+
+const READERS_CLONE = makeReadersClone();
 
 for (const page of PAGES) {
   t.test(page, async (t) => {
@@ -44,7 +47,7 @@ for (const page of PAGES) {
     // Blocks that run npm are the install routes and this very suite: see test/tools.
     const scripts = blocksOf(page, 'sh').filter((script) => !/^(npm|npx) /m.test(script));
     const programs = blocksOf(page, 'js');
-    const clone = scripts.length + programs.length > 0 && readersClone();
+    const clone = scripts.length + programs.length > 0 && copyOfTeam(READERS_CLONE).bob;
     for (const script of scripts)
       t.match(clone.run('bash', ['-ec', script]), { status: 0 }, script.split('\n')[0]);
     for (const input of programs) {

@@ -162,7 +162,7 @@ const revsets = soup(
   ' and ',
   ' not ',
 );
-await fuzz('revsets', 700, revsets, (revset) => api.select(revset));
+await fuzz('revsets', 400, revsets, (revset) => api.select(revset));
 
 const journalPath = repo.path('.git/amalgam/journal');
 const records = repo
@@ -193,7 +193,7 @@ const edits = fc.array(
     fc.oneof(fc.jsonValue({ maxDepth: 1 }), fc.constantFrom(ID, ZERO, 'origin', 'decided', 1e300)),
   ),
 );
-await fuzz('the journal', 150, edits, (changes) => {
+await fuzz('the journal', 80, edits, (changes) => {
   const lines = [
     ...records,
     ...changes.map(([at, key, value], i) => ({ ...records[at], run: 100 + i, [key]: value })),

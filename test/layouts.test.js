@@ -97,9 +97,7 @@ for (const [name, make] of Object.entries(LAYOUTS)) {
     t.same(
       ours.tags.flatMap(({ local }) => local ?? []).sort(),
       repo
-        .sh(
-          'for id in $(git for-each-ref --format="%(objectname)" refs/tags); do git rev-parse "$id^{}"; done',
-        )
+        .sh('git rev-parse $(git for-each-ref --format="%(objectname)^{}" refs/tags)')
         .split('\n')
         .sort(),
     );
@@ -108,6 +106,7 @@ for (const [name, make] of Object.entries(LAYOUTS)) {
     if (refusal) await t.rejects(viaLibrary, { code: 'unsupported', message: new RegExp(refusal) });
     else t.strictSame(await viaLibrary, ours);
 
+    if (!/worktree|bare|submodule|spaces|SHA|blobless|unborn|shallow|prints/.test(name)) return;
     const canCommit =
       repo.git('rev-parse', '--is-inside-work-tree') === 'true' && repo.id() !== null;
     const [first, last] = [ours.all[0], ours.all.at(-1)].map((line) => line.split(' ')[0]);

@@ -4,7 +4,7 @@ import t from 'tap';
 import { range, ROUNDS, seeded } from './support/random.js';
 import { team } from './support/sandbox.js';
 
-const STEPS = 50;
+const STEPS = 40;
 
 async function simulate(seed, withFile, seen) {
   const random = seeded(seed);

@@ -156,9 +156,9 @@ export class Repo {
       else this.write(name, content);
     }
     const names = Object.keys(files);
-    if (names.length > 0) this.git('--literal-pathspecs', 'add', '--', ...names);
-    this.with({ AMALGAM_SKIP: '1' }).git('commit', '-q', '--allow-empty', '-m', subject);
-    return this.id();
+    const script = `subject=$1; shift; [ $# = 0 ] || git --literal-pathspecs add -- "$@"
+      AMALGAM_SKIP=1 git commit -q --allow-empty -m "$subject"; git rev-parse HEAD`;
+    return this.must('sh', ['-ec', script, 'sh', subject, ...names]);
   }
 
   clone(...flags) {
