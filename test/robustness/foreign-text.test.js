@@ -2,15 +2,15 @@
 import * as fs from 'node:fs';
 import fc from 'fast-check';
 import t from 'tap';
-import { parseBisectLog, parseBisectPaths } from '../dist/git/bisect-state.js';
-import { parsePushInput } from '../dist/hooks/pre-push.js';
-import { AmalgamError } from '../dist/index.js';
-import { mergeTagFiles, parseTagFile } from '../dist/model/index.js';
-import { shellWord } from '../dist/model/wording.js';
-import { FUNCTIONS } from '../dist/revset/functions.js';
-import { NINETEEN, repoOf, ROUNDS, SEED } from './support/graphs.js';
-import { inMemory } from './support/memory.js';
-import { hintsIn, Repo, team, temporaryFolder } from './support/sandbox.js';
+import { parseBisectLog, parseBisectPaths } from '../../dist/git/bisect-state.js';
+import { parsePushInput } from '../../dist/hooks/pre-push.js';
+import { AmalgamError } from '../../dist/index.js';
+import { mergeTagFiles, parseTagFile } from '../../dist/model/index.js';
+import { shellWord } from '../../dist/model/wording.js';
+import { FUNCTIONS } from '../../dist/revset/functions.js';
+import { NINETEEN, repoOf, ROUNDS, SEED } from '../support/graphs.js';
+import { inMemory } from '../support/memory.js';
+import { hintsIn, Repo, team, temporaryFolder } from '../support/sandbox.js';
 
 // eslint-disable-next-line no-control-regex
 const CONTROLS = /[\u0000-\u0009\u000b-\u001f\u007f-\u009f\u202e]/;

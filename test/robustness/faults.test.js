@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { promisify } from 'node:util';
 import t from 'tap';
-import { range } from './support/random.js';
-import { CLI, Repo, ROOT, team, temporaryFolder } from './support/sandbox.js';
+import { range } from '../support/random.js';
+import { CLI, Repo, ROOT, team, temporaryFolder } from '../support/sandbox.js';
 
 /** Fails a command at each of its steps in turn, then runs it again and checks the result. */
 function survives(kind, name, original, args, check) {

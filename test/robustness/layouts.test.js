@@ -1,6 +1,6 @@
 // With git, every layout gives Git's own answer. With isomorphic-git, that or a refusal by name.
 import t from 'tap';
-import { Repo, temporaryFolder } from './support/sandbox.js';
+import { Repo, temporaryFolder } from '../support/sandbox.js';
 
 function project(...flags) {
   const repo = Repo.init(...flags);
