@@ -102,8 +102,14 @@ class Parser {
       case 'symmetric':
         return this.made({ type: 'symmetric', set, other: optional() ?? here, ...span() });
       default: {
-        const digits = scanner.match(operator.kind === 'parent' ? /\d+/y : /-?\d+/y)?.[0] ?? '1';
-        return this.made({ type: operator.kind, set, n: Number(digits), ...span() });
+        const digits = scanner.match(operator.kind === 'parent' ? /\d+/y : /-?\d+/y)?.[0];
+        const node = this.made({ type: operator.kind, set, n: Number(digits ?? 1), ...span() });
+        // As in Mercurial, `x^::y` is one operand, so `::x^::y` is its ancestors.
+        const next =
+          operator.kind === 'parent' && digits === undefined ? scanner.peekOperator() : undefined;
+        if (next?.operator.kind !== 'range') return node;
+        scanner.at += next.length;
+        return this.applied(next.operator, node, start);
       }
     }
   }
