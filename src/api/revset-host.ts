@@ -1,5 +1,5 @@
 import type { StoredBisection } from '../git/bisect-state.js';
-import { missingObject, readCommits } from '../git/commits.js';
+import { readBlobs, readCommits } from '../git/commits.js';
 import { BRANCHES, REMOTE_BRANCHES, TAGS } from '../git/refs.js';
 import { defaultRemote } from '../git/remotes.js';
 import { bisectSets } from '../model/bisect-sets.js';
@@ -48,10 +48,6 @@ export function revsetHost(session: Session, gathered: Gathered): RevsetHost {
     bisect: once(() => bisectSets(graph.dag, marksOn(graph, bisection))),
     commits: (commits) => readCommits(backend, idsOf(commits)),
     changes: (commits) => backend.changedFiles(idsOf(commits)),
-    blobs: async (ids) =>
-      (await backend.readObjects(ids)).map((blob, i) => {
-        if (!blob) throw missingObject(ids[i]);
-        return blob.content;
-      }),
+    blobs: (ids) => readBlobs(backend, ids),
   };
 }

@@ -61,13 +61,13 @@ export function tell(...lines: Line[]): void {
 }
 
 /** Pads all but the last cell of each row to the width of its column. */
-export function table(rows: readonly (readonly string[])[], indent = '  '): string[] {
+export function table(rows: readonly (readonly string[])[]): string[] {
   const widths: number[] = [];
   for (const row of rows)
     row.forEach((cell, i) => (widths[i] = Math.max(widths[i] ?? 0, cell.length)));
   return rows.map(
     (row) =>
-      indent +
+      '  ' +
       row
         .map((cell, i) => cell.padEnd(widths[i]))
         .join('  ')

@@ -61,7 +61,6 @@ export interface FileCommit {
 
 /** All that the logic needs of Git. Methods that take a list answer in the same order. */
 export interface Backend {
-  readonly name: BackendName;
   readonly layout: Layout;
   readonly files: Files;
   /** For work that only the executable may do. */

@@ -30,6 +30,18 @@ export async function readCommits(backend: Backend, ids: readonly string[]): Pro
   });
 }
 
+export async function readBlobs(backend: Backend, ids: readonly string[]): Promise<Buffer[]> {
+  return (await backend.readObjects(ids)).map((blob, i) => {
+    if (!blob) throw missingObject(ids[i]);
+    return blob.content;
+  });
+}
+
+/** The commits that the ids peel to, without those that are missing or are something else. */
+export async function commitsAmong(backend: Backend, ids: readonly string[]): Promise<string[]> {
+  return (await backend.peel(ids)).flatMap((found) => (found?.type === 'commit' ? [found.id] : []));
+}
+
 export function missingObject(id: string): AmalgamError {
   return new AmalgamError('unreadable', `object ${id} is missing or damaged`, {
     hints: [hint('to see what else is', ['git', 'fsck'])],

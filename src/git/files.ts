@@ -110,13 +110,12 @@ export class Files {
   }
 }
 
-/** For file work that a query can do without, as in a read-only repository. Says if it worked. */
-export function tryFiles(work: () => void): boolean {
+/** For file work that a query can do without, as in a read-only repository. */
+export function tryFiles<T>(work: () => T): T | undefined {
   try {
-    work();
-    return true;
+    return work();
   } catch (error) {
-    if (errorCode(error)?.startsWith('E')) return false;
+    if (errorCode(error)?.startsWith('E')) return undefined;
     throw error;
   }
 }

@@ -72,10 +72,8 @@ function readSegment(
   name: string,
   belongsTo: number,
 ): { segment: Segment; checksum: number } | undefined {
-  let stored: Uint8Array | undefined;
-  tryFiles(() => (stored = backend.files.readWithRoom(ownPath(backend, name), ROOM_TO_GROW)));
-  if (!stored || stored.length < 4 * HEADER_WORDS) return undefined;
-  const bytes: Uint8Array = stored;
+  const bytes = tryFiles(() => backend.files.readWithRoom(ownPath(backend, name), ROOM_TO_GROW));
+  if (!bytes || bytes.length < 4 * HEADER_WORDS) return undefined;
   const { buffer, byteOffset } = bytes;
   const [magic, owner, rows, edgeCount, sum] = new Int32Array(buffer, byteOffset, HEADER_WORDS);
   const idsLength = (rows * backend.layout.idLength) / 2;

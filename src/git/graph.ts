@@ -1,7 +1,7 @@
 import type { CommitTable, Graph } from '../model/commit-table.js';
 import { SegmentBuilder } from '../model/segment-builder.js';
 import type { Backend, Opened } from './backend.js';
-import { missingObject } from './commits.js';
+import { commitsAmong, missingObject } from './commits.js';
 import { readIndex, writeIndex } from './graph-index.js';
 import { historyKey } from './history-key.js';
 import { JsonCache } from './json-cache.js';
@@ -53,10 +53,8 @@ export async function loadGraph(opened: Opened, request: GraphRequest): Promise<
 
   const tips = [...refs.tips(), ...request.extraTips];
   const graph = await graphOf(tips);
-  const outside = await backend.peel(
-    request.possibleTips.filter((id) => graph.find(id) === undefined),
-  );
-  const more = outside.flatMap((found) => (found?.type === 'commit' ? [found.id] : []));
+  const outside = request.possibleTips.filter((id) => graph.find(id) === undefined);
+  const more = await commitsAmong(backend, outside);
   return more.length === 0 ? graph : graphOf([...tips, ...more]);
 }
 

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { usageError } from '../model/errors.js';
+import { AmalgamError, usageError } from '../model/errors.js';
 import type { Backend } from './backend.js';
 import type { Config } from './config.js';
 import { BRANCHES, REMOTE_BRANCHES } from './refs.js';
@@ -58,9 +58,7 @@ export function trackingRef(remote: Remote, ref: string): string | undefined {
 export interface Upstream {
   /** The ref in this repository that stands for it. */
   ref: string;
-  /** The remote's name, or `.` for a local branch. */
-  remote: string;
-  /** Its name there, without `refs/heads/`. */
+  /** Its name on the remote, without `refs/heads/`. */
   branch: string;
 }
 
@@ -70,11 +68,11 @@ export function upstreamOf(config: Config, branch: string): Upstream | undefined
   if (remote === undefined || merge === undefined) return undefined;
   const name = merge.replace(/^refs\/heads\//, '');
   if (remote === '.')
-    return { ref: merge.startsWith('refs/') ? merge : BRANCHES + name, remote, branch: name };
+    return { ref: merge.startsWith('refs/') ? merge : BRANCHES + name, branch: name };
   const configured = listRemotes(config).find((candidate) => candidate.name === remote);
   const ref =
     (configured && trackingRef(configured, merge)) ?? `${REMOTE_BRANCHES}${remote}/${name}`;
-  return { ref, remote, branch: name };
+  return { ref, branch: name };
 }
 
 export function remoteTimeLimit(config: Config): number {
@@ -85,6 +83,10 @@ export function remoteTimeLimit(config: Config): number {
 
 export function withoutCredentials(text: string): string {
   return text.replace(/\b(https?:\/\/)[^/@\s]*@/g, '$1');
+}
+
+export function unreachable(url: string, cause: string): AmalgamError {
+  return new AmalgamError('remote-unreachable', withoutCredentials(`can't reach ${url}: ${cause}`));
 }
 
 /** A URL after the user's `insteadOf` rules. */

@@ -15,6 +15,11 @@ export function fromTagValue(value: string, idLength: number): string {
   return value === REMOVED ? '0'.repeat(idLength) : value;
 }
 
+/** Results show a removal as null. */
+export function idOrNull(value: string): string | null {
+  return value === REMOVED ? null : value;
+}
+
 // eslint-disable-next-line no-control-regex
 const FORBIDDEN_IN_REF = /[\u0000- \u007f~^:?*[\\]|\.\.|@\{|(?:^|\/)[./]|\.lock(?:\/|$)|[./]$/;
 

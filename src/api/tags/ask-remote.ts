@@ -1,4 +1,5 @@
 import type { RefUpdate, RemoteListing } from '../../git/backend.js';
+import { commitsAmong } from '../../git/commits.js';
 import type { Journal, JournalRecord } from '../../git/journal.js';
 import { JsonCache } from '../../git/json-cache.js';
 import { refsUnder, TAGS, type RefTarget } from '../../git/refs.js';
@@ -46,7 +47,7 @@ export async function fetchDefaultTip(
 export async function rememberedTips({ backend }: Session, keys: string[]): Promise<string[]> {
   const cache = new JsonCache(backend, TIPS_CACHE);
   const ids = keys.map((key) => cache.get(key) ?? '').filter(isObjectId);
-  return (await backend.peel(ids)).flatMap((found) => (found?.type === 'commit' ? [found.id] : []));
+  return commitsAmong(backend, ids);
 }
 
 /** Records what the remote has said, and corrects the tracking refs that it contradicts. */

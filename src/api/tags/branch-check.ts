@@ -43,10 +43,7 @@ export async function conflictsAdded(
 ): Promise<TagProblem[]> {
   const before = await remoteBranches(session, remote.place, remote.listing, branches);
   const after = new Map(before);
-  for (const { localId, remoteRef } of branches) {
-    if (localId === REMOVED) after.delete(remoteRef.slice(BRANCHES.length));
-    else after.set(remoteRef.slice(BRANCHES.length), localId);
-  }
+  setPushedTips(after, branches, 'localId');
   const bookOf = (files: HeadFile[]): TagBook =>
     new TagBook(session, path, files, undefined, remote.place);
   const afterFiles = await TipFiles.at(session, path, [...after.values()]);
@@ -81,6 +78,19 @@ export async function conflictsAdded(
   return list.problems;
 }
 
+/** Puts each pushed branch where it is before the push (`remoteId`) or after it (`localId`). */
+function setPushedTips(
+  tips: Map<string, string>,
+  pushed: readonly PushedRef[],
+  side: 'remoteId' | 'localId',
+): void {
+  for (const ref of pushed) {
+    const name = ref.remoteRef.slice(BRANCHES.length);
+    if (ref[side] === REMOVED) tips.delete(name);
+    else tips.set(name, ref[side]);
+  }
+}
+
 /** Each branch of the remote, at the newest of its commits that we have. */
 async function remoteBranches(
   { backend, refs }: Session,
@@ -92,10 +102,7 @@ async function remoteBranches(
   tracked.delete('HEAD');
   const listed = listing ? refsUnder(listing.refs, BRANCHES) : tracked;
   const actual = new Map([...listed].map(([name, { peeled }]) => [name, peeled]));
-  for (const { remoteRef, remoteId } of pushed) {
-    if (remoteId === REMOVED) actual.delete(remoteRef.slice(BRANCHES.length));
-    else actual.set(remoteRef.slice(BRANCHES.length), remoteId);
-  }
+  setPushedTips(actual, pushed, 'remoteId');
   const changed = [...actual].filter(([name, id]) => tracked.get(name)?.peeled !== id);
   const found = await backend.peel(changed.map(([, id]) => id));
   changed.forEach(([name], i) => {

@@ -1,6 +1,6 @@
 import { AmalgamError } from '../../model/errors.js';
 import { replaces, type TagStatus } from '../../model/tag-rule.js';
-import { REMOVED } from '../../model/tag-value.js';
+import { idOrNull, REMOVED } from '../../model/tag-value.js';
 import { didYouMean } from '../../model/wording.js';
 import type { Session } from '../session.js';
 import type { SourcedClaim, TagSource } from './book.js';
@@ -28,10 +28,6 @@ export interface TagHistory {
   id: string | null;
   /** Source by source, oldest first. */
   events: TagEvent[];
-}
-
-export function idOf(value: string): string | null {
-  return value === REMOVED ? null : value;
 }
 
 export async function tagHistory(
@@ -65,17 +61,17 @@ export async function tagHistory(
       const successor = values.at(i + 1) ?? winner;
       const seen = new Date((known.at(i)?.time ?? NaN) * 1000);
       events.push({
-        id: idOf(value),
+        id: idOrNull(value),
         live: isLive && i === values.length - 1,
         source,
         by: source.kind === 'file' ? source.author : (known[i].who ?? null),
         seen: Number.isNaN(seen.getTime()) ? null : seen.toISOString(),
-        replacedBy: successor === undefined ? null : { id: idOf(successor) },
+        replacedBy: successor === undefined ? null : { id: idOrNull(successor) },
       });
     }
   }
   const status = claims.length === 0 ? 'removed' : resolution.status;
-  return { name, status, id: idOf(resolution.value), events };
+  return { name, status, id: idOrNull(resolution.value), events };
 }
 
 export function unknownTag(name: string, known: Iterable<string>): AmalgamError {

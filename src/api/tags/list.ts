@@ -2,7 +2,7 @@ import type { RemoteListing } from '../../git/backend.js';
 import { TAGS } from '../../git/refs.js';
 import { unique } from '../../model/collections.js';
 import type { TagStatus } from '../../model/tag-rule.js';
-import { fromTagValue, isRefName, REMOVED } from '../../model/tag-value.js';
+import { fromTagValue, idOrNull, isRefName } from '../../model/tag-value.js';
 import type { Session } from '../session.js';
 import { askRemote } from './ask-remote.js';
 import { TagBook } from './book.js';
@@ -58,7 +58,7 @@ export async function listTags(session: Session, options: TagOptions = {}): Prom
     tags.push({
       name,
       status,
-      id: value === REMOVED ? null : value,
+      id: idOrNull(value),
       live: live.map((id) => fromTagValue(id, backend.layout.idLength)),
       obsolete,
       local: refs.commitOf(TAGS + name) ?? null,

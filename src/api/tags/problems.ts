@@ -3,7 +3,7 @@ import { TAGS } from '../../git/refs.js';
 import { defaultRemote } from '../../git/remotes.js';
 import type { Hint } from '../../model/errors.js';
 import type { Resolution } from '../../model/tag-rule.js';
-import { REMOVED } from '../../model/tag-value.js';
+import { idOrNull, REMOVED } from '../../model/tag-value.js';
 import { hint } from '../../model/wording.js';
 import type { SourcedClaim, TagBook, TagSource } from './book.js';
 
@@ -78,7 +78,7 @@ export class ProblemList {
     const blame = this.problems.length < BLAMED_PROBLEMS;
     const [first, ...others] = await Promise.all(
       [held, ...rivals].map(async (claim) => ({
-        id: claim.value === REMOVED ? null : claim.value,
+        id: idOrNull(claim.value),
         source: await this.book.sourceOf(claim, blame),
       })),
     );

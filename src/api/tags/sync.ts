@@ -1,10 +1,9 @@
 import { tagMessage } from '../../git/commits.js';
 import { refsUnder, TAGS, type RefTarget } from '../../git/refs.js';
 import { remoteTimeLimit } from '../../git/remotes.js';
-import { REMOVED } from '../../model/tag-value.js';
+import { idOrNull, REMOVED } from '../../model/tag-value.js';
 import type { Session } from '../session.js';
 import { recordSightings } from './ask-remote.js';
-import { idOf } from './history.js';
 import { openBook } from './list.js';
 import { moveLocalTags, RefNames, REPLACED_TAGS } from './local-refs.js';
 import { observeTags } from './observe.js';
@@ -71,7 +70,7 @@ export async function syncTags(session: Session, options: SyncOptions = {}): Pro
     }
     const old = local.get(name);
     const kept = old ? `${REPLACED_TAGS}${name}/${old.object}` : null;
-    result.changes.push({ name, from: old?.peeled ?? null, to: idOf(value), kept });
+    result.changes.push({ name, from: old?.peeled ?? null, to: idOrNull(value), kept });
     if (options.dryRun) continue;
     const isOnRemote = remote.get(name)?.peeled === value;
     const object = objects.get(name) ?? null;

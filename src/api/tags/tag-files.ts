@@ -1,5 +1,5 @@
 import type { BlobInfo } from '../../git/backend.js';
-import { missingObject } from '../../git/commits.js';
+import { readBlobs } from '../../git/commits.js';
 import { unique } from '../../model/collections.js';
 import { usageError, type AmalgamError } from '../../model/errors.js';
 import {
@@ -62,11 +62,8 @@ export async function readVersions(
 ): Promise<Buffer[]> {
   const tooLarge = versions.map((version) => sizeError(version, path)).find(Boolean);
   if (tooLarge) throw tooLarge;
-  const blobs = await backend.readObjects(versions.map(({ id }) => id));
-  return blobs.map((blob, i) => {
-    if (!blob) throw missingObject(versions[i].id);
-    return blob.content;
-  });
+  const ids = versions.map(({ id }) => id);
+  return readBlobs(backend, ids);
 }
 
 /** Whether any branch has a tag file. Without one, tags' own commits are not searched. */

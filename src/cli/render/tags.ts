@@ -2,7 +2,7 @@ import type { TagEvent, TagHistory } from '../../api/tags/history.js';
 import type { ImportResult } from '../../api/tags/import.js';
 import type { TagInfo } from '../../api/tags/list.js';
 import type { SyncResult } from '../../api/tags/sync.js';
-import { REMOVED, toTagValue } from '../../model/tag-value.js';
+import { idOrNull, toTagValue } from '../../model/tag-value.js';
 import { plural, shortId } from '../../model/wording.js';
 import { table } from '../output.js';
 import { sourceText, valueText } from './tag-problems.js';
@@ -23,9 +23,7 @@ export function tagListLines(tags: readonly TagInfo[], all: boolean): string[] {
 }
 
 function remarks({ status, id, live, local, missing, validRef }: TagInfo): string[] {
-  const rivals = live
-    .map((value) => (toTagValue(value) === REMOVED ? null : value))
-    .filter((value) => value !== id);
+  const rivals = live.map((value) => idOrNull(toTagValue(value))).filter((value) => value !== id);
   const isStale = local !== null && !live.includes(local);
   return [
     status === 'conflict' &&

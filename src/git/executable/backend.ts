@@ -84,7 +84,6 @@ function parseConfigList(text: string): Config {
 
 /** Uses only plumbing, whose output no user setting changes. */
 class GitBackend implements Backend {
-  readonly name = 'git';
   private readonly promisor: Promisor | undefined;
   private readonly inReftable: boolean;
 

@@ -1,8 +1,8 @@
-import { AmalgamError } from '../../model/errors.js';
 import { decodeBytes } from '../../model/bytes.js';
 import type { RemoteListing } from '../backend.js';
 import { parseRefListing } from '../refs.js';
-import { withoutCredentials } from '../remotes.js';
+import { unreachable } from '../remotes.js';
+import { asLines } from './objects.js';
 import { gitComplaint, type GitRunner } from './runner.js';
 
 const NO_PROMPTS = {
@@ -34,10 +34,7 @@ async function talkTo(
   const result = await git.attempt(args, { env: NO_PROMPTS, timeLimitSeconds: seconds, input });
   if (result.status === 0) return decodeBytes(result.stdout);
   const cause = gitComplaint(result).replace(/ Could not read from remote.*/, '');
-  throw new AmalgamError(
-    'remote-unreachable',
-    withoutCredentials(`can't reach ${remote}: ${cause}`),
-  );
+  throw unreachable(remote, cause);
 }
 
 export async function listRemote(
@@ -62,5 +59,5 @@ export async function fetchQuietly(
   const before = objectsOnly ? ['-c', 'fetch.negotiationAlgorithm=noop'] : [];
   const after = objectsOnly ? ['--filter=blob:none'] : [];
   const args = [...before, 'fetch', ...QUIET_FETCH, ...after, '--stdin', '--', remote];
-  await talkTo(git, remote, args, seconds, wanted.map((item) => `${item}\n`).join(''));
+  await talkTo(git, remote, args, seconds, asLines(wanted));
 }

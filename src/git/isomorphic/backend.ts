@@ -12,16 +12,16 @@ import type {
   RefUpdate,
   RemoteListing,
 } from '../backend.js';
-import { missingObject } from '../commits.js';
+import { commitsAmong, missingObject } from '../commits.js';
 import type { Config } from '../config.js';
 import type { Files } from '../files.js';
 import { readReflogFile, type ReflogEntry } from '../reflog.js';
 import { branchInHeadFile, Refs, TAGS, type RefTarget } from '../refs.js';
-import { localPathOf, rewriteUrl, TRACKED_TAGS } from '../remotes.js';
+import { localPathOf, rewriteUrl, TRACKED_TAGS, unreachable } from '../remotes.js';
 import { commitFile, identity } from './commit-file.js';
 import { readConfigFiles } from './config-file.js';
 import { cannotRead, findLayout, refuseUnreadableLayouts } from './discover.js';
-import { listHttpRemote, unreachable } from './http-remote.js';
+import { listHttpRemote } from './http-remote.js';
 import { ObjectStore } from './object-store.js';
 import { readRefFiles, writeRefFiles } from './ref-store.js';
 import { resolveName } from './resolve.js';
@@ -39,7 +39,6 @@ async function mapInTurn<T, R>(items: readonly T[], map: (item: T) => Promise<R>
 }
 
 class IsomorphicBackend implements Backend {
-  readonly name = 'isomorphic-git';
   readonly git = null;
   private readonly objects: ObjectStore;
 
@@ -90,7 +89,7 @@ class IsomorphicBackend implements Backend {
 
   findFile(commits: readonly string[], path: string): Promise<(BlobInfo | null)[]> {
     return mapInTurn(commits, async (tip) => {
-      const [commit] = await this.commitsAmong([tip]);
+      const [commit] = await commitsAmong(this, [tip]);
       const id = commit && (await this.objects.blobAt(commit, path));
       if (!id) return null;
       const blob = await this.objects.read(id);
@@ -128,8 +127,8 @@ class IsomorphicBackend implements Backend {
     excluded: readonly string[],
     visit: CommitVisitor,
   ): Promise<void> {
-    const hidden = await this.objects.ancestors(await this.commitsAmong(excluded));
-    await this.objects.walk(await this.commitsAmong(tips), hidden, visit);
+    const hidden = await this.objects.ancestors(await commitsAmong(this, excluded));
+    await this.objects.walk(await commitsAmong(this, tips), hidden, visit);
   }
 
   async mergeBase(a: string, b: string): Promise<string | null> {
@@ -190,10 +189,6 @@ class IsomorphicBackend implements Backend {
     if (!this.files.onDisk) return;
     const message = 'the isomorphic-git backend never changes a repository on disk; that takes git';
     throw new AmalgamError('unsupported', message);
-  }
-
-  private async commitsAmong(ids: readonly string[]): Promise<string[]> {
-    return (await this.peel(ids)).flatMap((found) => (found?.type === 'commit' ? [found.id] : []));
   }
 
   /** A remote on the same file system is opened directly. */

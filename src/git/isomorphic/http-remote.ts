@@ -1,12 +1,8 @@
 import * as git from 'isomorphic-git';
 import http from 'isomorphic-git/http/node';
-import { AmalgamError, toAmalgamError } from '../../model/errors.js';
+import { toAmalgamError } from '../../model/errors.js';
 import type { RemoteListing } from '../backend.js';
-import { withoutCredentials } from '../remotes.js';
-
-export function unreachable(url: string, cause: string): AmalgamError {
-  return new AmalgamError('remote-unreachable', withoutCredentials(`can't reach ${url}: ${cause}`));
-}
+import { unreachable } from '../remotes.js';
 
 export async function listHttpRemote(url: string, seconds: number): Promise<RemoteListing> {
   // The library would try HTTP on any URL.
