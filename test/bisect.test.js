@@ -11,7 +11,7 @@ import {
   ROUNDS,
   seeded,
 } from './support/graphs.js';
-import { CLI, hintsIn, Repo, temporaryFolder } from './support/sandbox.js';
+import { CLI, hintsIn, Repo, ROOT, temporaryFolder } from './support/sandbox.js';
 
 const SETS = ['goods', 'bads', 'range', 'pruned', 'untested', 'ignored'];
 
@@ -208,7 +208,12 @@ t.test('run, from the command line', async (t) => {
   const start = () => repo.git('bisect', 'start', ids[17], ids[11]);
   const isGood = ['sh', '-c', `! git merge-base --is-ancestor ${ids[5]} HEAD`];
   start();
-  for (const command of [['no-such-command'], ['sh', '-c', 'exit 200']]) {
+  for (const command of [
+    ['no-such-command'],
+    ['exit', '1'],
+    ['sh', '-c', 'exit 200'],
+    ['sh', '-c', 'kill -KILL $$'],
+  ]) {
     t.match(
       [repo.tryAmalgam('bisect', 'run', ...command).status, repo.json('bisect').counts],
       [1, { good: 1, bad: 1 }],
@@ -216,18 +221,25 @@ t.test('run, from the command line', async (t) => {
     );
   }
 
-  const trapping = ['sh', '-c', 'trap "exit 1" INT; echo started; while :; do sleep 0.05; done'];
-  const child = spawn(process.execPath, [CLI, 'bisect', 'run', ...trapping], {
-    cwd: repo.dir,
-    detached: true,
-  });
-  await once(child.stdout, 'data');
-  process.kill(-child.pid, 'SIGINT');
-  t.same(
-    [(await once(child, 'close'))[0], repo.json('bisect').counts.bad],
-    [130, 1],
-    'Ctrl-C is no verdict',
-  );
+  // The command presses Ctrl-C for its whole process group, as a terminal would.
+  const deaf = ['--require', `${ROOT}/test/support/deaf-to-ctrl-c.cjs`];
+  for (const [reaction, preload] of [
+    ['trap "exit 1" INT', []],
+    ['trap "exit 1" INT', deaf],
+    ['trap "exit 0" INT', deaf],
+    ['trap "" INT', deaf],
+    ['trap - INT', deaf],
+  ]) {
+    const command = ['sh', '-c', `${reaction}; kill -INT 0`];
+    const child = spawn(process.execPath, [...preload, CLI, 'bisect', 'run', ...command], {
+      cwd: repo.dir,
+      detached: true,
+      stdio: 'ignore',
+    });
+    const [status] = await once(child, 'close');
+    const { good, bad } = repo.json('bisect').counts;
+    t.same([status, good, bad], [130, 1, 1], `Ctrl-C is no verdict: ${reaction}`);
+  }
 
   const { status, stdout, stderr } = repo.tryAmalgam('bisect', 'run', ...isGood);
   t.match(

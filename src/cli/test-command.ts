@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { setImmediate } from 'node:timers/promises';
+import { once } from 'node:events';
 import type { BisectTest } from '../api/bisect/run.js';
 import { refusal, type AmalgamError } from '../model/errors.js';
 import { hint, shortId } from '../model/wording.js';
@@ -7,6 +7,12 @@ import { tell } from './output.js';
 
 const SKIP = 125;
 const CANNOT_RUN = [126, 127];
+
+/**
+ * A command may catch Ctrl-C and exit with 1, and Node may tell of that exit before it tells of the
+ * signal. A shell hears the two in order, so one waits for the command and then dies of the signal.
+ */
+const WITNESS = `trap 'trap - INT; kill -INT $$' INT; (exec "$@"); exit $?`;
 
 /** The user's command as a test, judged by its exit status as `git bisect run` judges it. */
 export class TestCommand {
@@ -47,18 +53,14 @@ export class TestCommand {
 
   private async run(): Promise<number> {
     if (this.interrupted) throw this.stopped('interrupted');
-    const status = await new Promise<number | null>((resolve, reject) => {
-      spawn('sh', ['-c', 'exec "$@"', 'sh', ...this.words], {
-        cwd: this.cwd,
-        stdio: ['inherit', this.quiet ? 2 : 'inherit', 'inherit'],
-      })
-        .on('error', reject)
-        .on('close', resolve);
+    const shell = spawn('sh', ['-c', WITNESS, 'sh', ...this.words], {
+      cwd: this.cwd,
+      stdio: ['inherit', this.quiet ? 2 : 'inherit', 'inherit'],
     });
-    // A command may catch the same Ctrl-C and exit with 1, which must not count as a verdict.
-    await setImmediate();
+    const [status, signal] = (await once(shell, 'close')) as [number | null, string | null];
+    if (signal === 'SIGINT') this.interrupted = true;
     if (this.interrupted) throw this.stopped('interrupted');
-    if (status === null) throw this.stopped('the command was killed by a signal');
+    if (status === null) throw this.stopped(`the command was killed by ${signal}`);
     if (status > 127) throw this.stopped(`the command exited with ${status}`);
     return status;
   }
