@@ -1,4 +1,4 @@
-import { execFile } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { promisify } from 'node:util';
@@ -107,6 +107,46 @@ t.test('a failing commit hook, and a held lock', async (t) => {
     [repo.tryAmalgam('tags', 'sync'), repo.id('moved')],
     [{ status: 1, stderr: /moved\.lock/ }, A],
   );
+});
+
+/** Runs `script` before every `git` command that has `word` among its arguments. */
+function withGitThat(repo, word, script) {
+  const bin = new Repo(temporaryFolder());
+  const git = repo.sh('command -v git');
+  bin.write(
+    'git',
+    `#!/bin/sh\ncase " $* " in *" ${word} "*) ${script};; esac\nexec '${git}' "$@"\n`,
+    0o755,
+  );
+  return repo.with({ PATH: `${bin.dir}:${process.env.PATH}` });
+}
+
+t.test('a Git that is killed has not said no', async (t) => {
+  const repo = editing.copy();
+  const state = () => [repo.refs(), repo.read('A.txt')];
+  const before = state();
+  for (const args of [['log', 'present("HEAD@{0}")'], ['update']]) {
+    t.match(withGitThat(repo, '--verify', 'kill -KILL $$').tryAmalgam(...args), {
+      status: 3,
+      stderr: /^error: git rev-parse failed: it was killed by SIGKILL\n$/,
+    });
+  }
+  t.same(state(), before);
+});
+
+t.test('Ctrl-C lets a change of refs finish', async (t) => {
+  const repo = bob.copy();
+  repo.git('bisect', 'start', 'HEAD', A);
+  // The signal goes to the process group of our executable, as a terminal would send it.
+  const script = 'kill -INT -$PPID; echo survived > .git/update-ref-ran';
+  const env = { ...process.env, ...withGitThat(repo, 'update-ref', script).env };
+  const child = spawn(process.execPath, [CLI, 'bisect', 'run', 'sh', '-c', 'kill -INT 0'], {
+    cwd: repo.dir,
+    env,
+    detached: true,
+    stdio: 'ignore',
+  });
+  t.same([(await once(child, 'close'))[0], repo.read('.git/update-ref-ran')], [130, 'survived\n']);
 });
 
 t.test('many hooks at once record each change once', async (t) => {

@@ -1,4 +1,3 @@
-import { decodeBytes } from '../../model/bytes.js';
 import { AmalgamError } from '../../model/errors.js';
 import { REMOVED } from '../../model/tag-value.js';
 import type {
@@ -110,9 +109,9 @@ class GitBackend implements Backend {
     if (!this.inReftable) return readReflogFile(this.files, `${this.layout.commonDir}/logs/${ref}`);
     const flags = ['--walk-reflogs', '--no-show-signature', '--no-color', '--date=unix'];
     const format = '--format=%H%x00%gn%x00%gd%x00%gs';
-    const { stdout } = await this.git.attempt(['log', ...flags, format, ref, '--']);
+    const log = await this.git.textIfAny(['log', ...flags, format, ref, '--']);
     let before = REMOVED;
-    return decodeBytes(stdout)
+    return (log ?? '')
       .split('\n')
       .slice(0, -1)
       .reverse()
@@ -213,6 +212,7 @@ class GitBackend implements Backend {
     );
     await this.git.run(['update-ref', '--no-deref', '-m', reason, '--stdin', '-z'], {
       input: input.join(''),
+      uninterruptible: true,
       failure: 'refused',
     });
   }

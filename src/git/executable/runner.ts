@@ -9,18 +9,23 @@ export interface RunOptions {
   onLines?: (lines: string[]) => boolean;
   /** Runs Git with no terminal, and stops it and all that it started after this long. */
   timeLimitSeconds?: number;
+  /** Keeps Ctrl-C from Git, which can leave a lock behind. For what is brief and never prompts. */
+  uninterruptible?: boolean;
   /** The code of the error if Git fails. */
   failure?: ErrorCode;
 }
 
 export interface RunResult {
   status: number;
+  /** What killed Git, unless we stopped it. Its status is then no answer. */
+  signal: NodeJS.Signals | null;
   stdout: Buffer;
   stderr: string;
 }
 
 /** Git's complaint as one line, without its advice. */
-export function gitComplaint({ stderr, status }: RunResult): string {
+export function gitComplaint({ stderr, status, signal }: RunResult): string {
+  if (signal !== null) return `it was killed by ${signal}`;
   const lines = stderr.split('\n').map((line) => line.trim());
   const causes = lines.filter((line) => line !== '' && !/^(hint|warning):/.test(line));
   const text = causes
@@ -28,6 +33,11 @@ export function gitComplaint({ stderr, status }: RunResult): string {
     .join(' ')
     .replace(/\b(fatal|error): /g, '');
   return text || `it exited with ${status}`;
+}
+
+function failureOf(args: readonly string[], result: RunResult, code?: ErrorCode): AmalgamError {
+  const command = args.find((arg, i) => !arg.startsWith('-') && args[i - 1] !== '-c');
+  return new AmalgamError(code ?? 'unreadable', `git ${command} failed: ${gitComplaint(result)}`);
 }
 
 /** Runs `git` in one repository. Arguments never pass through a shell. */
@@ -44,18 +54,22 @@ export class GitRunner {
     return decodeBytes((await this.run(args, options)).stdout);
   }
 
-  /** The first line, or null if Git says no, for questions that may have no answer. */
+  /** The output, or null if Git says no, for questions that may have no answer. */
+  async textIfAny(args: readonly string[]): Promise<string | null> {
+    const result = await this.attempt(args);
+    if (result.signal !== null) throw failureOf(args, result);
+    return result.status === 0 ? decodeBytes(result.stdout) : null;
+  }
+
+  /** The first line of such an answer. */
   async ask(args: readonly string[]): Promise<string | null> {
-    const { status, stdout } = await this.attempt(args);
-    return status === 0 ? decodeBytes(stdout).split('\n', 1)[0] : null;
+    return (await this.textIfAny(args))?.split('\n', 1)[0] ?? null;
   }
 
   async run(args: readonly string[], options: RunOptions = {}): Promise<RunResult> {
     const result = await this.attempt(args, options);
-    if (result.status === 0) return result;
-    const command = args.find((arg, i) => !arg.startsWith('-') && args[i - 1] !== '-c');
-    const message = `git ${command} failed: ${gitComplaint(result)}`;
-    throw new AmalgamError(options.failure ?? 'unreadable', message);
+    if (result.status !== 0) throw failureOf(args, result, options.failure);
+    return result;
   }
 
   /** Resolves whatever the exit status. */
@@ -68,7 +82,7 @@ export class GitRunner {
         cwd: this.cwd,
         env: options.env ? { ...this.env, ...options.env } : this.env,
         stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
-        detached: timeLimitSeconds !== undefined,
+        detached: options.uninterruptible || timeLimitSeconds !== undefined,
         windowsHide: true,
       });
       const stdout: Buffer[] = [];
@@ -95,9 +109,10 @@ export class GitRunner {
         const message = errorCode(cause) === 'ENOENT' ? 'git is not on PATH' : cause.message;
         reject(new AmalgamError('unsupported', message, { cause }));
       });
-      child.on('close', (status) =>
+      child.on('close', (status, signal) =>
         resolve({
           status: stopped ? 0 : (status ?? 128),
+          signal: stopped ? null : signal,
           stdout: Buffer.concat(stdout),
           stderr: Buffer.concat(stderr).toString(),
         }),
@@ -106,6 +121,7 @@ export class GitRunner {
         limitTime(child, timeLimitSeconds, () =>
           resolve({
             status: 128,
+            signal: null,
             stdout: Buffer.alloc(0),
             stderr: `no answer in ${timeLimitSeconds} s`,
           }),
