@@ -207,6 +207,23 @@ t.test('a commit right after a fetch, and newer commits', async (t) => {
   t.throws(publish, /rejected/, 'origin has indeed moved on');
 });
 
+t.test('the launcher lists the refs, and the hook asks again only if that fails', async (t) => {
+  const { bob, A } = forked();
+  bob.sh(`git tag -am inner inner ${A}; git tag -am outer outer inner; git switch -qc topic`);
+  const commandsOf = (...hook) => {
+    bob.remove('.git/trace');
+    const { stderr } = bob.with({ GIT_TRACE: bob.path('.git/trace') }).run('sh', hook);
+    return [stderr, bob.read('.git/trace').match(/cat-file|for-each-ref/g)];
+  };
+  t.same(commandsOf('.git/hooks/post-checkout', A, A, '1'), ['', null]);
+
+  bob.sh('git switch -q main; git pull -q');
+  t.match(bob.json('tags', 'history', 'outer').events, [{ id: A }], 'a tag of a tag is peeled');
+  bob.write('.git/refs/pull/1/head', `${'1'.repeat(40)}\n`);
+  const [said, commands] = commandsOf('.git/hooks/post-merge', '0');
+  t.match([said, commands[0]], [ONE_HEAD, 'for-each-ref'], 'a broken ref elsewhere is no matter');
+});
+
 t.test('heads --all, and heads of another branch', async (t) => {
   const { bob, other } = forked();
   bob.sh(

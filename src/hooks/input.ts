@@ -12,7 +12,8 @@ export interface HookInput {
 /**
  * The launcher puts the config and the refs ahead of Git's own input, and says so in the
  * environment. Launchers stay in clones, so every later release must read this layout:
- * `<config> NUL <refs> NUL ok NUL <input>`, of which only the last NUL and the input are certain.
+ * `<config> NUL <refs> NUL peeled NUL <input>`, of which only the last NUL and the input are
+ * certain. Without that word the config and the refs are ignored, and Git is asked again.
  */
 export function readHookInput(hook: HookName): HookInput {
   const isPreloaded = process.env.AMALGAM_PRELOADED === '1';
@@ -21,5 +22,5 @@ export function readHookInput(hook: HookName): HookInput {
   if (!isPreloaded) return { text: whole, preloaded: undefined };
   const fields = whole.split('\0');
   const [text = '', mark, refs = ''] = [fields.pop(), fields.pop(), fields.pop()];
-  return { text, preloaded: mark === 'ok' ? { config: fields.join('\0'), refs } : undefined };
+  return { text, preloaded: mark === 'peeled' ? { config: fields.join('\0'), refs } : undefined };
 }

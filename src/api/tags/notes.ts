@@ -1,4 +1,5 @@
 // What a hook tells of tags after a pull: each problem once.
+import { setImmediate } from 'node:timers/promises';
 import { Journal } from '../../git/journal.js';
 import { JsonCache } from '../../git/json-cache.js';
 import { PushWitnesses } from '../../git/push-witness.js';
@@ -18,11 +19,15 @@ import { TipFiles } from './tip-files.js';
 export async function newTagProblems(session: Session, reflogAction = ''): Promise<TagProblem[]> {
   const { refs, backend } = session;
   const path = tagFilePath(session);
-  const tipFiles = await TipFiles.at(session, path, refs.branchTips(), () => refs.tips());
   const pull = readPull(session, reflogAction);
+  const [tipFiles, refsDigest] = await Promise.all([
+    TipFiles.at(session, path, refs.branchTips(), () => refs.tips()),
+    // A turn later, Git has been started, and this work fills the wait for it.
+    setImmediate().then(() => digestOfRefs(session)),
+  ]);
 
   // Most pulls change no tag, and going through the journal would double the hook's time.
-  const digest = await digestOf(session, pull, tipFiles);
+  const digest = await digestOf(session, pull, tipFiles, refsDigest);
   const tracked = refs.under(`${TRACKED_TAGS}${pull.remote?.tagFolder}/`);
   const isUneventful =
     Journal.endsChecked(backend, digest) &&
@@ -39,22 +44,34 @@ export async function newTagProblems(session: Session, reflogAction = ''): Promi
     journal,
     (files) => new TagBook(session, path, files, journal, place),
   );
-  const checked = session.refs === refs ? digest : await digestOf(session, pull, tipFiles);
+  const checked =
+    session.refs === refs
+      ? digest
+      : await digestOf(session, pull, tipFiles, await digestOfRefs(session));
   if (!Journal.endsChecked(backend, checked)) journal.markChecked(checked);
   return problems;
 }
 
 /** Stands for all that the notes depend on, other than the journal. */
-async function digestOf(
-  { refs, config }: Session,
+function digestOf(
+  { config }: Session,
   pull: Pull,
   tipFiles: TipFiles,
+  refsDigest: string,
 ): Promise<string> {
   const settings = [listRemotes(config), pull.remote?.name, config.all('amalgam.floatingTag')];
-  let text = JSON.stringify([settings, tipFiles.blobIds()]);
+  return hashOf(JSON.stringify([settings, tipFiles.blobIds(), refsDigest]));
+}
+
+function digestOfRefs({ refs }: Session): Promise<string> {
+  let text = '';
   refs.all.forEach(({ object }, ref) => {
     if (ref.startsWith(TAGS) || ref.startsWith(TRACKED_TAGS)) text += object + ref;
   });
+  return hashOf(text);
+}
+
+async function hashOf(text: string): Promise<string> {
   const { createHash } = await import('node:crypto');
   return createHash('sha256').update(text).digest('hex').slice(0, 24);
 }

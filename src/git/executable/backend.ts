@@ -16,7 +16,7 @@ import { Config } from '../config.js';
 import { Files } from '../files.js';
 import { promisorRemote, usesReftable } from '../layout.js';
 import { readReflogFile, type ReflogEntry } from '../reflog.js';
-import type { Refs } from '../refs.js';
+import { parseRefListing, type Refs } from '../refs.js';
 import { remoteTimeLimit } from '../remotes.js';
 import { FileCommitter } from './commit-file.js';
 import { discover, runnerIn } from './discover.js';
@@ -28,11 +28,11 @@ import {
   presentObjects,
   type Promisor,
 } from './partial-clone.js';
-import { completeRefs, listRefs } from './ref-listing.js';
+import { completeRefs, listRefs, withHead } from './ref-listing.js';
 import { fetchQuietly, listRemote } from './remote.js';
 import { gitComplaint, GitRunner } from './runner.js';
 
-/** What `git config --list -z` and `listRefs` have printed a moment ago. */
+/** What `git config --list -z` and `git show-ref --dereference` have printed a moment ago. */
 export interface Preloaded {
   config: string;
   refs: string;
@@ -62,7 +62,10 @@ export async function openWithGit(
   const inSubfolder = layout.workTree !== null && layout.prefix !== '';
   const git = inSubfolder ? new GitRunner(layout.workTree ?? dir, here.env) : here;
   const backend = new GitBackend(git, files, layout, config);
-  return { backend, config, refs: await completeRefs(backend, git, await listed) };
+  const refs = preloaded
+    ? await withHead(backend, git, parseRefListing(preloaded.refs))
+    : await completeRefs(backend, git, await listed);
+  return { backend, config, refs };
 }
 
 async function listConfig(git: GitRunner): Promise<Config> {

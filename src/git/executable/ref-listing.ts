@@ -5,7 +5,10 @@ import { BRANCHES, branchInHeadFile, Refs, TAGS, type Head, type RefTarget } fro
 import { TRACKED_TAGS } from '../remotes.js';
 import type { GitRunner } from './runner.js';
 
-/** Opens no object, which for a thousand tags would map much of a large pack into memory. */
+/**
+ * Opens no object, which for a thousand tags would map much of a large pack into memory.
+ * Unlike `show-ref`, it also works where there is no ref, or a broken one.
+ */
 export function listRefs(git: GitRunner): Promise<string> {
   return git.text(['for-each-ref', '--format=%(objectname)%(refname)']);
 }
@@ -33,6 +36,14 @@ export async function completeRefs(
     if (!found) throw missingObject(unpeeled[i].object);
     unpeeled[i].peeled = found.id;
   });
+  return withHead(backend, git, all);
+}
+
+export async function withHead(
+  backend: Backend,
+  git: GitRunner,
+  all: Map<string, RefTarget>,
+): Promise<Refs> {
   return new Refs(await readHead(backend, git, all), all);
 }
 
