@@ -1,6 +1,6 @@
 // The post-* hooks through real Git: what they say, and when they say nothing.
 import t from 'tap';
-import { hintsIn, Repo, team, temporaryFolder } from './support/sandbox.js';
+import { CLI, hintsIn, Repo, team, temporaryFolder } from './support/sandbox.js';
 
 const OURS =
   /^(updated to|\d+ other |newer commits|created new head|note:|warning: in|git-amalgam)/;
@@ -210,18 +210,15 @@ t.test('a commit right after a fetch, and newer commits', async (t) => {
 t.test('the launcher lists the refs, and the hook asks again only if that fails', async (t) => {
   const { bob, A } = forked();
   bob.sh(`git tag -am inner inner ${A}; git tag -am outer outer inner; git switch -qc topic`);
-  const commandsOf = (...hook) => {
-    bob.remove('.git/trace');
-    const { stderr } = bob.with({ GIT_TRACE: bob.path('.git/trace') }).run('sh', hook);
-    return [stderr, bob.read('.git/trace').match(/cat-file|for-each-ref/g)];
-  };
-  t.same(commandsOf('.git/hooks/post-checkout', A, A, '1'), ['', null]);
+  const traced = bob.with({ GIT_TRACE: bob.path('.git/trace') });
+  traced.must('.git/hooks/post-checkout', [A, A, '1']);
+  t.same(bob.read('.git/trace').match(/show-ref|cat-file|for-each-ref/g), ['show-ref']);
 
   bob.sh('git switch -q main; git pull -q');
   t.match(bob.json('tags', 'history', 'outer').events, [{ id: A }], 'a tag of a tag is peeled');
-  bob.write('.git/refs/pull/1/head', `${'1'.repeat(40)}\n`);
-  const [said, commands] = commandsOf('.git/hooks/post-merge', '0');
-  t.match([said, commands[0]], [ONE_HEAD, 'for-each-ref'], 'a broken ref elsewhere is no matter');
+  const cutShort = `\0${bob.id()} refs/heads/main\n\0`;
+  const preloaded = bob.with({ AMALGAM_PRELOADED: '1' });
+  t.match(preloaded.run(CLI, ['hook', 'post-merge', '0'], { input: cutShort }).stderr, ONE_HEAD);
 });
 
 t.test('heads --all, and heads of another branch', async (t) => {

@@ -7,7 +7,7 @@ import type { GitRunner } from './runner.js';
 
 /**
  * Opens no object, which for a thousand tags would map much of a large pack into memory.
- * Unlike `show-ref`, it also works where there is no ref, or a broken one.
+ * Unlike `show-ref`, it also succeeds where there is no ref.
  */
 export function listRefs(git: GitRunner): Promise<string> {
   return git.text(['for-each-ref', '--format=%(objectname)%(refname)']);
