@@ -247,6 +247,13 @@ t.test('odd files: another place, another encoding, bad lines', async (t) => {
   t.notMatch(repo.amalgam('tags'), 'not a ref');
 });
 
+t.test('the journal keeps its place after names of several bytes a letter', async (t) => {
+  const { bob, A, B } = team((first, commits) => first.git('tag', 'größe-版本', commits.A));
+  t.equal(bob.tryAmalgam('tags', 'set', '--local', '-f', 'größe-版本', B).stderr, '');
+  t.match(bob.json('tags'), [{ name: 'größe-版本', id: B, obsolete: [A] }]);
+  t.equal(bob.read('.git/amalgam/journal').match(/"decided"/g).length, 1);
+});
+
 t.test('a journal of format 1 opens whole', async (t) => {
   const repo = Repo.init();
   repo.git('remote', 'add', 'origin', 'https://example.com/team/project.git');

@@ -1,4 +1,5 @@
 // The history of tag refs that Git does not keep. The format is in docs/architecture.md.
+import { decodeBytes } from '../model/bytes.js';
 import { entryOf } from '../model/collections.js';
 import { AmalgamError, toAmalgamError } from '../model/errors.js';
 import { STEP_KINDS, type Step } from '../model/ref-history.js';
@@ -62,7 +63,7 @@ export class Journal {
   private readonly places = new Map<string | undefined, Map<string, RefMemory>>();
   private last = { run: 0, writer: '' };
   private readonly winners = new Set<string>();
-  private read = { characters: 0, lines: 0, endsOpen: false };
+  private read = { bytes: 0, lines: 0, endsOpen: false };
 
   constructor(private readonly backend: Backend) {
     this.path = ownPath(backend, 'journal');
@@ -108,8 +109,8 @@ export class Journal {
   private append(records: JournalRecord[]): boolean {
     const stamp = { run: this.last.run + 1, writer: Math.random().toString(36).slice(2, 10) };
     if (!this.writeError) {
-      const { characters, endsOpen } = this.read;
-      const opening = endsOpen ? '\n' : characters === 0 ? `{"journal":${VERSION}}\n` : '';
+      const { bytes, endsOpen } = this.read;
+      const opening = endsOpen ? '\n' : bytes === 0 ? `{"journal":${VERSION}}\n` : '';
       const lines = records.map((record) => `${JSON.stringify({ ...stamp, ...record })}\n`);
       try {
         this.backend.files.append(this.path, opening + lines.join(''));
@@ -126,8 +127,8 @@ export class Journal {
   }
 
   private catchUp(): void {
-    const text = this.backend.files.readText(this.path) ?? '';
-    const lines = text.slice(this.read.characters).split('\n');
+    const content = this.backend.files.read(this.path) ?? Buffer.alloc(0);
+    const lines = decodeBytes(content.subarray(this.read.bytes)).split('\n');
     const open = lines.pop() ?? '';
     for (const line of lines) {
       this.read.lines++;
@@ -137,7 +138,7 @@ export class Journal {
     }
     // An open line is read again next time: another process may still be writing it.
     if (open !== '' && !this.readLine(open)) this.damagedLines.push(this.read.lines + 1);
-    this.read.characters = text.length - open.length;
+    this.read.bytes = content.lastIndexOf('\n') + 1;
     this.read.endsOpen = open !== '';
   }
 
