@@ -97,6 +97,11 @@ export class Journal {
     return [...(this.places.get(remote)?.keys() ?? [])];
   }
 
+  /** Those that were there when last seen. */
+  presentNames(remote: string): string[] {
+    return this.names(remote).filter((name) => this.valueOf(remote, name) !== REMOVED);
+  }
+
   /** Appends what `plan` gives, and plans again if another process wrote first. */
   async update(plan: () => JournalRecord[] | Promise<JournalRecord[]>): Promise<void> {
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {

@@ -5,6 +5,7 @@ import type { Backend } from './backend.js';
 import { tryFiles } from './files.js';
 import { ownPath, usesReftable } from './layout.js';
 import { readReflogFile, type ReflogEntry } from './reflog.js';
+import { foldersOf } from './refs.js';
 import { TRACKED_TAGS } from './remotes.js';
 
 /** No push takes this long. */
@@ -23,9 +24,7 @@ export class PushWitnesses {
     if (usesReftable(this.backend)) return;
     const { files } = this.backend;
     // The empty log of a tag `a` that was never pushed would be in the way of `a/b`.
-    for (const { index } of ref.matchAll(/\//g)) {
-      if (this.refs.has(ref.slice(0, index))) this.release(ref.slice(0, index), true);
-    }
+    for (const folder of foldersOf(ref)) if (this.refs.has(folder)) this.release(folder, true);
     tryFiles(() => {
       files.append(this.logOf(ref), '');
       files.remove(this.witnessOf(ref));

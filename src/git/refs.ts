@@ -79,6 +79,11 @@ export function refsUnder(
   return found;
 }
 
+/** `a` and `a/b` for `a/b/c`: the names that Git can't hold beside it. */
+export function foldersOf(name: string): string[] {
+  return [...name.matchAll(/\//g)].map(({ index }) => name.slice(0, index));
+}
+
 /** Reads lines of `<id> <ref>`, where `<ref>^{}` gives the peeled value of the line before. */
 export function parseRefListing(text: string): Map<string, RefTarget> {
   const refs = new Map<string, RefTarget>();

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { AmalgamError, usageError } from '../model/errors.js';
 import type { Backend } from './backend.js';
 import type { Config } from './config.js';
-import { BRANCHES, REMOTE_BRANCHES } from './refs.js';
+import { BRANCHES, REMOTE_BRANCHES, TAGS } from './refs.js';
 
 export const TRACKED_TAGS = 'refs/amalgam/remotes/';
 const TRACKING_REFSPEC = /^\+refs\/tags\/\*:refs\/amalgam\/remotes\/(.+)\/\*$/;
@@ -15,6 +15,11 @@ export interface Remote {
   refspecs: string[];
   /** The folder under `TRACKED_TAGS` that Git fetches its tags to. It outlives a rename. */
   tagFolder: string | undefined;
+}
+
+/** A tag of this clone, or the tracking ref of a remote's. */
+export function isTagRef(ref: string): boolean {
+  return ref.startsWith(TAGS) || ref.startsWith(TRACKED_TAGS);
 }
 
 export function trackingRefspec(folder: string): string {

@@ -1,3 +1,4 @@
+import type { CommitSet } from './commit-set.js';
 import { Dag } from './dag.js';
 import { IdTable } from './id-table.js';
 
@@ -17,6 +18,16 @@ export interface Graph {
   dag: Dag;
   idOf(commit: number): string;
   find(id: string): number | undefined;
+}
+
+/** Earliest first. */
+export function idsOf(graph: Graph, set: CommitSet): string[] {
+  return [...set.toArray()].map((commit) => graph.idOf(commit));
+}
+
+/** Ids that the graph lacks are left out. */
+export function commitsOf(graph: Graph, ids: Iterable<string>): CommitSet {
+  return graph.dag.setOf([...ids].flatMap((id) => graph.find(id) ?? []));
 }
 
 /** Every commit met so far, parents first. It only grows, so it may hold unreachable commits. */

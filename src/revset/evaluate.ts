@@ -1,4 +1,5 @@
 import { CommitSet } from '../model/commit-set.js';
+import { commitsOf } from '../model/commit-table.js';
 import type { Dag } from '../model/dag.js';
 import {
   NO_CHILD,
@@ -160,7 +161,7 @@ class Evaluator {
       set: async (position) => (await selection(position)).set,
       text,
       number: (position, fallback) => (args[position] ? Number(text(position)) : fallback),
-      commitsOf: (ids) => dag.setOf([...ids].flatMap((id) => host.graph.find(id) ?? [])),
+      commitsOf: (ids) => commitsOf(host.graph, ids),
       fail: (position, message, code) =>
         mistake(this.source, args[position] ?? node, message, code),
     };

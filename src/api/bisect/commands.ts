@@ -4,7 +4,7 @@ import { requireGit } from '../../git/layout.js';
 import { WorkTree } from '../../git/work-tree.js';
 import { contradiction, directionOf } from '../../model/bisect-search.js';
 import { opposite, type Verdict } from '../../model/bisect-sets.js';
-import type { CommitSet } from '../../model/commit-set.js';
+import { idsOf } from '../../model/commit-table.js';
 import { AmalgamError, refusal, toAmalgamError, usageError } from '../../model/errors.js';
 import { hint, shortId } from '../../model/wording.js';
 import { runQuery, selectOne } from '../query.js';
@@ -50,13 +50,15 @@ export async function markCommits(
 
   if (!bisection) await git.run(['bisect', 'start'], { failure: 'refused' });
   const marks = { ...before, [verdict]: before[verdict].or(selection.set) };
-  const idsOf = (set: CommitSet): string[] =>
-    [...set.toArray()].map((commit) => graph.idOf(commit));
   await session.rereadRefs();
   await writeMarks(session, await requireBisection(session), {
     verdict,
-    ids: idsOf(selection.set.minus(before[verdict])),
-    all: { good: idsOf(marks.good), bad: idsOf(marks.bad), skip: idsOf(marks.skip) },
+    ids: idsOf(graph, selection.set.minus(before[verdict])),
+    all: {
+      good: idsOf(graph, marks.good),
+      bad: idsOf(graph, marks.bad),
+      skip: idsOf(graph, marks.skip),
+    },
     seeking: directionOf(graph.dag, marks),
   });
   await session.rereadRefs();

@@ -1,7 +1,6 @@
 import type { StoredBisection } from '../../git/bisect-state.js';
 import type { BisectMarks } from '../../model/bisect-sets.js';
-import type { CommitSet } from '../../model/commit-set.js';
-import type { Graph } from '../../model/commit-table.js';
+import { commitsOf, type Graph } from '../../model/commit-table.js';
 
 export function markedIds(stored: StoredBisection | null): string[] {
   if (!stored) return [];
@@ -12,12 +11,10 @@ export function markedIds(stored: StoredBisection | null): string[] {
 }
 
 export function marksOn(graph: Graph, stored: StoredBisection | null): BisectMarks {
-  const setOf = (ids: string[] = []): CommitSet =>
-    graph.dag.setOf(ids.flatMap((id) => graph.find(id) ?? []));
   return {
-    good: setOf(stored?.marks.good),
-    bad: setOf(stored?.marks.bad),
-    skip: setOf(stored?.marks.skip),
+    good: commitsOf(graph, stored?.marks.good ?? []),
+    bad: commitsOf(graph, stored?.marks.bad ?? []),
+    skip: commitsOf(graph, stored?.marks.skip ?? []),
     current: graph.find(stored?.current ?? ''),
   };
 }

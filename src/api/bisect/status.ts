@@ -12,7 +12,7 @@ import {
   type Side,
 } from '../../model/bisect-sets.js';
 import type { CommitSet } from '../../model/commit-set.js';
-import type { Graph } from '../../model/commit-table.js';
+import { commitsOf, idsOf, type Graph } from '../../model/commit-table.js';
 import { firstParentAncestors } from '../../model/generations.js';
 import type { Session } from '../session.js';
 import { markedIds, marksOn } from './marks.js';
@@ -102,12 +102,13 @@ async function scopeOf(
   }
   const git = requireGit(backend, 'read a bisection that is limited to paths');
   const flags = ['--stdin', ...(stored.firstParent ? ['--first-parent'] : [])];
-  const idsOf = (side: Side): string[] =>
-    [...marks[side].toArray()].map((mark) => graph.idOf(mark));
-  const ends = [...idsOf(newer), ...idsOf(opposite(newer)).map((id) => `^${id}`)];
+  const ends = [
+    ...idsOf(graph, marks[newer]),
+    ...idsOf(graph, marks[opposite(newer)]).map((id) => `^${id}`),
+  ];
   if (marks[newer].isEmpty()) return undefined;
   const listed = await git.text(['rev-list', ...flags, '--', ...stored.paths], {
     input: asLines(ends),
   });
-  return dag.setOf(listed.split('\n').flatMap((id) => graph.find(id) ?? []));
+  return commitsOf(graph, listed.split('\n'));
 }

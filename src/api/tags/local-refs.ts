@@ -1,5 +1,5 @@
 import type { RefUpdate } from '../../git/backend.js';
-import { TAGS } from '../../git/refs.js';
+import { foldersOf, TAGS } from '../../git/refs.js';
 import { isRefName } from '../../model/tag-value.js';
 import type { Session } from '../session.js';
 
@@ -30,10 +30,6 @@ export class RefNames {
     this.taken.add(name);
     for (const folder of foldersOf(name)) this.folders.set(folder, name);
   }
-}
-
-function foldersOf(name: string): string[] {
-  return [...name.matchAll(/\//g)].map(({ index }) => name.slice(0, index));
 }
 
 /** Points tags at objects, or deletes them for null, keeping what they held. */

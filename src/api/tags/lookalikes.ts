@@ -2,7 +2,6 @@ import type { RemoteListing } from '../../git/backend.js';
 import type { Journal } from '../../git/journal.js';
 import { BRANCHES, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
 import { groupBy, once } from '../../model/collections.js';
-import { REMOVED } from '../../model/tag-value.js';
 import type { Session } from '../session.js';
 import type { Place } from './places.js';
 
@@ -15,9 +14,7 @@ export function lookalikeWarnings(
   pushed: readonly string[],
 ): (name: string) => string[] {
   const bySpelling = once(() => {
-    const remote = journal
-      .names(place.key)
-      .filter((name) => journal.valueOf(place.key, name) !== REMOVED);
+    const remote = journal.presentNames(place.key);
     return groupBy([...refs.under(TAGS).keys(), ...remote, ...pushed], (name) =>
       name.toLowerCase(),
     );

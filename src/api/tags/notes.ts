@@ -3,9 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { Journal } from '../../git/journal.js';
 import { JsonCache } from '../../git/json-cache.js';
 import { PushWitnesses } from '../../git/push-witness.js';
-import { TAGS } from '../../git/refs.js';
-import { listRemotes, TRACKED_TAGS } from '../../git/remotes.js';
-import { REMOVED } from '../../model/tag-value.js';
+import { isTagRef, listRemotes, TRACKED_TAGS } from '../../git/remotes.js';
 import type { Session } from '../session.js';
 import { recordSightings } from './ask-remote.js';
 import { TagBook } from './book.js';
@@ -66,7 +64,7 @@ function digestOf(
 function digestOfRefs({ refs }: Session): Promise<string> {
   let text = '';
   refs.all.forEach(({ object }, ref) => {
-    if (ref.startsWith(TAGS) || ref.startsWith(TRACKED_TAGS)) text += object + ref;
+    if (isTagRef(ref)) text += object + ref;
   });
   return hashOf(text);
 }
@@ -82,9 +80,7 @@ async function recordRemovals(
   place: Place,
   present: ReadonlySet<string>,
 ): Promise<void> {
-  const gone = journal
-    .names(place.key)
-    .filter((name) => !present.has(name) && journal.valueOf(place.key, name) !== REMOVED);
+  const gone = journal.presentNames(place.key).filter((name) => !present.has(name));
   if (gone.length > 0)
     await recordSightings(session, journal, place, new Map(gone.map((name) => [name, null])));
 }

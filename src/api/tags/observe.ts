@@ -82,16 +82,13 @@ async function noteAddresses(session: Session, journal: Journal): Promise<Set<st
   );
   await journal.update(() => [
     ...relocated.flatMap(({ key }) =>
-      journal
-        .names(key)
-        .filter((name) => journal.valueOf(key, name) !== REMOVED)
-        .map((name): JournalRecord => ({
-          time: now(),
-          remote: key,
-          name,
-          value: null,
-          how: 'asked',
-        })),
+      journal.presentNames(key).map((name): JournalRecord => ({
+        time: now(),
+        remote: key,
+        name,
+        value: null,
+        how: 'asked',
+      })),
     ),
     ...tracked
       .filter(({ key, address }) => journal.addresses.get(key) !== address)

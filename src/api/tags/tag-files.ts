@@ -1,6 +1,7 @@
 import type { BlobInfo } from '../../git/backend.js';
 import { readBlobs } from '../../git/commits.js';
-import { unique } from '../../model/collections.js';
+import { entryOf, unique } from '../../model/collections.js';
+import { idsOf } from '../../model/commit-table.js';
 import { usageError, type AmalgamError } from '../../model/errors.js';
 import {
   MAX_TAG_FILE_BYTES,
@@ -42,9 +43,8 @@ export async function versionsAt(
   const distinct = unique(commits);
   const versions = new Map<string, Version>();
   (await backend.findFile(distinct, path)).forEach((blob, i) => {
-    if (!blob) return;
-    if (!versions.has(blob.id)) versions.set(blob.id, { ...blob, commits: [] });
-    versions.get(blob.id)?.commits.push(distinct[i]);
+    if (blob)
+      entryOf(versions, blob.id, () => ({ ...blob, commits: [] })).commits.push(distinct[i]);
   });
   return [...versions.values()];
 }
@@ -84,12 +84,8 @@ export async function tagFilesAtHeads(
 ): Promise<HeadFile[]> {
   if (!(await usesTagFile(session, path, extraTips))) return [];
   const graph = await session.graph(extraTips);
-  const heads = [...graph.dag.heads(graph.dag.all()).toArray()].reverse();
-  const versions = await versionsAt(
-    session,
-    heads.map((head) => graph.idOf(head)),
-    path,
-  );
+  const heads = idsOf(graph, graph.dag.heads(graph.dag.all())).reverse();
+  const versions = await versionsAt(session, heads, path);
   if (versions.length > 1) session.warnIfShallow();
   const files = (await readVersions(session, versions, path)).map((content, i) => ({
     commit: versions[i].commits[0],

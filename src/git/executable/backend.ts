@@ -1,4 +1,3 @@
-import { AmalgamError } from '../../model/errors.js';
 import { REMOVED } from '../../model/tag-value.js';
 import type {
   Backend,
@@ -30,7 +29,7 @@ import {
 } from './partial-clone.js';
 import { completeRefs, listRefs, withHead } from './ref-listing.js';
 import { fetchQuietly, listRemote } from './remote.js';
-import { gitComplaint, GitRunner } from './runner.js';
+import { failureOf, GitRunner } from './runner.js';
 
 /** What `git config --list -z` and `git show-ref --dereference` have printed a moment ago. */
 export interface Preloaded {
@@ -192,10 +191,11 @@ class GitBackend implements Backend {
   }
 
   async mergeBase(a: string, b: string): Promise<string | null> {
-    const result = await this.git.attempt(['merge-base', a, b]);
+    const args = ['merge-base', a, b];
+    const result = await this.git.attempt(args);
     if (result.status === 0) return result.stdout.toString().trim();
     if (result.status === 1 && !/^error:/m.test(result.stderr)) return null;
-    throw new AmalgamError('unreadable', `git merge-base failed: ${gitComplaint(result)}`);
+    throw failureOf(args, result);
   }
 
   listRemote(remote: string, seconds: number): Promise<RemoteListing> {

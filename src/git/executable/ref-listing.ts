@@ -2,7 +2,7 @@ import type { Backend } from '../backend.js';
 import { missingObject } from '../commits.js';
 import { usesReftable } from '../layout.js';
 import { BRANCHES, branchInHeadFile, Refs, TAGS, type Head, type RefTarget } from '../refs.js';
-import { TRACKED_TAGS } from '../remotes.js';
+import { isTagRef } from '../remotes.js';
 import type { GitRunner } from './runner.js';
 
 /**
@@ -26,8 +26,7 @@ export async function completeRefs(
   for (let at = 0, end; (end = listing.indexOf('\n', at)) >= 0; at = end + 1) {
     const object = listing.slice(at, at + idLength);
     const ref = listing.slice(at + idLength, end);
-    const peeled =
-      ref.startsWith(TAGS) || ref.startsWith(TRACKED_TAGS) ? known.get(object) : object;
+    const peeled = isTagRef(ref) ? known.get(object) : object;
     const target = { object, peeled: peeled ?? object };
     if (peeled === undefined) unpeeled.push(target);
     all.set(ref, target);

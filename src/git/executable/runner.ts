@@ -35,7 +35,11 @@ export function gitComplaint({ stderr, status, signal }: RunResult): string {
   return text || `it exited with ${status}`;
 }
 
-function failureOf(args: readonly string[], result: RunResult, code?: ErrorCode): AmalgamError {
+export function failureOf(
+  args: readonly string[],
+  result: RunResult,
+  code?: ErrorCode,
+): AmalgamError {
   const command = args.find((arg, i) => !arg.startsWith('-') && args[i - 1] !== '-c');
   return new AmalgamError(code ?? 'unreadable', `git ${command} failed: ${gitComplaint(result)}`);
 }

@@ -16,8 +16,8 @@ import { commitsAmong, missingObject } from '../commits.js';
 import type { Config } from '../config.js';
 import type { Files } from '../files.js';
 import { readReflogFile, type ReflogEntry } from '../reflog.js';
-import { branchInHeadFile, Refs, TAGS, type RefTarget } from '../refs.js';
-import { localPathOf, rewriteUrl, TRACKED_TAGS, unreachable } from '../remotes.js';
+import { branchInHeadFile, Refs, type RefTarget } from '../refs.js';
+import { isTagRef, localPathOf, rewriteUrl, unreachable } from '../remotes.js';
 import { commitFile, identity } from './commit-file.js';
 import { readConfigFiles } from './config-file.js';
 import { cannotRead, findLayout, refuseUnreadableLayouts } from './discover.js';
@@ -58,8 +58,7 @@ class IsomorphicBackend implements Backend {
     const all = new Map<string, RefTarget>();
     for (const [ref, object] of readRefFiles(this.files, this.layout)) {
       if (ref.startsWith('refs/replace/')) throw cannotRead('replace refs');
-      const mayBeTag = ref.startsWith(TAGS) || ref.startsWith(TRACKED_TAGS);
-      const peeled = mayBeTag ? (await this.objects.peel(object))?.id : object;
+      const peeled = isTagRef(ref) ? (await this.objects.peel(object))?.id : object;
       if (peeled === undefined) throw missingObject(object);
       all.set(ref, { object, peeled });
     }
