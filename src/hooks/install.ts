@@ -146,20 +146,7 @@ export async function checkInstall(
   const problems = unique(
     hooks.flatMap((name) => new HookFile(files, folder, name).problem() ?? []),
   );
-  const git = requireGit(session.backend, 'check the hooks');
-  const launch = await git.attempt([
-    '-c',
-    `alias.amalgam-check=!${RUN_LAUNCHER}`,
-    'amalgam-check',
-    '--version',
-  ]);
-  if (problems.length === 0 && launch.status !== 0) {
-    problems.push(
-      files.exists(launcherPath(session))
-        ? launch.stderr.trim()
-        : 'install has not been run in this clone',
-    );
-  }
+  if (problems.length === 0) problems.push(...(await launchProblems(session)));
   const needsHusky = folder.husky !== undefined && !files.exists(folder.husky);
   const only = hooks.length === HOOK_NAMES.length ? [] : [`--hooks=${hooks.join(',') || 'none'}`];
   const repair = needsHusky
@@ -170,4 +157,14 @@ export async function checkInstall(
   if (folder.husky !== undefined && process.env.HUSKY === '0')
     problems.push('HUSKY=0 turns the hooks off');
   return { ok: problems.length === 0, folder: folder.path, hooks, problems, hints };
+}
+
+/** Starts the launcher as Git would. */
+async function launchProblems(session: Session): Promise<string[]> {
+  const git = requireGit(session.backend, 'check the hooks');
+  const alias = `alias.amalgam-check=!${RUN_LAUNCHER}`;
+  const { status, stderr } = await git.attempt(['-c', alias, 'amalgam-check', '--version']);
+  if (status === 0) return [];
+  const isInstalled = session.backend.files.exists(launcherPath(session));
+  return [isInstalled ? stderr.trim() : 'install has not been run in this clone'];
 }

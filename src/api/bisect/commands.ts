@@ -26,6 +26,15 @@ export async function markCommits(
   revset?: string,
   options: StepOptions = {},
 ): Promise<BisectStatus> {
+  const status = await recordMarks(session, verdict, revset);
+  return status.next === null ? status : goTo(session, status, status.next, options);
+}
+
+export async function recordMarks(
+  session: Session,
+  verdict: Verdict,
+  revset?: string,
+): Promise<BisectStatus> {
   if (!['good', 'bad', 'skip'].includes(verdict))
     throw usageError(`a verdict is good, bad or skip, not "${verdict}"`);
   const git = requireGit(session.backend, 'mark commits');
@@ -62,8 +71,7 @@ export async function markCommits(
     seeking: directionOf(graph.dag, marks),
   });
   await session.rereadRefs();
-  const status = await bisectStatus(session);
-  return status.next === null ? status : goTo(session, status, status.next, options);
+  return bisectStatus(session);
 }
 
 export async function extendBisection(

@@ -3,7 +3,7 @@ import type { Verdict } from '../../model/bisect-sets.js';
 import { refusal } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
 import type { Session } from '../session.js';
-import { goTo, markCommits, requireBisection } from './commands.js';
+import { goTo, recordMarks, requireBisection } from './commands.js';
 import { bisectStatus, type BisectStatus } from './status.js';
 
 export interface TestContext {
@@ -29,22 +29,18 @@ export async function runBisection(session: Session, test: BisectTest): Promise<
       hint('to see where it stands', ['git', 'amalgam', 'bisect']),
     );
   }
-  for (
-    let id = status.next ?? status.extension;
-    id !== null;
-    id = status.next ?? status.extension
-  ) {
-    const [here, current] = [id, status];
-    await goTo(session, current, here);
-    const verdict = await test(here, {
-      subject: (await readCommits(session.backend, [here]))[0].subject,
-      extended: current.next === null,
+  for (;;) {
+    const id = status.next ?? status.extension;
+    if (id === null) return status;
+    await goTo(session, status, id);
+    const verdict = await test(id, {
+      subject: (await readCommits(session.backend, [id]))[0].subject,
+      extended: status.next === null,
       onGoodCommit: async (action) => {
-        await goTo(session, current, (await requireBisection(session)).marks.good[0]);
-        return action().finally(() => goTo(session, current, here));
+        await goTo(session, status, (await requireBisection(session)).marks.good[0]);
+        return action().finally(() => goTo(session, status, id));
       },
     });
-    status = await markCommits(session, verdict, here, { checkout: false });
+    status = await recordMarks(session, verdict, id);
   }
-  return status;
 }

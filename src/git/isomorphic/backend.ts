@@ -27,8 +27,15 @@ import { readRefFiles, writeRefFiles } from './ref-store.js';
 import { resolveName } from './resolve.js';
 
 export async function openWithIsomorphicGit(files: Files, dir: string): Promise<Opened> {
-  const backend = new IsomorphicBackend(files, findLayout(files, dir));
-  return { backend, config: await backend.readConfig(), refs: await backend.readRefs() };
+  const { backend, config } = backendAt(files, dir);
+  return { backend, config, refs: await backend.readRefs() };
+}
+
+function backendAt(files: Files, dir: string): { backend: IsomorphicBackend; config: Config } {
+  const layout = findLayout(files, dir);
+  const config = readConfigFiles(files, layout);
+  refuseUnreadableLayouts(files, layout, config);
+  return { backend: new IsomorphicBackend(files, layout), config };
 }
 
 /** One at a time: the library would otherwise load the same pack once for each. */
@@ -46,7 +53,6 @@ class IsomorphicBackend implements Backend {
     readonly files: Files,
     readonly layout: Layout,
   ) {
-    refuseUnreadableLayouts(files, layout, readConfigFiles(files, layout));
     this.objects = new ObjectStore(files, layout.commonDir);
   }
 
@@ -200,7 +206,6 @@ class IsomorphicBackend implements Backend {
       this.files.exists(p),
     );
     if (dir === undefined) throw unreachable(url, 'there is no repository there');
-    const layout = findLayout(this.files, dir.slice(0, dir.lastIndexOf('/')));
-    return { url, neighbour: new IsomorphicBackend(this.files, layout) };
+    return { url, neighbour: backendAt(this.files, dir.slice(0, dir.lastIndexOf('/'))).backend };
   }
 }
