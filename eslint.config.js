@@ -3,13 +3,14 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-// Imports run one way: cli → hooks → api → revset, git → model.
+// Imports run one way: cli → hooks → api → adapter, revset → git → model.
 const LAYERS_ABOVE = {
   hooks: ['cli'],
   api: ['cli', 'hooks'],
-  revset: ['cli', 'hooks', 'api', 'git'],
-  git: ['cli', 'hooks', 'api', 'revset'],
-  model: ['cli', 'hooks', 'api', 'revset', 'git'],
+  adapter: ['cli', 'hooks', 'api', 'revset'],
+  revset: ['cli', 'hooks', 'api', 'adapter', 'git'],
+  git: ['cli', 'hooks', 'api', 'adapter', 'revset'],
+  model: ['cli', 'hooks', 'api', 'adapter', 'revset', 'git'],
 };
 const PURE_LAYERS = ['model', 'revset'];
 

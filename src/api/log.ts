@@ -4,7 +4,7 @@ import { shownEdges } from '../model/shown-edges.js';
 import { inOrder } from '../revset/host.js';
 import { refNamesByCommit } from './heads/report.js';
 import { runQuery, type QueryResult } from './query.js';
-import type { Session } from './session.js';
+import type { Session } from '../adapter/session.js';
 
 export interface LogEntry {
   id: string;

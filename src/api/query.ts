@@ -9,9 +9,9 @@ import { inOrder, type RevsetHost, type Selection } from '../revset/host.js';
 import { checkLength, parse } from '../revset/parse.js';
 import { compoundWords } from '../revset/scanner.js';
 import { nodesOf, type Node } from '../revset/syntax.js';
-import { markedIds } from './bisect/marks.js';
+import { markedIds } from '../adapter/bisect/marks.js';
 import { revsetHost } from './revset-host.js';
-import type { Session } from './session.js';
+import type { Session } from '../adapter/session.js';
 
 export interface QueryResult {
   host: RevsetHost;

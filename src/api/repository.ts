@@ -12,7 +12,7 @@ import { bisectStatus, type BisectStatus } from './bisect/status.js';
 import { allHeads, branchHeads, type HeadsReport } from './heads/report.js';
 import { update, type UpdateOptions, type UpdateResult } from './heads/update.js';
 import { CommitList, type LogEntry } from './log.js';
-import { Session } from './session.js';
+import { Session } from '../adapter/session.js';
 import { repositoryStatus, type Status } from './status.js';
 import { checkTags, type CheckOptions, type TagCheck } from './tags/check.js';
 import { tagHistory, type TagHistory } from './tags/history.js';

@@ -5,9 +5,9 @@ import { defaultRemote } from '../git/remotes.js';
 import { bisectSets } from '../model/bisect-sets.js';
 import { once } from '../model/collections.js';
 import type { RevsetHost } from '../revset/host.js';
-import { marksOn } from './bisect/marks.js';
-import { familyRefs } from './heads/family.js';
-import type { Session } from './session.js';
+import { marksOn } from '../adapter/bisect/marks.js';
+import { familyRefs } from '../adapter/heads/family.js';
+import type { Session } from '../adapter/session.js';
 
 type Gathered = Pick<RevsetHost, 'graph' | 'resolved' | 'workingParents'> & {
   tags: ReadonlyMap<string, string>;

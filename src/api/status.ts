@@ -1,6 +1,6 @@
 import { bisectStatus, type BisectStatus } from './bisect/status.js';
 import { branchHeads, type HeadsReport } from './heads/report.js';
-import type { Session } from './session.js';
+import type { Session } from '../adapter/session.js';
 import { checkTags } from './tags/check.js';
 import type { TagProblem } from './tags/problems.js';
 

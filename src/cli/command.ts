@@ -1,4 +1,4 @@
-import type { Session, SessionOptions } from '../api/session.js';
+import type { Session, SessionOptions } from '../adapter/session.js';
 import type { Line } from './output.js';
 
 export interface Flag {

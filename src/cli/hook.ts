@@ -1,4 +1,4 @@
-import { Session, type SessionOptions } from '../api/session.js';
+import { Session, type SessionOptions } from '../adapter/session.js';
 import { checkPush } from '../api/tags/push-check.js';
 import { readHookInput, type HookInput } from '../hooks/input.js';
 import { hookNamed } from '../hooks/names.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { Session, type SessionOptions } from '../api/session.js';
+import { Session, type SessionOptions } from '../adapter/session.js';
 import type { BackendName } from '../git/backend.js';
 import { parseArguments } from './arguments.js';
 import { COMMANDS } from './commands/index.js';

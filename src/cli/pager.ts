@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { isatty } from 'node:tty';
-import type { Session } from '../api/session.js';
+import type { Session } from '../adapter/session.js';
 import { ReaderGone, writeTo } from './output.js';
 
 export type Write = (text: string) => Promise<void> | void;

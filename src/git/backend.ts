@@ -1,7 +1,7 @@
+import type { ReflogEntry } from '../model/reflog.js';
 import type { Config } from './config.js';
 import type { GitRunner } from './executable/runner.js';
 import type { Files } from './files.js';
-import type { ReflogEntry } from './reflog.js';
 import type { RefTarget, Refs } from './refs.js';
 
 export type BackendName = 'git' | 'isomorphic-git';

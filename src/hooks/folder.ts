@@ -1,5 +1,5 @@
 import { basename, dirname, relative, resolve } from 'node:path';
-import type { Session } from '../api/session.js';
+import type { Session } from '../adapter/session.js';
 import { requireGit } from '../git/layout.js';
 
 export interface HookFolder {

@@ -1,16 +1,16 @@
 import { branchHeads } from '../api/heads/report.js';
-import type { Session } from '../api/session.js';
+import type { Session } from '../adapter/session.js';
 import {
   launcherPath,
   packagedScript,
   RUN_LAUNCHER,
   writeLauncher,
-} from '../api/setup/launcher.js';
-import { Ledger } from '../api/setup/ledger.js';
-import { registerMergeDriver } from '../api/setup/merge-driver.js';
-import { startTracking, stopTracking, type RemoteTracking } from '../api/setup/tracking.js';
-import { observeTags } from '../api/tags/observe.js';
-import { tagFilePath } from '../api/tags/tag-files.js';
+} from '../adapter/setup/launcher.js';
+import { Ledger } from '../adapter/setup/ledger.js';
+import { registerMergeDriver } from '../adapter/setup/merge-driver.js';
+import { startTracking, stopTracking, type RemoteTracking } from '../adapter/tags/tracking.js';
+import { observeTags } from '../adapter/tags/observe.js';
+import { tagFilePath } from '../adapter/tags/tag-files.js';
 import { requireGit } from '../git/layout.js';
 import { unique } from '../model/collections.js';
 import { refusal, type Hint } from '../model/errors.js';

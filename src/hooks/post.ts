@@ -1,8 +1,8 @@
 // What each `post-*` hook has to tell. Nothing, most of the time.
-import { countOnly } from '../api/ancestry.js';
-import { findHeads, type FamilyHead } from '../api/heads/family.js';
+import { countOnly } from '../adapter/ancestry.js';
+import { findHeads, type FamilyHead } from '../adapter/heads/family.js';
 import { describeHeads, warningFor, type HeadsReport } from '../api/heads/report.js';
-import type { Session } from '../api/session.js';
+import type { Session } from '../adapter/session.js';
 import { newTagProblems } from '../api/tags/notes.js';
 import type { TagProblem } from '../api/tags/problems.js';
 import { readCommits } from '../git/commits.js';

@@ -8,8 +8,8 @@ import { idsOf } from '../../model/commit-table.js';
 import { AmalgamError, refusal, toAmalgamError, usageError } from '../../model/errors.js';
 import { hint, shortId } from '../../model/wording.js';
 import { runQuery, selectOne } from '../query.js';
-import type { Session } from '../session.js';
-import { marksOn } from './marks.js';
+import type { Session } from '../../adapter/session.js';
+import { marksOn } from '../../adapter/bisect/marks.js';
 import { bisectStatus, type BisectStatus } from './status.js';
 
 export interface StepOptions {
@@ -38,7 +38,7 @@ export async function recordMarks(
   if (!['good', 'bad', 'skip'].includes(verdict))
     throw usageError(`a verdict is good, bad or skip, not "${verdict}"`);
   const git = requireGit(session.backend, 'mark commits');
-  await session.requireCalm('bisect', 'bisect');
+  await session.requireNoOperation('bisect', 'bisect');
   const source = revset ?? (await readBisection(session))?.detachedAt ?? 'HEAD';
   const { graph, selection, bisection } = await runQuery(session, source);
   if (selection.set.isEmpty())
@@ -80,7 +80,7 @@ export async function extendBisection(
 ): Promise<BisectStatus> {
   requireGit(session.backend, 'extend a bisection');
   await requireBisection(session);
-  await session.requireCalm('bisect', 'bisect');
+  await session.requireNoOperation('bisect', 'bisect');
   const status = await bisectStatus(session);
   if (status.extension !== null) return goTo(session, status, status.extension, options);
   const hasEnded = status.state !== 'testing' && status.state !== 'waiting';

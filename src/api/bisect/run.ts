@@ -2,7 +2,7 @@ import { readCommits } from '../../git/commits.js';
 import type { Verdict } from '../../model/bisect-sets.js';
 import { refusal } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
-import type { Session } from '../session.js';
+import type { Session } from '../../adapter/session.js';
 import { goTo, recordMarks, requireBisection } from './commands.js';
 import { bisectStatus, type BisectStatus } from './status.js';
 
@@ -20,7 +20,7 @@ export type BisectTest = (id: string, context: TestContext) => Verdict | Promise
 /** Tests and extends until no test could change the result. */
 export async function runBisection(session: Session, test: BisectTest): Promise<BisectStatus> {
   await requireBisection(session);
-  await session.requireCalm('bisect', 'bisect');
+  await session.requireNoOperation('bisect', 'bisect');
   let status = await bisectStatus(session);
   if (status.state === 'waiting') {
     const lacking = status.counts.bad === 0 ? 'bad' : 'good';

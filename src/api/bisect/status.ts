@@ -14,8 +14,8 @@ import {
 import type { CommitSet } from '../../model/commit-set.js';
 import { commitsOf, idsOf, type Graph } from '../../model/commit-table.js';
 import { firstParentAncestors } from '../../model/generations.js';
-import type { Session } from '../session.js';
-import { markedIds, marksOn } from './marks.js';
+import type { Session } from '../../adapter/session.js';
+import { markedIds, marksOn } from '../../adapter/bisect/marks.js';
 
 export interface BisectStatus {
   state: BisectState;

@@ -5,9 +5,9 @@ import { groupBy } from '../../model/collections.js';
 import { AmalgamError } from '../../model/errors.js';
 import type { HeadRelation } from '../../model/heads.js';
 import { didYouMean } from '../../model/wording.js';
-import { countOnly } from '../ancestry.js';
-import type { Session } from '../session.js';
-import { familyRefs, findHeads, type FamilyHead } from './family.js';
+import { countOnly } from '../../adapter/ancestry.js';
+import type { Session } from '../../adapter/session.js';
+import { familyRefs, findHeads, type FamilyHead } from '../../adapter/heads/family.js';
 
 export interface HeadInfo {
   id: string;

@@ -2,10 +2,10 @@ import { BRANCHES, REMOTE_BRANCHES } from '../../git/refs.js';
 import { defaultRemote, upstreamOf } from '../../git/remotes.js';
 import { refusal } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
-import { isAncestor } from '../ancestry.js';
+import { isAncestor } from '../../adapter/ancestry.js';
 import { selectOne } from '../query.js';
-import type { Session } from '../session.js';
-import { familyRefs, findHeads } from './family.js';
+import type { Session } from '../../adapter/session.js';
+import { familyRefs, findHeads } from '../../adapter/heads/family.js';
 
 export type UpdateTarget =
   | { kind: 'forward'; id: string; branch: string }

@@ -4,10 +4,10 @@ import { WorkTree } from '../../git/work-tree.js';
 import { AmalgamError, refusal, toAmalgamError, usageError } from '../../model/errors.js';
 import { decideUpdate, type UpdateFlag } from '../../model/update-table.js';
 import { hint, plural, shortId } from '../../model/wording.js';
-import { countOnly, positionOf } from '../ancestry.js';
-import type { Session } from '../session.js';
+import { countOnly, positionOf } from '../../adapter/ancestry.js';
+import type { Session } from '../../adapter/session.js';
 import { branchHeads, describeHeads, type HeadsReport } from './report.js';
-import { findHeads } from './family.js';
+import { findHeads } from '../../adapter/heads/family.js';
 import { updateTarget, type UpdateTarget } from './update-target.js';
 
 export interface UpdateOptions {
@@ -42,7 +42,7 @@ export async function update(session: Session, options: UpdateOptions = {}): Pro
     throw usageError('give only one of --check, --clean and --merge');
   }
   const tree = new WorkTree(backend, 'update');
-  await session.requireCalm('update');
+  await session.requireNoOperation('update');
   const { head } = session.refs;
   const target = await updateTarget(session, options.rev);
   await refuseToStrand(session, tree, target);

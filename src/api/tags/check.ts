@@ -1,6 +1,6 @@
 import { AmalgamError } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
-import type { Session } from '../session.js';
+import type { Session } from '../../adapter/session.js';
 import { openBook } from './list.js';
 import { findProblems, type TagProblem } from './problems.js';
 

@@ -2,8 +2,8 @@ import { AmalgamError } from '../../model/errors.js';
 import { replaces, type TagStatus } from '../../model/tag-rule.js';
 import { idOrNull, REMOVED } from '../../model/tag-value.js';
 import { didYouMean } from '../../model/wording.js';
-import type { Session } from '../session.js';
-import type { SourcedClaim, TagSource } from './book.js';
+import type { Session } from '../../adapter/session.js';
+import type { SourcedClaim, TagSource } from '../../adapter/tags/sources.js';
 import { openBook, type TagOptions } from './list.js';
 
 /** Each line blamed costs a walk, so a tag moved thousands of times has only its last ones done. */

@@ -6,10 +6,10 @@ import { parseTagFile, valuesIn } from '../../model/tag-file.js';
 import { valuesToSettle } from '../../model/tag-rule.js';
 import { fitsTagFile, REMOVED } from '../../model/tag-value.js';
 import { plural, shortId } from '../../model/wording.js';
-import type { Session } from '../session.js';
-import { OwnTagFile, type CommitOptions } from './append.js';
+import type { Session } from '../../adapter/session.js';
+import { OwnTagFile, type CommitOptions } from '../../adapter/tags/own-tag-file.js';
 import { openBook } from './list.js';
-import { tagFilePath } from './tag-files.js';
+import { tagFilePath } from '../../adapter/tags/tag-files.js';
 
 export interface ImportOptions extends CommitOptions {
   /** The path of a `.hgtags` to import instead of the tag refs. */

@@ -3,12 +3,12 @@ import { TAGS } from '../../git/refs.js';
 import { unique } from '../../model/collections.js';
 import type { TagStatus } from '../../model/tag-rule.js';
 import { fromTagValue, idOrNull, isRefName } from '../../model/tag-value.js';
-import type { Session } from '../session.js';
-import { askRemote } from './ask-remote.js';
-import { TagBook } from './book.js';
-import { observeTags, warnOfDamage } from './observe.js';
-import { findPlace } from './places.js';
-import { tagFilePath, tagFilesAtHeads } from './tag-files.js';
+import type { Session } from '../../adapter/session.js';
+import { askRemote } from '../../adapter/tags/ask-remote.js';
+import { TagBook } from '../../adapter/tags/sources.js';
+import { observeTags, warnOfDamage } from '../../adapter/tags/observe.js';
+import { findPlace } from '../../adapter/tags/remotes.js';
+import { tagFilePath, tagFilesAtHeads } from '../../adapter/tags/tag-files.js';
 
 export interface TagOptions {
   /** A name or a URL; by default the upstream's remote, else `origin`. */

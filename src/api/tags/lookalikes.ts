@@ -1,9 +1,9 @@
 import type { RemoteListing } from '../../git/backend.js';
-import type { Journal } from '../../git/journal.js';
+import type { Journal } from '../../adapter/tags/journal.js';
 import { BRANCHES, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
 import { groupBy, once } from '../../model/collections.js';
-import type { Session } from '../session.js';
-import type { Place } from './places.js';
+import type { Session } from '../../adapter/session.js';
+import type { Place } from '../../adapter/tags/remotes.js';
 
 /** Gives the warnings for a new tag whose name is easily taken for another. */
 export function lookalikeWarnings(

@@ -1,18 +1,18 @@
 // What a hook tells of tags after a pull: each problem once.
 import { setImmediate } from 'node:timers/promises';
-import { Journal } from '../../git/journal.js';
-import { JsonCache } from '../../git/json-cache.js';
-import { PushWitnesses } from '../../git/push-witness.js';
+import { Journal } from '../../adapter/tags/journal.js';
+import { JsonCache } from '../../adapter/json-cache.js';
+import { PushWitnesses } from '../../adapter/tags/push-logs.js';
 import { isTagRef, listRemotes, TRACKED_TAGS } from '../../git/remotes.js';
-import type { Session } from '../session.js';
-import { recordSightings } from './ask-remote.js';
-import { TagBook } from './book.js';
-import { observeTags, warnOfDamage } from './observe.js';
-import { findPlace, type Place } from './places.js';
+import type { Session } from '../../adapter/session.js';
+import { recordSightings } from '../../adapter/tags/ask-remote.js';
+import { TagBook } from '../../adapter/tags/sources.js';
+import { observeTags, warnOfDamage } from '../../adapter/tags/observe.js';
+import { findPlace, type Place } from '../../adapter/tags/remotes.js';
 import { findProblems, troubledClaims, type TagProblem } from './problems.js';
-import { readPull, type Pull } from './pull.js';
-import { tagFilePath, warnOfProblems, type HeadFile } from './tag-files.js';
-import { TipFiles } from './tip-files.js';
+import { readPull, type Pull } from '../../adapter/tags/pull.js';
+import { tagFilePath, warnOfProblems, type HeadFile } from '../../adapter/tags/tag-files.js';
+import { TipFiles } from '../../adapter/tags/tip-files.js';
 
 export async function newTagProblems(session: Session, reflogAction = ''): Promise<TagProblem[]> {
   const { refs, backend } = session;

@@ -5,7 +5,7 @@ import type { Hint } from '../../model/errors.js';
 import type { Resolution } from '../../model/tag-rule.js';
 import { idOrNull, REMOVED } from '../../model/tag-value.js';
 import { hint } from '../../model/wording.js';
-import type { SourcedClaim, TagBook, TagSource } from './book.js';
+import type { SourcedClaim, TagBook, TagSource } from '../../adapter/tags/sources.js';
 
 /** Blaming costs a walk for each line, so of very many problems only the first get it. */
 const BLAMED_PROBLEMS = 20;

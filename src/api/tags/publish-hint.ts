@@ -1,10 +1,10 @@
-import { Journal } from '../../git/journal.js';
+import { Journal } from '../../adapter/tags/journal.js';
 import { TAGS } from '../../git/refs.js';
 import type { Hint } from '../../model/errors.js';
 import { isRefName, REMOVED } from '../../model/tag-value.js';
 import { hint } from '../../model/wording.js';
-import type { Session } from '../session.js';
-import { findPlace } from './places.js';
+import type { Session } from '../../adapter/session.js';
+import { findPlace } from '../../adapter/tags/remotes.js';
 import type { TagChange } from './set.js';
 
 /** The push that publishes a change. The tag goes with its commit, or other clones can't know. */

@@ -1,27 +1,27 @@
 import type { RemoteListing } from '../../git/backend.js';
-import type { Journal } from '../../git/journal.js';
-import { PushWitnesses } from '../../git/push-witness.js';
+import type { Journal } from '../../adapter/tags/journal.js';
+import { PushWitnesses } from '../../adapter/tags/push-logs.js';
 import { BRANCHES, TAGS } from '../../git/refs.js';
 import { AmalgamError, usageError } from '../../model/errors.js';
 import { isObjectId, REMOVED, toTagValue } from '../../model/tag-value.js';
 import { hint } from '../../model/wording.js';
-import { countOnly } from '../ancestry.js';
-import type { Session } from '../session.js';
+import { countOnly } from '../../adapter/ancestry.js';
+import type { Session } from '../../adapter/session.js';
 import {
   fetchDefaultTip,
   listPlace,
   recordSightings,
   sightingsIn,
   type Sightings,
-} from './ask-remote.js';
-import { TagBook, type SourcedClaim } from './book.js';
-import { changesTagFile, conflictsAdded } from './branch-check.js';
+} from '../../adapter/tags/ask-remote.js';
+import { TagBook, type SourcedClaim } from '../../adapter/tags/sources.js';
+import { changesTagFile, conflictsAdded } from './file-conflicts.js';
 import { lookalikeWarnings } from './lookalikes.js';
-import { observeTags, trackingPrefix, warnOfDamage } from './observe.js';
-import { pushPlace, type Place } from './places.js';
+import { observeTags, trackingPrefix, warnOfDamage } from '../../adapter/tags/observe.js';
+import { pushPlace, type Place } from '../../adapter/tags/remotes.js';
 import { ProblemList, type TagProblem } from './problems.js';
-import { tagFilePath, warnOfProblems, type HeadFile } from './tag-files.js';
-import { TipFiles } from './tip-files.js';
+import { tagFilePath, warnOfProblems, type HeadFile } from '../../adapter/tags/tag-files.js';
+import { TipFiles } from '../../adapter/tags/tip-files.js';
 
 /** One line of what Git gives `pre-push`. An id of zeros means no ref. */
 export interface PushedRef {

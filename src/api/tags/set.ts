@@ -1,4 +1,4 @@
-import type { Journal, JournalRecord } from '../../git/journal.js';
+import type { Journal, JournalRecord } from '../../adapter/tags/journal.js';
 import { TAGS } from '../../git/refs.js';
 import { unique } from '../../model/collections.js';
 import { refusal, usageError } from '../../model/errors.js';
@@ -7,16 +7,16 @@ import { valuesToSettle } from '../../model/tag-rule.js';
 import { fitsTagFile, isRefName, REMOVED } from '../../model/tag-value.js';
 import { hint, shortId } from '../../model/wording.js';
 import { selectOne } from '../query.js';
-import type { Session } from '../session.js';
-import { OwnTagFile, type CommitOptions } from './append.js';
-import { rememberedTips } from './ask-remote.js';
-import { TagBook, type SourcedClaim } from './book.js';
+import type { Session } from '../../adapter/session.js';
+import { OwnTagFile, type CommitOptions } from '../../adapter/tags/own-tag-file.js';
+import { rememberedTips } from '../../adapter/tags/ask-remote.js';
+import { TagBook, type SourcedClaim } from '../../adapter/tags/sources.js';
 import { unknownTag } from './history.js';
-import { moveLocalTags, RefNames } from './local-refs.js';
-import { now, observeTags, trackingPrefix, warnOfDamage } from './observe.js';
-import { configuredPlaces, findPlace, type Place } from './places.js';
+import { moveLocalTags, RefNames } from '../../adapter/tags/local-refs.js';
+import { now, observeTags, trackingPrefix, warnOfDamage } from '../../adapter/tags/observe.js';
+import { configuredPlaces, findPlace, type Place } from '../../adapter/tags/remotes.js';
 import { settleCommand } from './problems.js';
-import { tagFilePath, tagFilesAtHeads } from './tag-files.js';
+import { tagFilePath, tagFilesAtHeads } from '../../adapter/tags/tag-files.js';
 
 export interface RemoveTagOptions extends CommitOptions {
   /** Record it in this clone's journal, and commit nothing. */
@@ -95,7 +95,7 @@ class AllSources {
   static async open(session: Session, options: RemoveTagOptions): Promise<AllSources> {
     const path = tagFilePath(session);
     const own = options.local ? undefined : await OwnTagFile.open(session, path);
-    await session.requireCalm('change a tag', 'bisect');
+    await session.requireNoOperation('change a tag', 'bisect');
     const journal = await observeTags(session, { thorough: true });
     warnOfDamage(session, journal);
     if (options.local && journal.writeError) throw journal.writeError;

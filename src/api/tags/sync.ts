@@ -2,11 +2,11 @@ import { tagMessage } from '../../git/commits.js';
 import { refsUnder, TAGS, type RefTarget } from '../../git/refs.js';
 import { remoteTimeLimit } from '../../git/remotes.js';
 import { idOrNull, REMOVED } from '../../model/tag-value.js';
-import type { Session } from '../session.js';
-import { recordSightings } from './ask-remote.js';
+import type { Session } from '../../adapter/session.js';
+import { recordSightings } from '../../adapter/tags/ask-remote.js';
 import { openBook } from './list.js';
-import { moveLocalTags, RefNames, REPLACED_TAGS } from './local-refs.js';
-import { observeTags } from './observe.js';
+import { moveLocalTags, RefNames, REPLACED_TAGS } from '../../adapter/tags/local-refs.js';
+import { observeTags } from '../../adapter/tags/observe.js';
 
 export interface SyncOptions {
   remote?: string | undefined;

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { extendBisection, markCommits, resetBisection } from '../../api/bisect/commands.js';
 import { runBisection } from '../../api/bisect/run.js';
 import { bisectStatus, type BisectStatus } from '../../api/bisect/status.js';
-import type { Session } from '../../api/session.js';
+import type { Session } from '../../adapter/session.js';
 import type { Verdict } from '../../model/bisect-sets.js';
 import { JSON_FLAG, type Command, type Flag, type Invocation } from '../command.js';
 import { reportFailure } from '../failure.js';

@@ -1,4 +1,4 @@
-import type { RemoteTracking } from '../../api/setup/tracking.js';
+import type { RemoteTracking } from '../../adapter/tags/tracking.js';
 import { checkInstall, install, uninstall, type SetupReport } from '../../hooks/install.js';
 import { HOOK_NAMES, hookNamed } from '../../hooks/names.js';
 import { JSON_FLAG, type Command, type Invocation } from '../command.js';

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { Session } from '../../api/session.js';
-import type { CommitOptions } from '../../api/tags/append.js';
+import type { Session } from '../../adapter/session.js';
+import type { CommitOptions } from '../../adapter/tags/own-tag-file.js';
 import { checkTags } from '../../api/tags/check.js';
 import { tagHistory } from '../../api/tags/history.js';
 import { importTags } from '../../api/tags/import.js';

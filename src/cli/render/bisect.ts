@@ -1,6 +1,6 @@
 import { START_OVER } from '../../api/bisect/commands.js';
 import { subjectsIn, type BisectStatus } from '../../api/bisect/status.js';
-import type { Session } from '../../api/session.js';
+import type { Session } from '../../adapter/session.js';
 import { opposite } from '../../model/bisect-sets.js';
 import { hint, plural, shortId } from '../../model/wording.js';
 import { hintLines } from '../failure.js';

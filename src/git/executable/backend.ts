@@ -1,4 +1,5 @@
 import { REMOVED } from '../../model/tag-value.js';
+import type { ReflogEntry } from '../../model/reflog.js';
 import type {
   Backend,
   BlobInfo,
@@ -14,7 +15,7 @@ import type {
 import { Config } from '../config.js';
 import { Files } from '../files.js';
 import { promisorRemote, usesReftable } from '../layout.js';
-import { readReflogFile, type ReflogEntry } from '../reflog.js';
+import { readReflogFile } from '../reflog.js';
 import { parseRefListing, type Refs } from '../refs.js';
 import { remoteTimeLimit } from '../remotes.js';
 import { FileCommitter } from './commit-file.js';
@@ -30,6 +31,7 @@ import {
 import { completeRefs, listRefs, withHead } from './ref-listing.js';
 import { fetchQuietly, listRemote } from './remote.js';
 import { failureOf, GitRunner } from './runner.js';
+import { writeTagObject } from './tag-object.js';
 
 /** What `git config --list -z` and `git show-ref --dereference` have printed a moment ago. */
 export interface Preloaded {
@@ -220,10 +222,8 @@ class GitBackend implements Backend {
     });
   }
 
-  async writeTagObject(name: string, commit: string, message: string): Promise<string> {
-    const tagger = await this.git.text(['var', 'GIT_COMMITTER_IDENT'], { failure: 'refused' });
-    const input = `object ${commit}\ntype commit\ntag ${name}\ntagger ${tagger}\n${message.trimEnd()}\n`;
-    return (await this.git.text(['mktag'], { input, failure: 'refused' })).trim();
+  writeTagObject(name: string, commit: string, message: string): Promise<string> {
+    return writeTagObject(this.git, name, commit, message);
   }
 
   commitFile(commit: FileCommit): Promise<string> {

@@ -1,5 +1,6 @@
 import * as git from 'isomorphic-git';
 import { AmalgamError } from '../../model/errors.js';
+import type { ReflogEntry } from '../../model/reflog.js';
 import type {
   Backend,
   BlobInfo,
@@ -15,7 +16,7 @@ import type {
 import { commitsAmong, missingObject } from '../commits.js';
 import type { Config } from '../config.js';
 import type { Files } from '../files.js';
-import { readReflogFile, type ReflogEntry } from '../reflog.js';
+import { readReflogFile } from '../reflog.js';
 import { branchInHeadFile, Refs, type RefTarget } from '../refs.js';
 import { isTagRef, localPathOf, rewriteUrl, unreachable } from '../remotes.js';
 import { commitFile, identity } from './commit-file.js';

@@ -1,7 +1,7 @@
 // Questions about two commits, answered without the whole graph.
 import type { Backend } from '../git/backend.js';
-import { historyKey } from '../git/history-key.js';
-import { JsonCache } from '../git/json-cache.js';
+import { historyKey } from './graph/history-key.js';
+import { JsonCache } from './json-cache.js';
 import type { Position } from '../model/heads.js';
 import { isObjectId } from '../model/tag-value.js';
 import type { Session } from './session.js';

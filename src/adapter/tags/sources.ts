@@ -1,5 +1,5 @@
 import { readCommits } from '../../git/commits.js';
-import type { Journal } from '../../git/journal.js';
+import type { Journal } from './journal.js';
 import { globSource } from '../../model/glob.js';
 import { refClaims, type Step } from '../../model/ref-history.js';
 import {
@@ -12,7 +12,7 @@ import {
 import { REMOVED } from '../../model/tag-value.js';
 import { isAncestor } from '../ancestry.js';
 import type { Session } from '../session.js';
-import type { Place } from './places.js';
+import type { Place } from './remotes.js';
 import type { HeadFile } from './tag-files.js';
 
 export type SourcedClaim = Claim &

@@ -27,7 +27,7 @@ export class OwnTagFile {
 
   static async open(session: Session, path: string): Promise<OwnTagFile> {
     const root = requireWorkTree(session.backend, 'commit the tag file from');
-    await session.requireCalm('commit the tag file');
+    await session.requireNoOperation('commit the tag file');
     const { id } = session.refs.head;
     if (id === null) throw refusal('this branch has no commits yet');
     // Any branch can make the file, or a folder above it, a link to somewhere else.

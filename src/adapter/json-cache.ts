@@ -1,6 +1,6 @@
-import type { Backend } from './backend.js';
-import { tryFiles } from './files.js';
-import { ownPath } from './layout.js';
+import type { Backend } from '../git/backend.js';
+import { tryFiles } from '../git/files.js';
+import { ownPath } from '../git/layout.js';
 
 /** A small map of strings that is kept between runs, and that nothing depends on. */
 export class JsonCache {

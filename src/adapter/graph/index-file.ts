@@ -1,9 +1,9 @@
 // The commit table on disk: a large file that is seldom rewritten, and a small one of what came
 // since. It is only a cache: whatever is not exactly right is ignored and rebuilt.
-import { CommitTable, type Segment } from '../model/commit-table.js';
-import type { Backend } from './backend.js';
-import { tryFiles } from './files.js';
-import { ownPath } from './layout.js';
+import { CommitTable, type Segment } from '../../model/commit-table.js';
+import type { Backend } from '../../git/backend.js';
+import { tryFiles } from '../../git/files.js';
+import { ownPath } from '../../git/layout.js';
 
 /** "AGI" and the version. As a number it also reads wrongly on a machine of other byte order. */
 const MAGIC = 0x41474901;

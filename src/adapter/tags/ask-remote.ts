@@ -1,13 +1,13 @@
 import type { RefUpdate, RemoteListing } from '../../git/backend.js';
 import { commitsAmong } from '../../git/commits.js';
-import type { Journal, JournalRecord } from '../../git/journal.js';
-import { JsonCache } from '../../git/json-cache.js';
+import type { Journal, JournalRecord } from './journal.js';
+import { JsonCache } from '../json-cache.js';
 import { refsUnder, TAGS, type RefTarget } from '../../git/refs.js';
 import { remoteTimeLimit } from '../../git/remotes.js';
 import { isObjectId, REMOVED } from '../../model/tag-value.js';
 import type { Session } from '../session.js';
 import { now, observeTags, trackingPrefix } from './observe.js';
-import type { Place } from './places.js';
+import type { Place } from './remotes.js';
 
 const TIPS_CACHE = 'remote-tips';
 

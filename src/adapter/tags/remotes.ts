@@ -1,4 +1,4 @@
-import type { Journal } from '../../git/journal.js';
+import type { Journal } from './journal.js';
 import {
   addressOf,
   defaultRemote,

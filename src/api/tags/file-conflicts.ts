@@ -3,13 +3,13 @@ import type { RemoteListing } from '../../git/backend.js';
 import { BRANCHES, REMOTE_BRANCHES, refsUnder } from '../../git/refs.js';
 import { REMOVED } from '../../model/tag-value.js';
 import { hint } from '../../model/wording.js';
-import type { Session } from '../session.js';
-import { TagBook } from './book.js';
-import type { Place } from './places.js';
+import type { Session } from '../../adapter/session.js';
+import { TagBook } from '../../adapter/tags/sources.js';
+import type { Place } from '../../adapter/tags/remotes.js';
 import { ProblemList, settleCommand, type TagProblem } from './problems.js';
 import type { PushedRef } from './push-check.js';
-import type { HeadFile } from './tag-files.js';
-import { TipFiles } from './tip-files.js';
+import type { HeadFile } from '../../adapter/tags/tag-files.js';
+import { TipFiles } from '../../adapter/tags/tip-files.js';
 
 /** Nearly every push leaves the tag file as the remote has it, and needs no further look. */
 export async function changesTagFile(

@@ -1,14 +1,19 @@
 // Brings the journal up to date with this clone's tags and the tracking refs of its remotes.
-import { Journal, type JournalRecord, type TagRecord } from '../../git/journal.js';
+import { Journal, type JournalRecord, type TagRecord } from './journal.js';
 import { usesReftable } from '../../git/layout.js';
-import { PushWitnesses } from '../../git/push-witness.js';
+import { PushWitnesses } from './push-logs.js';
 import { TAGS, type Refs, type RefTarget } from '../../git/refs.js';
 import { defaultRemote, TRACKED_TAGS } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
 import { REMOVED } from '../../model/tag-value.js';
 import type { Session } from '../session.js';
-import { configuredPlaces, type Place } from './places.js';
-import { fetchCommandOf, newsOf, valueLostToDeletion, type RefNews } from './ref-changes.js';
+import { configuredPlaces, type Place } from './remotes.js';
+import {
+  fetchCommandOf,
+  newsOf,
+  valueLostToDeletion,
+  type RefNews,
+} from '../../model/ref-changes.js';
 
 const MAX_REREADS = 3;
 

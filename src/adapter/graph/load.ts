@@ -1,10 +1,10 @@
-import type { CommitTable, Graph } from '../model/commit-table.js';
-import { SegmentBuilder } from '../model/segment-builder.js';
-import type { Backend, Opened } from './backend.js';
-import { commitsAmong, missingObject } from './commits.js';
-import { readIndex, writeIndex } from './graph-index.js';
+import type { CommitTable, Graph } from '../../model/commit-table.js';
+import { SegmentBuilder } from '../../model/segment-builder.js';
+import type { Backend, Opened } from '../../git/backend.js';
+import { commitsAmong, missingObject } from '../../git/commits.js';
+import { readIndex, writeIndex } from './index-file.js';
 import { historyKey } from './history-key.js';
-import { JsonCache } from './json-cache.js';
+import { JsonCache } from '../json-cache.js';
 
 const PROGRESS_STEP = 10_000;
 

@@ -1,6 +1,6 @@
 import { defaultRemote, listRemotes, type Remote } from '../../git/remotes.js';
 import type { Session } from '../session.js';
-import { pushesWhereItFetches } from './places.js';
+import { pushesWhereItFetches } from './remotes.js';
 
 export interface Pull {
   /** The remote pulled from, else the default one. */

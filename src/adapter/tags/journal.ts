@@ -1,11 +1,12 @@
 // The history of tag refs that Git does not keep. The format is in docs/architecture.md.
-import { decodeBytes } from '../model/bytes.js';
-import { entryOf } from '../model/collections.js';
-import { AmalgamError, toAmalgamError } from '../model/errors.js';
-import { STEP_KINDS, type Step } from '../model/ref-history.js';
-import { isObjectId, REMOVED } from '../model/tag-value.js';
-import type { Backend } from './backend.js';
-import { ownPath } from './layout.js';
+import { decodeBytes } from '../../model/bytes.js';
+import { entryOf } from '../../model/collections.js';
+import { AmalgamError, toAmalgamError } from '../../model/errors.js';
+import type { RefMemory } from '../../model/ref-changes.js';
+import { STEP_KINDS, type Step } from '../../model/ref-history.js';
+import { isObjectId, REMOVED } from '../../model/tag-value.js';
+import type { Backend } from '../../git/backend.js';
+import { ownPath } from '../../git/layout.js';
 
 const VERSION = 1;
 const MAX_ATTEMPTS = 20;
@@ -31,15 +32,6 @@ export interface CheckedRecord {
 }
 
 export type JournalRecord = TagRecord | AddressRecord | CheckedRecord;
-
-/** All that the journal says of one tag in one place. */
-export interface RefMemory {
-  steps: Step[];
-  object: string;
-  cursor: string | undefined;
-  /** The last word came from the remote itself, so its tracking ref may be behind. */
-  asked: boolean;
-}
 
 const newMemory = (): RefMemory => ({
   steps: [],

@@ -1,7 +1,7 @@
 // The fetch refspec by which Git itself keeps track of each remote's tags.
 import { fetchQuietly } from '../../git/executable/remote.js';
 import { isShallow, requireGit } from '../../git/layout.js';
-import { PushWitnesses } from '../../git/push-witness.js';
+import { PushWitnesses } from './push-logs.js';
 import {
   listRemotes,
   remoteTimeLimit,
@@ -11,9 +11,9 @@ import {
 } from '../../git/remotes.js';
 import { REMOVED } from '../../model/tag-value.js';
 import type { Session } from '../session.js';
-import { now, observeTags, trackingPrefix } from '../tags/observe.js';
-import { configuredPlaces } from '../tags/places.js';
-import type { Ledger } from './ledger.js';
+import { now, observeTags, trackingPrefix } from './observe.js';
+import { configuredPlaces } from './remotes.js';
+import type { Ledger } from '../setup/ledger.js';
 
 const MANY_REFS = 50;
 

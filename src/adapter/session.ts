@@ -57,12 +57,12 @@ export class Session implements Opened {
     extraTips: readonly string[] = [],
     possibleTips: readonly string[] = [],
   ): Promise<Graph> {
-    const { loadGraph } = await import('../git/graph.js');
+    const { loadGraph } = await import('./graph/load.js');
     return loadGraph(this, { extraTips, possibleTips, onProgress: this.options.onProgress });
   }
 
   /** Refuses in the middle of a merge, a rebase or the like, other than the one `allowed`. */
-  async requireCalm(action: string, allowed?: 'bisect'): Promise<void> {
+  async requireNoOperation(action: string, allowed?: 'bisect'): Promise<void> {
     const operation = (await operationsInProgress(this.backend)).find((found) => found !== allowed);
     if (operation === undefined) return;
     throw refusal(

@@ -1,8 +1,16 @@
 // Turns the state of one tag ref, and its reflog, into what is new to the journal.
-import type { RefMemory } from '../../git/journal.js';
-import { cursorAfter, positionOf, type ReflogEntry } from '../../git/reflog.js';
-import type { Step } from '../../model/ref-history.js';
-import { REMOVED, toTagValue } from '../../model/tag-value.js';
+import { cursorAfter, positionOf, type ReflogEntry } from './reflog.js';
+import type { Step } from './ref-history.js';
+import { REMOVED, toTagValue } from './tag-value.js';
+
+/** All that the journal says of one tag in one place. */
+export interface RefMemory {
+  steps: Step[];
+  object: string;
+  cursor: string | undefined;
+  /** The last word came from the remote itself, so its tracking ref may be behind. */
+  asked: boolean;
+}
 
 export interface RefChange {
   /** Unpeeled. */

@@ -1,4 +1,4 @@
-import type { Opened } from './backend.js';
+import type { Opened } from '../../git/backend.js';
 
 /** A number that changes whenever commits get other parents: by a cut, a graft or a replace ref. */
 export function historyKey({ backend, config, refs }: Opened): number {
