@@ -1,4 +1,5 @@
 // Builds dist/: the library by tsc, the executable by esbuild, and the man page.
+// With --no-types it takes a second, and neither checks nor writes types.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -10,12 +11,16 @@ import { dts } from 'rollup-plugin-dts';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
-const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-execFileSync(process.execPath, [tsc], { stdio: ['ignore', 2, 2] });
+if (process.argv.includes('--no-types')) {
+  await build({ entryPoints: ['src/**/*.ts'], outdir: 'dist', target: 'node20' });
+} else {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  execFileSync(process.execPath, [tsc], { stdio: ['ignore', 2, 2] });
 
-// One file of the public types alone, so that users need none of Node's.
-const types = await rollup({ input: 'dist/index.d.ts', plugins: [dts()], logLevel: 'silent' });
-await types.write({ file: 'dist/index.d.ts' });
+  // One file of the public types alone, so that users need none of Node's.
+  const types = await rollup({ input: 'dist/index.d.ts', plugins: [dts()], logLevel: 'silent' });
+  await types.write({ file: 'dist/index.d.ts' });
+}
 
 // CommonJS, because Node's module loader for ESM costs a hook more than its own work does.
 const common = { bundle: true, platform: 'node', format: 'cjs', packages: 'external' };
