@@ -10,6 +10,8 @@ import { hint } from '../model/wording.js';
 export interface SessionOptions extends BackendOptions {
   /** The folder of this package, for its scripts. */
   packageRoot: string;
+  /** The hook that is running, if one is. */
+  hook?: string | undefined;
   onWarning?: ((message: string) => void) | undefined;
   onProgress?: ((commits: number | null) => void) | undefined;
 }
@@ -36,6 +38,10 @@ export class Session implements Opened {
 
   get packageRoot(): string {
     return this.options.packageRoot;
+  }
+
+  get hook(): string | undefined {
+    return this.options.hook;
   }
 
   async rereadRefs(): Promise<void> {

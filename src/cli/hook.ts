@@ -22,6 +22,7 @@ export async function runHook([name, ...args]: string[], options: SessionOptions
   const open = (): Promise<Session> =>
     Session.open({
       ...options,
+      hook,
       preloaded: input?.preloaded,
       onProgress: undefined,
       onWarning: (message) => tell(`warning: ${message}`),

@@ -82,6 +82,18 @@ export class Files {
     }
   }
 
+  /** Makes a file unless one is there, and says whether it did. */
+  create(path: string, text: string): boolean {
+    this.makeFolder(dirname(path));
+    try {
+      this.fs.writeFileSync(native(path), text, { flag: 'wx' });
+      return true;
+    } catch (error) {
+      if (errorCode(error) === 'EEXIST') return false;
+      throw error;
+    }
+  }
+
   append(path: string, text: string): void {
     this.makeFolder(dirname(path));
     this.fs.appendFileSync(native(path), encodeBytes(text));

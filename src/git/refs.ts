@@ -16,6 +16,13 @@ export interface Head {
 export const BRANCHES = 'refs/heads/';
 export const REMOTE_BRANCHES = 'refs/remotes/';
 export const TAGS = 'refs/tags/';
+/** The branch in which a team keeps the history of a remote's tags. It holds no code. */
+export const TAG_BRANCH = 'amalgam/tags';
+
+/** The tag branch itself, or a remote-tracking branch of it. */
+export function isTagBranch(ref: string): boolean {
+  return ref.endsWith(TAG_BRANCH) && /^refs\/(heads|remotes\/[^/]+)\/amalgam\/tags$/.test(ref);
+}
 
 /** The refs at one moment. */
 export class Refs {
@@ -56,10 +63,15 @@ export class Refs {
     return forms.find((form) => !form.startsWith('-') && this.expand(form) === ref) ?? ref;
   }
 
-  /** What `HEAD` and the local and remote-tracking branches point to. */
+  /** What `HEAD` and the local and remote-tracking branches point to, but for the tag branch. */
   branchTips(): string[] {
-    const { id } = this.head;
-    return [...(id === null ? [] : [id]), ...this.valuesUnder(BRANCHES, REMOTE_BRANCHES)];
+    const tips = this.head.id === null ? [] : [this.head.id];
+    for (const prefix of [BRANCHES, REMOTE_BRANCHES]) {
+      this.under(prefix).forEach(({ peeled }, name) => {
+        if (!isTagBranch(prefix + name)) tips.push(peeled);
+      });
+    }
+    return tips;
   }
 
   /** What makes up the repository's commits. A tag may name something other than a commit. */

@@ -3,13 +3,10 @@ import { homedir } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import type { Layout } from '../backend.js';
 import { Config, type ConfigEntry } from '../config.js';
+import { parseConfig } from '../config-syntax.js';
 import type { Files } from '../files.js';
 
 const MAX_INCLUDE_DEPTH = 10;
-const SECTION = String.raw`\[([\w.-]+)(?:[ \t]+"((?:[^"\\\n]|\\.)*)")?\]`;
-const VALUE = String.raw`(?:[^"\\#;\n]|\\\r?[^]|"(?:[^"\\\n]|\\\r?[^])*")*`;
-const ITEM = new RegExp(String.raw`[#;].*|${SECTION}|([a-z][\w-]*)[ \t]*(?:=(${VALUE}))?`, 'gi');
-const ESCAPES: Record<string, string> = { n: '\n', t: '\t', b: '\b', '\n': '' };
 
 export function readConfigFiles(files: Files, { commonDir, gitDir }: Layout): Config {
   const entries: ConfigEntry[] = [];
@@ -34,21 +31,4 @@ function userConfigPaths(): string[] {
   if (GIT_CONFIG_GLOBAL !== undefined) return [...system, GIT_CONFIG_GLOBAL];
   const xdg = XDG_CONFIG_HOME || `${homedir()}/.config`;
   return [...system, `${xdg}/git/config`, `${homedir()}/.gitconfig`];
-}
-
-function* parseConfig(text: string): Generator<ConfigEntry> {
-  let prefix = '';
-  for (const match of text.matchAll(ITEM)) {
-    const [, section, subsection, key, value] = match as (string | undefined)[];
-    if (section !== undefined) {
-      const middle = subsection === undefined ? '' : `${subsection.replace(/\\(.)/g, '$1')}.`;
-      prefix = `${section.toLowerCase()}.${middle}`;
-    } else if (key !== undefined) {
-      const unescape = (_: string, next?: string): string => (next ? (ESCAPES[next] ?? next) : '');
-      yield {
-        key: prefix + key.toLowerCase(),
-        value: value?.trim().replace(/\\\r?([^])|"/g, unescape) ?? null,
-      };
-    }
-  }
 }
