@@ -25,6 +25,7 @@ export function revsetHost(session: Session, gathered: Gathered): RevsetHost {
   };
   return {
     graph,
+    holder: 'clone',
     resolved,
     workingParents,
     currentBranch: refs.head.branch,

@@ -18,6 +18,8 @@ export interface Graph {
   dag: Dag;
   idOf(commit: number): string;
   find(id: string): number | undefined;
+  /** The commits whose ids start with these four or more hexadecimal digits. */
+  withPrefix(digits: string): number[];
 }
 
 /** Earliest first. */
@@ -106,7 +108,8 @@ export class CommitTable {
     const rowOf = (id: string): number => tips.get(id) ?? others?.get(id) ?? ids.find(id);
     if (this.sortedRows === this.size && reachable.count() === this.size) {
       const find = (id: string): number | undefined => (rowOf(id) < 0 ? undefined : rowOf(id));
-      return { dag: this.dag, idOf: (commit) => ids.idAt(commit), find };
+      const withPrefix = (digits: string): number[] => ids.rowsWithPrefix(digits);
+      return { dag: this.dag, idOf: (commit) => ids.idAt(commit), find, withPrefix };
     }
     const rows = this.inCommitOrder(reachable.toArray());
     const commitOfRow = new Int32Array(this.size).fill(-1);
@@ -118,6 +121,11 @@ export class CommitTable {
         const commit = commitOfRow[rowOf(id)] ?? -1;
         return commit < 0 ? undefined : commit;
       },
+      withPrefix: (digits) =>
+        ids
+          .rowsWithPrefix(digits)
+          .map((row) => commitOfRow[row])
+          .filter((commit) => commit >= 0),
     };
   }
 

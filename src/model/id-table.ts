@@ -67,6 +67,19 @@ export class IdTable {
     return rows;
   }
 
+  /** The rows whose ids start with these four or more hexadecimal digits. */
+  rowsWithPrefix(digits: string): number[] {
+    const { data, width, size } = this;
+    const prefix = digits.toLowerCase();
+    const [first, second] = [0, 2].map((at) => parseInt(prefix.slice(at, at + 2), 16));
+    const rows: number[] = [];
+    for (let row = 0, at = 0; row < size; row++, at += width) {
+      if (data[at] === first && data[at + 1] === second && this.idAt(row).startsWith(prefix))
+        rows.push(row);
+    }
+    return rows;
+  }
+
   /** The row of an id, which is added if it is new. */
   intern(id: string): number {
     const row = this.find(id);

@@ -120,7 +120,8 @@ class Evaluator {
     if (name === 'tip' && dag.size > 0) return dag.size - 1;
     let message = `unknown name "${name}"${didYouMean(name, host.knownNames())}`;
     if (['HEAD', '@', '.', 'tip'].includes(name)) message = `"${name}" has no commits yet`;
-    else if (host.resolved.has(name)) message = `"${name}" is not a commit that this clone has`;
+    else if (host.resolved.has(name))
+      message = `"${name}" is not a commit that this ${host.holder} has`;
     else if (/^\d{1,3}$/.test(name)) message += '; Git has no revision numbers, so write an id';
     else if (FUNCTIONS.has(name)) message = `unknown name "${name}"; did you mean "${name}()"?`;
     throw mistake(this.source, node, message, 'unknown-name');

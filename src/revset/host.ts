@@ -25,6 +25,8 @@ export interface ChangedFile {
 /** What evaluating a revset needs of a repository. Refs map names to ids. */
 export interface RevsetHost {
   graph: Graph;
+  /** What the graph stands for, as an error about a commit outside it says. */
+  holder: 'clone' | 'snapshot';
   /** The commit of each name in the revset that has one. */
   resolved: ReadonlyMap<string, string>;
   /** Candidates for a suggestion. */
