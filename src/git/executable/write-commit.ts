@@ -1,0 +1,57 @@
+import { concatBytes, encodeBytes } from '../../model/bytes.js';
+import { UNPRINTABLE } from '../../model/wording.js';
+import type { GitRunner } from './runner.js';
+
+/** Git wants a ref's name for each commit that it imports. This one is never written. */
+const UNWRITTEN_REF = 'refs/amalgam/unwritten';
+/** With no more files than this, the import has so few objects that Git unpacks them. */
+const FEW_FILES = 30;
+
+export interface NewCommit {
+  parent: string | null;
+  /** What differs from the parent. */
+  files: ReadonlyMap<string, Uint8Array>;
+  message: string;
+  /** As Git writes it: `Name <address> seconds zone`. */
+  ident: string;
+}
+
+/** Writes objects only: no ref, index or work tree changes, and no hook runs. */
+export async function writeCommit(git: GitRunner, commit: NewCommit): Promise<string> {
+  const { parent, files, message, ident } = commit;
+  const data = (bytes: Uint8Array): (string | Uint8Array)[] => [`data ${bytes.length}\n`, bytes];
+  const stream = [
+    `commit ${UNWRITTEN_REF}\nmark :1\ncommitter ${ident}\n`,
+    ...data(encodeBytes(`${message.trimEnd()}\n`)),
+    parent === null ? '' : `from ${parent}\n`,
+    ...[...files].flatMap(([path, content]) => [
+      `M 100644 inline "${path.replace(/["\\]/g, '\\$&')}"\n`,
+      ...data(content),
+    ]),
+    `\nget-mark :1\nreset ${UNWRITTEN_REF}\n\ndone\n`,
+  ];
+  // Compressing a pack that is unpacked at once would double the work.
+  const settings =
+    files.size > FEW_FILES ? [] : ['fastimport.unpackLimit=100', 'pack.compression=0'];
+  const id = await git.text(
+    [...settings.flatMap((setting) => ['-c', setting]), 'fast-import', '--quiet', '--done'],
+    {
+      input: concatBytes(
+        stream.map((part) => (typeof part === 'string' ? encodeBytes(part) : part)),
+      ),
+      failure: 'io',
+    },
+  );
+  return id.trim();
+}
+
+/** For someone of whom only a name is known, which may be any text. */
+export function identOf(name: string): string {
+  const plain = name.replace(UNPRINTABLE, '?').replace(/[<>]/g, '?').trim();
+  return `${plain || '?'} <> ${Math.floor(Date.now() / 1000)} +0000`;
+}
+
+/** Null where Git has not been told who the user is. */
+export function userIdent(git: GitRunner): Promise<string | null> {
+  return git.ask(['var', 'GIT_COMMITTER_IDENT']);
+}
