@@ -1,4 +1,5 @@
 import type { Backend, Opened } from '../git/backend.js';
+import { throwIfAborted } from '../git/cancellation.js';
 import type { Config } from '../git/config.js';
 import { isShallow, operationsInProgress } from '../git/layout.js';
 import { openBackend, type BackendOptions } from '../git/open.js';
@@ -42,6 +43,16 @@ export class Session implements Opened {
 
   get hook(): string | undefined {
     return this.options.hook;
+  }
+
+  /** The caller's signal. The backend obeys it, as `Cancellation` describes. */
+  get signal(): AbortSignal | undefined {
+    return this.options.signal;
+  }
+
+  /** For long loops, between steps at which it is safe to stop. */
+  throwIfAborted(): void {
+    throwIfAborted(this.signal);
   }
 
   async rereadRefs(): Promise<void> {

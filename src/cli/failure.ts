@@ -12,6 +12,8 @@ const EXIT_STATUS: Record<ErrorCode, number> = {
   'remote-unreachable': 3,
   'limit-exceeded': 3,
   io: 3,
+  aborted: 1,
+  'callback-failed': 3,
 };
 const CONTEXT = 60;
 

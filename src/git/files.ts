@@ -2,8 +2,13 @@ import * as nodeFs from 'node:fs';
 import { dirname } from 'node:path';
 import { decodeBytes, encodeBytes, hasRawBytes } from '../model/bytes.js';
 import { errorCode } from '../model/errors.js';
+import { withSlashes } from './paths.js';
 
 type NodeFs = typeof nodeFs;
+
+const NO_HARD_LINKS = /^(EPERM|EXDEV|EMLINK|ENOSYS|ENOTSUP|EOPNOTSUPP|EISDIR|EINVAL)$/;
+const FILE_IS_OPEN = /^(EPERM|EACCES|EBUSY)$/;
+const LONGEST_PAUSE_MS = 512;
 
 /** The few file operations that we need, on Node's `fs` or one like it. Absence is no error. */
 export class Files {
@@ -63,21 +68,21 @@ export class Files {
   }
 
   realPath(path: string): string {
-    return unlessAbsent(() => this.fs.realpathSync(path)) ?? path;
+    return withSlashes(unlessAbsent(() => this.fs.realpathSync(path)) ?? path);
   }
 
   /** Replaces a file in one step, so that a kill or a full disk leaves the old one whole. */
   write(path: string, content: string | Uint8Array | Uint8Array[], mode?: number): void {
-    const temporary = native(`${path}.${Math.random().toString(36).slice(2)}.tmp`);
+    const temporary = `${path}.${Math.random().toString(36).slice(2)}.tmp`;
     const keptMode = mode ?? this.stat(path)?.mode;
     this.makeFolder(dirname(path));
     try {
       const parts = typeof content === 'string' ? [encodeBytes(content)] : [content].flat();
-      for (const part of parts) this.fs.appendFileSync(temporary, part);
-      if (keptMode !== undefined) this.fs.chmodSync(temporary, keptMode & 0o7777);
-      this.fs.renameSync(temporary, native(path));
+      for (const part of parts) this.fs.appendFileSync(native(temporary), part);
+      if (keptMode !== undefined) this.fs.chmodSync(native(temporary), keptMode & 0o7777);
+      this.rename(temporary, path);
     } catch (error) {
-      unlessAbsent(() => this.fs.unlinkSync(temporary));
+      this.remove(temporary);
       throw error;
     }
   }
@@ -105,12 +110,36 @@ export class Files {
     this.fs.linkSync(native(existing), native(path));
   }
 
+  /** Copies where the file system has no hard links, as on FAT and many network shares. */
+  linkOrCopy(existing: string, path: string): void {
+    try {
+      this.link(existing, path);
+    } catch (error) {
+      if (!NO_HARD_LINKS.test(errorCode(error) ?? '')) throw error;
+      const stats = this.fs.lstatSync(native(existing));
+      if (stats.isSymbolicLink()) {
+        this.fs.symlinkSync(this.fs.readlinkSync(native(existing), 'buffer'), native(path));
+      } else {
+        this.write(path, this.fs.readFileSync(native(existing)), stats.mode);
+      }
+    }
+  }
+
   remove(path: string): void {
     unlessAbsent(() => this.fs.unlinkSync(native(path)));
   }
 
+  /** Windows refuses while a reader or a virus scanner has either file open, so there it waits. */
   rename(from: string, to: string): void {
-    this.fs.renameSync(native(from), native(to));
+    for (let pause = 1; ; pause *= 2) {
+      try {
+        return this.fs.renameSync(native(from), native(to));
+      } catch (error) {
+        const isHeld = process.platform === 'win32' && FILE_IS_OPEN.test(errorCode(error) ?? '');
+        if (!isHeld || pause > LONGEST_PAUSE_MS) throw error;
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+      }
+    }
   }
 
   removeEmptyFolder(path: string): void {

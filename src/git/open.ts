@@ -1,20 +1,19 @@
 import { resolve } from 'node:path';
 import { AmalgamError, errorCode, usageError } from '../model/errors.js';
 import type { BackendName, Opened } from './backend.js';
-import { openWithGit, type Preloaded } from './executable/backend.js';
+import { throwIfAborted } from './cancellation.js';
+import { openWithGit, type GitOptions } from './executable/backend.js';
 import { Files } from './files.js';
 
-export interface BackendOptions {
+export interface BackendOptions extends GitOptions {
   dir: string;
   fs?: object | undefined;
   backend?: BackendName | undefined;
-  /** Let `GIT_DIR` and its kin choose the repository, as they do for Git itself. */
-  obeyGitDir?: boolean | undefined;
-  preloaded?: Preloaded | undefined;
 }
 
 export async function openBackend(options: BackendOptions): Promise<Opened> {
-  const { fs, backend, obeyGitDir = false } = options;
+  const { fs, backend } = options;
+  throwIfAborted(options.signal);
   if (backend !== undefined && backend !== 'git' && backend !== 'isomorphic-git') {
     throw usageError(`the backend is "git" or "isomorphic-git", not "${String(backend)}"`);
   }
@@ -29,7 +28,7 @@ export async function openBackend(options: BackendOptions): Promise<Opened> {
   }
   if (backend === 'git' || (backend === undefined && fs === undefined)) {
     try {
-      return await openWithGit(dir, obeyGitDir, options.preloaded);
+      return await openWithGit(dir, options);
     } catch (error) {
       const gitIsAbsent = error instanceof AmalgamError && errorCode(error.cause) === 'ENOENT';
       if (backend === 'git' || !gitIsAbsent) throw error;

@@ -9,7 +9,9 @@ export type ErrorCode =
   | 'unreadable'
   | 'remote-unreachable'
   | 'limit-exceeded'
-  | 'io';
+  | 'io'
+  | 'aborted'
+  | 'callback-failed';
 
 /** A way forward. `command` is quoted for a POSIX shell. */
 export interface Hint {

@@ -12,6 +12,7 @@ import type {
   RefUpdate,
   RemoteListing,
 } from '../backend.js';
+import { Cancellation } from '../cancellation.js';
 import { Config } from '../config.js';
 import { Files } from '../files.js';
 import { promisorRemote, usesReftable } from '../layout.js';
@@ -19,7 +20,7 @@ import { readReflogFile } from '../reflog.js';
 import { parseRefListing, type Refs } from '../refs.js';
 import { remoteTimeLimit } from '../remotes.js';
 import { FileCommitter } from './commit-file.js';
-import { discover, runnerIn } from './discover.js';
+import { allowingBare, discover, runnerFor, runnerIn } from './discover.js';
 import { asLines, changedFiles, describeObjects, readObjects } from './objects.js';
 import {
   prefetchObjects,
@@ -30,7 +31,7 @@ import {
 } from './partial-clone.js';
 import { completeRefs, listRefs, withHead } from './ref-listing.js';
 import { fetchQuietly, listRemote } from './remote.js';
-import { failureOf, GitRunner } from './runner.js';
+import { failureOf, type GitRunner } from './runner.js';
 import { writeTagObject } from './tag-object.js';
 
 /** What `git config --list -z` and `git show-ref --dereference` have printed a moment ago. */
@@ -39,13 +40,18 @@ export interface Preloaded {
   refs: string;
 }
 
-export async function openWithGit(
-  dir: string,
-  obeyGitDir: boolean,
-  preloaded?: Preloaded,
-): Promise<Opened> {
+export interface GitOptions {
+  /** Let `GIT_DIR` and its kin choose the repository, as they do for Git itself. */
+  obeyGitDir?: boolean | undefined;
+  preloaded?: Preloaded | undefined;
+  signal?: AbortSignal | undefined;
+}
+
+export async function openWithGit(dir: string, options: GitOptions): Promise<Opened> {
+  const { obeyGitDir = false, preloaded } = options;
   const files = new Files();
-  const here = runnerIn(dir, obeyGitDir);
+  const plain = runnerIn(dir, obeyGitDir, new Cancellation(options.signal));
+  const here = obeyGitDir ? plain : allowingBare(plain, files);
   // Every hook waits for these, so they run side by side.
   const listed = preloaded ? Promise.resolve(preloaded.refs) : listRefs(here);
   const configured = preloaded
@@ -59,9 +65,7 @@ export async function openWithGit(
   await Promise.allSettled([listed, configured, found]);
   const layout = await found;
   const config = await configured;
-  // From the root, paths are whole and the folder can't vanish in a checkout.
-  const inSubfolder = layout.workTree !== null && layout.prefix !== '';
-  const git = inSubfolder ? new GitRunner(layout.workTree ?? dir, here.env) : here;
+  const git = runnerFor(layout, files, here);
   const backend = new GitBackend(git, files, layout, config);
   const refs = preloaded
     ? await withHead(backend, git, parseRefListing(preloaded.refs))

@@ -1,10 +1,12 @@
-import { resolve } from 'node:path';
 import { decodeBytes } from '../../model/bytes.js';
 import { AmalgamError } from '../../model/errors.js';
 import type { Layout } from '../backend.js';
+import type { Cancellation } from '../cancellation.js';
 import type { Config } from '../config.js';
 import type { Files } from '../files.js';
 import { notARepository } from '../layout.js';
+import { resolvePath } from '../paths.js';
+import { quarantineOf } from '../quarantine.js';
 import { gitComplaint, GitRunner } from './runner.js';
 
 /** What Git sets for hooks and aliases. Each would override the folder that we are told. */
@@ -16,15 +18,63 @@ const REPOSITORY_VARIABLES = [
   'GIT_OBJECT_DIRECTORY',
 ];
 
-export function runnerIn(dir: string, obeyGitDir: boolean): GitRunner {
-  // Without GIT_FLUSH=0, Git makes a system call for each line that it writes to a pipe.
-  const env: NodeJS.ProcessEnv = { ...process.env, GIT_FLUSH: '0' };
+/** What Git sets for `pre-receive`, while the pushed objects wait in a folder of their own. */
+const QUARANTINE_VARIABLES = [
+  'GIT_QUARANTINE_PATH',
+  'GIT_OBJECT_DIRECTORY',
+  'GIT_ALTERNATE_OBJECT_DIRECTORIES',
+];
+
+export function runnerIn(dir: string, obeyGitDir: boolean, cancellation?: Cancellation): GitRunner {
+  const env: NodeJS.ProcessEnv = {
+    ...process.env,
+    // Without this, Git makes a system call for each line that it writes to a pipe.
+    GIT_FLUSH: '0',
+    // Git's complaints are read, and are quoted within English sentences.
+    LANGUAGE: 'en',
+  };
   for (const name of REPOSITORY_VARIABLES) {
     const value = env[name];
-    if (obeyGitDir && value) env[name] = resolve(dir, value);
+    if (obeyGitDir && value) env[name] = resolvePath(dir, value);
     else delete env[name];
   }
-  return new GitRunner(dir, env);
+  if (!obeyGitDir && env.GIT_QUARANTINE_PATH) {
+    for (const name of QUARANTINE_VARIABLES) delete env[name];
+  }
+  return new GitRunner(dir, env, cancellation);
+}
+
+/** Adds settings as `git -c` would, but keeps them out of the list of processes. */
+export function withSettings(env: NodeJS.ProcessEnv, settings: string[]): NodeJS.ProcessEnv {
+  if (settings.length === 0) return env;
+  const quoted = settings.map((setting) => `'${setting.replaceAll("'", `'\\''`)}'`);
+  const all = [env.GIT_CONFIG_PARAMETERS, ...quoted].filter(Boolean);
+  return { ...env, GIT_CONFIG_PARAMETERS: all.join(' ') };
+}
+
+/**
+ * `safe.bareRepository=explicit` guards against a bare repository that Git stumbles on. One that
+ * the caller has named is explicit. Setting `GIT_DIR` would also skip Git's check of its owner.
+ */
+export function allowingBare(git: GitRunner, files: Files): GitRunner {
+  if (!isGitDir(files, git.cwd)) return git;
+  const env = withSettings(git.env, ['safe.bareRepository=all']);
+  return new GitRunner(git.cwd, env, git.cancellation);
+}
+
+/** The runner for all work once the repository is found. */
+export function runnerFor(layout: Layout, files: Files, here: GitRunner): GitRunner {
+  const env = { ...here.env };
+  if (quarantineOf(files, layout) !== undefined) {
+    for (const name of QUARANTINE_VARIABLES) env[name] ??= process.env[name];
+  }
+  // From the root, paths are whole and the folder can't vanish in a checkout.
+  const root = layout.prefix === '' ? null : layout.workTree;
+  return new GitRunner(root ?? here.cwd, env, here.cancellation);
+}
+
+function isGitDir(files: Files, path: string): boolean {
+  return ['HEAD', 'objects', 'refs'].every((name) => files.exists(`${path}/${name}`));
 }
 
 /**
@@ -44,7 +94,7 @@ export async function discover(
       (name) => name === 'GIT_INDEX_FILE' || git.env[name] === undefined,
     ) &&
     files.stat(gitDir)?.isDirectory() &&
-    ['HEAD', 'objects', 'refs'].every((name) => files.exists(`${gitDir}/${name}`)) &&
+    isGitDir(files, gitDir) &&
     !files.exists(`${gitDir}/commondir`);
   const config = looksPlain ? await settled : undefined;
   if (!config || config.get('core.worktree') !== undefined || config.boolean('core.bare', false)) {
@@ -56,18 +106,21 @@ export async function discover(
 
 async function askLayout(git: GitRunner, files: Files): Promise<Layout> {
   const questions = ['--show-object-format', '--is-inside-work-tree', '--absolute-git-dir'];
-  const result = await git.attempt(
-    ['rev-parse', ...questions, '--git-common-dir', '--show-prefix', '--show-cdup'],
-    { env: { LC_ALL: 'C' } },
-  );
+  const result = await git.attempt([
+    'rev-parse',
+    ...questions,
+    '--git-common-dir',
+    '--show-prefix',
+    '--show-cdup',
+  ]);
   if (/not a git repository/.test(result.stderr)) throw notARepository(git.cwd);
   if (result.status !== 0) throw new AmalgamError('unreadable', gitComplaint(result));
   const [format, inside, gitDir, commonDir, prefix, up] = decodeBytes(result.stdout).split('\n');
   const here = files.realPath(git.cwd);
   return {
     gitDir,
-    commonDir: resolve(here, commonDir),
-    workTree: inside === 'true' || up ? resolve(here, up) : null,
+    commonDir: resolvePath(here, commonDir),
+    workTree: inside === 'true' || up ? resolvePath(here, up) : null,
     prefix,
     idLength: format === 'sha256' ? 64 : 40,
   };

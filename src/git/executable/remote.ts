@@ -31,7 +31,12 @@ async function talkTo(
   seconds: number,
   input = '',
 ): Promise<string> {
-  const result = await git.attempt(args, { env: NO_PROMPTS, timeLimitSeconds: seconds, input });
+  const result = await git.attempt(args, {
+    env: NO_PROMPTS,
+    timeLimitSeconds: seconds,
+    input,
+    signal: git.cancellation.signal,
+  });
   if (result.status === 0) return decodeBytes(result.stdout);
   const cause = gitComplaint(result).replace(/ Could not read from remote.*/, '');
   throw unreachable(remote, cause);

@@ -1,6 +1,12 @@
 import type { ChildProcess } from 'node:child_process';
 import { decodeBytes, encodeBytes } from '../../model/bytes.js';
-import { AmalgamError, errorCode, type ErrorCode } from '../../model/errors.js';
+import { AmalgamError, errorCode, toAmalgamError, type ErrorCode } from '../../model/errors.js';
+import { abortedBy, Cancellation, throwIfAborted } from '../cancellation.js';
+import { endProcessTree, endWithThisProcess, hasProcessGroups } from './process-tree.js';
+
+/** The commands that change refs or the work tree. An abort lets them finish. */
+const CHANGING =
+  /^(add|apply|bisect|checkout(-index)?|commit|merge|read-tree|rebase|reset|restore|rm|stash|switch|update-(index|ref)|worktree)$/;
 
 export interface RunOptions {
   input?: string | Uint8Array;
@@ -11,6 +17,8 @@ export interface RunOptions {
   timeLimitSeconds?: number;
   /** Keeps Ctrl-C from Git, which can leave a lock behind. For what is brief and never prompts. */
   uninterruptible?: boolean;
+  /** Stops Git even after the call has begun to change the repository. */
+  signal?: AbortSignal;
   /** The code of the error if Git fails. */
   failure?: ErrorCode;
 }
@@ -21,6 +29,7 @@ export interface RunResult {
   signal: NodeJS.Signals | null;
   stdout: Buffer;
   stderr: string;
+  timedOut?: boolean;
 }
 
 /** Git's complaint as one line, without its advice. */
@@ -40,19 +49,21 @@ export function failureOf(
   result: RunResult,
   code?: ErrorCode,
 ): AmalgamError {
-  const command = args.find((arg, i) => !arg.startsWith('-') && args[i - 1] !== '-c');
-  return new AmalgamError(code ?? 'unreadable', `git ${command} failed: ${gitComplaint(result)}`);
+  const message = `git ${commandOf(args)} failed: ${gitComplaint(result)}`;
+  return new AmalgamError(code ?? 'unreadable', message);
+}
+
+function commandOf(args: readonly string[]): string {
+  return args.find((arg, i) => !arg.startsWith('-') && !/^-[cC]$/.test(args[i - 1])) ?? '';
 }
 
 /** Runs `git` in one repository. Arguments never pass through a shell. */
 export class GitRunner {
-  readonly cwd: string;
-  readonly env: NodeJS.ProcessEnv;
-
-  constructor(cwd: string, env: NodeJS.ProcessEnv) {
-    this.cwd = cwd;
-    this.env = env;
-  }
+  constructor(
+    readonly cwd: string,
+    readonly env: NodeJS.ProcessEnv,
+    readonly cancellation = new Cancellation(),
+  ) {}
 
   async text(args: readonly string[], options?: RunOptions): Promise<string> {
     return decodeBytes((await this.run(args, options)).stdout);
@@ -81,83 +92,89 @@ export class GitRunner {
     // Many hooks start no process, and loading this takes a tenth as long as Node's start-up.
     const { spawn } = await import('node:child_process');
     const { input, onLines, timeLimitSeconds } = options;
-    return new Promise((resolve, reject) => {
-      const child = spawn('git', args, {
-        cwd: this.cwd,
-        env: options.env ? { ...this.env, ...options.env } : this.env,
-        stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
-        detached: options.uninterruptible || timeLimitSeconds !== undefined,
-        windowsHide: true,
-      });
-      const stdout: Buffer[] = [];
-      const stderr: Buffer[] = [];
-      let stopped = false;
-      let partial = '';
-      const stop = (): void => {
-        stopped = true;
-        child.kill();
-        child.stdout?.destroy();
-      };
-      child.stdout?.on('data', (chunk: Buffer) => {
-        if (!onLines) return void stdout.push(chunk);
-        if (stopped) return;
-        const lines = (partial + chunk.toString('latin1')).split('\n');
-        partial = lines.pop() ?? '';
-        if (!onLines(lines)) stop();
-      });
-      child.stderr?.on('data', (chunk: Buffer) => stderr.push(chunk));
-      // Git may exit before it has read everything, and its status says why.
-      child.stdin?.on('error', () => undefined);
-      child.stdin?.end(typeof input === 'string' ? encodeBytes(input) : input);
-      child.on('error', (cause) => {
-        const message = errorCode(cause) === 'ENOENT' ? 'git is not on PATH' : cause.message;
-        reject(new AmalgamError('unsupported', message, { cause }));
-      });
-      child.on('close', (status, signal) =>
-        resolve({
-          status: stopped ? 0 : (status ?? 128),
-          signal: stopped ? null : signal,
-          stdout: Buffer.concat(stdout),
-          stderr: Buffer.concat(stderr).toString(),
-        }),
-      );
-      if (timeLimitSeconds !== undefined) {
-        limitTime(child, timeLimitSeconds, () =>
-          resolve({
-            status: 128,
-            signal: null,
-            stdout: Buffer.alloc(0),
-            stderr: `no answer in ${timeLimitSeconds} s`,
-          }),
-        );
-      }
+    if (CHANGING.test(commandOf(args))) this.cancellation.beginChange();
+    const signal = options.signal ?? this.cancellation.localSignal;
+    throwIfAborted(signal);
+    const isLimited = timeLimitSeconds !== undefined;
+    const detached = hasProcessGroups() && (isLimited || options.uninterruptible === true);
+    const child = spawn('git', args, {
+      cwd: this.cwd,
+      env: options.env ? { ...this.env, ...options.env } : this.env,
+      stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
+      detached,
+      windowsHide: true,
     });
+    if (detached && isLimited) endWithThisProcess(child, spawn);
+    // Git may exit before it has read everything, and its status says why.
+    child.stdin?.on('error', () => undefined);
+    child.stdin?.end(typeof input === 'string' ? encodeBytes(input) : input);
+
+    let timer: NodeJS.Timeout | undefined;
+    let onAbort = (): void => undefined;
+    const givenUp = new Promise<RunResult>((resolve, reject) => {
+      const abandon = (): void => {
+        endProcessTree(child, detached, spawn);
+        child.stdout?.destroy();
+        child.stderr?.destroy();
+        child.unref();
+      };
+      onAbort = () => {
+        if (signal) reject(abortedBy(signal));
+        abandon();
+      };
+      signal?.addEventListener('abort', onAbort);
+      if (!isLimited) return;
+      timer = setTimeout(() => {
+        const stderr = `no answer in ${timeLimitSeconds} s`;
+        resolve({ status: 128, signal: null, stdout: Buffer.alloc(0), stderr, timedOut: true });
+        abandon();
+      }, timeLimitSeconds * 1000);
+    });
+    try {
+      return await Promise.race([resultOf(child, onLines), givenUp]);
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', onAbort);
+    }
   }
 }
 
-function limitTime(child: ChildProcess, seconds: number, onTimeout: () => void): void {
-  const killAll = (): void => {
-    try {
-      if (child.pid !== undefined) process.kill(-child.pid);
-    } catch {
+function resultOf(child: ChildProcess, onLines: RunOptions['onLines']): Promise<RunResult> {
+  return new Promise((resolve, reject) => {
+    const stdout: Buffer[] = [];
+    const stderr: Buffer[] = [];
+    let stopped = false;
+    let partial = '';
+    const stop = (): void => {
+      stopped = true;
       child.kill();
-    }
-    child.stdout?.destroy();
-    child.stderr?.destroy();
-    child.unref();
-  };
-  const timer = setTimeout(() => {
-    onTimeout();
-    killAll();
-  }, seconds * 1000);
-  // Having no terminal, the child would not hear a Ctrl-C.
-  const onInterrupt = (): void => {
-    killAll();
-    if (process.listenerCount('SIGINT') === 0) process.kill(process.pid, 'SIGINT');
-  };
-  process.once('SIGINT', onInterrupt);
-  child.on('close', () => {
-    clearTimeout(timer);
-    process.off('SIGINT', onInterrupt);
+      child.stdout?.destroy();
+    };
+    child.stdout?.on('data', (chunk: Buffer) => {
+      if (!onLines) return void stdout.push(chunk);
+      if (stopped) return;
+      const lines = (partial + chunk.toString('latin1')).split('\n');
+      partial = lines.pop() ?? '';
+      try {
+        if (!onLines(lines)) stop();
+      } catch (error) {
+        // Thrown from an event handler, it would end the host's process.
+        reject(toAmalgamError(error));
+        stop();
+      }
+    });
+    child.stderr?.on('data', (chunk: Buffer) => stderr.push(chunk));
+    child.on('error', (cause) => {
+      const message = errorCode(cause) === 'ENOENT' ? 'git is not on PATH' : cause.message;
+      reject(new AmalgamError('unsupported', message, { cause }));
+    });
+    child.on('close', (status, signal) =>
+      resolve({
+        status: stopped ? 0 : (status ?? 128),
+        signal: stopped ? null : signal,
+        stdout: Buffer.concat(stdout),
+        stderr: Buffer.concat(stderr).toString(),
+      }),
+    );
   });
 }

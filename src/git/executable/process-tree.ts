@@ -1,0 +1,41 @@
+// Ending Git together with the `ssh` or the remote helper that it has started.
+import type { ChildProcess, spawn as spawnProcess } from 'node:child_process';
+
+type Spawn = typeof spawnProcess;
+
+/** On Windows a detached child gets a console window, and no group. */
+export function hasProcessGroups(): boolean {
+  return process.platform !== 'win32';
+}
+
+/** Ends a child and, if it leads a process group or this is Windows, all that it has started. */
+export function endProcessTree(child: ChildProcess, leadsGroup: boolean, spawn: Spawn): void {
+  const { pid } = child;
+  if (pid === undefined) return;
+  const endChild = (): void => void child.kill();
+  if (!hasProcessGroups()) {
+    spawn('taskkill', ['/pid', String(pid), '/t', '/f'], { stdio: 'ignore', windowsHide: true })
+      .on('error', endChild)
+      .on('exit', endChild);
+    return;
+  }
+  try {
+    process.kill(leadsGroup ? -pid : pid);
+  } catch {
+    endChild();
+  }
+}
+
+/**
+ * A child in a group of its own hears no Ctrl-C, and a library must not add signal handlers to its
+ * host. So a shell reads a pipe from this process, and ends the group if the pipe closes first.
+ */
+export function endWithThisProcess(child: ChildProcess, spawn: Spawn): void {
+  if (child.pid === undefined) return;
+  const watcher = spawn('/bin/sh', ['-c', 'read -r _; kill -s TERM -- "-$0"', String(child.pid)], {
+    stdio: ['pipe', 'ignore', 'ignore'],
+    detached: true,
+  });
+  watcher.on('error', () => undefined);
+  child.on('close', () => watcher.kill('SIGKILL'));
+}
