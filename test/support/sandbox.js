@@ -2,14 +2,27 @@
 import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import tap from 'tap';
 import { openRepository } from '../../dist/index.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url)).slice(0, -1);
 export const CLI = join(ROOT, 'dist/git-amalgam.cjs');
-export const ZERO = '0'.repeat(40);
+
+/**
+ * With NEW_GIT set to a folder that .ci/new-git has filled, the tests run on that Git, and new
+ * repositories have reftable and SHA-256, as they will in Git 3.
+ */
+export const NEW_FORMATS = Boolean(process.env.NEW_GIT);
+/** Options for a test that needs ref files or SHA-1, as those on isomorphic-git do. */
+export const NEEDS_OLD_FORMATS = { skip: NEW_FORMATS && 'needs ref files and SHA-1' };
+export const ZERO = '0'.repeat(NEW_FORMATS ? 64 : 40);
+if (NEW_FORMATS) {
+  const bin = resolve(process.env.NEW_GIT, 'bin');
+  fs.accessSync(`${bin}/git`);
+  process.env.PATH = `${bin}:${process.env.PATH}`;
+}
 
 // tap allows a whole file 30 seconds, which a busy machine or a larger ROUNDS can exceed.
 tap.setTimeout(30 * 60 * 1000);
@@ -24,6 +37,7 @@ fs.writeFileSync(
   join(home, '.gitconfig'),
   `[user]\nname = Tester\nemail = tester@example.com
 [init]\ndefaultBranch = main\ntemplateDir = ${home}/template
+${NEW_FORMATS ? 'defaultRefFormat = reftable\ndefaultObjectFormat = sha256' : ''}
 [pull]\nrebase = false
 [advice]\ndetachedHead = false
 [protocol "file"]\nallow = always
