@@ -94,3 +94,17 @@ function isoDate({ time, zone }: Signature): string {
   const [hours, minutes] = [Math.trunc(Math.abs(zone) / 60), Math.abs(zone) % 60];
   return `${text}${zone < 0 ? '-' : '+'}${[hours, minutes].map((n) => String(n).padStart(2, '0')).join(':')}`;
 }
+
+export async function selectIds(session: Session, revset: string): Promise<string[]> {
+  return [...(await CommitList.of(session, revset)).ids()].flat();
+}
+
+export async function countCommits(session: Session, revset: string): Promise<number> {
+  return (await CommitList.of(session, revset)).count();
+}
+
+export async function logEntries(session: Session, revset: string): Promise<LogEntry[]> {
+  const batches: LogEntry[][] = [];
+  for await (const batch of (await CommitList.of(session, revset)).entries()) batches.push(batch);
+  return batches.flat();
+}
