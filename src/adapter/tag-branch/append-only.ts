@@ -1,0 +1,35 @@
+import { alteredFiles } from '../../git/executable/list-files.js';
+import { requireGit } from '../../git/layout.js';
+import { COPIES_FOLDER, TARGETS_FOLDER } from '../../model/record-format.js';
+import { isAncestor } from '../ancestry.js';
+import type { Session } from '../session.js';
+import { tagFilePath } from '../tags/tag-files.js';
+import { readFiles } from './read.js';
+
+/** `drops` commits; `edits` what was written; `mixes` other history in. */
+export type BranchHarm = 'deletes' | 'drops' | 'edits' | 'mixes';
+
+/** What moving the tag branch to `next` does other than append to it; null if nothing. */
+export async function harmToBranch(
+  session: Session,
+  tip: string,
+  next: string | null,
+): Promise<BranchHarm | null> {
+  const { backend } = session;
+  if (next === null) return 'deletes';
+  if (!(await isAncestor(backend, tip, next))) return 'drops';
+
+  let hasNewRoot = false;
+  await backend.walk([next], [tip], (_id, _time, parents) => !(hasNewRoot = parents.length === 0));
+  if (hasNewRoot) return 'mixes';
+
+  const altered = await alteredFiles(requireGit(backend, 'check the tag branch'), tip, next);
+  if (altered.some((path) => path.startsWith(`${COPIES_FOLDER}/`))) return 'edits';
+  const tagFile = tagFilePath(session);
+  const logs = altered.filter((path) => path === tagFile || path.startsWith(`${TARGETS_FOLDER}/`));
+  if (logs.length === 0) return null;
+  const [before, after] = await Promise.all([tip, next].map((id) => readFiles(session, id, logs)));
+  const isAppendedTo = ([path, old]: [string, Buffer]): boolean =>
+    after.get(path)?.subarray(0, old.length).equals(old) ?? false;
+  return [...before].every(isAppendedTo) ? null : 'edits';
+}

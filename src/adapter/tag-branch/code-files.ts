@@ -1,0 +1,19 @@
+import { BRANCHES, TAG_BRANCH, type RefTarget } from '../../git/refs.js';
+import { parseTagFile, type TagFile } from '../../model/tag-file.js';
+import type { Session } from '../session.js';
+import { readVersions, sizeError, tagFilePath, versionsAt } from '../tags/tag-files.js';
+
+/** The tips of the branches among `refs`, but for the tag branch. */
+export function codeTips(refs: ReadonlyMap<string, RefTarget>): string[] {
+  return [...refs]
+    .filter(([ref]) => ref.startsWith(BRANCHES) && ref !== BRANCHES + TAG_BRANCH)
+    .map(([, { object }]) => object);
+}
+
+/** Each version of the tag file that the commits have. One that is too large decides nothing. */
+export async function tagFilesAt(session: Session, commits: readonly string[]): Promise<TagFile[]> {
+  const path = tagFilePath(session);
+  const versions = (await versionsAt(session, commits, path)).filter((v) => !sizeError(v, path));
+  const contents = await readVersions(session, versions, path);
+  return contents.map((content) => parseTagFile(content));
+}

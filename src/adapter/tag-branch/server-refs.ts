@@ -1,0 +1,95 @@
+// A server's tags and tag branch: as they are, and as they were when the record last caught up.
+import { listRawRefs } from '../../git/executable/raw-refs.js';
+import { tryFiles } from '../../git/files.js';
+import { ownPath, requireGit } from '../../git/layout.js';
+import { TAGS } from '../../git/refs.js';
+import { once, unique } from '../../model/collections.js';
+import type { TagTarget } from '../../model/record-rule.js';
+import { isAncestor } from '../ancestry.js';
+import type { Session } from '../session.js';
+import { TAG_BRANCH_REF } from './read.js';
+
+/** The `post-receive` script compares this file with Git's listing, byte for byte. */
+const RECORDED_REFS = 'recorded-refs';
+
+/** Kept as Git's text, since most pushes look at one line among thousands. */
+export class ServerRefs {
+  readonly tip: string | null;
+  private readonly tagLines: string;
+
+  private constructor(listing: string) {
+    const firstLine = listing.slice(0, listing.indexOf('\n') + 1);
+    const hasBranch = firstLine.endsWith(` ${TAG_BRANCH_REF}\n`);
+    this.tip = hasBranch ? firstLine.split(' ')[0] : null;
+    this.tagLines = listing.slice(hasBranch ? firstLine.length : 0);
+  }
+
+  static async now({ backend }: Session): Promise<ServerRefs> {
+    const git = requireGit(backend, 'keep the record');
+    return new ServerRefs(await listRawRefs(git, [TAG_BRANCH_REF, TAGS]));
+  }
+
+  /** Undefined if there is no note of them, or the branch has since been replaced. */
+  static async lastRecorded(
+    { backend }: Session,
+    tip: string | null,
+  ): Promise<ServerRefs | undefined> {
+    const listing = tryFiles(() => backend.files.readText(ownPath(backend, RECORDED_REFS)));
+    const refs = new ServerRefs(listing ?? '');
+    if (tip === null || refs.tip === null) return undefined;
+    return (await isAncestor(backend, refs.tip, tip).catch(() => false)) ? refs : undefined;
+  }
+
+  /** Notes that the record at `tip` has caught up with these tags. */
+  saveAsRecorded({ backend }: Session, tip: string): void {
+    const listing = `${tip} ${TAG_BRANCH_REF}\n${this.tagLines}`;
+    tryFiles(() => backend.files.write(ownPath(backend, RECORDED_REFS), listing, 0o644));
+  }
+
+  /** Each tag's object. */
+  readonly tags = once(() => parseTags(this.tagLines.split('\n')));
+
+  /** The objects of some tags; null for one that is absent. */
+  objectsOf(names: readonly string[]): (string | null)[] {
+    if (names.length > 8) return names.map((name) => this.tags().get(name) ?? null);
+    return names.map((name) => {
+      const end = this.tagLines.indexOf(` ${TAGS}${name}\n`);
+      return end < 0 ? null : this.tagLines.slice(this.tagLines.lastIndexOf('\n', end) + 1, end);
+    });
+  }
+
+  namesChangedSince(earlier: ServerRefs): string[] {
+    const [mine, theirs] = [this.tagLines.split('\n'), earlier.tagLines.split('\n')];
+    let start = 0;
+    while (start < mine.length && mine[start] === theirs[start]) start++;
+    while (Math.min(mine.length, theirs.length) > start && mine.at(-1) === theirs.at(-1)) {
+      mine.pop();
+      theirs.pop();
+    }
+    const [now, then] = [parseTags(mine.slice(start)), parseTags(theirs.slice(start))];
+    return unique([...now.keys(), ...then.keys()]).filter(
+      (name) => now.get(name) !== then.get(name),
+    );
+  }
+}
+
+function parseTags(lines: readonly string[]): Map<string, string> {
+  const tags = new Map<string, string>();
+  for (const line of lines) {
+    const gap = line.indexOf(' ');
+    if (line.startsWith(TAGS, gap + 1))
+      tags.set(line.slice(gap + 1 + TAGS.length), line.slice(0, gap));
+  }
+  return tags;
+}
+
+/** Peels the objects in one go, and gives a way to look each up. One that is missing stays as it is. */
+export async function targetsOf(
+  { backend }: Session,
+  objects: readonly (string | null)[],
+): Promise<(object: string | null) => TagTarget | null> {
+  const ids = unique(objects).filter((id) => id !== null);
+  const found = await backend.peel(ids);
+  const peeled = new Map(ids.map((id, i) => [id, found[i]?.id]));
+  return (object) => (object === null ? null : { object, peeled: peeled.get(object) ?? object });
+}

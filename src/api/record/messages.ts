@@ -1,0 +1,25 @@
+// The messages of the tag branch's commits.
+import type { RecordEntry } from '../../model/record-format.js';
+import { plural, shortId, UNPRINTABLE } from '../../model/wording.js';
+
+const LISTED = 50;
+
+/** `notes` end the message, one a line. */
+export function recordMessage(
+  verb: string,
+  entries: readonly RecordEntry[],
+  notes: readonly string[] = [],
+): string {
+  const lines = entries
+    .slice(0, LISTED)
+    .map(({ name, target }) =>
+      target ? `${name} at ${shortId(target.peeled)}` : `the removal of ${name}`,
+    );
+  if (entries.length > LISTED) lines.push(`and ${entries.length - LISTED} more`);
+  const subject = `${verb} ${lines.length === 1 ? lines[0] : plural(entries.length, 'tag')}`;
+  // `git log` would hand control characters in a name to the terminal.
+  return [[subject], lines.length === 1 ? [] : lines, notes]
+    .map((paragraph) => paragraph.map((line) => line.replace(UNPRINTABLE, '?')).join('\n'))
+    .filter(Boolean)
+    .join('\n\n');
+}

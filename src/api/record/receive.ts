@@ -1,0 +1,153 @@
+// Keeps the record on a server. What its refs hold is taken as fact, however it got there.
+import type { Session } from '../../adapter/session.js';
+import { codeTips, tagFilesAt } from '../../adapter/tag-branch/code-files.js';
+import { readRecord, TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
+import { ServerRefs, targetsOf } from '../../adapter/tag-branch/server-refs.js';
+import { commitEntries } from '../../adapter/tag-branch/write.js';
+import { identOf } from '../../git/executable/write-commit.js';
+import { ownPath } from '../../git/layout.js';
+import { withLock } from '../../git/lock.js';
+import { TAG_BRANCH } from '../../git/refs.js';
+import { unique } from '../../model/collections.js';
+import { refusal } from '../../model/errors.js';
+import type { RecordEntry, TagRecord } from '../../model/record-format.js';
+import { valueOf } from '../../model/record-rule.js';
+import { stepsToRecord } from '../../model/record-steps.js';
+import { valuesIn } from '../../model/tag-file.js';
+import { fileClaim, valuesToSettle } from '../../model/tag-rule.js';
+import { recordableNames } from './names.js';
+import { recordMessage } from './messages.js';
+import { changedTags, insistence, tagBranchChange, type ReceivedPush } from './received.js';
+
+const NO_PUSH: ReceivedPush = { refs: [], insisted: [], pusher: null };
+
+export interface RecordStart {
+  /** The branch was not there. */
+  started: boolean;
+  /** How many tags the record lacked. */
+  recorded: number;
+}
+
+/** Starts the branch from the tags that exist, or brings it up to them. */
+export async function startRecord(session: Session): Promise<RecordStart> {
+  const { backend, refs } = session;
+  const { files, layout } = backend;
+  const obstacle = [...refs.all.keys()].find(
+    (ref) => TAG_BRANCH_REF.startsWith(`${ref}/`) || ref.startsWith(`${TAG_BRANCH_REF}/`),
+  );
+  if (obstacle) throw refusal(`${obstacle} is in the way of the branch ${TAG_BRANCH}; rename it`);
+  const result = await catchUp(session, NO_PUSH, true);
+  // Where each pusher has an account of their own, all of them must be able to take the lock.
+  const mode = files.stat(`${layout.commonDir}/refs`)?.mode;
+  if (mode !== undefined && mode !== files.stat(ownPath(backend, ''))?.mode) {
+    files.fs.chmodSync(ownPath(backend, ''), mode & 0o7777);
+  }
+  return result;
+}
+
+/** What `post-receive` does: records the push, and whatever else has changed since the last. */
+export async function recordPush(session: Session, push: ReceivedPush): Promise<void> {
+  await catchUp(session, push, false);
+}
+
+function catchUp(session: Session, push: ReceivedPush, comparesAll: boolean): Promise<RecordStart> {
+  return withLock(session.backend, 'record', async () => {
+    // The lock holds off other hooks, but not a push to the branch.
+    for (let refs = await ServerRefs.now(session); ;) {
+      const since = comparesAll ? undefined : await ServerRefs.lastRecorded(session, refs.tip);
+      const { tip, recorded } = await writeNews(session, push, refs, since);
+      try {
+        const updates = tip === refs.tip ? [] : [{ ref: TAG_BRANCH_REF, from: refs.tip, to: tip }];
+        await session.backend.updateRefs(updates, 'amalgam: record');
+      } catch (error) {
+        const tried = refs.tip;
+        refs = await ServerRefs.now(session);
+        if (refs.tip === tried) throw error;
+        continue;
+      }
+      refs.saveAsRecorded(session, tip);
+      return { started: refs.tip === null, recorded };
+    }
+  });
+}
+
+/** Writes one commit for what nobody is known to have done, and one for the push. */
+async function writeNews(
+  session: Session,
+  push: ReceivedPush,
+  refs: ServerRefs,
+  since: ServerRefs | undefined,
+): Promise<{ tip: string; recorded: number }> {
+  const pushed = new Map(changedTags(push).map((tag) => [tag.name, tag]));
+  const suspects = since && unique([...refs.namesChangedSince(since), ...pushed.keys()]);
+  let record = await readRecord(session, refs.tip, suspects);
+  const names = recordableNames(
+    session,
+    suspects ?? unique([...refs.tags().keys(), ...record.names(), ...pushed.keys()]),
+  );
+  const objects = refs.objectsOf(names);
+  const targetOf = await targetsOf(session, [
+    ...objects,
+    ...[...pushed.values()].flatMap(({ from, to }) => [from, to]),
+  ]);
+
+  const found: RecordEntry[] = [];
+  const own: RecordEntry[] = [];
+  names.forEach((name, i) => {
+    const tag = pushed.get(name);
+    const move = tag && { from: targetOf(tag.from), to: targetOf(tag.to) };
+    const steps = stepsToRecord(record.pastOf(name), targetOf(objects[i]), move);
+    const entries = steps.map((target) => ({ name, target }));
+    if (tag?.to === objects[i]) own.push(...entries.splice(-1));
+    found.push(...entries);
+  });
+
+  let { tip } = refs;
+  if (tip === null || found.length > 0) {
+    const message = recordMessage(tip === null ? 'Start with' : 'Catch up with', found);
+    tip = await commitEntries(session, { tip, record, entries: found, message });
+    if (pushed.size > 0) record = await readRecord(session, tip, [...pushed.keys()]);
+  }
+  // Another push's hook may have found these tags first, and could not say whose they were.
+  const onlyNamesPusher = push.pusher !== null && pushed.size > 0 && !tagBranchChange(push);
+  if (own.length > 0 || onlyNamesPusher) {
+    const changes = [...pushed.values()].map(({ name, to }) => ({ name, target: targetOf(to) }));
+    tip = await commitEntries(session, {
+      tip,
+      record,
+      entries: await outranking(session, push, record, own),
+      message: recordMessage('Record', changes, notesOn(push)),
+      ident: push.pusher === null ? null : identOf(push.pusher),
+    });
+  }
+  return { tip, recorded: found.length + own.length };
+}
+
+/** What someone has insisted on must also win against the tag files of the code's branches. */
+async function outranking(
+  session: Session,
+  push: ReceivedPush,
+  record: TagRecord,
+  entries: RecordEntry[],
+): Promise<RecordEntry[]> {
+  if (push.insisted.length === 0) return entries;
+  const isInsisted = insistence(push);
+  const files = await tagFilesAt(session, codeTips(session.refs.all));
+  return entries.map(({ name, target }) => {
+    const rivals = files.map((file) => valuesIn(file, name)).filter(({ length }) => length > 0);
+    if (!isInsisted(name) || rivals.length === 0) return { name, target };
+    const values = valuesToSettle(
+      record.pastOf(name).values,
+      valueOf(target),
+      rivals.map(fileClaim),
+    );
+    return { name, target, before: values.slice(0, -1) };
+  });
+}
+
+function notesOn({ pusher, insisted }: ReceivedPush): string[] {
+  return [
+    ...(pusher === null ? [] : [`Pushed-by: ${pusher}`]),
+    ...insisted.map((glob) => `Insisted-on: ${glob}`),
+  ];
+}

@@ -1,0 +1,41 @@
+// A push as a server's hooks are told of it.
+import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
+import { TAGS } from '../../git/refs.js';
+import { compileGlob } from '../../model/tag-names.js';
+
+export interface ReceivedRef {
+  ref: string;
+  /** Null where there is no ref. */
+  from: string | null;
+  to: string | null;
+}
+
+export interface ReceivedPush {
+  refs: readonly ReceivedRef[];
+  /** The globs of `git push -o amalgam.insist=GLOB`. */
+  insisted: readonly string[];
+  /** Null where the server doesn't say. */
+  pusher: string | null;
+}
+
+export interface ReceivedTag extends ReceivedRef {
+  name: string;
+}
+
+export const INSIST_OPTION = 'amalgam.insist=';
+
+export function changedTags({ refs }: ReceivedPush): ReceivedTag[] {
+  return refs
+    .filter(({ ref, from, to }) => ref.startsWith(TAGS) && from !== to)
+    .map((change) => ({ ...change, name: change.ref.slice(TAGS.length) }));
+}
+
+export function tagBranchChange({ refs }: ReceivedPush): ReceivedRef | undefined {
+  return refs.find(({ ref }) => ref === TAG_BRANCH_REF);
+}
+
+/** A name always matches itself, though braces in it would make it a glob. */
+export function insistence({ insisted }: ReceivedPush): (name: string) => boolean {
+  const patterns = insisted.flatMap((glob) => compileGlob(glob) ?? []);
+  return (name) => insisted.includes(name) || patterns.some((pattern) => pattern.test(name));
+}
