@@ -53,10 +53,11 @@ const known = new WeakMap<Session, Map<string, Promise<Settings>>>();
 export function settingsOf(session: Session, newerTips: readonly string[] = []): Promise<Settings> {
   const commits = unique([session.refs.head.id, ...newerTips]).filter((id) => id !== null);
   const byCommits = entryOf(known, session, () => new Map<string, Promise<Settings>>());
-  return entryOf(byCommits, commits.join(), () => readSettings(session, commits));
+  return entryOf(byCommits, commits.join(), () => settingsAt(session, commits));
 }
 
-async function readSettings(session: Session, commits: string[]): Promise<Settings> {
+/** Reads the team's file at those commits alone. */
+export async function settingsAt(session: Session, commits: readonly string[]): Promise<Settings> {
   const { backend, config, hook } = session;
   let warned = 0;
   // A hook that runs after every commit and pull would repeat it without end.

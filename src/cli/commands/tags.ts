@@ -17,7 +17,7 @@ import { tell } from '../output.js';
 import { problemLines } from '../render/tag-problems.js';
 import { historyLines, importLines, syncLines, tagListLines } from '../render/tags.js';
 
-const REMOTE: Flag = {
+export const REMOTE: Flag = {
   name: 'remote',
   value: 'R',
   help: "the remote; by default the upstream's, else origin",
