@@ -1,3 +1,4 @@
+import { beginSession, endSession } from '../../git/bisect-commands.js';
 import { readBisection, type StoredBisection } from '../../git/bisect-state.js';
 import { writeMarks } from '../../git/bisect-writer.js';
 import { requireGit } from '../../git/layout.js';
@@ -37,7 +38,7 @@ export async function recordMarks(
 ): Promise<BisectStatus> {
   if (!['good', 'bad', 'skip'].includes(verdict))
     throw usageError(`a verdict is good, bad or skip, not "${verdict}"`);
-  const git = requireGit(session.backend, 'mark commits');
+  requireGit(session.backend, 'mark commits');
   await session.requireNoOperation('bisect', 'bisect');
   const source = revset ?? (await readBisection(session))?.detachedAt ?? 'HEAD';
   const { graph, selection, bisection } = await runQuery(session, source);
@@ -57,7 +58,7 @@ export async function recordMarks(
     );
   }
 
-  if (!bisection) await git.run(['bisect', 'start'], { failure: 'refused' });
+  if (!bisection) await beginSession(session.backend);
   const marks = { ...before, [verdict]: before[verdict].or(selection.set) };
   await session.rereadRefs();
   await writeMarks(session, await requireBisection(session), {
@@ -92,11 +93,11 @@ export async function extendBisection(
 
 /** Returns what Git says of it. */
 export async function resetBisection(session: Session, commit?: string): Promise<string> {
-  const git = requireGit(session.backend, 'end a bisection');
-  const to = commit === undefined ? [] : [await checkoutName(session, commit)];
-  const { stdout, stderr } = await git.run(['bisect', 'reset', ...to], { failure: 'refused' });
+  requireGit(session.backend, 'end a bisection');
+  const to = commit === undefined ? undefined : await checkoutName(session, commit);
+  const said = await endSession(session.backend, to);
   await session.rereadRefs();
-  return (stdout.toString() + stderr).trim();
+  return said;
 }
 
 async function checkoutName(session: Session, name: string): Promise<string> {

@@ -1,21 +1,15 @@
-import { newSide, readBisection, type StoredBisection } from '../../git/bisect-state.js';
+import { readBisection } from '../../git/bisect-state.js';
 import { readCommits } from '../../git/commits.js';
-import { asLines } from '../../git/executable/objects.js';
-import { requireGit } from '../../git/layout.js';
 import { bisectSearch, type BisectState } from '../../model/bisect-search.js';
 import {
   BISECT_SET_NAMES,
   bisectSets,
-  opposite,
-  type BisectMarks,
   type BisectSetName,
   type Side,
 } from '../../model/bisect-sets.js';
-import type { CommitSet } from '../../model/commit-set.js';
-import { commitsOf, idsOf, type Graph } from '../../model/commit-table.js';
-import { firstParentAncestors } from '../../model/generations.js';
 import type { Session } from '../../adapter/session.js';
 import { markedIds, marksOn } from '../../adapter/bisect/marks.js';
+import { scopeOf } from '../../adapter/bisect/search.js';
 
 export interface BisectStatus {
   state: BisectState;
@@ -86,29 +80,4 @@ export async function subjectsIn(
     [...culprits, next, extension].filter((id) => id !== null),
   );
   return new Map(commits.map(({ id, subject }) => [id, subject]));
-}
-
-/** The commits that a session begun with `--first-parent` or with paths is confined to. */
-async function scopeOf(
-  { backend }: Session,
-  graph: Graph,
-  stored: StoredBisection,
-  marks: BisectMarks,
-): Promise<CommitSet | undefined> {
-  const { dag } = graph;
-  const newer = newSide(stored.terms);
-  if (stored.paths.length === 0) {
-    return stored.firstParent ? firstParentAncestors(dag, marks[newer]) : undefined;
-  }
-  const git = requireGit(backend, 'read a bisection that is limited to paths');
-  const flags = ['--stdin', ...(stored.firstParent ? ['--first-parent'] : [])];
-  const ends = [
-    ...idsOf(graph, marks[newer]),
-    ...idsOf(graph, marks[opposite(newer)]).map((id) => `^${id}`),
-  ];
-  if (marks[newer].isEmpty()) return undefined;
-  const listed = await git.text(['rev-list', ...flags, '--', ...stored.paths], {
-    input: asLines(ends),
-  });
-  return commitsOf(graph, listed.split('\n'));
 }
