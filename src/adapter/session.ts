@@ -11,8 +11,6 @@ import { hint } from '../model/wording.js';
 export interface SessionOptions extends BackendOptions {
   /** The folder of this package, for its scripts. */
   packageRoot: string;
-  /** The hook that is running, if one is. */
-  hook?: string | undefined;
   onWarning?: ((message: string) => void) | undefined;
   onProgress?: ((commits: number | null) => void) | undefined;
 }

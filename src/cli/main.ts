@@ -23,6 +23,8 @@ export async function main(args: string[], packageRoot: string): Promise<number>
       obeyGitDir: !flags.has('directory'),
       backend: flags.get('backend') as BackendName | undefined,
       packageRoot,
+      // npm runs `install` for each teammate, and its first fetch can wait for their next pull.
+      prompt: command.name !== 'install',
       onWarning: (message) => tell(`warning: ${message}`),
       onProgress: isatty(2) ? progressMeter() : undefined,
     };

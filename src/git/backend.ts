@@ -89,7 +89,7 @@ export interface Backend {
   /** A best common ancestor. */
   mergeBase(a: string, b: string): Promise<string | null>;
 
-  /** Neither prompts, moves a ref or outlasts `seconds`. `remote` is a name or a URL. */
+  /** Neither moves a ref, or outlasts `seconds` unless it may prompt. `remote` is a name or a URL. */
   listRemote(remote: string, seconds: number): Promise<RemoteListing>;
   fetchObjects(remote: string, refs: readonly string[], seconds: number): Promise<void>;
 

@@ -8,7 +8,7 @@ export function notARepository(dir: string): AmalgamError {
 }
 
 /** Where our own files live. Linked worktrees share them. */
-export function ownPath({ layout }: Backend, name: string): string {
+export function ownPath({ layout }: Pick<Backend, 'layout'>, name: string): string {
   return `${layout.commonDir}/amalgam/${name}`;
 }
 

@@ -21,6 +21,7 @@ import { parseRefListing, type Refs } from '../refs.js';
 import { remoteTimeLimit } from '../remotes.js';
 import { FileCommitter } from './commit-file.js';
 import { allowingBare, discover, runnerFor, runnerIn } from './discover.js';
+import type { LoginOptions } from './login.js';
 import { asLines, changedFiles, describeObjects, readObjects } from './objects.js';
 import {
   prefetchObjects,
@@ -40,11 +41,10 @@ export interface Preloaded {
   refs: string;
 }
 
-export interface GitOptions {
+export interface GitOptions extends LoginOptions {
   /** Let `GIT_DIR` and its kin choose the repository, as they do for Git itself. */
   obeyGitDir?: boolean | undefined;
   preloaded?: Preloaded | undefined;
-  signal?: AbortSignal | undefined;
 }
 
 export async function openWithGit(dir: string, options: GitOptions): Promise<Opened> {
@@ -65,7 +65,7 @@ export async function openWithGit(dir: string, options: GitOptions): Promise<Ope
   await Promise.allSettled([listed, configured, found]);
   const layout = await found;
   const config = await configured;
-  const git = runnerFor(layout, files, here);
+  const git = runnerFor(here, { files, layout }, config, options);
   const backend = new GitBackend(git, files, layout, config);
   const refs = preloaded
     ? await withHead(backend, git, parseRefListing(preloaded.refs))

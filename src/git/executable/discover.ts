@@ -1,12 +1,16 @@
 import { decodeBytes } from '../../model/bytes.js';
 import { AmalgamError } from '../../model/errors.js';
-import type { Layout } from '../backend.js';
+import type { Backend, Layout } from '../backend.js';
 import type { Cancellation } from '../cancellation.js';
 import type { Config } from '../config.js';
 import type { Files } from '../files.js';
-import { notARepository } from '../layout.js';
+import { notARepository, ownPath, promisorRemote } from '../layout.js';
 import { resolvePath } from '../paths.js';
 import { quarantineOf } from '../quarantine.js';
+import { FailedLogins } from './failed-logins.js';
+import { settingsEnv } from './git-settings.js';
+import { Login, type LoginOptions } from './login.js';
+import { withoutPrompts } from './no-prompts.js';
 import { gitComplaint, GitRunner } from './runner.js';
 
 /** What Git sets for hooks and aliases. Each would override the folder that we are told. */
@@ -44,33 +48,34 @@ export function runnerIn(dir: string, obeyGitDir: boolean, cancellation?: Cancel
   return new GitRunner(dir, env, cancellation);
 }
 
-/** Adds settings as `git -c` would, but keeps them out of the list of processes. */
-export function withSettings(env: NodeJS.ProcessEnv, settings: string[]): NodeJS.ProcessEnv {
-  if (settings.length === 0) return env;
-  const quoted = settings.map((setting) => `'${setting.replaceAll("'", `'\\''`)}'`);
-  const all = [env.GIT_CONFIG_PARAMETERS, ...quoted].filter(Boolean);
-  return { ...env, GIT_CONFIG_PARAMETERS: all.join(' ') };
-}
-
 /**
  * `safe.bareRepository=explicit` guards against a bare repository that Git stumbles on. One that
  * the caller has named is explicit. Setting `GIT_DIR` would also skip Git's check of its owner.
  */
 export function allowingBare(git: GitRunner, files: Files): GitRunner {
   if (!isGitDir(files, git.cwd)) return git;
-  const env = withSettings(git.env, ['safe.bareRepository=all']);
+  const env = { ...git.env, ...settingsEnv(git.env, ['safe.bareRepository=all']) };
   return new GitRunner(git.cwd, env, git.cancellation);
 }
 
 /** The runner for all work once the repository is found. */
-export function runnerFor(layout: Layout, files: Files, here: GitRunner): GitRunner {
-  const env = { ...here.env };
+export function runnerFor(
+  here: GitRunner,
+  { files, layout }: Pick<Backend, 'files' | 'layout'>,
+  config: Config,
+  options: LoginOptions,
+): GitRunner {
+  const failures = new FailedLogins(files, ownPath({ layout }, 'cache/failed-logins'));
+  const login = new Login(options, here.env, config, failures);
+  // In a partial clone any command may fetch.
+  const mayFetchUnasked = !login.mayPrompt && promisorRemote(config) !== undefined;
+  const env = { ...here.env, ...(mayFetchUnasked ? withoutPrompts(here.env, config) : {}) };
   if (quarantineOf(files, layout) !== undefined) {
     for (const name of QUARANTINE_VARIABLES) env[name] ??= process.env[name];
   }
   // From the root, paths are whole and the folder can't vanish in a checkout.
   const root = layout.prefix === '' ? null : layout.workTree;
-  return new GitRunner(root ?? here.cwd, env, here.cancellation);
+  return new GitRunner(root ?? here.cwd, env, here.cancellation, login);
 }
 
 function isGitDir(files: Files, path: string): boolean {

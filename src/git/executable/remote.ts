@@ -3,14 +3,8 @@ import type { RemoteListing } from '../backend.js';
 import { parseRefListing } from '../refs.js';
 import { unreachable } from '../remotes.js';
 import { asLines } from './objects.js';
-import { gitComplaint, type GitRunner } from './runner.js';
-
-const NO_PROMPTS = {
-  GIT_TERMINAL_PROMPT: '0',
-  GIT_ASKPASS: '',
-  SSH_ASKPASS_REQUIRE: 'never',
-  GCM_INTERACTIVE: 'never',
-};
+import { remoteComplaint, type RunResult } from './run-result.js';
+import { commandOf, type GitRunner } from './runner.js';
 
 /** Only the refspecs given count, and nothing else in the repository changes. */
 const QUIET_FETCH = [
@@ -24,22 +18,27 @@ const QUIET_FETCH = [
   '--refmap=',
 ];
 
-async function talkTo(
+/** Runs any command that connects to `remote`, with the prompts and the limit that `Login` allows. */
+export function attemptOnRemote(
   git: GitRunner,
   remote: string,
-  args: string[],
+  args: readonly string[],
   seconds: number,
   input = '',
-): Promise<string> {
-  const result = await git.attempt(args, {
-    env: NO_PROMPTS,
-    timeLimitSeconds: seconds,
-    input,
-    signal: git.cancellation.signal,
+): Promise<RunResult> {
+  if (!git.login) throw unreachable(remote, 'no repository is open');
+  return git.login.converse({
+    remote,
+    seconds,
+    isPush: commandOf(args) === 'push',
+    run: (options) => git.attempt(args, { ...options, input }),
   });
+}
+
+async function talkTo(...call: Parameters<typeof attemptOnRemote>): Promise<string> {
+  const result = await attemptOnRemote(...call);
   if (result.status === 0) return decodeBytes(result.stdout);
-  const cause = gitComplaint(result).replace(/ Could not read from remote.*/, '');
-  throw unreachable(remote, cause);
+  throw unreachable(call[1], remoteComplaint(result));
 }
 
 export async function listRemote(

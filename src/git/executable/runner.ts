@@ -2,47 +2,15 @@ import type { ChildProcess } from 'node:child_process';
 import { decodeBytes, encodeBytes } from '../../model/bytes.js';
 import { AmalgamError, errorCode, toAmalgamError, type ErrorCode } from '../../model/errors.js';
 import { abortedBy, Cancellation, throwIfAborted } from '../cancellation.js';
+import type { Login } from './login.js';
 import { endProcessTree, endWithThisProcess, hasProcessGroups } from './process-tree.js';
+import { gitComplaint, type RunOptions, type RunResult } from './run-result.js';
 
 /** The commands that change refs or the work tree. An abort lets them finish. */
 const CHANGING =
   /^(add|apply|bisect|checkout(-index)?|commit|merge|read-tree|rebase|reset|restore|rm|stash|switch|update-(index|ref)|worktree)$/;
 
-export interface RunOptions {
-  input?: string | Uint8Array;
-  env?: NodeJS.ProcessEnv;
-  /** Takes the output as it comes, in whole lines. Returns false to stop Git. */
-  onLines?: (lines: string[]) => boolean;
-  /** Runs Git with no terminal, and stops it and all that it started after this long. */
-  timeLimitSeconds?: number;
-  /** Keeps Ctrl-C from Git, which can leave a lock behind. For what is brief and never prompts. */
-  uninterruptible?: boolean;
-  /** Stops Git even after the call has begun to change the repository. */
-  signal?: AbortSignal;
-  /** The code of the error if Git fails. */
-  failure?: ErrorCode;
-}
-
-export interface RunResult {
-  status: number;
-  /** What killed Git, unless we stopped it. Its status is then no answer. */
-  signal: NodeJS.Signals | null;
-  stdout: Buffer;
-  stderr: string;
-  timedOut?: boolean;
-}
-
-/** Git's complaint as one line, without its advice. */
-export function gitComplaint({ stderr, status, signal }: RunResult): string {
-  if (signal !== null) return `it was killed by ${signal}`;
-  const lines = stderr.split('\n').map((line) => line.trim());
-  const causes = lines.filter((line) => line !== '' && !/^(hint|warning):/.test(line));
-  const text = causes
-    .slice(0, 4)
-    .join(' ')
-    .replace(/\b(fatal|error): /g, '');
-  return text || `it exited with ${status}`;
-}
+export { gitComplaint, type RunOptions, type RunResult };
 
 export function failureOf(
   args: readonly string[],
@@ -53,7 +21,7 @@ export function failureOf(
   return new AmalgamError(code ?? 'unreadable', message);
 }
 
-function commandOf(args: readonly string[]): string {
+export function commandOf(args: readonly string[]): string {
   return args.find((arg, i) => !arg.startsWith('-') && !/^-[cC]$/.test(args[i - 1])) ?? '';
 }
 
@@ -63,6 +31,8 @@ export class GitRunner {
     readonly cwd: string,
     readonly env: NodeJS.ProcessEnv,
     readonly cancellation = new Cancellation(),
+    /** Absent until the repository is open. */
+    readonly login?: Login,
   ) {}
 
   async text(args: readonly string[], options?: RunOptions): Promise<string> {

@@ -1,0 +1,164 @@
+// How Git gets into a remote, which depends on who is calling:
+//
+//   caller             prompts            time limit                  a failed login
+//   a typed command    as Git would       only without a terminal     is forgotten on success
+//   a hook             never              always                      is remembered for a day
+//   the library        only if asked      as above                    goes to `onAuth`
+import type { AmalgamError } from '../../model/errors.js';
+import { shellWord } from '../../model/wording.js';
+import { unlessAborted } from '../cancellation.js';
+import type { Config } from '../config.js';
+import { headersFor, type HttpOptions } from '../http-options.js';
+import { rewriteUrl, unreachable, withoutCredentials } from '../remotes.js';
+import type { FailedLogins } from './failed-logins.js';
+import { settingsEnv } from './git-settings.js';
+import { sshInBatchMode, withoutPrompts } from './no-prompts.js';
+import { remoteComplaint, type RunOptions, type RunResult } from './run-result.js';
+
+export interface LoginOptions extends HttpOptions {
+  /** The hook that is running, if one is. */
+  hook?: string | undefined;
+  /** Let Git and SSH ask for a password. A hook never does. */
+  prompt?: boolean | undefined;
+  signal?: AbortSignal | undefined;
+}
+
+export interface Conversation {
+  /** A remote's name, or a URL. */
+  remote: string;
+  isPush: boolean;
+  seconds: number;
+  run(options: RunOptions): Promise<RunResult>;
+}
+
+const HTTP_LOGIN_FAILED =
+  /could not read (Username|Password)|Authentication failed|returned error: 40[13]/;
+const SSH_LOGIN_FAILED =
+  /Permission denied( \(|, please)|^Permission denied|Host key verification failed|Too many authentication failures|in batch mode/m;
+
+/** As opposed to a remote that is down or absent, which fails quickly and may be back at once. */
+export function isLoginFailure({ status, stderr }: RunResult): boolean {
+  const sshSaidNothing = stderr.startsWith('fatal: Could not read from remote');
+  return (
+    status !== 0 &&
+    (sshSaidNothing || HTTP_LOGIN_FAILED.test(stderr) || SSH_LOGIN_FAILED.test(stderr))
+  );
+}
+
+export class Login {
+  /** The URLs that have let this call in. */
+  private readonly entered = new Set<string>();
+  /** What `onAuth` has given for each URL. */
+  private readonly granted = new Map<string, Record<string, string>>();
+  private lastAtTerminal: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly options: LoginOptions,
+    private readonly env: NodeJS.ProcessEnv,
+    private readonly config: Config,
+    private readonly failures: FailedLogins,
+  ) {}
+
+  get mayPrompt(): boolean {
+    return this.options.prompt === true && this.options.hook === undefined;
+  }
+
+  async converse(conversation: Conversation): Promise<RunResult> {
+    const { remote, isPush } = conversation;
+    const url = this.urlOf(remote, isPush);
+    // Under `amalgam.strict` a remembered failure would refuse every tag push for a day.
+    const remembers =
+      this.options.hook !== undefined && !this.config.boolean('amalgam.strict', false);
+    const earlier = remembers ? await this.failures.recall(url, this.means()) : undefined;
+    if (earlier !== undefined) throw notTriedAgain(remote, earlier);
+
+    let result = await this.run(conversation, url);
+    if (
+      result.status !== 0 &&
+      HTTP_LOGIN_FAILED.test(result.stderr) &&
+      (await this.askCaller(url))
+    ) {
+      result = await this.run(conversation, url);
+    }
+    // Once in, running out of time means a slow transfer, not a key that waits for a touch.
+    const waitedInVain = result.timedOut === true && !this.entered.has(url);
+    if (result.status === 0) {
+      this.entered.add(url);
+      await this.failures.forget(url);
+    } else if (remembers && (waitedInVain || isLoginFailure(result))) {
+      await this.failures.remember(url, this.means(), withoutCredentials(remoteComplaint(result)));
+    }
+    return result;
+  }
+
+  private async run(conversation: Conversation, url: string): Promise<RunResult> {
+    const { signal } = this.options;
+    const headers = settingsEnv(this.env, this.headerSettings(url));
+    if (this.mayPrompt && (await isAtTerminal())) {
+      // Two prompts at once could not be told apart.
+      const turn = this.lastAtTerminal.then(() => conversation.run({ env: headers, signal }));
+      this.lastAtTerminal = turn.catch(() => undefined);
+      return turn;
+    }
+    const env = { ...this.unattendedEnv(), ...headers };
+    return conversation.run({ env, signal, timeLimitSeconds: conversation.seconds });
+  }
+
+  private unattendedEnv(): NodeJS.ProcessEnv {
+    if (!this.mayPrompt) return withoutPrompts(this.env, this.config);
+    const { SSH_ASKPASS, SSH_ASKPASS_REQUIRE, DISPLAY, WAYLAND_DISPLAY } = this.env;
+    const hasDialog =
+      SSH_ASKPASS_REQUIRE === 'force' ||
+      (SSH_ASKPASS_REQUIRE !== 'never' && SSH_ASKPASS && (DISPLAY || WAYLAND_DISPLAY));
+    return hasDialog ? {} : sshInBatchMode(this.env, this.config);
+  }
+
+  /** They are set for the URL's own server, so that no other gets them. */
+  private headerSettings(url: string): string[] {
+    const server = /^https?:\/\/[^/]+/.exec(withoutCredentials(url))?.[0];
+    const headers = { ...this.options.headers, ...this.granted.get(url) };
+    if (server === undefined) return [];
+    return Object.entries(headers).map(
+      ([name, value]) => `http.${server}/.extraHeader=${name}: ${value}`,
+    );
+  }
+
+  /** Says whether `onAuth` has given something new to try. */
+  private async askCaller(url: string): Promise<boolean> {
+    const { onAuth, headers, signal } = this.options;
+    if (!onAuth || this.granted.has(url)) return false;
+    const answer = onAuth(withoutCredentials(url), { headers: { ...headers } });
+    const credentials = await unlessAborted(Promise.resolve(answer), signal);
+    if (!credentials || credentials.cancel) return false;
+    this.granted.set(url, headersFor(credentials));
+    return true;
+  }
+
+  private urlOf(remote: string, isPush: boolean): string {
+    const { config } = this;
+    const pushUrls = isPush ? config.all(`remote.${remote}.pushurl`) : [];
+    return rewriteUrl(config, [...pushUrls, ...config.all(`remote.${remote}.url`), remote][0]);
+  }
+
+  /** All that a user would change to let a hook in. An agent's socket differs at each login. */
+  private means(): string {
+    const { env, config } = this;
+    const helpers = ['', ...config.subsections('credential').map((url) => `.${url}`)].map((scope) =>
+      config.all(`credential${scope}.helper`),
+    );
+    return JSON.stringify([withoutPrompts(env, config), helpers, Boolean(env.SSH_AUTH_SOCK)]);
+  }
+}
+
+async function isAtTerminal(): Promise<boolean> {
+  const { isatty } = await import('node:tty');
+  return [0, 1, 2].some(isatty);
+}
+
+function notTriedAgain(remote: string, cause: string): AmalgamError {
+  const check = `git amalgam tags check --remote ${shellWord(withoutCredentials(remote))}`;
+  return unreachable(
+    remote,
+    `the last try failed, so hooks wait a day or until "${check}" gets in (${cause})`,
+  );
+}
