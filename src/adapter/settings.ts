@@ -33,6 +33,10 @@ export class Settings {
     return this.all(key).at(-1);
   }
 
+  keysUnder(prefix: string): string[] {
+    return unique([...this.team.keysUnder(prefix), ...this.own.keysUnder(prefix)]);
+  }
+
   tagNames(): TagNames {
     this.names ??= new TagNames({
       floating: this.all('amalgam.floatingTag'),

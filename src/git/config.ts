@@ -39,11 +39,16 @@ export class Config {
     throw usageError(`${key} must be true or false, not "${value}"`);
   }
 
+  /** The rest of each key that starts with `prefix`. */
+  keysUnder(prefix: string): string[] {
+    return [...this.entries.keys()]
+      .filter((key) => key.startsWith(prefix))
+      .map((key) => key.slice(prefix.length));
+  }
+
   /** The `x` of each `section.x.key`. */
   subsections(section: string): string[] {
-    const names = [...this.entries.keys()]
-      .filter((key) => key.startsWith(`${section}.`))
-      .map((key) => key.slice(section.length + 1, key.lastIndexOf('.')));
+    const names = this.keysUnder(`${section}.`).map((rest) => rest.replace(/\.?[^.]*$/, ''));
     return [...new Set(names)].filter((name) => name !== '');
   }
 }

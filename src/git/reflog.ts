@@ -13,8 +13,8 @@ export function readReflogFile(files: Files, path: string): ReflogEntry[] {
   }
   const stats = entries.length > 0 ? files.stat(path) : undefined;
   if (stats) {
-    entries[0].writtenAt = stats.birthtimeMs || stats.mtimeMs;
-    entries[entries.length - 1].writtenAt = stats.mtimeMs;
+    entries[0].order = stats.birthtimeMs || stats.mtimeMs;
+    entries[entries.length - 1].order = stats.mtimeMs;
   }
   return entries;
 }

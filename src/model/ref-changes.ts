@@ -1,5 +1,5 @@
 // Turns the state of one tag ref, and its reflog, into what is new to the journal.
-import { cursorAfter, positionOf, type ReflogEntry } from './reflog.js';
+import { cursorAfter, isEarlier, positionOf, type ReflogEntry } from './reflog.js';
 import type { Step } from './ref-history.js';
 import { REMOVED, toTagValue } from './tag-value.js';
 
@@ -74,7 +74,6 @@ export function valueLostToDeletion(
 ): RefChange | undefined {
   const created = local[0]?.how === 'set' ? local[0].entry : undefined;
   if (!created) return undefined;
-  const cameEarlier = ({ time, writtenAt = Infinity }: ReflogEntry): boolean =>
-    time < created.time || (time === created.time && writtenAt < (created.writtenAt ?? 0));
+  const cameEarlier = (entry: ReflogEntry): boolean => isEarlier(entry, created);
   return remote.findLast(({ how, entry }) => how === 'fetch' && entry && cameEarlier(entry));
 }
