@@ -11,7 +11,7 @@ import { runBisection, type BisectTest } from './bisect/run.js';
 import { bisectStatus, type BisectStatus } from './bisect/status.js';
 import { allHeads, branchHeads, type HeadsReport } from './heads/report.js';
 import { update, type UpdateOptions, type UpdateResult } from './heads/update.js';
-import { CommitList, type LogEntry } from './log.js';
+import { countCommits, logEntries, selectIds, type LogEntry } from './log.js';
 import { Session } from '../adapter/session.js';
 import { repositoryStatus, type Status } from './status.js';
 import { checkTags, type CheckOptions, type TagCheck } from './tags/check.js';
@@ -110,17 +110,8 @@ export async function openRepositoryOf(
       runBisection(session, (id) => test(id)),
     ),
     bisectReset: method(async (session) => void (await resetBisection(session))),
-    select: method(async (session, revset: string) =>
-      [...(await CommitList.of(session, revset)).ids()].flat(),
-    ),
-    count: method(async (session, revset: string) =>
-      (await CommitList.of(session, revset)).count(),
-    ),
-    log: method(async (session, revset: string) => {
-      const batches: LogEntry[][] = [];
-      for await (const batch of (await CommitList.of(session, revset)).entries())
-        batches.push(batch);
-      return batches.flat();
-    }),
+    select: method(selectIds),
+    count: method(countCommits),
+    log: method(logEntries),
   };
 }

@@ -76,8 +76,11 @@ export interface Backend {
   peel(ids: readonly string[]): Promise<({ id: string; type: string } | null)[]>;
   readObjects(ids: readonly string[]): Promise<(GitObject | null)[]>;
   findFile(commits: readonly string[], path: string): Promise<(BlobInfo | null)[]>;
-  /** For a merge, the files that differ from every parent. */
-  changedFiles(commits: readonly string[]): Promise<FileChange[][]>;
+  /**
+   * For a merge, the files that differ from every parent.
+   * Files outside `under`, which are files or folders from the root, may be left out.
+   */
+  changedFiles(commits: readonly string[], under?: readonly string[]): Promise<FileChange[][]>;
   /** The commit that wrote a line of a file, where that can be told without the network. */
   lineOrigin(commit: string, path: string, line: number): Promise<string | null>;
 

@@ -166,9 +166,12 @@ class GitBackend implements Backend {
     return found.map((file) => (file?.type === 'blob' ? { id: file.id, size: file.size } : null));
   }
 
-  async changedFiles(commits: readonly string[]): Promise<FileChange[][]> {
+  async changedFiles(
+    commits: readonly string[],
+    under?: readonly string[],
+  ): Promise<FileChange[][]> {
     if (this.promisor && commits.length > 0) await prefetchTrees(this.git, this.promisor, commits);
-    return changedFiles(this.git, commits);
+    return changedFiles(this.git, commits, under);
   }
 
   async lineOrigin(commit: string, path: string, line: number): Promise<string | null> {

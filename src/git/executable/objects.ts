@@ -7,6 +7,13 @@ const HEADER = /^([0-9a-f]+) (\w+) (\d+)$/;
 /** Thousands of scattered lookups would otherwise leave much of a large pack mapped. */
 const SMALL_WINDOWS = ['-c', 'core.packedGitWindowSize=1m', '-c', 'core.packedGitLimit=24m'];
 
+const LITERAL_PATHS = {
+  GIT_LITERAL_PATHSPECS: '1',
+  GIT_GLOB_PATHSPECS: '0',
+  GIT_NOGLOB_PATHSPECS: '0',
+  GIT_ICASE_PATHSPECS: '0',
+};
+
 export function asLines(items: readonly string[]): string {
   return items.map((item) => `${item}\n`).join('');
 }
@@ -44,12 +51,12 @@ export async function readObjects(
 export async function changedFiles(
   git: GitRunner,
   commits: readonly string[],
+  under: readonly string[] = [],
 ): Promise<FileChange[][]> {
   if (commits.length === 0) return [];
   const flags = ['-r', '-c', '-z', '--raw', '--root', '--no-renames', '--no-abbrev'];
-  const { stdout } = await git.run(['diff-tree', '--stdin', '--ignore-submodules=none', ...flags], {
-    input: asLines(commits),
-  });
+  const args = ['diff-tree', '--stdin', '--ignore-submodules=none', ...flags, '--', ...under];
+  const { stdout } = await git.run(args, { input: asLines(commits), env: LITERAL_PATHS });
   const changes = new Map(commits.map((id): [string, FileChange[]] => [id, []]));
   const fields = decodeBytes(stdout).split('\0');
   const blob = (id: string): string | null => (/^0+$/.test(id) ? null : id);
