@@ -1,5 +1,5 @@
 import { missingObject, readBlobs } from '../../git/commits.js';
-import { identOf, userIdent, writeCommit } from '../../git/executable/write-commit.js';
+import { identOf, userIdent, writeCommit } from '../../git/executable/write-objects.js';
 import { requireGit } from '../../git/layout.js';
 import { taggedObject } from '../../git/tag-chain.js';
 import { unique } from '../../model/collections.js';

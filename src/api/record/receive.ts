@@ -4,18 +4,16 @@ import { codeTips, tagFilesAt } from '../../adapter/tag-branch/code-files.js';
 import { readRecord, TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import { ServerRefs, targetsOf } from '../../adapter/tag-branch/server-refs.js';
 import { commitEntries } from '../../adapter/tag-branch/write.js';
-import { identOf } from '../../git/executable/write-commit.js';
+import { identOf } from '../../git/executable/write-objects.js';
 import { ownPath } from '../../git/layout.js';
 import { withLock } from '../../git/lock.js';
-import { TAG_BRANCH } from '../../git/refs.js';
 import { unique } from '../../model/collections.js';
-import { refusal } from '../../model/errors.js';
 import type { RecordEntry, TagRecord } from '../../model/record-format.js';
 import { valueOf } from '../../model/record-rule.js';
 import { stepsToRecord } from '../../model/record-steps.js';
 import { valuesIn } from '../../model/tag-file.js';
 import { fileClaim, valuesToSettle } from '../../model/tag-rule.js';
-import { recordableNames } from './names.js';
+import { isRecordable, requireRoomForBranch } from './names.js';
 import { recordMessage } from './messages.js';
 import { changedTags, insistence, tagBranchChange, type ReceivedPush } from './received.js';
 
@@ -32,10 +30,7 @@ export interface RecordStart {
 export async function startRecord(session: Session): Promise<RecordStart> {
   const { backend, refs } = session;
   const { files, layout } = backend;
-  const obstacle = [...refs.all.keys()].find(
-    (ref) => TAG_BRANCH_REF.startsWith(`${ref}/`) || ref.startsWith(`${TAG_BRANCH_REF}/`),
-  );
-  if (obstacle) throw refusal(`${obstacle} is in the way of the branch ${TAG_BRANCH}; rename it`);
+  requireRoomForBranch(refs.all.keys());
   const result = await catchUp(session, NO_PUSH, true);
   // Where each pusher has an account of their own, all of them must be able to take the lock.
   const mode = files.stat(`${layout.commonDir}/refs`)?.mode;
@@ -81,10 +76,9 @@ async function writeNews(
   const pushed = new Map(changedTags(push).map((tag) => [tag.name, tag]));
   const suspects = since && unique([...refs.namesChangedSince(since), ...pushed.keys()]);
   let record = await readRecord(session, refs.tip, suspects);
-  const names = recordableNames(
-    session,
-    suspects ?? unique([...refs.tags().keys(), ...record.names(), ...pushed.keys()]),
-  );
+  const names = (
+    suspects ?? unique([...refs.tags().keys(), ...record.names(), ...pushed.keys()])
+  ).filter((name) => isRecordable(session, name));
   const objects = refs.objectsOf(names);
   const targetOf = await targetsOf(session, [
     ...objects,

@@ -55,3 +55,9 @@ export function identOf(name: string): string {
 export function userIdent(git: GitRunner): Promise<string | null> {
   return git.ask(['var', 'GIT_COMMITTER_IDENT']);
 }
+
+/** Stores the bytes as a tag object, even one that today's Git would not make, and gives its id. */
+export async function storeTagObject(git: GitRunner, content: Uint8Array): Promise<string> {
+  const args = ['hash-object', '-t', 'tag', '-w', '--literally', '--stdin'];
+  return (await git.text(args, { input: content, failure: 'io' })).trim();
+}

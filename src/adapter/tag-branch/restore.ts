@@ -1,0 +1,20 @@
+import { storeTagObject } from '../../git/executable/write-objects.js';
+import { requireGit } from '../../git/layout.js';
+import { taggedObject } from '../../git/tag-chain.js';
+import { copyPath } from '../../model/record-format.js';
+import type { Session } from '../session.js';
+import { readFiles } from './read.js';
+
+/** Makes a tag object anew from its copy at `tip`, bit for bit. False if there is no true copy. */
+export async function restoreTagObject(
+  session: Session,
+  tip: string,
+  id: string,
+): Promise<boolean> {
+  const [content] = (await readFiles(session, tip, [copyPath(id)])).values();
+  if (content === undefined) return false;
+  if ((await storeTagObject(requireGit(session.backend, 'restore a tag'), content)) !== id)
+    return false;
+  const inner = taggedObject(content);
+  return !inner.isTag || restoreTagObject(session, tip, inner.id);
+}

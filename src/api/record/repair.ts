@@ -1,0 +1,76 @@
+import type { Session } from '../../adapter/session.js';
+import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
+import type { RecordedRemote } from '../../adapter/tag-branch/recorded-remote.js';
+import { restoreTagObject } from '../../adapter/tag-branch/restore.js';
+import type { RemoteListing } from '../../git/backend.js';
+import { TAGS } from '../../git/refs.js';
+import { inBatches } from '../../model/collections.js';
+import { shortId } from '../../model/wording.js';
+import type { Rejection } from './rejection.js';
+
+/** Keeps a push's command line within every system's limit. */
+const TAGS_PER_PUSH = 100;
+
+/** Why each tag that could not be repaired could not. */
+export type Obstacles = Map<string, string>;
+
+/** Brings here all that the repairs need. */
+export async function prepareRepairs(
+  session: Session,
+  remote: RecordedRemote,
+  { listing, tip }: { listing: RemoteListing; tip: string | null },
+  rejections: readonly Rejection[],
+): Promise<Obstacles> {
+  const commits = await remote.obtain(
+    rejections.flatMap(({ live }) => live.id ?? []),
+    listing,
+  );
+  const obstacles: Obstacles = new Map();
+  for (const { name, live } of rejections) {
+    const { id, object } = live;
+    if (id === null || object === null || tip === null) continue;
+    if (!commits.has(id)) {
+      obstacles.set(name, `commit ${shortId(id)} is gone from ${remote.label}`);
+    } else if (object !== id && !(await restoreTagObject(session, tip, object))) {
+      obstacles.set(
+        name,
+        `the record's copy of tag object ${shortId(object)} is missing or damaged`,
+      );
+    }
+  }
+  return obstacles;
+}
+
+/**
+ * Each tag is pushed with a lease. The tag branch goes along unchanged, so that the push also
+ * fails if someone has since decided to keep what was rejected.
+ */
+export async function pushRepairs(
+  remote: RecordedRemote,
+  tip: string,
+  rejections: readonly Rejection[],
+): Promise<Obstacles> {
+  const push = (batch: readonly Rejection[]): Promise<string | null> =>
+    remote.push([
+      { ref: TAG_BRANCH_REF, to: tip },
+      ...batch.map(({ name, object, live }) => ({
+        ref: TAGS + name,
+        to: live.object,
+        lease: object,
+      })),
+    ]);
+  const obstacles: Obstacles = new Map();
+  // A deletion may make room: Git can't hold both `a` and `a/b`.
+  const ordered = rejections.toSorted(
+    (a, b) => Number(a.live.id !== null) - Number(b.live.id !== null),
+  );
+  for (const batch of inBatches(ordered, TAGS_PER_PUSH)) {
+    if (batch.length > 1 && (await push(batch)) === null) continue;
+    // One tag that the host protects must not hold up the others.
+    for (const rejection of batch) {
+      const failure = await push([rejection]);
+      if (failure !== null) obstacles.set(rejection.name, failure);
+    }
+  }
+  return obstacles;
+}

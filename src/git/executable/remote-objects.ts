@@ -1,0 +1,38 @@
+// Questions to a remote that its branches and tags don't answer.
+import { decodeBytes } from '../../model/bytes.js';
+import { isObjectId } from '../../model/tag-value.js';
+import { parseRefListing, type RefTarget } from '../refs.js';
+import { attemptOnRemote } from './remote.js';
+import type { GitRunner } from './runner.js';
+
+/**
+ * Those of our commits, or their ancestors, that the remote says it has too.
+ * Empty if it can't be asked, as before Git 2.32.
+ */
+export async function commitsInCommon(
+  git: GitRunner,
+  remote: string,
+  commits: readonly string[],
+  seconds: number,
+): Promise<string[]> {
+  const tips = commits.map((id) => `--negotiation-tip=${id}`);
+  const args = ['fetch', '--negotiate-only', '--no-recurse-submodules', ...tips, '--', remote];
+  const { stdout } = await attemptOnRemote(git, remote, args, seconds);
+  return stdout.toString().split('\n').filter(isObjectId);
+}
+
+/** Empty if the remote doesn't answer. */
+export async function remoteRefsMatching(
+  git: GitRunner,
+  remote: string,
+  pattern: string,
+  seconds: number,
+): Promise<Map<string, RefTarget>> {
+  const { stdout } = await attemptOnRemote(
+    git,
+    remote,
+    ['ls-remote', '--', remote, pattern],
+    seconds,
+  );
+  return parseRefListing(decodeBytes(stdout));
+}
