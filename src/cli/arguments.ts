@@ -8,6 +8,8 @@ export interface Arguments {
   operands: string[];
   /** A flag without a value maps to the empty string. */
   flags: Map<string, string>;
+  /** How many operands came before `--`, if it was given. */
+  dashesAt?: number;
 }
 
 /** Flags may stand anywhere after the command that has them, and none is ever ignored. */
@@ -50,21 +52,28 @@ export function parseArguments(given: readonly string[], commands: readonly Comm
     parsed.flags.set(flag.name, value);
   };
 
+  const spelledOut = (word: string): string => {
+    const counting = /^-\d+$/.test(word) && knownFlags().find((flag) => flag.takesBareNumber);
+    return counting ? `--${counting.name}=${word.slice(1)}` : word;
+  };
+
   const readOperand = (word: string): void => {
     const { command, operands } = parsed;
     const prefix = command.name === '' ? '' : `${command.name} `;
     const below = commands.filter(({ name }) => name !== '' && name.startsWith(prefix));
     const subcommand = below.find(({ name }) => name === prefix + word);
     if (subcommand && operands.length === 0) parsed.command = subcommand;
-    else if (below.length > 0) {
+    else if (below.length > 0 && command.operands.length === 0) {
       const names = below.map(({ name }) => name);
       throw wrong(`unknown command "${prefix}${word}"${didYouMean(prefix + word, names)}`);
     } else parsed.operands = [...operands, word, ...(command.takesRest ? words.splice(0) : [])];
   };
 
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
-    if (word === '--') parsed.operands = [...parsed.operands, ...words.splice(0)];
-    else if (word.startsWith('-') && word !== '-') readFlag(word);
+    if (word === '--') {
+      parsed.dashesAt = parsed.operands.length;
+      parsed.operands = [...parsed.operands, ...words.splice(0)];
+    } else if (word.startsWith('-') && word !== '-') readFlag(spelledOut(word));
     else readOperand(word);
   }
   if (parsed.flags.has('help') || parsed.flags.has('version')) return parsed;

@@ -6,11 +6,15 @@ export interface Flag {
   short?: string;
   /** What its value is called, if it takes one. */
   value?: string;
+  /** `-5` stands for this flag with the value 5. */
+  takesBareNumber?: boolean;
   help: string;
 }
 
 export interface Invocation {
   operands: string[];
+  /** How many operands came before `--`, if it was given. */
+  dashesAt?: number | undefined;
   has(flag: string): boolean;
   value(flag: string): string | undefined;
   sessionOptions: SessionOptions;
