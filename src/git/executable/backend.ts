@@ -1,4 +1,3 @@
-import { REMOVED } from '../../model/tag-value.js';
 import type { ReflogEntry } from '../../model/reflog.js';
 import type {
   Backend,
@@ -18,6 +17,7 @@ import { Files } from '../files.js';
 import { promisorRemote, usesReftable } from '../layout.js';
 import { readReflogFile } from '../reflog.js';
 import { parseRefListing, type Refs } from '../refs.js';
+import { ReftableLogs } from '../reftable-logs.js';
 import { remoteTimeLimit } from '../remotes.js';
 import { FileCommitter } from './commit-file.js';
 import { allowingBare, discover, runnerFor, runnerIn } from './discover.js';
@@ -92,7 +92,7 @@ function parseConfigList(text: string): Config {
 /** Uses only plumbing, whose output no user setting changes. */
 class GitBackend implements Backend {
   private readonly promisor: Promisor | undefined;
-  private readonly inReftable: boolean;
+  private readonly reftableLogs: ReftableLogs | undefined;
 
   constructor(
     readonly git: GitRunner,
@@ -102,7 +102,8 @@ class GitBackend implements Backend {
   ) {
     const remote = promisorRemote(config);
     this.promisor = remote === undefined ? undefined : { remote, seconds: remoteTimeLimit(config) };
-    this.inReftable = usesReftable(this);
+    if (usesReftable(this))
+      this.reftableLogs = new ReftableLogs(files, `${layout.commonDir}/reftable`);
   }
 
   readConfig(): Promise<Config> {
@@ -113,22 +114,11 @@ class GitBackend implements Backend {
     return completeRefs(this, this.git, await listRefs(this.git));
   }
 
-  async readReflog(ref: string): Promise<ReflogEntry[]> {
-    if (!this.inReftable) return readReflogFile(this.files, `${this.layout.commonDir}/logs/${ref}`);
-    const flags = ['--walk-reflogs', '--no-show-signature', '--no-color', '--date=unix'];
-    const format = '--format=%H%x00%gn%x00%gd%x00%gs';
-    const log = await this.git.textIfAny(['log', ...flags, format, ref, '--']);
-    let before = REMOVED;
-    return (log ?? '')
-      .split('\n')
-      .slice(0, -1)
-      .reverse()
-      .map((line) => {
-        const [after, who, selector, message] = line.split('\0');
-        const entry = { before, after, who, time: Number(/(\d+)}$/.exec(selector)?.[1]), message };
-        before = after;
-        return entry;
-      });
+  readReflog(ref: string): Promise<ReflogEntry[]> {
+    return Promise.resolve(
+      this.reftableLogs?.read(ref) ??
+        readReflogFile(this.files, `${this.layout.commonDir}/logs/${ref}`),
+    );
   }
 
   resolve(name: string): Promise<string | null> {
