@@ -1,29 +1,55 @@
 // Builds dist/: the library by tsc, the executable by esbuild, and the man page.
 // With --no-types it takes a second, and neither checks nor writes types.
+// With --source-maps, for `npm run coverage`, it also maps each file back to src/.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { rollup } from 'rollup';
-import { dts } from 'rollup-plugin-dts';
+
+const sourcemap = process.argv.includes('--source-maps');
+const filesIn = (folder) =>
+  readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`);
+
+/** The module that src/adapter/setup/scripts.d.ts declares. */
+function scriptsModule() {
+  // A checkout may have given them CRLF, with which no shell runs them.
+  const textOf = (name) => readFileSync(`hooks/${name}`, 'utf8').replaceAll('\r\n', '\n');
+  const scripts = Object.fromEntries(readdirSync('hooks').map((name) => [name, textOf(name)]));
+  return `export const SCRIPTS = ${JSON.stringify(scripts, null, 2)};\n`;
+}
+
+/** Leaves the public types alone, so that users need none of Node's. */
+async function bundleTypes() {
+  const [{ rollup }, { dts }] = [await import('rollup'), await import('rollup-plugin-dts')];
+  // Bundled together, both entries get one and the same `Dag`.
+  const input = { index: 'dist/index.d.ts', 'model/index': 'dist/model/index.d.ts' };
+  const types = await rollup({ input, plugins: [dts()], logLevel: 'silent' });
+  for (const path of filesIn('dist')) if (path.endsWith('.d.ts')) rmSync(path);
+  await types.write({ dir: 'dist', entryFileNames: '[name].d.ts', chunkFileNames: 'shared.d.ts' });
+}
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
 if (process.argv.includes('--no-types')) {
-  await build({ entryPoints: ['src/**/*.ts'], outdir: 'dist', target: 'node20' });
+  const entryPoints = filesIn('src').filter((path) => /(?<!\.d)\.ts$/.test(path));
+  await build({ entryPoints, outdir: 'dist', target: 'node20', sourcemap });
 } else {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  execFileSync(process.execPath, [tsc], { stdio: ['ignore', 2, 2] });
-
-  // One file of the public types alone, so that users need none of Node's.
-  const types = await rollup({ input: 'dist/index.d.ts', plugins: [dts()], logLevel: 'silent' });
-  await types.write({ file: 'dist/index.d.ts' });
+  const flags = sourcemap ? ['--sourceMap'] : [];
+  execFileSync(process.execPath, [tsc, ...flags], { stdio: ['ignore', 2, 2] });
+  await bundleTypes();
 }
+const SCRIPTS_PATH = `${process.cwd()}/dist/adapter/setup/scripts.js`;
+writeFileSync(SCRIPTS_PATH, scriptsModule());
+const embedScripts = {
+  name: 'embed-scripts',
+  setup: ({ onResolve }) => onResolve({ filter: /\/scripts\.js$/ }, () => ({ path: SCRIPTS_PATH })),
+};
 
 // CommonJS, because Node's module loader for ESM costs a hook more than its own work does.
-const common = { bundle: true, platform: 'node', format: 'cjs', packages: 'external' };
+const common = { bundle: true, platform: 'node', format: 'cjs', packages: 'external', sourcemap };
 await build({
   ...common,
   entryPoints: ['src/cli/main.ts', 'src/cli/hook.ts'],
@@ -31,8 +57,9 @@ await build({
   outExtension: { '.js': '.cjs' },
   target: 'node20',
   supported: { 'dynamic-import': false },
-  minifyWhitespace: true,
-  minifySyntax: true,
+  minifyWhitespace: !sourcemap,
+  minifySyntax: !sourcemap,
+  plugins: [embedScripts],
 });
 const digest = createHash('sha256')
   .update(readFileSync('dist/main.cjs'))

@@ -8,6 +8,9 @@ const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?
 // Running the demo should not set up this repository's own hooks, so `prepare` is left out.
 if (!existsSync('node_modules/tap')) run('npm ci --include=dev --ignore-scripts');
 
-const sources = readdirSync('src', { recursive: true }).map((name) => `src/${name}`);
-const builtAt = changedAt('dist/git-amalgam.1');
+const sources = ['src', 'hooks'].flatMap((folder) =>
+  readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`),
+);
+// The man page is written last, and a quick build has no types.
+const builtAt = Math.min(changedAt('dist/git-amalgam.1'), changedAt('dist/index.d.ts'));
 if (sources.some((path) => changedAt(path) > builtAt)) await import('./build.js');

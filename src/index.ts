@@ -1,6 +1,10 @@
 // The library's whole surface. Whatever is exported here must keep working in every release.
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { openRepositoryOf, type OpenOptions, type Repository } from './api/repository.js';
+import { openRepositoryOf } from './api/open-repository.js';
+import type { OpenOptions } from './api/options.js';
+import type { Repository } from './api/repository.js';
 
 /**
  * Opens the repository that holds `dir`.
@@ -10,18 +14,60 @@ import { openRepositoryOf, type OpenOptions, type Repository } from './api/repos
  * const stale = (await repository.tags()).filter((tag) => tag.local && tag.local !== tag.id);
  */
 export function openRepository(options: OpenOptions): Promise<Repository> {
-  return openRepositoryOf(fileURLToPath(new URL('..', import.meta.url)).slice(0, -1), options);
+  return openRepositoryOf(packageRoot(), options);
+}
+
+/** In a bundle this file has no URL, or the URL of another program. */
+function packageRoot(): string | undefined {
+  try {
+    const dist = dirname(fileURLToPath(import.meta.url));
+    return existsSync(`${dist}/git-amalgam.cjs`) ? dirname(dist) : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 export { prePushCheck } from './api/pre-push-check.js';
-export { AmalgamError, type ErrorCode, type Hint } from './model/errors.js';
+export { AmalgamError, type ErrorCode, type Hint, type Span } from './model/errors.js';
 
 export type { OpenOptions, Repository };
-export type { BisectStatus } from './api/bisect/status.js';
-export type { HeadInfo, HeadsReport } from './api/heads/report.js';
-export type { UpdateResult } from './api/heads/update.js';
+export type { CallOptions, RemoteOptions } from './api/options.js';
+export type { PrePushCheckOptions, PrePushParams } from './api/pre-push-check.js';
+export type { BackendName } from './git/backend.js';
+export type { FileStats, FileSystem } from './git/file-system.js';
+export type {
+  AuthCallback,
+  Credentials,
+  HttpClient,
+  HttpOptions,
+  HttpRequest,
+  HttpResponse,
+} from './git/http-options.js';
+
+export type { Status } from './api/status.js';
 export type { LogEntry } from './api/log.js';
+export type { HeadTagFile, Snapshot } from './api/snapshot.js';
+
+export type { CheckOptions, TagCheck } from './api/tags/check.js';
 export type { TagHistory } from './api/tags/history.js';
-export type { TagInfo } from './api/tags/list.js';
+export type { ImportOptions, ImportResult } from './api/tags/import.js';
+export type { TagInfo, TagOptions } from './api/tags/list.js';
 export type { TagProblem } from './api/tags/problems.js';
-export type { Push, PushVerdict } from './api/tags/push-check.js';
+export type { Push, PushedRef, PushVerdict } from './api/tags/push-check.js';
+export type { RemoveTagOptions, SetTagOptions, TagChange } from './api/tags/set.js';
+export type { SyncOptions, SyncResult } from './api/tags/sync.js';
+export type {
+  RecordedTag,
+  RecordOptions,
+  RecordResult,
+  RejectedTag,
+  RepairedTag,
+} from './api/record/job.js';
+export type { Rejection } from './api/record/rejection.js';
+export type { RejectionReason } from './model/record-rule.js';
+
+export type { HeadInfo, HeadsReport } from './api/heads/report.js';
+export type { UpdateOptions, UpdateResult } from './api/heads/update.js';
+
+export type { StepOptions } from './api/bisect/commands.js';
+export type { BisectStatus } from './api/bisect/status.js';

@@ -9,8 +9,8 @@ import { refusal } from '../model/errors.js';
 import { hint } from '../model/wording.js';
 
 export interface SessionOptions extends BackendOptions {
-  /** The folder of this package, for its scripts. */
-  packageRoot: string;
+  /** The folder of this package. A library that is bundled into another program has none. */
+  packageRoot: string | undefined;
   onWarning?: ((message: string) => void) | undefined;
   onProgress?: ((commits: number | null) => void) | undefined;
 }
@@ -35,7 +35,7 @@ export class Session implements Opened {
     return new Session(await openBackend(options), options);
   }
 
-  get packageRoot(): string {
+  get packageRoot(): string | undefined {
     return this.options.packageRoot;
   }
 

@@ -12,7 +12,7 @@ const QUIET_MS = 1000;
 
 export async function main(args: string[], packageRoot: string): Promise<number> {
   try {
-    const { command, operands, flags } = parseArguments(args, COMMANDS);
+    const { command, operands, dashesAt, flags } = parseArguments(args, COMMANDS);
     const print = (lines: readonly Line[]): void => writeTo(1, renderLines(lines, false));
     if (flags.has('help')) print(helpFor(command, COMMANDS));
     else if (flags.has('version')) print([`git-amalgam ${versionIn(packageRoot)}`]);
@@ -30,6 +30,7 @@ export async function main(args: string[], packageRoot: string): Promise<number>
     };
     const status = await command.run({
       operands,
+      dashesAt,
       has: (flag) => flags.has(flag),
       value: (flag) => flags.get(flag),
       sessionOptions,

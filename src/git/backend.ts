@@ -1,4 +1,5 @@
 import type { ReflogEntry } from '../model/reflog.js';
+import type { Cancellation } from './cancellation.js';
 import type { Config } from './config.js';
 import type { GitRunner } from './executable/runner.js';
 import type { Files } from './files.js';
@@ -63,6 +64,7 @@ export interface FileCommit {
 export interface Backend {
   readonly layout: Layout;
   readonly files: Files;
+  readonly cancellation: Cancellation;
   /** For work that only the executable may do. */
   readonly git: GitRunner | null;
 

@@ -1,5 +1,7 @@
 import { AmalgamError } from '../model/errors.js';
 
+const PAUSE_EVERY_MS = 20;
+
 /** The error for a call that `signal` has stopped. */
 export function abortedBy(signal: AbortSignal): AmalgamError {
   return new AmalgamError('aborted', 'the call was aborted', { cause: signal.reason });
@@ -9,21 +11,33 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw abortedBy(signal);
 }
 
+/** Node prints a warning when a signal gets more than ten listeners, so each gets one of ours. */
+const listeners = new WeakMap<AbortSignal, Set<() => void>>();
+
+/** Calls `listener` on abort, or at once if that has happened. Gives the way to stop listening. */
+export function onAbort(signal: AbortSignal | undefined, listener: () => void): () => void {
+  if (signal?.aborted) listener();
+  if (!signal || signal.aborted) return () => undefined;
+  const waiting = listeners.get(signal) ?? new Set();
+  if (!listeners.has(signal)) {
+    listeners.set(signal, waiting);
+    signal.addEventListener('abort', () => waiting.forEach((each) => each()), { once: true });
+  }
+  waiting.add(listener);
+  return () => void waiting.delete(listener);
+}
+
 /** Stops waiting on abort, for work that takes no signal, such as the caller's own callbacks. */
 export async function unlessAborted<T>(
   work: Promise<T>,
   signal: AbortSignal | undefined,
 ): Promise<T> {
   if (!signal) return work;
-  let onAbort = (): void => undefined;
-  const aborted = new Promise<never>((_, reject) => (onAbort = () => reject(abortedBy(signal))));
-  signal.addEventListener('abort', onAbort);
-  if (signal.aborted) onAbort();
-  try {
-    return await Promise.race([aborted, work]);
-  } finally {
-    signal.removeEventListener('abort', onAbort);
-  }
+  let unlisten = (): void => undefined;
+  const aborted = new Promise<never>((_, reject) => {
+    unlisten = onAbort(signal, () => reject(abortedBy(signal)));
+  });
+  return Promise.race([aborted, work]).finally(unlisten);
 }
 
 /**
@@ -32,11 +46,21 @@ export async function unlessAborted<T>(
  */
 export class Cancellation {
   private isChanging = false;
+  private lastPause = Date.now();
 
   constructor(readonly signal?: AbortSignal) {}
 
   get localSignal(): AbortSignal | undefined {
     return this.isChanging ? undefined : this.signal;
+  }
+
+  /** For work that never waits. Without a pause now and then, no timer could abort it. */
+  async checkpoint(): Promise<void> {
+    if (this.localSignal && Date.now() - this.lastPause > PAUSE_EVERY_MS) {
+      await new Promise((resolve) => setImmediate(resolve));
+      this.lastPause = Date.now();
+    }
+    throwIfAborted(this.localSignal);
   }
 
   beginChange(): void {

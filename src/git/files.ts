@@ -2,6 +2,7 @@ import * as nodeFs from 'node:fs';
 import { dirname } from 'node:path';
 import { decodeBytes, encodeBytes, hasRawBytes } from '../model/bytes.js';
 import { errorCode } from '../model/errors.js';
+import type { FileSystem } from './file-system.js';
 import { withSlashes } from './paths.js';
 
 type NodeFs = typeof nodeFs;
@@ -15,7 +16,7 @@ export class Files {
   readonly fs: NodeFs;
   readonly onDisk: boolean;
 
-  constructor(fs: object = nodeFs) {
+  constructor(fs: FileSystem = nodeFs) {
     this.fs = fs as NodeFs;
     this.onDisk = this.fs.readFileSync === nodeFs.readFileSync;
   }
@@ -146,7 +147,7 @@ export class Files {
     tryFiles(() => this.fs.rmdirSync(native(path)));
   }
 
-  private makeFolder(path: string): void {
+  makeFolder(path: string): void {
     this.fs.mkdirSync(native(path), { recursive: true });
   }
 }

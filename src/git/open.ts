@@ -1,13 +1,14 @@
-import { resolve } from 'node:path';
 import { AmalgamError, errorCode, usageError } from '../model/errors.js';
 import type { BackendName, Opened } from './backend.js';
 import { throwIfAborted } from './cancellation.js';
 import { openWithGit, type GitOptions } from './executable/backend.js';
+import type { FileSystem } from './file-system.js';
 import { Files } from './files.js';
+import { resolvePath } from './paths.js';
 
 export interface BackendOptions extends GitOptions {
   dir: string;
-  fs?: object | undefined;
+  fs?: FileSystem | undefined;
   backend?: BackendName | undefined;
 }
 
@@ -17,12 +18,9 @@ export async function openBackend(options: BackendOptions): Promise<Opened> {
   if (backend !== undefined && backend !== 'git' && backend !== 'isomorphic-git') {
     throw usageError(`the backend is "git" or "isomorphic-git", not "${String(backend)}"`);
   }
-  if (fs !== undefined && !('lstatSync' in fs)) {
-    throw usageError("fs must have the synchronous methods of Node's fs, as memfs does");
-  }
   const files = new Files(fs);
   if (backend === 'git' && !files.onDisk) throw usageError('git itself can only read the disk');
-  const dir = resolve(options.dir);
+  const dir = resolvePath('.', options.dir);
   if (!files.stat(files.realPath(dir))?.isDirectory()) {
     throw new AmalgamError('not-a-repository', `no such folder: ${dir}`);
   }
@@ -36,5 +34,5 @@ export async function openBackend(options: BackendOptions): Promise<Opened> {
   }
   // Loading isomorphic-git takes longer than a whole hook does without it.
   const { openWithIsomorphicGit } = await import('./isomorphic/backend.js');
-  return openWithIsomorphicGit(files, dir);
+  return openWithIsomorphicGit(files, dir, options);
 }

@@ -79,6 +79,11 @@ export class CommitSet {
     return at < 0 ? undefined : at * 32 + 31 - Math.clz32(this.words[at]);
   }
 
+  /** Earliest first. */
+  [Symbol.iterator](): IterableIterator<number> {
+    return this.toArray().values();
+  }
+
   /** The members, earliest first. */
   toArray(): Int32Array {
     const members = new Int32Array(this.count());

@@ -60,6 +60,12 @@ export function toAmalgamError(error: unknown): AmalgamError {
   return new AmalgamError(isSystemError ? 'io' : 'unreadable', message, { cause: error });
 }
 
+/** For a `catch` that goes on without a result: an abort or a callback's exception still ends the call. */
+export function throwIfCallersOwn(error: unknown): void {
+  const code = errorCode(error);
+  if (code === 'aborted' || code === 'callback-failed') throw error;
+}
+
 export function errorCode(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null)?.code;
   return typeof code === 'string' ? code : undefined;

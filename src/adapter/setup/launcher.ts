@@ -1,7 +1,8 @@
 import { ownPath } from '../../git/layout.js';
-import { AmalgamError } from '../../model/errors.js';
+import { withSlashes } from '../../git/paths.js';
 import { shellWord } from '../../model/wording.js';
 import type { Session } from '../session.js';
+import { SCRIPTS } from './scripts.js';
 
 /** How config values run the launcher, from any worktree and after the clone has moved. */
 export const RUN_LAUNCHER = 'sh "$(git rev-parse --git-common-dir)/amalgam/run"';
@@ -11,21 +12,23 @@ export function launcherPath({ backend }: Session): string {
 }
 
 /** One of the scripts in the package's `hooks` folder. */
-export function packagedScript({ backend, packageRoot }: Session, name: string): string {
-  const text = backend.files.readText(`${packageRoot}/hooks/${name}`);
-  if (text === undefined) throw new AmalgamError('io', `${packageRoot}/hooks/${name} is missing`);
-  return text;
+export function packagedScript(_session: Session, name: string): string {
+  return SCRIPTS[name];
 }
 
-/** The launcher is the one file that knows where this machine has Node and this package. */
+/**
+ * The launcher is the one file that knows where this machine has Node and this package.
+ * A bundled library knows neither, since its host may not be Node, and leaves the launcher to PATH.
+ */
 export function writeLauncher(session: Session): void {
-  const text = packagedScript(session, 'run')
-    .replace("saved_node=''", () => `saved_node=${shellWord(process.execPath)}`)
-    .replace(
-      "saved_cli=''",
-      () => `saved_cli=${shellWord(`${session.packageRoot}/dist/git-amalgam.cjs`)}`,
-    );
-  const { files } = session.backend;
-  if (files.readText(launcherPath(session)) !== text)
-    files.write(launcherPath(session), text, 0o755);
+  const { backend, packageRoot } = session;
+  const saved = (name: string, path: string): string => `${name}=${shellWord(withSlashes(path))}`;
+  const text =
+    packageRoot === undefined
+      ? SCRIPTS.run
+      : SCRIPTS.run
+          .replace("saved_node=''", () => saved('saved_node', process.execPath))
+          .replace("saved_cli=''", () => saved('saved_cli', `${packageRoot}/dist/git-amalgam.cjs`));
+  const path = launcherPath(session);
+  if (backend.files.readText(path) !== text) backend.files.write(path, text, 0o755);
 }

@@ -106,6 +106,10 @@ class GitBackend implements Backend {
       this.reftableLogs = new ReftableLogs(files, `${layout.commonDir}/reftable`);
   }
 
+  get cancellation(): Cancellation {
+    return this.git.cancellation;
+  }
+
   readConfig(): Promise<Config> {
     return listConfig(this.git);
   }

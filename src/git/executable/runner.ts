@@ -1,14 +1,14 @@
 import type { ChildProcess } from 'node:child_process';
 import { decodeBytes, encodeBytes } from '../../model/bytes.js';
 import { AmalgamError, errorCode, toAmalgamError, type ErrorCode } from '../../model/errors.js';
-import { abortedBy, Cancellation, throwIfAborted } from '../cancellation.js';
+import { abortedBy, Cancellation, onAbort, throwIfAborted } from '../cancellation.js';
 import type { Login } from './login.js';
 import { endProcessTree, endWithThisProcess, hasProcessGroups } from './process-tree.js';
 import { gitComplaint, type RunOptions, type RunResult } from './run-result.js';
 
 /** The commands that change refs or the work tree. An abort lets them finish. */
 const CHANGING =
-  /^(add|apply|bisect|checkout(-index)?|commit|merge|read-tree|rebase|reset|restore|rm|stash|switch|update-(index|ref)|worktree)$/;
+  /^(add|apply|bisect|checkout(-index)?|commit|merge|push|read-tree|rebase|reset|restore|rm|stash|switch|update-(index|ref)|worktree)$/;
 
 export { gitComplaint, type RunOptions, type RunResult };
 
@@ -80,7 +80,7 @@ export class GitRunner {
     child.stdin?.end(typeof input === 'string' ? encodeBytes(input) : input);
 
     let timer: NodeJS.Timeout | undefined;
-    let onAbort = (): void => undefined;
+    let unlisten = (): void => undefined;
     const givenUp = new Promise<RunResult>((resolve, reject) => {
       const abandon = (): void => {
         endProcessTree(child, detached, spawn);
@@ -88,11 +88,12 @@ export class GitRunner {
         child.stderr?.destroy();
         child.unref();
       };
-      onAbort = () => {
-        if (signal) reject(abortedBy(signal));
-        abandon();
-      };
-      signal?.addEventListener('abort', onAbort);
+      if (signal) {
+        unlisten = onAbort(signal, () => {
+          reject(abortedBy(signal));
+          abandon();
+        });
+      }
       if (!isLimited) return;
       timer = setTimeout(() => {
         const stderr = `no answer in ${timeLimitSeconds} s`;
@@ -104,7 +105,7 @@ export class GitRunner {
       return await Promise.race([resultOf(child, onLines), givenUp]);
     } finally {
       clearTimeout(timer);
-      signal?.removeEventListener('abort', onAbort);
+      unlisten();
     }
   }
 }

@@ -1,4 +1,5 @@
 import * as git from 'isomorphic-git';
+import { unique } from '../../model/collections.js';
 import { AmalgamError } from '../../model/errors.js';
 import type { ReflogEntry } from '../../model/reflog.js';
 import type {
@@ -13,30 +14,45 @@ import type {
   RefUpdate,
   RemoteListing,
 } from '../backend.js';
+import { Cancellation } from '../cancellation.js';
 import { commitsAmong, missingObject } from '../commits.js';
 import type { Config } from '../config.js';
 import type { Files } from '../files.js';
+import type { HttpOptions } from '../http-options.js';
 import { readReflogFile } from '../reflog.js';
 import { branchInHeadFile, Refs, type RefTarget } from '../refs.js';
 import { isTagRef, localPathOf, rewriteUrl, unreachable } from '../remotes.js';
 import { commitFile, identity } from './commit-file.js';
 import { readConfigFiles } from './config-file.js';
 import { cannotRead, findLayout, refuseUnreadableLayouts } from './discover.js';
-import { listHttpRemote } from './http-remote.js';
+import { HttpRemotes } from './http-remote.js';
 import { ObjectStore } from './object-store.js';
 import { readRefFiles, writeRefFiles } from './ref-store.js';
 import { resolveName } from './resolve.js';
 
-export async function openWithIsomorphicGit(files: Files, dir: string): Promise<Opened> {
-  const { backend, config } = backendAt(files, dir);
+/** A server finds a common commit among far fewer, and may refuse a long request. */
+const MAX_HAVES = 256;
+
+type Options = HttpOptions & { signal?: AbortSignal | undefined };
+
+export async function openWithIsomorphicGit(
+  files: Files,
+  dir: string,
+  options: Options,
+): Promise<Opened> {
+  const { backend, config } = backendAt(files, dir, options);
   return { backend, config, refs: await backend.readRefs() };
 }
 
-function backendAt(files: Files, dir: string): { backend: IsomorphicBackend; config: Config } {
+function backendAt(
+  files: Files,
+  dir: string,
+  options: Options,
+): { backend: IsomorphicBackend; config: Config } {
   const layout = findLayout(files, dir);
   const config = readConfigFiles(files, layout);
   refuseUnreadableLayouts(files, layout, config);
-  return { backend: new IsomorphicBackend(files, layout), config };
+  return { backend: new IsomorphicBackend(files, layout, options), config };
 }
 
 /** One at a time: the library would otherwise load the same pack once for each. */
@@ -48,13 +64,18 @@ async function mapInTurn<T, R>(items: readonly T[], map: (item: T) => Promise<R>
 
 class IsomorphicBackend implements Backend {
   readonly git = null;
+  readonly cancellation: Cancellation;
   private readonly objects: ObjectStore;
+  private readonly http: HttpRemotes;
 
   constructor(
     readonly files: Files,
     readonly layout: Layout,
+    private readonly options: Options,
   ) {
-    this.objects = new ObjectStore(files, layout.commonDir);
+    this.cancellation = new Cancellation(options.signal);
+    this.objects = new ObjectStore(files, layout, this.cancellation);
+    this.http = new HttpRemotes(options);
   }
 
   readConfig(): Promise<Config> {
@@ -148,14 +169,14 @@ class IsomorphicBackend implements Backend {
 
   async listRemote(remote: string, seconds: number): Promise<RemoteListing> {
     const { url, neighbour } = await this.locate(remote);
-    if (!neighbour) return listHttpRemote(url, seconds);
+    if (!neighbour) return this.http.list(url, seconds);
     const { head, all } = await neighbour.readRefs();
     return { head: head.id, refs: new Map(all) };
   }
 
-  async fetchObjects(remote: string, refs: readonly string[]): Promise<void> {
+  async fetchObjects(remote: string, refs: readonly string[], seconds: number): Promise<void> {
     const { url, neighbour } = await this.locate(remote);
-    if (!neighbour) throw unreachable(url, "isomorphic-git can't fetch without moving refs");
+    if (!neighbour) return this.fetchOverHttp(url, refs, seconds);
     const theirs = readRefFiles(this.files, neighbour.layout);
     for (const ref of refs) {
       const object = theirs.get(ref);
@@ -167,6 +188,7 @@ class IsomorphicBackend implements Backend {
     return Promise.resolve().then(() => {
       if (updates.length === 0) return;
       this.requireMemory();
+      this.cancellation.beginChange();
       writeRefFiles(this.files, this.layout, updates, reason);
     });
   }
@@ -182,6 +204,7 @@ class IsomorphicBackend implements Backend {
 
   async commitFile(commit: FileCommit): Promise<string> {
     this.requireMemory();
+    this.cancellation.beginChange();
     await commitFile(this, this.objects, commit);
     return '';
   }
@@ -189,6 +212,26 @@ class IsomorphicBackend implements Backend {
   /** A file system in memory ends with its process, so nothing is ever left. */
   undoInterruptedCommit(): Promise<void> {
     return Promise.resolve();
+  }
+
+  private async fetchOverHttp(
+    url: string,
+    refs: readonly string[],
+    seconds: number,
+  ): Promise<void> {
+    const theirs = (await this.http.list(url, seconds)).refs;
+    const named = unique(refs.flatMap((ref) => theirs.get(ref)?.object ?? []));
+    const found = await this.peel(named);
+    const wants = named.filter((_, i) => found[i] === null);
+    if (wants.length === 0) return;
+    const ours = await this.readRefs();
+    const tips = unique([...ours.branchTips(), ...ours.tips()]).slice(0, MAX_HAVES);
+    // The remote's tips that an earlier call has fetched are under no ref here.
+    const haves = await commitsAmong(this, unique([theirs.get('HEAD')?.peeled ?? [], tips].flat()));
+    const shallow = [...this.objects.boundary];
+    const pack = await this.http.fetchPack(url, { wants, haves, shallow }, seconds);
+    if (!(await this.objects.addPack(pack)))
+      throw unreachable(url, 'the pack that it sent is damaged');
   }
 
   private requireMemory(): void {
@@ -207,6 +250,7 @@ class IsomorphicBackend implements Backend {
       this.files.exists(p),
     );
     if (dir === undefined) throw unreachable(url, 'there is no repository there');
-    return { url, neighbour: backendAt(this.files, dir.slice(0, dir.lastIndexOf('/'))).backend };
+    const root = dir.slice(0, dir.lastIndexOf('/'));
+    return { url, neighbour: backendAt(this.files, root, this.options).backend };
   }
 }

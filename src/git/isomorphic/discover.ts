@@ -1,9 +1,10 @@
-import { dirname, relative, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import { AmalgamError } from '../../model/errors.js';
 import type { Layout } from '../backend.js';
 import type { Config } from '../config.js';
 import type { Files } from '../files.js';
 import { notARepository, promisorRemote, usesReftable } from '../layout.js';
+import { pathBelow, resolvePath } from '../paths.js';
 
 const MAX_PACK_BYTES = 2 ** 31;
 
@@ -11,14 +12,14 @@ export function findLayout(files: Files, start: string): Layout {
   const here = files.realPath(start);
   const layoutOf = (gitDir: string, workTree: string | null): Layout => ({
     gitDir,
-    commonDir: resolve(gitDir, files.readText(`${gitDir}/commondir`)?.trim() ?? '.'),
+    commonDir: resolvePath(gitDir, files.readText(`${gitDir}/commondir`)?.trim() ?? '.'),
     workTree,
-    prefix: workTree === null || workTree === here ? '' : `${relative(workTree, here)}/`,
+    prefix: workTree === null || workTree === here ? '' : `${pathBelow(workTree, here)}/`,
     idLength: 40,
   });
   for (let dir = here; ; dir = dirname(dir)) {
     const pointer = /^gitdir: (.*)/.exec(files.readText(`${dir}/.git`) ?? '')?.[1];
-    const gitDir = resolve(dir, pointer ?? '.git');
+    const gitDir = resolvePath(dir, pointer ?? '.git');
     if (files.exists(`${gitDir}/HEAD`)) return layoutOf(gitDir, dir);
     if (files.exists(`${dir}/HEAD`) && files.exists(`${dir}/objects`)) return layoutOf(dir, null);
     if (dir === dirname(dir)) throw notARepository(start);

@@ -1,26 +1,124 @@
+// isomorphic-git's own `fetch` moves refs, and takes one ref or all. So it lists the refs and logs
+// in, and the one request for a pack is made here.
 import * as git from 'isomorphic-git';
-import http from 'isomorphic-git/http/node';
-import { toAmalgamError } from '../../model/errors.js';
+import nodeHttp from 'isomorphic-git/http/node';
+import { AmalgamError, toAmalgamError } from '../../model/errors.js';
 import type { RemoteListing } from '../backend.js';
-import { unreachable } from '../remotes.js';
+import { onAbort, throwIfAborted, unlessAborted } from '../cancellation.js';
+import type { HttpOptions } from '../http-options.js';
+import { unreachable, withoutCredentials } from '../remotes.js';
 
-export async function listHttpRemote(url: string, seconds: number): Promise<RemoteListing> {
-  // The library would try HTTP on any URL.
-  if (!/^https?:\/\//.test(url)) throw unreachable(url, 'isomorphic-git speaks only HTTP');
-  const signal = AbortSignal.timeout(seconds * 1000);
-  const limited: git.HttpClient = {
-    request: (request) => http.request({ ...request, fetchOptions: { signal } }),
-  };
-  try {
-    const listed = await git.listServerRefs({ http: limited, url, peelTags: true });
-    const refs = new Map(
-      listed.map(({ ref, oid, peeled }) => [ref, { object: oid, peeled: peeled ?? oid }]),
-    );
-    return { head: refs.get('HEAD')?.peeled ?? null, refs };
-  } catch (error) {
-    throw unreachable(
-      url,
-      signal.aborted ? `no answer in ${seconds} s` : toAmalgamError(error).message,
-    );
+export interface PackRequest {
+  wants: readonly string[];
+  /** Commits that we have with all their history, or as much of it as `shallow` leaves. */
+  haves: readonly string[];
+  shallow: readonly string[];
+}
+
+/** The remotes that one call reaches over HTTP. `onAuth` is asked once for each. */
+export class HttpRemotes {
+  /** The headers with which each URL has let us in. */
+  private readonly accepted = new Map<string, Record<string, string>>();
+
+  constructor(private readonly options: HttpOptions & { signal?: AbortSignal | undefined }) {}
+
+  list(url: string, seconds: number): Promise<RemoteListing> {
+    return this.within(url, seconds, async (http) => {
+      const listed = await git.listServerRefs({
+        http,
+        url,
+        onAuth: this.options.onAuth,
+        headers: { ...this.headersFor(url) },
+        peelTags: true,
+        // It lists in one request, where version 2 takes two.
+        protocolVersion: 1,
+      });
+      const refs = new Map(
+        listed.map(({ ref, oid, peeled }) => [ref, { object: oid, peeled: peeled ?? oid }]),
+      );
+      return { head: refs.get('HEAD')?.peeled ?? null, refs };
+    });
+  }
+
+  /** Call `list` first, which logs in. */
+  fetchPack(url: string, { wants, haves, shallow }: PackRequest, seconds: number): Promise<Buffer> {
+    const body = [
+      ...wants.map((id, i) => packetOf(`want ${id}${i === 0 ? ' ofs-delta no-progress' : ''}`)),
+      ...shallow.map((id) => packetOf(`shallow ${id}`)),
+      '0000',
+      ...haves.map((id) => packetOf(`have ${id}`)),
+      packetOf('done'),
+    ];
+    return this.within(url, seconds, async (http) => {
+      const response = await http.request({
+        url: `${withoutCredentials(url).replace(/\/$/, '')}/git-upload-pack`,
+        method: 'POST',
+        headers: {
+          ...this.headersFor(url),
+          'content-type': 'application/x-git-upload-pack-request',
+          accept: 'application/x-git-upload-pack-result',
+        },
+        // Clients take an array too, and can then send its length and follow a redirect.
+        body: [Buffer.from(body.join(''))] as unknown as AsyncIterableIterator<Uint8Array>,
+      });
+      const chunks: Uint8Array[] = [];
+      for await (const chunk of response.body ?? []) chunks.push(chunk);
+      if (response.statusCode === 200) return packIn(Buffer.concat(chunks));
+      throw new Error(`HTTP Error: ${response.statusCode} ${response.statusMessage}`);
+    });
+  }
+
+  private headersFor(url: string): Record<string, string> | undefined {
+    return this.accepted.get(url) ?? this.options.headers;
+  }
+
+  /** The limit holds even for a client that takes no signal. */
+  private async within<T>(
+    url: string,
+    seconds: number,
+    work: (http: git.HttpClient) => Promise<T>,
+  ): Promise<T> {
+    // The library would try HTTP on any URL.
+    if (!/^https?:\/\//.test(url)) throw unreachable(url, 'isomorphic-git speaks only HTTP');
+    const client: git.HttpClient = this.options.http ?? nodeHttp;
+    throwIfAborted(this.options.signal);
+    const stop = new AbortController();
+    const { signal } = stop;
+    const timer = setTimeout(() => stop.abort(), seconds * 1000);
+    const unlisten = onAbort(this.options.signal, () => stop.abort());
+    const request: git.HttpClient['request'] = async (sent) => {
+      const response = await client.request({ ...sent, signal, fetchOptions: { signal } });
+      const isLogin = response.statusCode === 200 && sent.method === 'GET';
+      if (isLogin) this.accepted.set(url, { ...sent.headers });
+      return response;
+    };
+    try {
+      return await unlessAborted(work({ request }), signal);
+    } catch (error) {
+      throwIfAborted(this.options.signal);
+      if (signal.aborted) throw unreachable(url, `no answer in ${seconds} s`);
+      throw error instanceof AmalgamError ? error : unreachable(url, toAmalgamError(error).message);
+    } finally {
+      clearTimeout(timer);
+      unlisten();
+    }
+  }
+}
+
+/** A line in Git's framing, after its length. */
+function packetOf(line: string): string {
+  return `${(line.length + 5).toString(16).padStart(4, '0')}${line}\n`;
+}
+
+/** The pack follows the lines that acknowledge what we have. */
+function packIn(response: Buffer): Buffer {
+  for (let at = 0; ;) {
+    const start = response.toString('latin1', at, at + 4);
+    if (start === 'PACK') return response.subarray(at);
+    if (!/^[0-9a-f]{4}$/.test(start)) throw new Error('its answer holds no pack');
+    const end = at + Math.max(4, parseInt(start, 16));
+    const line = response.toString('utf8', at + 4, end);
+    if (line.startsWith('ERR ')) throw new Error(line.slice(4).trim());
+    at = end;
   }
 }

@@ -1,9 +1,13 @@
+import { createHash, randomUUID } from 'node:crypto';
 import * as git from 'isomorphic-git';
 import { decodeBytes } from '../../model/bytes.js';
 import { errorCode } from '../../model/errors.js';
-import type { CommitVisitor, FileChange, GitObject } from '../backend.js';
+import type { CommitVisitor, FileChange, GitObject, Layout } from '../backend.js';
+import type { Cancellation } from '../cancellation.js';
 import { missingObject, parseCommit } from '../commits.js';
 import type { Files } from '../files.js';
+import { quarantineOf } from '../quarantine.js';
+import { placeOf, type Place } from './place.js';
 
 export interface TreeEntry {
   mode: string;
@@ -16,42 +20,64 @@ interface CommitNode {
   parents: string[];
 }
 
+/** Readers find a pack by its index, so that comes last. */
+const PACK_FILES = ['.pack', '.idx'];
 const TREE = '40000';
 const SUBMODULE = '160000';
 const EMPTY_TREE = '4b825dc642cb6eb9a060e54bf8d69288fbee4904';
 
-const FS_METHODS = 'readFile writeFile unlink readdir mkdir rmdir stat lstat readlink symlink';
-
-/** The library makes several file calls for each object, and Node's thread pool triples their cost. */
-function withoutThreads({ fs }: Files): git.FsClient {
-  const sync = fs as unknown as Record<string, (...args: unknown[]) => unknown>;
-  const methods = FS_METHODS.split(' ').map((name) => [
-    name,
-    (...args: unknown[]) => new Promise((resolve) => resolve(sync[`${name}Sync`](...args))),
-  ]);
-  return { promises: Object.fromEntries(methods) as git.PromiseFsClient['promises'] };
-}
-
 /** Objects, and the walks and diffs over them. Names are read as bytes, which the library won't. */
 export class ObjectStore {
-  /** The arguments that every call of the library takes. */
-  readonly place: { fs: git.FsClient; gitdir: string; cache: object };
-  private readonly boundary: Set<string>;
+  readonly place: Place;
+  /** The commits at which a shallow clone's history is cut off. */
+  readonly boundary: Set<string>;
+  /** Where objects may be: here, and within `pre-receive` also among those just pushed. */
+  private readonly sources: Place[];
   private readonly commits = new Map<string, CommitNode>();
 
-  constructor(files: Files, commonDir: string) {
-    this.place = { fs: withoutThreads(files), gitdir: commonDir, cache: {} };
-    this.boundary = new Set(files.readText(`${commonDir}/shallow`)?.split('\n'));
+  constructor(
+    private readonly files: Files,
+    layout: Layout,
+    private readonly cancellation: Cancellation,
+  ) {
+    const { commonDir } = layout;
+    const pushed = quarantineOf(files, layout);
+    this.place = placeOf(files, commonDir);
+    this.sources = [this.place, ...(pushed ? [placeOf(files, commonDir, pushed)] : [])];
+    this.boundary = new Set(files.readText(`${commonDir}/shallow`)?.match(/\S+/g));
   }
 
   async read(oid: string): Promise<GitObject | null> {
     if (oid === EMPTY_TREE) return { type: 'tree', content: Buffer.alloc(0) };
+    if (this.cancellation.signal) await this.cancellation.checkpoint();
+    for (const source of this.sources) {
+      try {
+        const { type, object } = await git.readObject({ ...source, oid, format: 'content' });
+        return { type, content: Buffer.from(object as Uint8Array) };
+      } catch (error) {
+        if (errorCode(error) !== 'NotFoundError') throw error;
+      }
+    }
+    return null;
+  }
+
+  /** Says whether the pack is whole. It is indexed aside, so that no reader meets half of it. */
+  async addPack(pack: Buffer): Promise<boolean> {
+    const { files, place } = this;
+    const checksum = createHash('sha1').update(pack.subarray(0, -20)).digest('hex');
+    if (checksum !== pack.subarray(-20).toString('hex')) return false;
+    const dir = `${place.gitdir}/objects`;
+    const aside = `tmp_pack_${randomUUID()}`;
     try {
-      const { type, object } = await git.readObject({ ...this.place, oid, format: 'content' });
-      return { type, content: Buffer.from(object as Uint8Array) };
-    } catch (error) {
-      if (errorCode(error) === 'NotFoundError') return null;
-      throw error;
+      files.write(`${dir}/${aside}.pack`, pack);
+      await git.indexPack({ ...place, dir, filepath: `${aside}.pack` });
+      files.makeFolder(`${dir}/pack`);
+      for (const ending of PACK_FILES) {
+        files.rename(`${dir}/${aside}${ending}`, `${dir}/pack/pack-${checksum}${ending}`);
+      }
+      return true;
+    } finally {
+      for (const ending of PACK_FILES) files.remove(`${dir}/${aside}${ending}`);
     }
   }
 

@@ -44,12 +44,20 @@ export function writeRefFiles(
   reason: string,
 ): void {
   const current = readRefFiles(files, layout);
-  const changed = updates.find(
-    ({ ref, from }) => from !== undefined && from !== (current.get(ref) ?? null),
-  );
+  const { gitDir, commonDir } = layout;
+  const valueOf = (ref: string): string | null =>
+    current.get(ref) ??
+    (isPseudoRef(ref) ? files.readText(`${gitDir}/${ref}`)?.trim() : null) ??
+    null;
+  const changed = updates.find(({ ref, from }) => from !== undefined && from !== valueOf(ref));
   if (changed) throw refusal(`${changed.ref} has changed meanwhile`);
-  const { commonDir } = layout;
   for (const { ref, to } of updates) {
+    if (isPseudoRef(ref) || PER_WORKTREE.test(ref)) {
+      // These are never packed or logged.
+      if (to === null) files.remove(`${gitDir}/${ref}`);
+      else files.write(`${gitDir}/${ref}`, `${to}\n`);
+      continue;
+    }
     if (to !== null) {
       files.write(`${commonDir}/${ref}`, `${to}\n`);
       const when = `${Math.floor(Date.now() / 1000)} +0000`;
@@ -63,4 +71,9 @@ export function writeRefFiles(
     files.remove(`${commonDir}/${ref}`);
     files.remove(`${commonDir}/logs/${ref}`);
   }
+}
+
+/** Such as `BISECT_HEAD`. */
+function isPseudoRef(ref: string): boolean {
+  return !ref.startsWith('refs/');
 }

@@ -1,0 +1,183 @@
+// Each method of `Repository`: the checks of its arguments, and the command that does its work.
+import type { Session } from '../adapter/session.js';
+import { unlessAborted } from '../git/cancellation.js';
+import {
+  boolean,
+  callback,
+  listOf,
+  objectOf,
+  oneOf,
+  optional,
+  text,
+  word,
+  type Check,
+  type Fields,
+} from './argument-checks.js';
+import { extendBisection, markCommits, resetBisection } from './bisect/commands.js';
+import { runBisection } from './bisect/run.js';
+import { bisectStatus } from './bisect/status.js';
+import { allHeads, branchHeads } from './heads/report.js';
+import { update } from './heads/update.js';
+import { countCommits, logEntries, selectIds } from './log.js';
+import { CALL_FIELDS, REMOTE_FIELDS } from './options.js';
+import { recordTags } from './record/job.js';
+import type { Repository } from './repository.js';
+import { takeSnapshot } from './snapshot.js';
+import { repositoryStatus } from './status.js';
+import { checkTags } from './tags/check.js';
+import { tagHistory } from './tags/history.js';
+import { importTags } from './tags/import.js';
+import { listTags } from './tags/list.js';
+import { checkPush } from './tags/push-check.js';
+import { removeTags, setTag } from './tags/set.js';
+import { syncTags } from './tags/sync.js';
+
+export interface Method<Args extends unknown[] = never[], Result = Promise<unknown>> {
+  /** In order. The last is an object, which may hold the call's signal and HTTP options. */
+  parameters: Record<string, Check>;
+  run: (session: Session, ...args: Args) => Result;
+}
+
+type Methods = {
+  [Name in keyof Repository]: Method<Parameters<Repository[Name]>, ReturnType<Repository[Name]>>;
+};
+
+/** The type of a method's last argument. */
+type OptionsOf<Name extends keyof Repository> =
+  Required<Parameters<Repository[Name]>> extends [...unknown[], infer Last] ? Last : never;
+
+function optionsOf<Name extends keyof Repository>(fields: Fields<OptionsOf<Name>>): Check {
+  return optional(objectOf(fields));
+}
+
+/** A number is passed over, since `revsets.map(repository.count)` gives each call its index. */
+const callOptions: Check = (value, name) =>
+  typeof value === 'number' ? undefined : optional(objectOf(CALL_FIELDS))(value, name);
+
+const TAG_FIELDS = { ...CALL_FIELDS, remote: word, file: word };
+const COMMIT_FIELDS = { commitMessage: word, noVerify: boolean };
+const CHANGE_FIELDS = { ...REMOTE_FIELDS, ...COMMIT_FIELDS, local: boolean };
+const STEP_FIELDS = { ...CALL_FIELDS, checkout: boolean };
+const pushedRef = objectOf(
+  { localId: word, remoteRef: word, remoteId: word },
+  'localId',
+  'remoteRef',
+  'remoteId',
+);
+
+export const METHODS: Methods = {
+  status: { parameters: { options: callOptions }, run: (session) => repositoryStatus(session) },
+  tags: { parameters: { options: optionsOf<'tags'>(TAG_FIELDS) }, run: listTags },
+  tagHistory: {
+    parameters: { name: word, options: optionsOf<'tagHistory'>(TAG_FIELDS) },
+    run: tagHistory,
+  },
+  setTag: {
+    parameters: {
+      name: word,
+      options: optionsOf<'setTag'>({ ...CHANGE_FIELDS, rev: text, force: boolean, message: word }),
+    },
+    run: setTag,
+  },
+  removeTags: {
+    parameters: { names: listOf(word), options: optionsOf<'removeTags'>(CHANGE_FIELDS) },
+    run: removeTags,
+  },
+  checkTags: {
+    parameters: {
+      options: optionsOf<'checkTags'>({ ...REMOTE_FIELDS, remote: word, offline: boolean }),
+    },
+    run: checkTags,
+  },
+  syncTags: {
+    parameters: {
+      options: optionsOf<'syncTags'>({ ...REMOTE_FIELDS, remote: word, dryRun: boolean }),
+    },
+    run: syncTags,
+  },
+  importTags: {
+    parameters: {
+      options: optionsOf<'importTags'>({
+        ...CALL_FIELDS,
+        ...COMMIT_FIELDS,
+        hgtags: word,
+        map: word,
+      }),
+    },
+    run: importTags,
+  },
+  checkPush: {
+    parameters: {
+      push: objectOf<OptionsOf<'checkPush'>>(
+        { ...REMOTE_FIELDS, remote: word, url: word, refs: listOf(pushedRef), askRemote: boolean },
+        'remote',
+      ),
+    },
+    run: checkPush,
+  },
+  recordTags: {
+    parameters: {
+      options: optionsOf<'recordTags'>({
+        ...REMOTE_FIELDS,
+        remote: word,
+        repair: boolean,
+        dryRun: boolean,
+      }),
+    },
+    run: recordTags,
+  },
+  heads: {
+    parameters: { branch: optional(word), options: callOptions },
+    run: (session, branch) => branchHeads(session, branch),
+  },
+  allHeads: { parameters: { options: callOptions }, run: (session) => allHeads(session) },
+  update: {
+    parameters: {
+      options: optionsOf<'update'>({
+        ...CALL_FIELDS,
+        rev: text,
+        check: boolean,
+        clean: boolean,
+        merge: boolean,
+        dryRun: boolean,
+      }),
+    },
+    run: update,
+  },
+  bisect: { parameters: { options: callOptions }, run: (session) => bisectStatus(session) },
+  bisectMark: {
+    parameters: {
+      verdict: oneOf('good', 'bad', 'skip'),
+      revset: optional(text),
+      options: optionsOf<'bisectMark'>(STEP_FIELDS),
+    },
+    run: markCommits,
+  },
+  bisectExtend: {
+    parameters: { options: optionsOf<'bisectExtend'>(STEP_FIELDS) },
+    run: extendBisection,
+  },
+  bisectRun: {
+    parameters: { test: callback, options: optionsOf<'bisectRun'>(CALL_FIELDS) },
+    // A test that the same signal has cut short gives no true verdict, so none is taken after it.
+    run: (session, test) =>
+      runBisection(session, (id) => unlessAborted(Promise.resolve(test(id)), session.signal)),
+  },
+  bisectReset: {
+    parameters: { options: callOptions },
+    run: async (session) => void (await resetBisection(session)),
+  },
+  select: {
+    parameters: { revset: text, options: callOptions },
+    run: (session, revset) => selectIds(session, revset),
+  },
+  count: {
+    parameters: { revset: text, options: callOptions },
+    run: (session, revset) => countCommits(session, revset),
+  },
+  log: {
+    parameters: { revset: text, options: callOptions },
+    run: (session, revset) => logEntries(session, revset),
+  },
+  snapshot: { parameters: { options: callOptions }, run: takeSnapshot },
+};
