@@ -213,7 +213,7 @@ t.test('with little on PATH', async (t) => {
   repo.write('.git/amalgam/run', launcher.replace(CLI, '/gone'));
   t.match(goodPush(bare), {
     status: 0,
-    stderr: /^git-amalgam: skipped, because it is no longer at \/gone\n$/,
+    stderr: /^git-amalgam: skipped, because it is no longer at \/gone, and not on PATH\n$/,
   });
   t.match(stalePush(repo), REFUSED, 'unless it is on PATH');
   repo.git('config', 'amalgam.strict', 'true');

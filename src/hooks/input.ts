@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Preloaded } from '../git/executable/backend.js';
 import { decodeBytes } from '../model/bytes.js';
-import type { HookName } from './names.js';
+import { isServerHook, type AnyHookName } from './names.js';
 
 export interface HookInput {
   /** What Git gave the hook. */
@@ -15,10 +15,11 @@ export interface HookInput {
  * `<config> NUL <refs> NUL peeled NUL <input>`, of which only the last NUL and the input are
  * certain. Without that word the config and the refs are ignored, and Git is asked again.
  */
-export function readHookInput(hook: HookName): HookInput {
+export function readHookInput(hook: AnyHookName): HookInput {
   const isPreloaded = process.env.AMALGAM_PRELOADED === '1';
   delete process.env.AMALGAM_PRELOADED;
-  const whole = isPreloaded || hook === 'pre-push' ? decodeBytes(readFileSync(0)) : '';
+  const hasInput = hook === 'pre-push' || isServerHook(hook);
+  const whole = isPreloaded || hasInput ? decodeBytes(readFileSync(0)) : '';
   if (!isPreloaded) return { text: whole, preloaded: undefined };
   const fields = whole.split('\0');
   const [text = '', mark, refs = ''] = [fields.pop(), fields.pop(), fields.pop()];

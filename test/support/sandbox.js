@@ -52,7 +52,9 @@ export const PLAIN_PATH = process.env.PATH;
 
 for (const name of Object.keys(process.env)) {
   if (
-    /^(GIT_|AMALGAM_SKIP|HUSKY|NODE_OPTIONS|NODE_TEST|NODE_EXTRA_CA|NO_COLOR|.*_proxy$)/i.test(name)
+    /^(GIT_|AMALGAM_SKIP|HUSKY|npm_lifecycle|npm_package|NODE_OPTIONS|NODE_TEST|NODE_EXTRA_CA|NO_COLOR|.*_proxy$)/i.test(
+      name,
+    )
   ) {
     delete process.env[name];
   }

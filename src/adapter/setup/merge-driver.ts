@@ -10,5 +10,7 @@ export async function registerMergeDriver(session: Session, path: string): Promi
   const ledger = new Ledger(session);
   await ledger.setConfig('merge.amalgam.driver', DRIVER);
   const pattern = `/${path.replace(/[*?[]/g, '\\$&')}`;
-  ledger.addAttribute(`${/[\s"]/.test(pattern) ? JSON.stringify(pattern) : pattern} merge=amalgam`);
+  await ledger.addAttribute(
+    `${/[\s"]/.test(pattern) ? JSON.stringify(pattern) : pattern} merge=amalgam`,
+  );
 }

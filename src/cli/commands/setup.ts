@@ -1,10 +1,23 @@
 import type { RemoteTracking } from '../../adapter/tags/tracking.js';
-import { checkInstall, install, uninstall, type SetupReport } from '../../hooks/install.js';
-import { HOOK_NAMES, hookNamed } from '../../hooks/names.js';
+import { HOOK_NAMES, hookNamed, SERVER_HOOK_NAMES, type HookName } from '../../hooks/names.js';
+import { checkInstall } from '../../hooks/setup/check.js';
+import { install, installServer } from '../../hooks/setup/install.js';
+import { openToInstall } from '../../hooks/setup/prepare.js';
+import { setupReport, type SetupReport } from '../../hooks/setup/report.js';
+import { uninstall } from '../../hooks/setup/uninstall.js';
+import { usageError } from '../../model/errors.js';
+import { plural } from '../../model/wording.js';
 import { JSON_FLAG, type Command, type Invocation } from '../command.js';
 import { hintLines } from '../failure.js';
 import { runHook } from '../hook.js';
 import { tell } from '../output.js';
+
+const CONFLICTING_FLAGS = [
+  ['track-tags', 'no-track-tags'],
+  ['server', 'hooks'],
+  ['server', 'track-tags'],
+  ['server', 'no-track-tags'],
+];
 
 function finish(call: Invocation, report: SetupReport, lines: string[]): number {
   call.report(report, () => lines);
@@ -18,13 +31,49 @@ function trackingLine({ remote, tracked, note }: RemoteTracking): string {
   return `tracking the tags of ${remote}${note === null ? '' : ` ${note}`}`;
 }
 
+function installedLine({ hooks, folder }: SetupReport): string {
+  return hooks.length > 0 ? `installed ${hooks.join(', ')} in ${folder}` : 'installed no hooks';
+}
+
+function askedHooks(call: Invocation): HookName[] | undefined {
+  const list = call.value('hooks');
+  return list === 'none' ? [] : list?.split(',').map((name) => hookNamed(name.trim()));
+}
+
+async function runInstall(call: Invocation): Promise<number> {
+  const conflict = CONFLICTING_FLAGS.find((flags) => flags.every((flag) => call.has(flag)));
+  if (conflict) throw usageError(`--${conflict[0]} can't be used with --${conflict[1]}`);
+  const hooks = askedHooks(call);
+  const sharedHooks = call.has('shared-hooks');
+  if (call.has('check')) {
+    const server = call.has('server') || undefined;
+    const report = await checkInstall(await call.open(), { hooks, server });
+    return finish(call, report, report.ok ? [`the hooks in ${report.folder} will run`] : []);
+  }
+  if (call.has('server')) {
+    const report = await installServer(await call.open(), { sharedHooks });
+    const started = `started amalgam/tags with ${plural(report.recorded, 'tag')}`;
+    return finish(call, report, [installedLine(report), ...(report.started ? [started] : [])]);
+  }
+  const session = await openToInstall(() => call.open(), process.env);
+  if (typeof session === 'string') {
+    const report = { ...setupReport('', [], []), remotes: [], skipped: session };
+    return finish(call, report, [`git-amalgam: nothing installed: ${session}`]);
+  }
+  const trackTags = call.has('no-track-tags') ? false : call.has('track-tags') || undefined;
+  const report = await install(session, { hooks, trackTags, sharedHooks });
+  return finish(call, report, [installedLine(report), ...report.remotes.map(trackingLine)]);
+}
+
 export const SETUP_COMMANDS: Command[] = [
   {
     name: 'install',
     operands: [],
     flags: [
       { name: 'hooks', value: 'LIST', help: 'only these hooks, separated by commas; or none' },
-      { name: 'no-track-tags', help: "don't add the refspec that tracks each remote's tags" },
+      { name: 'no-track-tags', help: "do without the refspec that tracks each remote's tags" },
+      { name: 'track-tags', help: 'go back on an earlier --no-track-tags' },
+      { name: 'server', help: 'in a bare repository: check and record the pushes that it gets' },
       { name: 'shared-hooks', help: 'allow a hooks folder that other repositories use too' },
       { name: 'check', help: 'change nothing; exit 1 if the hooks would not run here' },
       JSON_FLAG,
@@ -33,27 +82,9 @@ export const SETUP_COMMANDS: Command[] = [
     examples: [
       ['install', 'safe to repeat'],
       ['install --hooks pre-push', 'only guard the tags'],
+      ['install --server', 'guard them for every clone'],
     ],
-    async run(call) {
-      const list = call.value('hooks');
-      const hooks = list === 'none' ? [] : list?.split(',').map((name) => hookNamed(name.trim()));
-      const session = await call.open();
-      if (call.has('check')) {
-        const report = await checkInstall(session, hooks);
-        return finish(call, report, report.ok ? [`the hooks in ${report.folder} will run`] : []);
-      }
-      const report = await install(session, {
-        hooks,
-        trackTags: !call.has('no-track-tags'),
-        sharedHooks: call.has('shared-hooks'),
-      });
-      return finish(call, report, [
-        report.hooks.length > 0
-          ? `installed ${report.hooks.join(', ')} in ${report.folder}`
-          : 'installed no hooks',
-        ...report.remotes.map(trackingLine),
-      ]);
-    },
+    run: runInstall,
   },
   {
     name: 'uninstall',
@@ -76,8 +107,8 @@ export const SETUP_COMMANDS: Command[] = [
     flags: [],
     summary: 'run one hook; Git does this for you',
     details: () => [
-      `NAME is one of ${HOOK_NAMES.join(', ')}.`,
-      'AMALGAM_SKIP=1 turns them all off.',
+      `NAME is one of ${[...HOOK_NAMES, ...SERVER_HOOK_NAMES].join(', ')}.`,
+      'AMALGAM_SKIP=1 turns off all but those of a server.',
     ],
     examples: [['hook post-merge 0', 'for a hook manager such as lefthook']],
     run: (call) => runHook(call.operands, call.sessionOptions),

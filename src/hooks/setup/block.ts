@@ -26,6 +26,11 @@ export function findBlock(text: string): BlockState {
   };
 }
 
+/** Whether a script or a command that someone else wrote runs one of our hooks. */
+export function callsHook(text: string, name: string): boolean {
+  return new RegExp(`^[^#\\n]*amalgam(?:/run|\\.cjs)?["']? hook ${name}(?![\\w-])`, 'm').test(text);
+}
+
 /** Git runs a file with no `#!` line as a shell script too. */
 export function isShellScript(text: string): boolean {
   return !text.includes('\0') && (!text.startsWith('#!') || SHELL_SHEBANG.test(text));
@@ -39,6 +44,7 @@ export function withBlock(existing: string | undefined, script: string, tail = '
   const block = (note: string, extra: string): string =>
     script
       .slice(script.indexOf(BEGIN), script.indexOf(END))
+      .replaceAll('\r\n', '\n')
       .replace(BEGIN, BEGIN + note)
       .concat(extra, END, '\n');
   if (existing === undefined) return SHEBANG + block(NOTES.created, tail);

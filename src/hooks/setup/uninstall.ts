@@ -1,0 +1,62 @@
+import type { Session } from '../../adapter/session.js';
+import { launcherPath } from '../../adapter/setup/launcher.js';
+import { withLedger, type Ledger } from '../../adapter/setup/ledger.js';
+import { removeTagLogs } from '../../adapter/setup/tag-logs.js';
+import { stopTracking } from '../../adapter/tags/tracking.js';
+import { ownPath } from '../../git/layout.js';
+import { unique } from '../../model/collections.js';
+import { hint } from '../../model/wording.js';
+import { HOOK_NAMES, SERVER_HOOK_NAMES, type AnyHookName } from '../names.js';
+import { configuredAs } from './configured.js';
+import { defaultHooksPath, hookFolder, liesIn } from './folder.js';
+import { HookFile } from './hook-file.js';
+import { setupReport, type SetupReport } from './report.js';
+
+const ALL_HOOKS = [...HOOK_NAMES, ...SERVER_HOOK_NAMES];
+
+/** The journal and the tag branch stay: they are the user's, and a later install carries on. */
+export function uninstall(session: Session): Promise<SetupReport> {
+  const { backend } = session;
+  return withLedger(session, async (ledger) => {
+    const report = await removeHooks(session, ledger);
+    await stopTracking(session, ledger);
+    await session.rereadRefs();
+    await removeTagLogs(session, ledger);
+    await ledger.undo();
+    backend.files.remove(launcherPath(session));
+    backend.files.remove(ownPath(backend, 'recorded-refs'));
+    return report;
+  });
+}
+
+async function removeHooks(session: Session, { stored }: Ledger): Promise<SetupReport> {
+  const { files, layout } = session.backend;
+  const current = await hookFolder(session);
+  const paths = unique([
+    // A copy of a clone inherits the ledger, whose folders then belong to the original.
+    ...Object.keys(stored.hookFolders).filter((path) => liesIn(layout, path)),
+    defaultHooksPath(layout),
+    ...(current.isShared && !stored.hookFolders[current.path] ? [] : [current.path]),
+  ]);
+  const hooks = new Set<AnyHookName>();
+  const problems: string[] = [];
+  for (const path of paths) {
+    for (const name of ALL_HOOKS) {
+      const file = new HookFile(files, { ...current, path }, name);
+      if (!file.hasBlock()) continue;
+      const failure = file.uninstall();
+      if (failure === null) hooks.add(name);
+      else problems.push(failure);
+    }
+    if (stored.hookFolders[path]?.created) files.removeEmptyFolder(path);
+  }
+
+  const report = setupReport(current.path, [...hooks], problems);
+  for (const hook of ALL_HOOKS) {
+    const name = await configuredAs(session, hook);
+    if (name === undefined) continue;
+    session.warn(`hook.${name} in Git's config still runs ${hook}`);
+    report.hints.push(hint('to turn it off', ['git', 'config', `hook.${name}.enabled`, 'false']));
+  }
+  return report;
+}
