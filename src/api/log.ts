@@ -1,9 +1,12 @@
 import { readCommits, type Signature } from '../git/commits.js';
 import { bisectLabel, type BisectLabel } from '../model/bisect-sets.js';
-import { shownEdges } from '../model/shown-edges.js';
+import { once } from '../model/collections.js';
+import { EdgeFinder, type ShownEdge } from '../model/shown-edges.js';
 import { inOrder } from '../revset/host.js';
+import { Scan, type End } from '../revset/scan.js';
+import { culpritOf } from '../adapter/bisect/search.js';
 import { refNamesByCommit } from './heads/report.js';
-import { runQuery, type QueryResult } from './query.js';
+import { openQuery, runQuery, type Query } from './query.js';
 import type { Session } from '../adapter/session.js';
 
 export interface LogEntry {
@@ -16,87 +19,124 @@ export interface LogEntry {
   subject: string;
   /** Null outside a bisection, and for a commit that has no part in it. */
   bisect: BisectLabel | null;
+  /** Only on the commit that a finished bisection names. */
+  culprit?: true;
 }
 
-export interface LogEdge {
-  id: string;
-  /** The edge passes through commits that are not in the set. */
-  hidden: boolean;
+/** A commit of a drawing. Commits with higher numbers are drawn first. */
+export interface LogNode {
+  commit: number;
+  entry: LogEntry;
+  edges: (ShownEdge & { id: string })[];
 }
 
-/** The first batch is small so that a pager has a screen to show at once. */
-const [FIRST_BATCH, LATER_BATCHES] = [200, 20_000];
+export interface ListOptions {
+  /** Keep only this many, the tipmost. They stay in the revset's order. */
+  newest?: number | undefined;
+  reverse?: boolean;
+}
 
-/** The result of a revset, read out as far as it is wanted. */
+/** The result of a revset, worked out only as far as it is read. */
 export class CommitList {
+  private readonly refNames = once(() => refNamesByCommit(this.session));
+  private readonly culprit = once(() => {
+    const { graph, bisection } = this.query;
+    return Promise.resolve(bisection && culpritOf(this.session, graph, bisection));
+  });
+
   private constructor(
     private readonly session: Session,
-    private readonly result: QueryResult,
+    private readonly query: Query,
+    private readonly options: ListOptions,
   ) {}
 
-  static async of(session: Session, revset: string): Promise<CommitList> {
-    return new CommitList(session, await runQuery(session, revset));
+  static async of(
+    session: Session,
+    revset: string,
+    options: ListOptions = {},
+  ): Promise<CommitList> {
+    return new CommitList(session, await openQuery(session, revset), options);
   }
 
-  count(): number {
-    return this.result.selection.set.count();
+  async count(): Promise<number> {
+    return (await (await this.scan(false)).members()).count();
   }
 
-  *ids(): Generator<string[]> {
-    for (const batch of batchesOf(inOrder(this.result.selection))) {
-      yield batch.map((commit) => this.result.graph.idOf(commit));
-    }
+  async *ids(): AsyncGenerator<string[]> {
+    for await (const commits of this.batches()) yield this.idsOf(commits);
   }
 
-  /** `tipmostFirst` overrides the set's own order, as a drawing must. */
-  async *entries(tipmostFirst = false): AsyncGenerator<LogEntry[]> {
-    const { session } = this;
-    const { graph, selection, host, bisection } = this.result;
-    const names = refNamesByCommit(session);
-    for (const batch of batchesOf(
-      tipmostFirst ? selection.set.toArray().reverse() : inOrder(selection),
-    )) {
-      const ids = batch.map((commit) => graph.idOf(commit));
-      yield (await readCommits(session.backend, ids)).map(({ id, author, subject }, i) => ({
-        id,
-        parents: graph.dag.parentsOf(batch[i]).map((parent) => graph.idOf(parent)),
-        refs: [...(id === session.refs.head.id ? ['HEAD'] : []), ...(names.get(id) ?? [])],
-        author: { name: author.name, email: author.email },
-        date: isoDate(author),
-        subject,
-        bisect: bisection && bisectLabel(host.bisect(), batch[i]),
+  async *entries(): AsyncGenerator<LogEntry[]> {
+    for await (const commits of this.batches()) yield this.entriesOf(commits);
+  }
+
+  /** Tipmost first, whatever the revset's order. A commit comes as soon as its edges are known. */
+  async *nodes(): AsyncGenerator<LogNode[]> {
+    const { graph } = this.query;
+    const scan = await this.scan(false);
+    const finder = new EdgeFinder(graph.dag, scan.candidates);
+    const shown = scan.isSettled ? scan.candidates.clone() : graph.dag.setOf();
+    let waiting: number[] = [];
+    for await (const { members, reached } of scan.batchesFrom('last')) {
+      for (const commit of members) shown.add(commit);
+      waiting = waiting.concat([...members]);
+      const found: ShownEdge[][] = [];
+      for (const commit of waiting) {
+        const edges = finder.edgesOf(commit, shown, scan.isSettled ? 0 : reached);
+        if (!edges) break;
+        found.push(edges);
+      }
+      const ready = waiting.splice(0, found.length);
+      if (ready.length === 0) continue;
+      yield (await this.entriesOf(ready)).map((entry, i) => ({
+        commit: ready[i],
+        entry,
+        edges: found[i].map((edge) => ({ ...edge, id: graph.idOf(edge.to) })),
       }));
     }
   }
 
-  /** Gives the edges to draw from a commit of the set. */
-  edges(): (id: string) => LogEdge[] {
-    const { graph, selection } = this.result;
-    const edges = shownEdges(graph.dag, selection.set);
-    return (id) =>
-      (edges.get(graph.find(id) ?? -1) ?? []).map(({ to, hidden }) => ({
-        id: graph.idOf(to),
-        hidden,
-      }));
+  private async scan(needsOrder: boolean): Promise<Scan> {
+    const { query, options } = this;
+    if (options.newest === undefined) return query.scan(needsOrder);
+    const { dag } = query.graph;
+    const newest = dag.setOf(await (await query.scan(false)).take('last', options.newest));
+    return new Scan(dag, newest, needsOrder ? (await query.order(newest)).order : undefined);
   }
-}
 
-function* batchesOf(commits: Int32Array): Generator<number[]> {
-  if (commits.length > 0) yield [...commits.subarray(0, FIRST_BATCH)];
-  for (let at = FIRST_BATCH; at < commits.length; at += LATER_BATCHES) {
-    yield [...commits.subarray(at, at + LATER_BATCHES)];
+  /** None is empty. */
+  private async *batches(): AsyncGenerator<number[]> {
+    const start: End = this.options.reverse ? 'last' : 'first';
+    for await (const { members } of (await this.scan(true)).batchesFrom(start)) {
+      if (members.length > 0) yield [...members];
+    }
   }
-}
 
-function isoDate({ time, zone }: Signature): string {
-  const local = new Date((time + zone * 60) * 1000);
-  const text = (Number.isNaN(local.getTime()) ? new Date(0) : local).toISOString().slice(0, -5);
-  const [hours, minutes] = [Math.trunc(Math.abs(zone) / 60), Math.abs(zone) % 60];
-  return `${text}${zone < 0 ? '-' : '+'}${[hours, minutes].map((n) => String(n).padStart(2, '0')).join(':')}`;
+  private idsOf(commits: number[]): string[] {
+    return commits.map((commit) => this.query.graph.idOf(commit));
+  }
+
+  private async entriesOf(commits: number[]): Promise<LogEntry[]> {
+    const { backend, refs } = this.session;
+    const { graph, host, bisection } = this.query;
+    const culprit = await this.culprit();
+    const texts = await readCommits(backend, this.idsOf(commits));
+    return texts.map(({ id, author, subject }, i) => ({
+      id,
+      parents: this.idsOf(graph.dag.parentsOf(commits[i])),
+      refs: [...(id === refs.head.id ? ['HEAD'] : []), ...(this.refNames().get(id) ?? [])],
+      author: { name: author.name, email: author.email },
+      date: isoDate(author),
+      subject,
+      bisect: bisection && bisectLabel(host.bisect(), commits[i]),
+      ...(commits[i] === culprit && { culprit: true as const }),
+    }));
+  }
 }
 
 export async function selectIds(session: Session, revset: string): Promise<string[]> {
-  return [...(await CommitList.of(session, revset)).ids()].flat();
+  const { graph, selection } = await runQuery(session, revset);
+  return Array.from(inOrder(selection), (commit) => graph.idOf(commit));
 }
 
 export async function countCommits(session: Session, revset: string): Promise<number> {
@@ -107,4 +147,11 @@ export async function logEntries(session: Session, revset: string): Promise<LogE
   const batches: LogEntry[][] = [];
   for await (const batch of (await CommitList.of(session, revset)).entries()) batches.push(batch);
   return batches.flat();
+}
+
+function isoDate({ time, zone }: Signature): string {
+  const local = new Date((time + zone * 60) * 1000);
+  const text = (Number.isNaN(local.getTime()) ? new Date(0) : local).toISOString().slice(0, -5);
+  const [hours, minutes] = [Math.trunc(Math.abs(zone) / 60), Math.abs(zone) % 60];
+  return `${text}${zone < 0 ? '-' : '+'}${[hours, minutes].map((n) => String(n).padStart(2, '0')).join(':')}`;
 }

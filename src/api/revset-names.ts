@@ -1,11 +1,12 @@
-// What the words of a revset stand for: refs, ids and live tags.
+// What the words of a revset stand for: refs, ids, aliases and live tags.
 import { TAGS } from '../git/refs.js';
 import type { Graph } from '../model/commit-table.js';
 import { isObjectId, REMOVED } from '../model/tag-value.js';
-import { checkLength, parse } from '../revset/parse.js';
-import { compoundWords } from '../revset/scanner.js';
+import { ALIAS_KEY, type Vocabulary } from '../revset/aliases.js';
+import { parse } from '../revset/parse.js';
 import { nodesOf, type Node } from '../revset/syntax.js';
 import type { Session } from '../adapter/session.js';
+import { settingsOf, type Settings } from '../adapter/settings.js';
 
 const SHORT_ID = /^[0-9a-f]{4,64}$/i;
 /** `ORIG_HEAD`, `@{u}`, `v1^{commit}` and the like, which only Git can resolve. */
@@ -13,10 +14,21 @@ const GIT_SYNTAX = /^[A-Z_]*HEAD$|^[^{]*[@^]\{[^{}]*\}$/;
 /** What `git describe` prints. */
 const DESCRIPTION = /-g([0-9a-f]{4,64})$/i;
 
-export class Names {
+/** What Git's config can hold as the last part of a key, but for what is surely an id. */
+const ALIAS_NAME = /^(?![0-9a-f]{7,}$)[a-z][a-z\d-]*$/i;
+
+/** Stops the parser at a word that can't be told without reading more. */
+class NotRead extends Error {
+  constructor(readonly read: () => Promise<unknown>) {
+    super();
+  }
+}
+
+export class Names implements Vocabulary {
   /** The commit of each name, and of each `id(prefix)`, that has one. */
   readonly resolved = new Map<string, string>();
   private tags: Map<string, string> | undefined;
+  private settings: Settings | undefined;
   private graph: Graph | undefined;
 
   constructor(private readonly session: Session) {}
@@ -30,20 +42,39 @@ export class Names {
     }
   }
 
+  /** Aliases and live tags cost processes, so they are read only if a word may be one. */
   async parse(source: string): Promise<Node> {
-    checkLength(source);
-    const { refs } = this.session;
-    if (compoundWords(source).some((word) => refs.expand(word) === undefined))
-      await this.liveTags();
-    return parse(
-      source,
-      (word) =>
-        refs.expand(word) !== undefined ||
-        ['.', '@', 'tip'].includes(word) ||
-        GIT_SYNTAX.test(word) ||
-        SHORT_ID.test(word) ||
-        this.tags?.has(word) === true,
-    );
+    try {
+      const root = parse(source, this);
+      this.warnOfHiddenAliases(root);
+      return root;
+    } catch (error) {
+      if (!(error instanceof NotRead)) throw error;
+      await error.read();
+      return this.parse(source);
+    }
+  }
+
+  isName(word: string): boolean {
+    if (this.isGitName(word) || SHORT_ID.test(word) || this.aliasOf(word, false) !== undefined)
+      return true;
+    if (!this.tags) throw new NotRead(() => this.liveTags());
+    return this.tags.has(word);
+  }
+
+  /** An alias may come from other people, so it never changes what a ref or a function means. */
+  aliasOf(word: string, isCalled: boolean): string | undefined {
+    if (!ALIAS_NAME.test(word) || (!isCalled && this.isGitName(word))) return undefined;
+    if (!this.settings) throw new NotRead(() => this.readSettings());
+    return this.settings.get(ALIAS_KEY + word);
+  }
+
+  aliasNames(): string[] {
+    return this.settings?.keysUnder(ALIAS_KEY) ?? [];
+  }
+
+  async readSettings(): Promise<Settings> {
+    return (this.settings ??= await settingsOf(this.session));
   }
 
   async resolveAll(root: Node): Promise<void> {
@@ -81,6 +112,25 @@ export class Names {
       tags.map(({ name, id, missing }) => [name, missing ? REMOVED : (id ?? REMOVED)]),
     );
     return this.tags;
+  }
+
+  private isGitName(word: string): boolean {
+    const isRef = this.session.refs.expand(word) !== undefined;
+    return isRef || ['.', '@', 'tip'].includes(word) || GIT_SYNTAX.test(word);
+  }
+
+  /** Only of the user's own, since the team's file may not have been read. */
+  private warnOfHiddenAliases(root: Node): void {
+    const { session } = this;
+    const own = session.config.keysUnder(ALIAS_KEY);
+    for (const node of own.length > 0 ? nodesOf(root) : []) {
+      if (!('name' in node) || node.origin.key !== undefined || !own.includes(node.name)) continue;
+      if (node.type === 'call') session.warn(`taking the built-in ${node.name}(), not your alias`);
+      else if (node.origin.source.slice(node.start, node.end) === node.name)
+        session.warn(
+          `"${node.name}" is both a name and an alias; for the alias, write ${node.name}()`,
+        );
+    }
   }
 
   /** The commit of a name that is no ref. */

@@ -3,7 +3,19 @@ import { encodeBytes } from '../model/bytes.js';
 import { errorCode } from '../model/errors.js';
 import { UNPRINTABLE } from '../model/wording.js';
 
-const COLORS = { red: 31, green: 32, yellow: 33, blue: 34, cyan: 36, dim: 2 };
+const COLORS = {
+  red: 31,
+  green: 32,
+  yellow: 33,
+  blue: 34,
+  magenta: 35,
+  cyan: 36,
+  dim: 2,
+  boldRed: '1;31',
+  boldGreen: '1;32',
+  boldYellow: '1;33',
+  boldCyan: '1;36',
+};
 
 export type Color = keyof typeof COLORS;
 export type Part = string | { text: string; color: Color };
@@ -42,8 +54,8 @@ export function renderJson(value: unknown, indent = 2): string {
 }
 
 /** Unbuffered, so that exiting loses nothing. */
-export function writeTo(descriptor: 1 | 2, text: string): void {
-  const bytes = Buffer.from(text);
+export function writeTo(descriptor: 1 | 2, text: string | Uint8Array): void {
+  const bytes = typeof text === 'string' ? Buffer.from(text) : text;
   for (let at = 0; at < bytes.length;) {
     try {
       at += writeSync(descriptor, bytes, at);

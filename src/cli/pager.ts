@@ -1,41 +1,63 @@
 import { spawn } from 'node:child_process';
 import { isatty } from 'node:tty';
 import type { Session } from '../adapter/session.js';
-import { ReaderGone, writeTo } from './output.js';
+import { writeTo } from './output.js';
 
-export type Write = (text: string) => Promise<void> | void;
+/** Text that is worked out only as fast as it is read. */
+export type Pieces = AsyncIterable<string | Uint8Array>;
 
-export function wantsColor({ config }: Session): boolean {
-  if (process.env.NO_COLOR || process.env.TERM === 'dumb') return false;
-  return isatty(1) && !/^(never|false|off|no|0)$/i.test(config.get('color.ui') ?? '');
+export interface Terminal {
+  columns: number;
+  hasColor: boolean;
 }
 
-/** Runs `produce` with Git's pager on a terminal, and with plain output elsewhere. */
-export async function paged(
-  session: Session,
-  produce: (write: Write) => Promise<void>,
-): Promise<void> {
-  const isWanted =
-    isatty(1) && !/^(false|off|no|0)$/i.test(session.config.get('pager.amalgam') ?? '');
-  const command = isWanted ? await session.backend.git?.ask(['var', 'GIT_PAGER']) : undefined;
-  if (!command || command === 'cat') return produce((text) => writeTo(1, text));
+const USUAL_COLUMNS = 80;
+const OFF = /^(never|false|off|no|0)$/i;
 
-  const pager = spawn(command, {
-    shell: true,
+/** Undefined if the output goes to a file or a program. Under `git -p`, Git has a pager open. */
+export function terminalOf({ config }: Session): Terminal | undefined {
+  const { COLUMNS, GIT_PAGER_IN_USE, NO_COLOR, TERM } = process.env;
+  if (!isatty(1) && GIT_PAGER_IN_USE !== 'true') return undefined;
+  return {
+    columns:
+      Math.max(0, parseInt(COLUMNS ?? '')) ||
+      (isatty(1) && process.stdout.columns) ||
+      USUAL_COLUMNS,
+    hasColor: !NO_COLOR && TERM !== 'dumb' && !OFF.test(config.get('color.ui') ?? ''),
+  };
+}
+
+export async function print(pieces: Pieces): Promise<void> {
+  for await (const piece of pieces) writeTo(1, piece);
+}
+
+/** Prints through Git's pager on a terminal, and plainly elsewhere. */
+export async function paged(session: Session, pieces: Pieces): Promise<void> {
+  const { git } = session.backend;
+  const isWanted = isatty(1) && !OFF.test(session.config.get('pager.amalgam') ?? '');
+  const command = isWanted ? await git?.ask(['var', 'GIT_PAGER']) : undefined;
+  if (!git || !command || command === 'cat') return print(pieces);
+
+  // The command is written for `sh`. On Windows only Git knows where that is, and where its `less`
+  // is, so it runs as an alias.
+  const pager = spawn('git', ['-c', `alias.amalgam-pager=!${command}`, 'amalgam-pager'], {
+    cwd: git.cwd,
     stdio: ['pipe', 'inherit', 'inherit'],
-    env: { LESS: 'FRX', LV: '-c', ...process.env },
+    env: { LESS: 'FRX', LV: '-c', ...git.env },
   });
   const closed = new Promise((resolve) => pager.on('close', resolve).on('error', resolve));
   pager.stdin.on('error', () => undefined);
   // Ctrl-C is the pager's to handle: leaving before it would wreck the terminal.
   process.on('SIGINT', () => undefined);
+  const feed = async (): Promise<void> => {
+    for await (const piece of pieces) {
+      const error = await new Promise((resolve) => pager.stdin.write(piece, resolve));
+      if (error) return;
+    }
+  };
   try {
-    await produce(
-      (text) =>
-        new Promise((resolve, reject) => {
-          pager.stdin.write(text, (error) => (error ? reject(new ReaderGone()) : resolve()));
-        }),
-    );
+    // A search may write nothing for a long time, and must not outlast the pager.
+    await Promise.race([feed(), closed]);
   } finally {
     pager.stdin.end();
     await closed;

@@ -18,6 +18,8 @@ export interface Graph {
   dag: Dag;
   idOf(commit: number): string;
   find(id: string): number | undefined;
+  /** What commit order sorts by: the committer's time, or later if a parent's is. */
+  correctedDateOf(commit: number): number;
   /** The commits whose ids start with these four or more hexadecimal digits. */
   withPrefix(digits: string): number[];
 }
@@ -101,7 +103,7 @@ export class CommitTable {
 
   /** The graph of `tips`, as `rowsOf` gives them. `others` are only made quick to find. */
   graphOf(tips: ReadonlyMap<string, number>, others?: ReadonlyMap<string, number>): Graph {
-    const { ids } = this;
+    const { ids, dates } = this;
     const reachable = this.dag.ancestors(
       this.dag.setOf([...tips.values()].filter((row) => row >= 0)),
     );
@@ -109,7 +111,13 @@ export class CommitTable {
     if (this.sortedRows === this.size && reachable.count() === this.size) {
       const find = (id: string): number | undefined => (rowOf(id) < 0 ? undefined : rowOf(id));
       const withPrefix = (digits: string): number[] => ids.rowsWithPrefix(digits);
-      return { dag: this.dag, idOf: (commit) => ids.idAt(commit), find, withPrefix };
+      return {
+        dag: this.dag,
+        idOf: (commit) => ids.idAt(commit),
+        correctedDateOf: (commit) => dates[commit],
+        find,
+        withPrefix,
+      };
     }
     const rows = this.inCommitOrder(reachable.toArray());
     const commitOfRow = new Int32Array(this.size).fill(-1);
@@ -117,6 +125,7 @@ export class CommitTable {
     return {
       dag: this.dag.restrictTo(rows),
       idOf: (commit) => ids.idAt(rows[commit]),
+      correctedDateOf: (commit) => dates[rows[commit]],
       find: (id) => {
         const commit = commitOfRow[rowOf(id)] ?? -1;
         return commit < 0 ? undefined : commit;

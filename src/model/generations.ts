@@ -64,6 +64,15 @@ export function descendantsWithin(dag: Dag, set: CommitSet, depth: number): Comm
   return dag.all().filter((commit) => distance[commit] <= Math.min(depth, FAR - 1));
 }
 
+export function merges(dag: Dag): CommitSet {
+  const { starts, size } = dag;
+  const result = dag.setOf();
+  for (let commit = 0; commit < size; commit++) {
+    if (starts[commit + 1] - starts[commit] > 1) result.add(commit);
+  }
+  return result;
+}
+
 export const NO_CHILD = -1;
 export const SEVERAL_CHILDREN = -2;
 

@@ -7,44 +7,87 @@ export interface ShownEdge {
   hidden: boolean;
 }
 
-/**
- * The edges to draw when only `shown` is drawn: to each parent that is shown, and through hidden
- * commits to the nearest shown ancestors that no other edge leads to already.
- */
-export function shownEdges(dag: Dag, shown: CommitSet): Map<number, ShownEdge[]> {
-  const edges = new Map<number, ShownEdge[]>();
-  const nearest = new Map<number, number[]>();
-  const visitedBy = new Int32Array(dag.size).fill(-1);
+// What a walk knows of a commit. A value in between says which parent leads to it, from 1.
+const [UNREACHED, IMPLIED] = [0, 255];
 
-  const withoutImplied = (commit: number, targets: number[]): number[] => {
-    if (targets.length < 2) return targets;
-    const earliest = targets.reduce((a, b) => Math.min(a, b));
-    const stack = [...targets];
-    for (let from = stack.pop(); from !== undefined; from = stack.pop()) {
-      for (const { to } of edges.get(from) ?? []) {
-        if (to < earliest || visitedBy[to] === commit) continue;
-        visitedBy[to] = commit;
-        stack.push(to);
+/**
+ * The edges to draw when only some commits are shown: to each parent that is shown, and through
+ * hidden commits to the nearest shown ancestors that no other edge leads to already.
+ *
+ *     A───b───C───d───E      With only the capitals shown, E has one edge, to C.
+ *      \         /           The path through x leads to A, but so does C.
+ *       ╰───x───╯
+ */
+export class EdgeFinder {
+  /** Only through these can a path lead to a shown commit. */
+  private readonly leading: CommitSet;
+  private readonly marks: Uint8Array;
+
+  /** `candidates` has every commit that may turn out to be shown. */
+  constructor(
+    private readonly dag: Dag,
+    private readonly candidates: CommitSet,
+  ) {
+    this.leading = dag.descendants(candidates);
+    this.marks = new Uint8Array(dag.size);
+  }
+
+  /**
+   * In the order of the parents. `shown` need only be right from `floor` up: if the answer depends
+   * on an earlier candidate, it is undefined.
+   */
+  edgesOf(commit: number, shown: CommitSet, floor = 0): ShownEdge[] | undefined {
+    const parents = [...new Set(this.dag.parentsOf(commit))].filter((p) => this.leading.has(p));
+    if (parents.every((parent) => shown.has(parent)))
+      return parents.map((to) => ({ to, hidden: false }));
+    const isUnknown = (other: number): boolean => other < floor && this.candidates.has(other);
+    const nearest = parents.some(isUnknown) ? undefined : this.walk(parents, shown, isUnknown);
+    if (!nearest) return undefined;
+    return parents.flatMap((parent, position): ShownEdge[] =>
+      shown.has(parent)
+        ? [{ to: parent, hidden: false }]
+        : nearest
+            .filter(({ to, via }) => via === position && !parents.includes(to))
+            .map(({ to }) => ({ to, hidden: true })),
+    );
+  }
+
+  /**
+   * Goes down in commit order, so each commit is met after all that lead to it. A path is open until
+   * it meets a shown commit, whose ancestors are then implied. The walk ends when none is open.
+   */
+  private walk(
+    parents: number[],
+    shown: CommitSet,
+    isUnknown: (commit: number) => boolean,
+  ): { to: number; via: number }[] | undefined {
+    const { marks, leading } = this;
+    const { starts, edges } = this.dag;
+    parents.forEach((parent, position) => (marks[parent] = Math.min(position + 1, IMPLIED - 1)));
+    const [top, nearest] = [Math.max(...parents), [] as { to: number; via: number }[]];
+    let [open, bottom] = [parents.length, Math.min(...parents)];
+    for (let commit = top; open > 0; commit--) {
+      let mark = marks[commit];
+      if (mark === UNREACHED) continue;
+      if (mark !== IMPLIED) {
+        if (isUnknown(commit)) break;
+        open--;
+        if (shown.has(commit)) {
+          nearest.push({ to: commit, via: mark - 1 });
+          mark = IMPLIED;
+        }
+      }
+      for (let i = starts[commit]; i < starts[commit + 1]; i++) {
+        const parent = edges[i];
+        const known = marks[parent];
+        if (known === IMPLIED || !leading.has(parent)) continue;
+        if (known === UNREACHED && mark !== IMPLIED) open++;
+        if (known !== UNREACHED && mark === IMPLIED) open--;
+        if (known === UNREACHED || mark === IMPLIED || mark < known) marks[parent] = mark;
+        if (parent < bottom) bottom = parent;
       }
     }
-    return targets.filter((target) => visitedBy[target] !== commit);
-  };
-
-  for (const commit of dag.range(shown, shown).toArray()) {
-    const parents = dag.parentsOf(commit);
-    const direct = parents.filter((parent) => shown.has(parent));
-    const reached = [...new Set(parents.flatMap((parent) => nearest.get(parent) ?? []))];
-    if (!shown.has(commit)) {
-      nearest.set(commit, parents.length > 1 ? withoutImplied(commit, reached) : reached);
-      continue;
-    }
-    const allDirect = reached.every((to) => direct.includes(to));
-    const needed = new Set([...direct, ...(allDirect ? [] : withoutImplied(commit, reached))]);
-    edges.set(
-      commit,
-      reached.filter((to) => needed.has(to)).map((to) => ({ to, hidden: !direct.includes(to) })),
-    );
-    nearest.set(commit, [commit]);
+    marks.fill(UNREACHED, bottom, top + 1);
+    return open === 0 ? nearest : undefined;
   }
-  return edges;
 }

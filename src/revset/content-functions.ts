@@ -3,8 +3,10 @@ import { inBatches, unique } from '../model/collections.js';
 import type { CommitSet } from '../model/commit-set.js';
 import { parseInterval } from './dates.js';
 import { declare, type Call, type RevsetFunction } from './declaration.js';
+import { fileSelector } from './file-patterns.js';
+import { FileHistory } from './follow.js';
 import type { ChangedFile, CommitFacts, Person } from './host.js';
-import { compile, pathMatcher, textMatcher, type Matcher } from './patterns.js';
+import { compileRegex, textMatcher, type Matcher } from './patterns.js';
 
 export const COMMIT_BATCH = 20_000;
 const CHANGES_BATCH = 2000;
@@ -14,6 +16,15 @@ const BINARY_PROBE = 8000;
 
 export function userOf({ name, email }: Person): string {
   return `${name} <${email}>`;
+}
+
+function filter(
+  signature: string,
+  help: string,
+  run: RevsetFunction['run'],
+  cost: number,
+): RevsetFunction {
+  return declare('content', signature, help, run, { cost, role: 'filter' });
 }
 
 async function filterBy<T>(
@@ -40,11 +51,12 @@ function byFiles(
   { host }: Call,
   set: CommitSet,
   test: (file: ChangedFile) => boolean,
+  under = '',
 ): Promise<CommitSet> {
   return filterBy(
     set,
     CHANGES_BATCH,
-    (batch) => host.changes(batch),
+    (batch) => host.changes(batch, under === '' ? [] : [under]),
     (files) => files.some(test),
   );
 }
@@ -58,7 +70,7 @@ function factFunction(
     const matches = textMatcher(call, 'i');
     return byFacts(call, (facts) => matches(field(facts)));
   };
-  return declare('content', `${name}(text)`, help, run, 1);
+  return filter(`${name}(text)`, help, run, 1);
 }
 
 function fileFunction(
@@ -67,10 +79,10 @@ function fileFunction(
   test: (file: ChangedFile) => boolean,
 ): RevsetFunction {
   const run = (call: Call): Promise<CommitSet> => {
-    const matches = pathMatcher(call);
-    return byFiles(call, call.within, (file) => test(file) && matches(file.path));
+    const { matches, under } = fileSelector(call);
+    return byFiles(call, call.within, (file) => test(file) && matches(file.path), under);
   };
-  return declare('content', `${name}(pattern)`, `commits that ${verb} a matching file`, run, 2);
+  return filter(`${name}(pattern)`, `commits that ${verb} a matching file`, run, 2);
 }
 
 async function anywhere(call: Call, matches: Matcher): Promise<CommitSet> {
@@ -84,7 +96,9 @@ async function anywhere(call: Call, matches: Matcher): Promise<CommitSet> {
 /** A change counts when a file's matching lines are not the same afterwards. */
 async function diffContains(call: Call): Promise<CommitSet> {
   const matches = textMatcher(call, '');
-  const matchingLines = new Map<string | null, string>([[null, '']]);
+  const matchingLines = await call.kept(() =>
+    Promise.resolve(new Map<string | null, string>([[null, '']])),
+  );
   const read = async (commits: number[]): Promise<ChangedFile[][]> => {
     const changes = (await call.host.changes(commits)).map((files) =>
       files.filter((file) => !file.isSubmodule),
@@ -110,7 +124,7 @@ function date(call: Call): Promise<CommitSet> {
   if (!interval)
     throw call.fail(
       0,
-      'this is not a date; write it like "2024-05-31", ">May 2024", "2023 to 2024" or "-7"',
+      'this is not a date; write it like "2024-05-31", ">2 weeks ago", "2023 to 2024" or "-7"',
     );
   return byFacts(call, ({ author }) => author.time >= interval[0] && author.time <= interval[1]);
 }
@@ -121,6 +135,39 @@ function mine(call: Call): Promise<CommitSet> {
   return byFacts(call, ({ author }) => author.email.toLowerCase() === email);
 }
 
+function contains(call: Call): Promise<CommitSet> {
+  const selector = fileSelector(call);
+  return filterBy(
+    call.within,
+    CHANGES_BATCH,
+    (batch) => call.host.haveFile(batch, selector),
+    Boolean,
+  );
+}
+
+async function empty(call: Call): Promise<CommitSet> {
+  return call.within.minus(await byFiles(call, call.within, () => true));
+}
+
+async function follow(call: Call): Promise<CommitSet> {
+  const { host, dag } = call;
+  const among = await call.kept(async () => {
+    const starts = call.has(1)
+      ? await call.set(1)
+      : call.commitsOf(host.workingParents.slice(0, 1));
+    if (!call.has(0) || starts.isEmpty()) {
+      const ancestors = dag.ancestors(starts);
+      return (commits: CommitSet) => Promise.resolve(ancestors.and(commits));
+    }
+    const history = await FileHistory.of(host, fileSelector(call), starts);
+    if (history) return (commits: CommitSet) => history.among(commits);
+    const place = call.has(1) ? 'the startrev' : 'HEAD';
+    const advice = 'file() finds the commits of a file that is gone';
+    throw call.fail(0, `no file in ${place} matches "${call.text(0)}"; ${advice}`, 'unknown-name');
+  });
+  return among(call.within);
+}
+
 export const CONTENT_FUNCTIONS = [
   factFunction(
     'author',
@@ -129,9 +176,8 @@ export const CONTENT_FUNCTIONS = [
   ),
   factFunction('user', 'the same as author', ({ author }) => userOf(author)),
   factFunction('committer', 'the same, of the committer', ({ committer }) => userOf(committer)),
-  declare('content', 'mine()', "the author's address is user.email", mine, 1),
-  declare(
-    'content',
+  filter('mine()', "the author's address is user.email", mine, 1),
+  filter(
     'date(interval)',
     'the author date is in DATE, <DATE, >DATE, DATE to DATE, or the last -DAYS',
     date,
@@ -140,29 +186,29 @@ export const CONTENT_FUNCTIONS = [
   factFunction('desc', 'the message contains the text, in any case', ({ message }) =>
     message.trimEnd(),
   ),
-  declare(
-    'content',
+  filter(
     'keyword(text)',
     "the message, the author or a changed file's path contains the text, in any case",
     (call) => anywhere(call, textMatcher(call, 'i')),
     2,
   ),
-  declare(
-    'content',
+  filter(
     'grep(regex)',
     'the same by a regular expression, where case counts',
-    (call) => anywhere(call, compile(call, call.text(0))),
+    (call) => anywhere(call, compileRegex(call, call.text(0))),
     2,
   ),
   fileFunction('file', 'touch', () => true),
   fileFunction('adds', 'add', ({ before }) => before === null),
   fileFunction('modifies', 'change', ({ before, after }) => before !== null && after !== null),
   fileFunction('removes', 'remove', ({ after }) => after === null),
-  declare(
-    'content',
-    'diffcontains(text)',
-    'commits that add or remove a line with the text',
-    diffContains,
-    3,
+  filter(
+    'follow(file?, startrev?)',
+    'the history of the matching files of HEAD or startrev, across renames; alone, ::HEAD',
+    follow,
+    2,
   ),
+  filter('contains(pattern)', 'commits that have a matching file, touched or not', contains, 2),
+  filter('empty()', 'commits that touch no file, which includes most merges', empty, 2),
+  filter('diffcontains(text)', 'commits that add or remove a line with the text', diffContains, 3),
 ];

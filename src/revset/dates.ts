@@ -1,4 +1,5 @@
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
+const AMOUNT = /\b(\d+|an?) ?(second|minute|hour|day|week|month|year)s? /g;
 const DAY_SECONDS = 24 * 60 * 60;
 
 /** First and last second, both included. */
@@ -8,10 +9,43 @@ export type Interval = [number, number];
 export function parseInterval(given: string, now: Date): Interval | undefined {
   const text = given.trim().toLowerCase();
   if (/^-\d+$/.test(text)) return [now.getTime() / 1000 + Number(text) * DAY_SECONDS, Infinity];
+  const isPoint = !/^[<>]| to /.test(text);
   const [from, to = from, ...rest] = text.replace(/^[<>]/, '').split(' to ');
-  const [first, last] = [parseDate(from.trim(), now), parseDate(to.trim(), now)];
+  const [first, last] = [from.trim(), to.trim()].map(
+    (date) => parseAgo(date, now, isPoint) ?? parseDate(date, now),
+  );
   if (!first || !last || rest.length > 0) return undefined;
   return [text.startsWith('<') ? -Infinity : first[0], text.startsWith('>') ? Infinity : last[1]];
+}
+
+/**
+ * `2 weeks ago`, `1.year.3.days.ago` or `last month`. As the end of an interval it is a moment, as
+ * in Git's `--since`. Alone it is that whole day, or the hour or minute if it counts those.
+ */
+function parseAgo(given: string, now: Date, isAlone: boolean): Interval | undefined {
+  const text = given.replace(/[\s.,]+/g, ' ').replace(/^last (\w+)$/, '1 $1 ago');
+  const parts = [...text.matchAll(AMOUNT)];
+  if (parts.length === 0 || text.replace(AMOUNT, '') !== 'ago') return undefined;
+  const count = (unit: string): number =>
+    parts.reduce(
+      (sum, part) => sum + (part[2] === unit ? Number(part[1].replace(/an?/, '1')) : 0),
+      0,
+    );
+
+  const then = new Date(now);
+  then.setMonth(now.getMonth() - count('month') - 12 * count('year'), 1);
+  // A month before the 31st is the last day of a shorter month.
+  const daysInMonth = new Date(then.getFullYear(), then.getMonth() + 1, 0).getDate();
+  then.setDate(Math.min(now.getDate(), daysInMonth) - count('day') - 7 * count('week'));
+  const seconds = count('second') + 60 * count('minute') + 3600 * count('hour');
+  const moment = Math.floor(then.getTime() / 1000) - seconds;
+  if (Number.isNaN(moment)) return undefined;
+  if (!isAlone || count('second') > 0) return [moment, moment];
+
+  const start = new Date(moment * 1000);
+  if (seconds === 0) return [start.setHours(0, 0, 0) / 1000, start.setHours(23, 59, 59) / 1000];
+  const first = (count('minute') > 0 ? start.setSeconds(0) : start.setMinutes(0, 0)) / 1000;
+  return [first, first + (count('minute') > 0 ? 59 : 3599)];
 }
 
 function parseDate(given: string, now: Date): Interval | undefined {

@@ -1,3 +1,4 @@
+import { entryOf } from '../model/collections.js';
 import { CommitSet } from '../model/commit-set.js';
 import { commitsOf } from '../model/commit-table.js';
 import type { Dag } from '../model/dag.js';
@@ -8,57 +9,112 @@ import {
   SEVERAL_CHILDREN,
   soleChildren,
 } from '../model/generations.js';
-import { didYouMean, shortId } from '../model/wording.js';
-import type { Call } from './declaration.js';
+import { shortId } from '../model/wording.js';
+import type { Call, Role } from './declaration.js';
 import { FUNCTIONS } from './functions.js';
 import { only } from './graph-functions.js';
 import type { RevsetHost, Selection } from './host.js';
-import { childrenOf, mistake, type Node } from './syntax.js';
+import { commitNamed } from './names.js';
+import { Scan } from './scan.js';
+import { childrenOf, mistake, textOf, type Node } from './syntax.js';
 
 type NodeOf<T> = Node & { type: T };
+type Applied = NodeOf<'call' | 'range' | 'only' | 'symmetric' | 'parent' | 'ancestor'>;
 
-export function evaluate(source: string, root: Node, host: RevsetHost): Promise<Selection> {
-  return new Evaluator(source, host).select(root);
+/** What is being asked of a node. */
+interface Question {
+  /** Only these commits of the result matter. */
+  within: CommitSet;
+  needsOrder: boolean;
+  /**
+   * Filters read nothing, and are taken to pass every commit (true) or none (false). The first
+   * gives a superset of the result at little cost. The second is its counterpart under a `not`.
+   */
+  assumed?: boolean | undefined;
 }
 
-class Evaluator {
+function roleOf(node: Node): Role {
+  if (node.type === 'call') return FUNCTIONS.get(node.name)?.role ?? 'whole';
+  return ['and', 'or', 'not'].includes(node.type) ? 'wrapper' : 'whole';
+}
+
+/** Whether there is a filter that can be put off. The one in `::file(x)` can't. */
+function hasFilter(node: Node): boolean {
+  const role = roleOf(node);
+  return role === 'filter' || (role === 'wrapper' && childrenOf(node).some(hasFilter));
+}
+
+/** One revset on one graph. */
+export class Evaluator {
   private readonly dag: Dag;
   private readonly all: CommitSet;
   private readonly costs = new Map<Node, number>();
+  /** Results that don't depend on `within`, kept for all the batches of a scan. */
+  private readonly wholeResults = new Map<Node, CommitSet | Selection>();
+  private readonly keptByCalls = new Map<Node, Promise<unknown>>();
 
-  constructor(
-    private readonly source: string,
-    private readonly host: RevsetHost,
-  ) {
+  constructor(private readonly host: RevsetHost) {
     this.dag = host.graph.dag;
     this.all = this.dag.all();
   }
 
-  /** The node's commits that are in `within`. */
-  async select(node: Node, within = this.all): Promise<Selection> {
-    const result = await this.compute(node, within);
+  select(node: Node): Promise<Selection> {
+    return this.answer(node, { within: this.all, needsOrder: true });
+  }
+
+  /** Does the cheap work now, and leaves the filters to be run on a batch at a time. */
+  async scan(node: Node, needsOrder: boolean): Promise<Scan> {
+    const assumed = hasFilter(node) ? true : undefined;
+    const { set, order } = await this.answer(node, { within: this.all, needsOrder, assumed });
+    const sift = assumed && ((some: CommitSet) => this.setOf(node, some));
+    return new Scan(this.dag, set, needsOrder ? order : undefined, sift);
+  }
+
+  /** Puts commits that are known to be in the node's result in its order. */
+  order(node: Node, members: CommitSet): Promise<Selection> {
+    return this.answer(node, { within: members, needsOrder: true, assumed: true });
+  }
+
+  private async setOf(node: Node, within = this.all, assumed?: boolean): Promise<CommitSet> {
+    return (await this.answer(node, { within, needsOrder: false, assumed })).set;
+  }
+
+  private async answer(node: Node, question: Question): Promise<Selection> {
+    const { within } = question;
+    const result = await this.compute(node, question);
     const { set, order } = result instanceof CommitSet ? { set: result, order: undefined } : result;
     if (within === this.all) return { set, order };
-    return { set: set.and(within), order: order?.filter((commit) => within.has(commit)) };
+    const wanted = question.needsOrder ? order : undefined;
+    return { set: set.and(within), order: wanted?.filter((commit) => within.has(commit)) };
   }
 
-  private async setOf(node: Node, within?: CommitSet): Promise<CommitSet> {
-    return (await this.select(node, within)).set;
+  private async compute(node: Node, question: Question): Promise<CommitSet | Selection> {
+    const { within, assumed } = question;
+    if (node.type === 'name') return this.dag.setOf([commitNamed(this.host, node)]);
+    if (node.type === 'and') return this.intersection(node.terms, question);
+    if (node.type === 'or') return this.union(node.terms, question);
+    if (node.type === 'not') {
+      const opposite = assumed === undefined ? undefined : !assumed;
+      return within.minus(await this.setOf(node.set, within, opposite));
+    }
+    const role = roleOf(node);
+    if (role === 'filter' && assumed !== undefined) {
+      // Run on no commit, a filter still finds what is wrong with its arguments.
+      await this.apply(node, { within: this.dag.setOf(), needsOrder: false });
+      return assumed ? within : this.dag.setOf();
+    }
+    if (role !== 'whole') return this.apply(node, question);
+
+    const result = this.wholeResults.get(node) ?? (await this.apply(node, question));
+    if (assumed !== undefined) this.wholeResults.set(node, result);
+    return result;
   }
 
-  private async compute(node: Node, within: CommitSet): Promise<CommitSet | Selection> {
+  private async apply(node: Applied, question: Question): Promise<CommitSet | Selection> {
     const { dag } = this;
     switch (node.type) {
-      case 'name':
-        return dag.setOf([this.commitNamed(node)]);
       case 'call':
-        return FUNCTIONS.get(node.name)?.run(this.callOf(node, within)) ?? dag.setOf();
-      case 'not':
-        return within.minus(await this.setOf(node.set, within));
-      case 'and':
-        return this.intersection(node.terms, within);
-      case 'or':
-        return this.union(node.terms, within);
+        return FUNCTIONS.get(node.name)?.run(this.callOf(node, question)) ?? dag.setOf();
       case 'range': {
         const after = node.from ? dag.descendants(await this.setOf(node.from)) : this.all;
         return node.to ? after.and(dag.ancestors(await this.setOf(node.to))) : after;
@@ -78,22 +134,23 @@ class Evaluator {
   }
 
   /** Each term sees only what the cheaper ones have left. The first gives the order. */
-  private async intersection(terms: Node[], within: CommitSet): Promise<Selection> {
-    let set = within;
+  private async intersection(terms: Node[], question: Question): Promise<Selection> {
+    let set = question.within;
     let order: Int32Array | undefined;
     for (const term of this.cheapestFirst(terms)) {
-      const selection = await this.select(term, set);
+      const needsOrder = question.needsOrder && term === terms[0];
+      const selection = await this.answer(term, { ...question, within: set, needsOrder });
       set = selection.set;
-      if (term === terms[0]) order = selection.order;
+      if (needsOrder) order = selection.order;
     }
     return { set, order: order?.filter((commit) => set.has(commit)) };
   }
 
-  private async union(terms: Node[], within: CommitSet): Promise<CommitSet> {
+  private async union(terms: Node[], { within, assumed }: Question): Promise<CommitSet> {
     let set = this.dag.setOf();
     for (const term of this.cheapestFirst(terms)) {
-      if (term.type === 'name') set.add(this.commitNamed(term));
-      else set = set.or(await this.setOf(term, within.minus(set)));
+      if (term.type === 'name') set.add(commitNamed(this.host, term));
+      else set = set.or(await this.setOf(term, within.minus(set), assumed));
     }
     return set;
   }
@@ -112,21 +169,6 @@ class Evaluator {
     return cost;
   }
 
-  private commitNamed(node: NodeOf<'name'>): number {
-    const { host, dag } = this;
-    const { name } = node;
-    const commit = host.graph.find(host.resolved.get(name) ?? '');
-    if (commit !== undefined) return commit;
-    if (name === 'tip' && dag.size > 0) return dag.size - 1;
-    let message = `unknown name "${name}"${didYouMean(name, host.knownNames())}`;
-    if (['HEAD', '@', '.', 'tip'].includes(name)) message = `"${name}" has no commits yet`;
-    else if (host.resolved.has(name))
-      message = `"${name}" is not a commit that this ${host.holder} has`;
-    else if (/^\d{1,3}$/.test(name)) message += '; Git has no revision numbers, so write an id';
-    else if (FUNCTIONS.has(name)) message = `unknown name "${name}"; did you mean "${name}()"?`;
-    throw mistake(this.source, node, message, 'unknown-name');
-  }
-
   private nthDescendants(node: Node, set: CommitSet, n: number): CommitSet {
     const child = soleChildren(this.dag);
     const result = this.dag.setOf();
@@ -134,7 +176,7 @@ class Evaluator {
       for (let step = 0; step < n && commit !== NO_CHILD; step++) {
         if (child[commit] === SEVERAL_CHILDREN) {
           const id = shortId(this.host.graph.idOf(commit));
-          throw mistake(this.source, node, `${id} has more than one child, so ~-${n} is ambiguous`);
+          throw mistake(node, `${id} has more than one child, so ~-${n} is ambiguous`);
         }
         commit = child[commit];
       }
@@ -143,28 +185,28 @@ class Evaluator {
     return result;
   }
 
-  private callOf(node: NodeOf<'call'>, within: CommitSet): Call {
+  private callOf(node: NodeOf<'call'>, question: Question): Call {
     const { host, dag } = this;
     const { args } = node;
-    const selection = (position: number, among?: CommitSet): Promise<Selection> =>
-      this.select(args[position] as Node, among);
-    const text = (position: number): string => {
-      const arg = args[position];
-      return arg?.type === 'text' ? arg.text : arg?.type === 'name' ? arg.name : '';
-    };
+    const setAt = (position: number): Node => args[position] as Node;
+    const text = (position: number): string => textOf(args[position]);
     return {
       host,
       dag,
-      within,
+      within: question.within,
+      needsOrder: question.needsOrder,
+      cost: this.costOf(node),
       count: args.length,
       has: (position) => args[position] !== undefined,
-      selection,
-      set: async (position) => (await selection(position)).set,
+      set: (position) => this.setOf(setAt(position)),
+      scan: (position, needsOrder) => this.scan(setAt(position), needsOrder),
+      wrapped: (position, settle) =>
+        this.answer(setAt(position), settle ? { ...question, assumed: undefined } : question),
+      kept: <T>(make: () => Promise<T>) => entryOf(this.keptByCalls, node, make) as Promise<T>,
       text,
       number: (position, fallback) => (args[position] ? Number(text(position)) : fallback),
       commitsOf: (ids) => commitsOf(host.graph, ids),
-      fail: (position, message, code) =>
-        mistake(this.source, args[position] ?? node, message, code),
+      fail: (position, message, code) => mistake(args[position] ?? node, message, code),
     };
   }
 }

@@ -3,6 +3,7 @@ import type { Dag } from '../model/dag.js';
 import {
   ancestorsWithin,
   descendantsWithin,
+  merges,
   nthParents,
   SEVERAL_CHILDREN,
   soleChildren,
@@ -85,11 +86,9 @@ export const GRAPH_FUNCTIONS = [
     'ancestors of the set that are not ancestors of excluded, or of any other head',
     async (call) => only(call.dag, await call.set(0), call.has(1) ? await call.set(1) : undefined),
   ),
-  declare('graph', 'merge()', 'commits with more than one parent', ({ dag, within }) =>
-    within.filter((commit) => dag.starts[commit + 1] - dag.starts[commit] > 1),
-  ),
-  declare('graph', 'branchpoint()', 'commits with more than one child', ({ dag, within }) => {
+  declare('graph', 'merge()', 'commits with more than one parent', ({ dag }) => merges(dag)),
+  declare('graph', 'branchpoint()', 'commits with more than one child', ({ dag }) => {
     const child = soleChildren(dag);
-    return within.filter((commit) => child[commit] === SEVERAL_CHILDREN);
+    return dag.all().filter((commit) => child[commit] === SEVERAL_CHILDREN);
   }),
 ];

@@ -1,3 +1,4 @@
+import type { FileSelector } from '../git/trees.js';
 import type { BisectSets } from '../model/bisect-sets.js';
 import type { CommitSet } from '../model/commit-set.js';
 import type { Graph } from '../model/commit-table.js';
@@ -37,6 +38,8 @@ export interface RevsetHost {
   /** The folder that file patterns are relative to: empty, or `a/b/`. */
   prefix: string;
   userEmail(): string | undefined;
+  /** The tipmost commit that a ref reaches. */
+  tip(): number | undefined;
   trunk(): string | undefined;
   tags(): ReadonlyMap<string, string>;
   localBranches(): ReadonlyMap<string, string>;
@@ -46,8 +49,13 @@ export interface RevsetHost {
   bisect(): BisectSets;
   /** Each answers in the order asked. */
   commits(commits: readonly number[]): Promise<CommitFacts[]>;
-  changes(commits: readonly number[]): Promise<ChangedFile[][]>;
+  /** Files outside `under`, a list of files and folders, may be left out. */
+  changes(commits: readonly number[], under?: readonly string[]): Promise<ChangedFile[][]>;
+  haveFile(commits: readonly number[], selector: FileSelector): Promise<boolean[]>;
   blobs(ids: readonly string[]): Promise<Uint8Array[]>;
+  files(commit: number, selector: FileSelector): Promise<string[]>;
+  /** For each file that the commit renamed or copied, its path in the parent. */
+  renames(commit: number, parent: number): Promise<ReadonlyMap<string, string>>;
 }
 
 /** A result. Without `order` it is in commit order. */

@@ -53,12 +53,13 @@ export const NAME_FUNCTIONS = [
     'the set, or nothing if a name in it is unknown',
     async (call) => {
       try {
-        return await call.selection(0, call.within);
+        return await call.wrapped(0);
       } catch (error) {
         if (error instanceof AmalgamError && error.code === 'unknown-name') return call.dag.setOf();
         throw error;
       }
     },
+    { role: 'wrapper' },
   ),
   declare('names', 'tag(name?)', 'the live value of the tag, or of all tags', (call) =>
     selectRefs(call, 'tag', call.host.tags()),

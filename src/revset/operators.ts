@@ -88,10 +88,12 @@ export const FOREIGN_SYNTAX: readonly [RegExp, string][] = [
 ];
 
 export const FOREIGN_FUNCTIONS: ReadonlyMap<string, string> = new Map([
-  ['follow', '::. and file(pattern)'],
   ['filelog', 'file(pattern)'],
   ['outgoing', 'draft()'],
   ['remote', 'remotebranch(name)'],
   ['rev', 'id(prefix)'],
   ['secret', 'draft()'],
 ]);
+
+export const NO_NULL_REVISION =
+  'Git has no null revision; write none() for no commit, or roots(all()) for those with no parent';

@@ -1,8 +1,10 @@
-import { compare, inBatches } from '../model/collections.js';
+import { compare, inBatches, unique } from '../model/collections.js';
+import type { CommitSet } from '../model/commit-set.js';
 import { didYouMean } from '../model/wording.js';
 import { COMMIT_BATCH, userOf } from './content-functions.js';
 import { declare, type Call, type RevsetFunction } from './declaration.js';
 import { inOrder, type CommitFacts, type Selection } from './host.js';
+import type { End } from './scan.js';
 
 type SortValue = string | number;
 
@@ -20,13 +22,8 @@ function ordered({ dag }: Call, order: Int32Array): Selection {
 }
 
 async function sortValues(call: Call, key: string, commits: number[]): Promise<SortValue[]> {
-  if (key === 'rev') return commits;
-  if (key === 'node') return commits.map((commit) => call.host.graph.idOf(commit));
   const valueOf = KEYS_OF_FACTS.get(key);
-  if (!valueOf) {
-    const advice = didYouMean(key, SORT_KEYS) || `; the keys are ${SORT_KEYS.join(', ')}`;
-    throw call.fail(1, `unknown sort key "${key}"${advice}`);
-  }
+  if (!valueOf) return key === 'rev' ? commits : commits.map((c) => call.host.graph.idOf(c));
   const batches: SortValue[][] = [];
   for (const batch of inBatches(commits, COMMIT_BATCH)) {
     batches.push((await call.host.commits(batch)).map(valueOf));
@@ -34,12 +31,28 @@ async function sortValues(call: Call, key: string, commits: number[]): Promise<S
   return batches.flat();
 }
 
+function sortKeys(call: Call): { key: string; sign: number }[] {
+  const words = (call.has(1) ? call.text(1) : 'rev').split(/\s+/).filter(Boolean);
+  return unique(words).map((word) => {
+    const key = word.replace(/^-/, '');
+    if (SORT_KEYS.includes(key)) return { key, sign: key === word ? 1 : -1 };
+    const advice = didYouMean(key, SORT_KEYS) || `; the keys are ${SORT_KEYS.join(', ')}`;
+    throw call.fail(1, `unknown sort key "${key}"${advice}`);
+  });
+}
+
 async function sort(call: Call): Promise<Selection> {
-  const commits = [...inOrder(await call.selection(0, call.within))];
+  const keys = sortKeys(call);
+  if (!call.needsOrder) return call.wrapped(0);
+  if (keys.at(0)?.key === 'rev') {
+    const { set } = await call.wrapped(0);
+    return keys[0].sign > 0 ? { set } : { set, order: set.toArray().reverse() };
+  }
+  // Sorting reads every candidate, so putting off a filter pays only if it reads more than that.
+  const commits = [...inOrder(await call.wrapped(0, call.cost <= 1))];
   const columns: { sign: number; values: SortValue[] }[] = [];
-  for (const key of new Set((call.has(1) ? call.text(1) : 'rev').split(/\s+/).filter(Boolean))) {
-    const values = await sortValues(call, key.replace(/^-/, ''), commits);
-    columns.push({ sign: key.startsWith('-') ? -1 : 1, values });
+  for (const { key, sign } of keys) {
+    columns.push({ sign, values: await sortValues(call, key, commits) });
   }
   const positions = Int32Array.from(commits.keys()).sort((a, b) => {
     const column = columns.find(({ values }) => values[a] !== values[b]);
@@ -51,34 +64,67 @@ async function sort(call: Call): Promise<Selection> {
   );
 }
 
-async function limit(call: Call): Promise<Selection> {
-  const offset = call.number(2, 0);
-  return ordered(call, inOrder(await call.selection(0)).slice(offset, offset + call.number(1, 1)));
+async function reverse(call: Call): Promise<Selection> {
+  const selection = await call.wrapped(0);
+  if (!call.needsOrder) return selection;
+  return { set: selection.set, order: inOrder(selection).toReversed() };
 }
 
-function extreme(name: 'min' | 'max', help: string): RevsetFunction {
-  return declare('order', `${name}(set)`, help, async (call) => {
-    const commit = (await call.set(0))[name === 'min' ? 'first' : 'last']();
-    return call.dag.setOf(commit === undefined ? [] : [commit]);
-  });
+async function limit(call: Call): Promise<Selection> {
+  const [count, offset] = [call.number(1, 1), call.number(2, 0)];
+  const scan = await call.scan(0, true);
+  return ordered(call, (await scan.take('first', offset + count)).slice(offset));
+}
+
+async function last(call: Call): Promise<Selection> {
+  return ordered(call, await (await call.scan(0, true)).take('last', call.number(1, 1)));
+}
+
+function extreme(name: string, end: End, help: string): RevsetFunction {
+  return declare('order', `${name}(set)`, help, async (call) =>
+    call.dag.setOf(await (await call.scan(0, false)).take(end, 1)),
+  );
+}
+
+/** Commit order is by corrected date, which no committer date passes, so the search can stop. */
+async function latest(call: Call): Promise<CommitSet> {
+  const { host, dag } = call;
+  const count = call.number(1, 1);
+  let best: { commit: number; time: number }[] = [];
+  for await (const { members, reached } of (await call.scan(0, false)).batchesFrom('last')) {
+    const facts = await host.commits([...members]);
+    best = [
+      ...best,
+      ...facts.map(({ committer }, i) => ({ commit: members[i], time: committer.time })),
+    ]
+      .sort((a, b) => b.time - a.time || b.commit - a.commit)
+      .slice(0, count);
+    const toBeat = best.at(-1)?.time ?? Infinity;
+    if (best.length === count && toBeat >= host.graph.correctedDateOf(reached)) break;
+  }
+  return dag.setOf(best.map(({ commit }) => commit));
 }
 
 export const ORDER_FUNCTIONS = [
-  extreme('min', 'the earliest commit of the set'),
-  extreme('max', 'the tipmost commit of the set'),
+  extreme('min', 'first', 'the earliest commit of the set'),
+  extreme('max', 'last', 'the tipmost commit of the set'),
   declare('order', 'first(set, n?, offset?)', 'the same as limit', limit),
-  declare('order', 'last(set, n?)', 'the last n of the set, by default one', async (call) => {
-    const order = inOrder(await call.selection(0));
-    return ordered(call, order.slice(Math.max(0, order.length - call.number(1, 1))));
-  }),
+  declare('order', 'last(set, n?)', 'the last n of the set, by default one', last),
   declare(
     'order',
     'limit(set, n?, offset?)',
     'the first n of the set after offset, by default one',
     limit,
   ),
-  declare('order', 'reverse(set)', 'the set in the opposite order', async (call) =>
-    ordered(call, inOrder(await call.selection(0, call.within)).toReversed()),
+  declare(
+    'order',
+    'latest(set, n?)',
+    'the n of the set with the latest committer dates, by default one',
+    latest,
+    { cost: 1 },
   ),
-  declare('order', 'sort(set, keys?)', `sorted by ${SORT_KEYS.join(', ')}; -key descends`, sort),
+  declare('order', 'reverse(set)', 'the set in the opposite order', reverse, { role: 'wrapper' }),
+  declare('order', 'sort(set, keys?)', `sorted by ${SORT_KEYS.join(', ')}; -key descends`, sort, {
+    role: 'wrapper',
+  }),
 ];

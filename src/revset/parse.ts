@@ -1,5 +1,6 @@
 import { AmalgamError } from '../model/errors.js';
 import { didYouMean, plural } from '../model/wording.js';
+import { definitionFor, skipArguments, type AliasUse, type Vocabulary } from './aliases.js';
 import { signatureOf, type Parameter, type RevsetFunction } from './declaration.js';
 import { FUNCTIONS } from './functions.js';
 import { FOREIGN_FUNCTIONS, type Operator } from './operators.js';
@@ -14,23 +15,37 @@ import {
   type Text,
 } from './syntax.js';
 
-export function checkLength(source: string): void {
-  if (source.length <= MAX_LENGTH) return;
-  const message = `the revset has ${source.length} characters, over the limit of ${MAX_LENGTH}`;
-  throw new AmalgamError('bad-revset', message);
+export function parse(source: string, vocabulary: Vocabulary): Node {
+  if (source.length > MAX_LENGTH) {
+    const message = `the revset has ${source.length} characters, over the limit of ${MAX_LENGTH}`;
+    throw new AmalgamError('bad-revset', message);
+  }
+  const shared = { vocabulary, depth: 0, expanded: 0, heights: new WeakMap<Node, number>() };
+  return new Parser(shared, { origin: { source }, start: 0, end: source.length }).whole();
 }
 
-/** `isName` settles whether a word such as `fix-1` is a name or a subtraction. */
-export function parse(source: string, isName: (word: string) => boolean): Node {
-  checkLength(source);
-  return new Parser(new Scanner(source, isName)).whole();
+/** Each alias has a parser of its own, and the limits hold for them all together. */
+interface Shared {
+  vocabulary: Vocabulary;
+  depth: number;
+  /** How many characters the aliases have added. */
+  expanded: number;
+  heights: WeakMap<Node, number>;
 }
 
 class Parser {
-  private depth = 0;
-  private readonly heights = new WeakMap<Node, number>();
+  private readonly scanner: Scanner;
 
-  constructor(private readonly scanner: Scanner) {}
+  constructor(
+    private readonly shared: Shared,
+    text: Range,
+    private readonly use?: AliasUse,
+  ) {
+    this.scanner = new Scanner(
+      text,
+      (word) => this.argumentOf(word) !== undefined || shared.vocabulary.isName(word),
+    );
+  }
 
   whole(): Node {
     const { scanner } = this;
@@ -42,14 +57,16 @@ class Parser {
 
   private expression(minPower: number): Node {
     const { scanner } = this;
-    if (++this.depth > MAX_NESTING) throw this.tooDeep();
+    if (++this.shared.depth > MAX_NESTING) throw this.tooDeep();
+    scanner.peek();
+    const start = scanner.at;
     let left = this.operand();
     for (let next = scanner.peekOperator(); next; next = scanner.peekOperator()) {
       if (next.operator.power <= minPower || next.operator.kind === 'not') break;
       scanner.at += next.length;
-      left = this.applied(next.operator, left, left.start);
+      left = this.applied(next.operator, left, start);
     }
-    this.depth--;
+    this.shared.depth--;
     return left;
   }
 
@@ -74,25 +91,61 @@ class Parser {
       throw scanner.fail(`a name or a function is missing ${place}`);
     }
     if (!quoted && scanner.take('(')) return this.call(word);
-    return { type: 'name', name: word.text, start, end: word.end };
+    const replaced = quoted
+      ? undefined
+      : (this.substituted(word.text)?.whole() ?? this.alias(word));
+    return replaced ?? { type: 'name', name: word.text, ...scanner.range(start, word.end) };
+  }
+
+  private argumentOf(word: string): Range | undefined {
+    return /^\$[1-9]$/.test(word) ? this.use?.args.at(Number(word[1]) - 1) : undefined;
+  }
+
+  /** A parser for the argument that a word such as `$1` stands for. */
+  private substituted(word: string): Parser | undefined {
+    const argument = this.argumentOf(word);
+    return argument && this.nested(argument, this.use?.caller);
+  }
+
+  /** Expands the word if it is an alias. `opening` is the place of a `(` after it. */
+  private alias(word: Text, opening?: number): Node | undefined {
+    const { scanner } = this;
+    const source = this.shared.vocabulary.aliasOf(word.text, opening !== undefined);
+    if (source === undefined) return undefined;
+    const args = opening === undefined ? [] : skipArguments(scanner);
+    if (opening !== undefined) this.close(opening);
+    const use = { name: word.text.toLowerCase(), args, caller: this.use };
+    return this.nested(definitionFor(use, source, word), use).whole();
+  }
+
+  private nested(text: Range, use: AliasUse | undefined): Parser {
+    this.shared.expanded += text.end - text.start;
+    if (this.shared.expanded <= MAX_LENGTH) return new Parser(this.shared, text, use);
+    const message = `the aliases expand to more than the limit of ${MAX_LENGTH} characters`;
+    throw new AmalgamError('bad-revset', message);
   }
 
   /** Reads what follows an operator and makes its node. */
   private applied(operator: Operator, left: Node | undefined, start: number): Node {
     const { scanner } = this;
-    const here: Node = { type: 'name', name: 'HEAD', start: scanner.at - 1, end: scanner.at };
+    const here: Node = { type: 'name', name: 'HEAD', ...scanner.range(scanner.at - 1) };
     const set = left ?? here;
     const required = (): Node => this.expression(operator.power);
     const optional = (): Node | undefined => (this.startsOperand() ? required() : undefined);
-    const span = (): Range => ({ start, end: scanner.at });
+    const span = (): Range => scanner.range(start);
     switch (operator.kind) {
       case 'not':
         return this.made({ type: 'not', set: required(), ...span() });
       case 'or':
       case 'and':
-        return this.joined(operator.kind, set, required());
+        return this.joined(operator.kind, set, required(), span());
       case 'minus':
-        return this.joined('and', set, this.made({ type: 'not', set: required(), ...span() }));
+        return this.joined(
+          'and',
+          set,
+          this.made({ type: 'not', set: required(), ...span() }),
+          span(),
+        );
       case 'only':
         return this.made({ type: 'only', set, other: optional(), ...span() });
       case 'range':
@@ -115,12 +168,11 @@ class Parser {
   }
 
   /** A chain of one operator is one node, however long. */
-  private joined(type: 'and' | 'or', left: Node, right: Node): Node {
-    if (left.type !== type)
-      return this.made({ type, terms: [left, right], start: left.start, end: right.end });
+  private joined(type: 'and' | 'or', left: Node, right: Node, range: Range): Node {
+    if (left.type !== type) return this.made({ type, terms: [left, right], ...range });
     left.terms.push(right);
-    left.end = right.end;
-    this.heights.set(left, Math.max(this.heightOf(left), this.heightOf(right) + 1));
+    Object.assign(left, range);
+    this.shared.heights.set(left, Math.max(this.heightOf(left), this.heightOf(right) + 1));
     return left;
   }
 
@@ -128,12 +180,12 @@ class Parser {
     const height =
       1 + childrenOf(node).reduce((most, child) => Math.max(most, this.heightOf(child)), 0);
     if (height > MAX_NESTING) throw this.tooDeep();
-    this.heights.set(node, height);
+    this.shared.heights.set(node, height);
     return node;
   }
 
   private heightOf(node: Node): number {
-    return this.heights.get(node) ?? 0;
+    return this.shared.heights.get(node) ?? 0;
   }
 
   private startsOperand(): boolean {
@@ -146,8 +198,11 @@ class Parser {
     const opening = scanner.at - 1;
     const declared = FUNCTIONS.get(word.text);
     if (!declared) {
+      const expanded = this.alias(word, opening);
+      if (expanded) return expanded;
+      const known = [...FUNCTIONS.keys(), ...this.shared.vocabulary.aliasNames()];
       const instead = FOREIGN_FUNCTIONS.get(word.text);
-      const advice = instead ? `; write ${instead}` : didYouMean(word.text, FUNCTIONS.keys());
+      const advice = instead ? `; write ${instead}` : didYouMean(word.text, known);
       throw scanner.fail(`unknown function "${word.text}"${advice}`, word);
     }
     const args: (Argument | undefined)[] = [];
@@ -157,7 +212,7 @@ class Parser {
       args[position] = parameter.kind === 'set' ? this.expression(0) : this.text(parameter);
     }
     this.close(opening);
-    const range = { start: word.start, end: scanner.at };
+    const range = scanner.range(word.start);
     const lacking = declared.parameters.find(({ optional }, i) => !optional && !args[i]);
     if (lacking) throw scanner.fail(`${signatureOf(declared)} needs its ${lacking.name}`, range);
     return this.made({ type: 'call', name: declared.name, args: [...args], ...range });
@@ -182,8 +237,11 @@ class Parser {
   private text(parameter: Parameter): Argument {
     const { scanner } = this;
     const start = scanner.at;
-    const text = scanner.quoted()?.text ?? scanner.match(/[^,()'"]*/y)?.[0].trim() ?? '';
-    const range = { start, end: Math.max(scanner.at, start + 1) };
+    const quoted = scanner.quoted()?.text;
+    const text = quoted ?? scanner.match(/[^,()'"]*/y)?.[0].trim() ?? '';
+    const argument = quoted === undefined ? this.substituted(text) : undefined;
+    if (argument) return argument.wholeText(parameter);
+    const range = scanner.range(start, Math.max(scanner.at, start + 1));
     if (scanner.at === start) throw scanner.fail(`the ${parameter.name} is missing`, range);
     if (scanner.peek() === '(') throw scanner.fail(`put the ${parameter.name} in quotes`, range);
     if (parameter.kind === 'number' && !/^\d+$/.test(text)) {
@@ -192,11 +250,17 @@ class Parser {
     return { type: 'text', text, ...range };
   }
 
+  private wholeText(parameter: Parameter): Argument {
+    const text = this.text(parameter);
+    if (this.scanner.peek() === '') return text;
+    throw this.scanner.fail(`put the ${parameter.name} in quotes`);
+  }
+
   private close(opening: number): void {
     const { scanner } = this;
     if (scanner.take(')')) return;
     if (scanner.peek() !== '') throw this.unexpected();
-    throw scanner.fail('this "(" is never closed', { start: opening, end: opening + 1 });
+    throw scanner.fail('this "(" is never closed', scanner.range(opening, opening + 1));
   }
 
   private unexpected(): AmalgamError {

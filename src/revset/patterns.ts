@@ -1,7 +1,37 @@
-import { escapeRegExp, globSource } from '../model/glob.js';
+import type { AmalgamError } from '../model/errors.js';
+import { globSource } from '../model/glob.js';
 import type { Call } from './declaration.js';
 
 export type Matcher = (text: string) => boolean;
+
+const KINDS = ['re', 'glob', 'literal'];
+/** Kinds of other tools, and those for files. Any other word before a colon may be prose. */
+const FOREIGN_IN_PROSE =
+  /^(?:(?:exact|substring|regexp?)(?:-i)?|(?:glob|re)-i|iglob|rel(?:re|glob|path)|root(?:glob|filesin)):(?! )/;
+/** What other dialects have, and JavaScript would take for plain letters. */
+const FOREIGN_IN_REGEX = /^\\[AZz]$|^\[:/;
+
+export function lackingKind(call: Call, kind: string, kinds: readonly string[]): AmalgamError {
+  const known = kinds.map((name) => `${name}:`).join(' ');
+  const advice = 'put literal: before text that only looks like one';
+  return call.fail(0, `the kind of pattern "${kind}" is not one of ${known}; ${advice}`);
+}
+
+/** A regular expression that the user wrote. */
+export function compileRegex(call: Call, source: string, flags = '', anchor = ''): Matcher {
+  const foreign = source
+    .match(/\\.|\[:[a-z]+:\](?=.*\])/g)
+    ?.find((part) => FOREIGN_IN_REGEX.test(part));
+  if (foreign) throw call.fail(0, `JavaScript's regular expressions have no ${foreign}`);
+  return compile(call, source, flags, anchor);
+}
+
+/** `globSource` for a glob that the user wrote. */
+export function checkedGlob(call: Call, glob: string, subject: 'paths' | 'text'): string {
+  const named = /\[[^\]]*(\[:[a-z]+:\])/.exec(glob)?.[1];
+  if (named) throw call.fail(0, `globs here have no ${named}; write a range such as [a-z]`);
+  return globSource(glob, subject);
+}
 
 /** Python's `(?i)` at the start works too. */
 export function compile(call: Call, source: string, flags = '', anchor = ''): Matcher {
@@ -17,46 +47,29 @@ export function compile(call: Call, source: string, flags = '', anchor = ''): Ma
   }
 }
 
-export function splitPattern(
-  text: string,
-  kinds = 're|glob|literal',
-): [string | undefined, string] {
-  const kind = new RegExp(`^(${kinds}):`).exec(text)?.[1];
+export function splitPattern(text: string, kinds = KINDS): [string | undefined, string] {
+  const kind = kinds.find((name) => text.startsWith(`${name}:`));
   return [kind, text.slice(kind === undefined ? 0 : kind.length + 1)];
 }
 
 /** For names: plain text must be the whole name. */
 export function nameMatcher(call: Call): Matcher {
   const [kind, body] = splitPattern(call.text(0));
-  if (kind === 're') return compile(call, body);
-  if (kind === 'glob') return compile(call, `^${globSource(body, 'text')}$`);
+  const foreign = kind === undefined && /^[a-z-]+:/.exec(body)?.[0];
+  if (foreign) throw lackingKind(call, foreign, KINDS);
+  if (kind === 're') return compileRegex(call, body);
+  if (kind === 'glob') return compile(call, `^${checkedGlob(call, body, 'text')}$`);
   return (name) => name === body;
 }
 
 /** For prose: plain text may stand anywhere in it. */
 export function textMatcher(call: Call, flags: 'i' | ''): Matcher {
   const [kind, body] = splitPattern(call.text(0));
-  if (kind === 'glob') return compile(call, `^${globSource(body, 'text')}\\n?$`, flags);
-  if (kind === 're') return compile(call, body, flags);
+  const foreign = kind === undefined && FOREIGN_IN_PROSE.exec(body)?.[0];
+  if (foreign) throw lackingKind(call, foreign, KINDS);
+  if (kind === 'glob') return compile(call, `^${checkedGlob(call, body, 'text')}\\n?$`, flags);
+  if (kind === 're') return compileRegex(call, body, flags);
   const fold = (text: string): string => (flags === 'i' ? text.toLowerCase() : text);
   const wanted = fold(body);
   return (text) => fold(text).includes(wanted);
-}
-
-/** A plain pattern is a glob from the current folder that also matches all below a folder. */
-export function pathMatcher(call: Call): Matcher {
-  const [kind, body] = splitPattern(call.text(0), 're|glob|rootglob|literal|path');
-  if (kind === 're') return compile(call, body, '', '^');
-  const fromRoot = kind === 'path' || kind === 'rootglob';
-  const folders = fromRoot ? [] : call.host.prefix.split('/').filter(Boolean);
-  const parts = body.split('/').filter((part) => part !== '' && part !== '.');
-  while (parts[0] === '..') {
-    if (folders.pop() === undefined) throw call.fail(0, 'this path is outside the repository');
-    parts.shift();
-  }
-  const isLiteral = kind === 'literal' || kind === 'path';
-  const own = isLiteral ? escapeRegExp(parts.join('/')) : globSource(parts.join('/'), 'paths');
-  const source = [...folders.map(escapeRegExp), own].filter(Boolean).join('/');
-  if (source === '') return () => true;
-  return compile(call, `^${source}${kind?.endsWith('glob') ? '$' : '(?:/|$)'}`);
 }

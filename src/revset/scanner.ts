@@ -1,11 +1,10 @@
 import type { AmalgamError } from '../model/errors.js';
 import { FOREIGN_SYNTAX, OPERATORS, type Operator } from './operators.js';
-import { mistake, type Range, type Text } from './syntax.js';
+import { mistake, type Origin, type Range, type Text } from './syntax.js';
 
 // Git's `@{…}` and `^{…}` belong to the name. A dot does unless another follows it.
 const NAME_PART = String.raw`(?:[@^]\{[^{}]*\}|[^\s()!&|%^~:,'"=#.]|\.(?!\.))`;
 const WORD = new RegExp(`${NAME_PART}+`, 'y');
-const WORDS = new RegExp(WORD.source, 'g');
 const ESCAPES: Record<string, string> = {
   n: '\n',
   t: '\t',
@@ -17,24 +16,29 @@ const ESCAPES: Record<string, string> = {
 /** How many `-` and `+` a name may hold and still be found inside a longer word. */
 const MAX_JOINTS = 12;
 
-/** The words with a `-` or `+` in them, each of which is either a name or an expression. */
-export function compoundWords(source: string): string[] {
-  const unquoted = source.replace(/"[^"]*"|'[^']*'/g, ' ');
-  return (unquoted.match(WORDS) ?? []).filter((word) => /.[-+]/.test(word));
-}
-
 export class Scanner {
-  at = 0;
+  at: number;
+  /** The text up to the end of the part that is being read. */
+  readonly source: string;
+  readonly origin: Origin;
   /** Where the names end inside a word that turned out to be an expression. */
   private nameEnds = new Map<number, number>();
 
   constructor(
-    readonly source: string,
+    { origin, start, end }: Range,
     private readonly isName: (word: string) => boolean,
-  ) {}
+  ) {
+    this.origin = origin;
+    this.source = origin.source.slice(0, end);
+    this.at = start;
+  }
 
-  fail(message: string, range: Range = { start: this.at, end: this.at + 1 }): AmalgamError {
-    return mistake(this.source, range, message);
+  range(start: number, end = this.at): Range {
+    return { start, end, origin: this.origin };
+  }
+
+  fail(message: string, range = this.range(this.at, this.at + 1)): AmalgamError {
+    return mistake(range, message);
   }
 
   /** The next character that is not a space; empty at the end. */
@@ -82,7 +86,7 @@ export class Scanner {
       this.nameEnds = this.split(whole) ?? new Map([[start, start + whole.length]]);
     }
     this.at = this.nameEnds.get(start) ?? start;
-    return { text: this.source.slice(start, this.at), start, end: this.at };
+    return { text: this.source.slice(start, this.at), ...this.range(start) };
   }
 
   quoted(): Text | undefined {
@@ -94,14 +98,14 @@ export class Scanner {
     let text = '';
     for (; this.source[this.at] !== quote; this.at++) {
       if (this.at >= this.source.length)
-        throw this.fail('this quote is never closed', { start, end: start + 1 });
+        throw this.fail('this quote is never closed', this.range(start, start + 1));
       if (this.source[this.at] !== '\\') text += this.source[this.at];
       else {
         const next = this.source.charAt(++this.at);
         text += (opening[0] === 'r' ? undefined : ESCAPES[next]) ?? `\\${next}`;
       }
     }
-    return { text, start, end: ++this.at };
+    return { text, ...this.range(start, ++this.at) };
   }
 
   private wordHere(): string {

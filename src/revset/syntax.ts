@@ -6,6 +6,15 @@ export const MAX_NESTING = 200;
 export interface Range {
   start: number;
   end: number;
+  /** The text that the offsets count in. */
+  origin: Origin;
+}
+
+/** The revset as it was given, or the definition of an alias. */
+export interface Origin {
+  source: string;
+  /** The config key of the alias. */
+  key?: string | undefined;
 }
 
 export interface Text extends Range {
@@ -19,7 +28,8 @@ export type Node = Range &
   (
     | { type: 'name'; name: string }
     | { type: 'call'; name: string; args: (Argument | undefined)[] }
-    | { type: 'and' | 'or'; terms: Node[] }
+    | { type: 'and'; terms: Node[] }
+    | { type: 'or'; terms: Node[] }
     | { type: 'not'; set: Node }
     | { type: 'range'; from: Node | undefined; to: Node | undefined }
     | { type: 'only' | 'symmetric'; set: Node; other: Node | undefined }
@@ -45,6 +55,11 @@ export function childrenOf(node: Node): Node[] {
   }
 }
 
+/** The text of an argument, which for a set is its name if it is a bare one, and else empty. */
+export function textOf(arg: Argument | undefined): string {
+  return arg?.type === 'text' ? arg.text : arg?.type === 'name' ? arg.name : '';
+}
+
 export function* nodesOf(root: Node): Generator<Node> {
   const pending = [root];
   for (let node = pending.pop(); node; node = pending.pop()) {
@@ -54,10 +69,10 @@ export function* nodesOf(root: Node): Generator<Node> {
 }
 
 export function mistake(
-  source: string,
-  { start, end }: Range,
+  { start, end, origin }: Range,
   message: string,
   code: ErrorCode = 'bad-revset',
 ): AmalgamError {
-  return new AmalgamError(code, message, { span: { text: source, start, end } });
+  const place = origin.key === undefined ? '' : `in ${origin.key}: `;
+  return new AmalgamError(code, place + message, { span: { text: origin.source, start, end } });
 }

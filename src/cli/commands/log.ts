@@ -1,99 +1,128 @@
+import type { Session } from '../../adapter/session.js';
 import { CommitList } from '../../api/log.js';
-import { usageError } from '../../model/errors.js';
-import { JSON_FLAG, type Command } from '../command.js';
-import { renderJson, renderLines, tell, writeTo, type Line } from '../output.js';
-import { paged, wantsColor, type Write } from '../pager.js';
-import { Lanes } from '../render/lanes.js';
-import { DOT_OPENING, dotLines, entryParts } from '../render/log.js';
+import { showCommits } from '../../git/show-commits.js';
+import { AmalgamError, usageError } from '../../model/errors.js';
+import { JSON_FLAG, type Command, type Invocation } from '../command.js';
+import { renderJson, renderLines, tell } from '../output.js';
+import { paged, print, terminalOf, type Pieces } from '../pager.js';
+import { DOT_OPENING, dotLines, LogPage } from '../render/log.js';
 
-type Format = (commits: CommitList, write: Write, useColor: boolean) => Promise<void>;
+type Format = (commits: CommitList, session: Session, call: Invocation) => Pieces;
 
-const plain: Format = async (commits, write, useColor) => {
-  for await (const batch of commits.entries())
-    await write(renderLines(batch.map(entryParts), useColor));
+const plain: Format = async function* (commits, session) {
+  const page = new LogPage(session.refs, terminalOf(session));
+  for await (const entries of commits.entries()) yield page.list(entries);
 };
 
-const graph: Format = async (commits, write, useColor) => {
-  const edgesFrom = commits.edges();
-  const lanes = new Lanes();
-  // The gap below the last commit separates it from nothing.
-  let below: string[] = [];
-  for await (const batch of commits.entries(true)) {
-    const lines = batch.flatMap((entry): Line[] => {
-      const { before, row, after } = lanes.next(
-        entry.id,
-        entry.refs[0] === 'HEAD' ? '@' : 'o',
-        edgesFrom(entry.id),
-      );
-      const above = below;
-      below = after;
-      return [...above, ...before, [`${row}  `, ...entryParts(entry)]];
-    });
-    await write(renderLines(lines, useColor));
+const graph: Format = async function* (commits, session) {
+  const page = new LogPage(session.refs, terminalOf(session));
+  for await (const nodes of commits.nodes()) yield page.draw(nodes);
+};
+
+const dot: Format = async function* (commits) {
+  // The opening waits for the first commits, so that a bad revset prints nothing.
+  let opening = DOT_OPENING;
+  for await (const nodes of commits.nodes()) {
+    yield renderLines([...opening, ...nodes.flatMap(dotLines)], false);
+    opening = [];
   }
+  yield renderLines([...opening, '}'], false);
 };
 
-const dot: Format = async (commits, write) => {
-  const edgesFrom = commits.edges();
-  await write(renderLines(DOT_OPENING, false));
-  for await (const batch of commits.entries(true)) {
-    await write(
-      renderLines(
-        batch.flatMap((entry) => dotLines(entry, edgesFrom(entry.id))),
-        false,
-      ),
+const json: Format = async function* (commits) {
+  let isFirst = true;
+  for await (const entries of commits.entries()) {
+    yield (
+      (isFirst ? '[\n' : ',\n') + entries.map((entry) => `  ${renderJson(entry, 0)}`).join(',\n')
     );
+    isFirst = false;
   }
-  await write('}\n');
+  yield isFirst ? '[]\n' : '\n]\n';
 };
 
-const json: Format = async (commits, write) => {
-  let separator = '[\n';
-  for await (const batch of commits.entries()) {
-    await write(separator + batch.map((entry) => `  ${renderJson(entry, 0)}`).join(',\n'));
-    separator = ',\n';
-  }
-  await write(commits.count() === 0 ? '[]\n' : '\n]\n');
+const quiet: Format = async function* (commits) {
+  for await (const ids of commits.ids()) yield `${ids.join('\n')}\n`;
 };
 
-const quiet: Format = async (commits, write) => {
-  for (const batch of commits.ids()) await write(`${batch.join('\n')}\n`);
+const count: Format = async function* (commits) {
+  yield `${await commits.count()}\n`;
 };
 
-const FORMATS: Record<string, Format> = { quiet, graph, dot, json };
+const byGit: Format = (commits, session, call) => {
+  const { git } = session.backend;
+  if (!git)
+    throw new AmalgamError('unsupported', '-p, --stat and --format need the git executable');
+  return showCommits(git, session.config, commits.ids(), {
+    patch: call.has('patch'),
+    stat: call.has('stat'),
+    format: call.value('format'),
+    terminal: terminalOf(session),
+  });
+};
+
+const FORMATS = { count, quiet, graph, dot, json, patch: byGit, stat: byGit, format: byGit };
+const FOR_PEOPLE = [plain, graph, byGit];
+
+function chosenFormat(call: Invocation): Format {
+  // A count is JSON as it is.
+  const chosen = Object.entries(FORMATS).filter(
+    ([name]) => call.has(name) && !(name === 'json' && call.has('count')),
+  );
+  const [name, format] = chosen.at(0) ?? ['', plain];
+  const isDrawing = format === graph || format === dot;
+  const clashing =
+    chosen.find(([, other]) => other !== format)?.[0] ??
+    (isDrawing && call.has('reverse') && 'reverse');
+  if (clashing) throw usageError(`--${name} and --${clashing} don't go together`);
+  return format;
+}
+
+function newestCount(call: Invocation): number | undefined {
+  const text = call.value('max-count');
+  if (text === undefined) return undefined;
+  if (/^\d+$/.test(text)) return Number(text);
+  throw usageError(`-n needs a whole number, 0 or more, not "${text}"`);
+}
 
 export const LOG_COMMAND: Command = {
   name: 'log',
   operands: ['[REVSET]'],
   flags: [
+    {
+      name: 'max-count',
+      short: 'n',
+      value: 'N',
+      takesBareNumber: true,
+      help: 'keep only the newest N; also written -N',
+    },
+    { name: 'reverse', help: 'print in the opposite order, which is usually newest first' },
     { name: 'quiet', short: 'q', help: 'print full ids alone' },
     { name: 'count', help: 'print how many commits there are' },
     {
       name: 'graph',
       short: 'G',
-      help: 'draw them, tipmost first; dotted lines pass hidden commits',
+      help: 'draw them, newest first; dotted lines pass hidden commits',
     },
     { name: 'dot', help: 'print a Graphviz drawing' },
+    { name: 'patch', short: 'p', help: 'let git log print them, with their changes' },
+    { name: 'stat', help: 'let git log print them, with the files that they change' },
+    { name: 'format', value: 'FORMAT', help: 'let git log print them, in one of its formats' },
     JSON_FLAG,
   ],
   summary: 'print the commits of a revset, earliest first; by default all()',
   examples: [
     ["log 'v1.0::main and not merge()'", 'see also: git amalgam help revsets'],
+    ["log -5 --stat 'mine()'", 'my five newest commits, with their files'],
     ["log --graph 'bisect(range)'", 'draw a bisection'],
   ],
   async run(call) {
-    // A count is JSON as it is.
-    const chosen = ['count', ...Object.keys(FORMATS)].filter(
-      (name) => call.has(name) && !(name === 'json' && call.has('count')),
-    );
-    if (chosen.length > 1) throw usageError(`--${chosen[0]} and --${chosen[1]} don't go together`);
+    const format = chosenFormat(call);
+    const options = { newest: newestCount(call), reverse: call.has('reverse') };
     const session = await call.open();
-    const commits = await CommitList.of(session, call.operands.at(0) ?? 'all()');
-    if (call.has('count')) return writeTo(1, `${commits.count()}\n`);
-    const format = FORMATS[chosen[0]] ?? plain;
-    if (format !== plain && format !== graph)
-      return format(commits, (text) => writeTo(1, text), false);
-    if (session.refs.tips().length === 0) return tell('this repository has no commits yet');
-    return paged(session, (write) => format(commits, write, wantsColor(session)));
+    const commits = await CommitList.of(session, call.operands.at(0) ?? 'all()', options);
+    const pieces = format(commits, session, call);
+    if (!FOR_PEOPLE.includes(format)) return print(pieces);
+    await paged(session, pieces);
+    if (session.refs.tips().length === 0) tell('this repository has no commits yet');
   },
 };

@@ -1,0 +1,56 @@
+import type { FileSelector } from '../git/trees.js';
+import { escapeRegExp } from '../model/glob.js';
+import type { Call } from './declaration.js';
+import { checkedGlob, compile, compileRegex, lackingKind, splitPattern } from './patterns.js';
+
+interface Kind {
+  isGlob: boolean;
+  /** Where the pattern starts: in the current folder, at the root, or in any folder. */
+  from: 'here' | 'root' | 'anywhere';
+  /** What a path may have after it, as a regular expression. */
+  tail: string;
+}
+
+const [NOTHING, ALL_BELOW, ONE_FILE] = ['$', '(?:/|$)', '/[^/]+$'];
+const PLAIN: Kind = { isGlob: true, from: 'here', tail: ALL_BELOW };
+const KINDS = new Map<string | undefined, Kind>([
+  ['glob', { isGlob: true, from: 'here', tail: NOTHING }],
+  ['rootglob', { isGlob: true, from: 'root', tail: NOTHING }],
+  ['relglob', { isGlob: true, from: 'anywhere', tail: NOTHING }],
+  ['literal', { isGlob: false, from: 'here', tail: ALL_BELOW }],
+  ['relpath', { isGlob: false, from: 'here', tail: ALL_BELOW }],
+  ['path', { isGlob: false, from: 'root', tail: ALL_BELOW }],
+  ['rootfilesin', { isGlob: false, from: 'root', tail: ONE_FILE }],
+]);
+const KIND_NAMES = [...KINDS.keys(), 're', 'relre'].map(String);
+/** A word and a colon, or the magic of Git's pathspecs. */
+const LOOKS_LIKE_KIND = /^[a-z][a-z\d-]*:|^:(?:\([^)]*\)|[!^/])?/i;
+
+/** A plain pattern is a glob from the current folder that also matches all below a folder. */
+export function fileSelector(call: Call): FileSelector {
+  const [name, body] = splitPattern(call.text(0), KIND_NAMES);
+  const foreign = name === undefined && LOOKS_LIKE_KIND.exec(body)?.[0];
+  if (foreign) throw lackingKind(call, foreign, KIND_NAMES);
+  if (name === 're' || name === 'relre')
+    return { under: '', matches: compileRegex(call, body, '', name === 're' ? '^' : '') };
+
+  const { isGlob, from, tail } = KINDS.get(name) ?? PLAIN;
+  const folders = from === 'here' ? call.host.prefix.split('/').filter(Boolean) : [];
+  const parts: string[] = [];
+  for (const part of body.split('/')) {
+    if (part === '..' && (parts.pop() ?? folders.pop()) === undefined)
+      throw call.fail(0, 'this path is outside the repository');
+    if (!['', '.', '..'].includes(part)) parts.push(part);
+  }
+  const own = isGlob ? checkedGlob(call, parts.join('/'), 'paths') : escapeRegExp(parts.join('/'));
+  const source = [...folders.map(escapeRegExp), own].filter(Boolean).join('/');
+  if (source === '')
+    return { under: '', matches: (path) => tail !== ONE_FILE || !path.includes('/') };
+
+  const firstWild = isGlob ? parts.findIndex((part) => /[*?[{\\]/.test(part)) : -1;
+  const fixed = [...folders, ...(firstWild < 0 ? parts : parts.slice(0, firstWild))];
+  return {
+    under: from === 'anywhere' ? '' : fixed.join('/'),
+    matches: compile(call, `${from === 'anywhere' ? '(?:^|/)' : '^'}${source}${tail}`),
+  };
+}
