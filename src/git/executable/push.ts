@@ -11,21 +11,23 @@ export interface RefPush {
   lease?: string | null;
 }
 
-/** No setting may add to the refs given. `pre-push` is skipped: the caller has judged them. */
-const ONLY_THESE = ['--no-verify', '--no-follow-tags', '--recurse-submodules=no'];
+/** No setting may add to the refs given. */
+const ONLY_THESE = ['--no-follow-tags', '--recurse-submodules=no'];
 
-/** Pushes all of the refs or none. Returns why it failed, or null. */
+/** Pushes all of the refs or none. Returns why it failed, or null. `verify` runs `pre-push`. */
 export async function pushAtomically(
   git: GitRunner,
   remote: string,
   refs: readonly RefPush[],
   seconds: number,
+  { verify = false } = {},
 ): Promise<string | null> {
   const args = [
     ...(/[=:]|^[./]/.test(remote) ? [] : ['-c', `remote.${remote}.mirror=false`]),
     'push',
     '--porcelain',
     ...ONLY_THESE,
+    ...(verify ? [] : ['--no-verify']),
     ...(refs.length > 1 ? ['--atomic'] : []),
     ...refs.flatMap(({ ref, lease }) =>
       lease === undefined ? [] : [`--force-with-lease=${ref}:${lease ?? ''}`],
