@@ -18,7 +18,7 @@ function heard(repo, ...args) {
 
 const ONE_HEAD = '1 other head for branch "main"';
 
-/** Bob has a second remote, `fork`, whose `main` has left origin's. */
+/** Bob has a second remote, `fork`, which he follows and whose `main` has left origin's. */
 function forked() {
   const setup = team();
   const { remote, ann, bob } = setup;
@@ -30,34 +30,45 @@ function forked() {
   };
   publish();
   bob.git('remote', 'add', '-f', 'fork', fork.dir);
-  return { ...setup, fork, other, publish };
+  bob.git('config', 'amalgam.followRemote', 'fork');
+  const moveFork = () => {
+    fork.commit('More retries');
+    bob.git('fetch', '-q', 'fork');
+  };
+  return { ...setup, fork, other, publish, moveFork };
 }
 
 t.test('each event gives its message once', async (t) => {
-  const { bob, other, publish } = forked();
+  const { bob, fork, other, publish, moveFork } = forked();
   const { stderr } = bob.tryGit('pull', '-q');
   t.equal(
     stderr,
     `updated to "${bob.id().slice(0, 7)}: Fix the parser"\n${ONE_HEAD}
   ${other.slice(0, 7)} fork/main  Add retries (1 commit you don't have)
-hint: to join them: git merge fork/main\n`,
+hint: to join them: git merge fork/main
+hint: to hear no more of fork: git config --add amalgam.ignoreRemote fork\n`,
   );
   for (const flags of [['--no-rebase'], ['--rebase'], ['--rebase=merges']]) {
     publish();
+    moveFork();
     bob.commit('mine', { 'mine.txt': flags[0] });
     t.same(heard(bob, 'pull', ...flags), ['updated', ONE_HEAD], `pull ${flags}`);
   }
   publish();
+  moveFork();
   bob.git('fetch', '-q');
   t.same(heard(bob, 'rebase', '--apply'), ['updated', ONE_HEAD], 'rebase --apply');
 
   publish({ 'mine.txt': 'theirs' });
+  moveFork();
   t.same(heard(bob, 'pull'), [], 'a conflicted merge');
   t.same(heard(bob, 'commit', '-am', 'resolved'), ['updated', ONE_HEAD], 'and its commit');
 
   bob.git('switch', '-qc', 'topic');
   bob.commit('work', { 'topic.txt': 'work' });
+  moveFork();
   t.same(heard(bob, 'switch', 'main'), [ONE_HEAD], 'a switch');
+  moveFork();
   t.same(heard(bob, 'merge', '--squash', 'topic'), [ONE_HEAD], 'a squash');
   t.same(heard(bob, 'commit', '-m', 'squashed'), [], 'and its commit');
 
@@ -65,7 +76,7 @@ hint: to join them: git merge fork/main\n`,
     branch: 'main',
     heads: [
       { id: bob.id(), refs: ['main'], relation: 'current', subject: 'squashed' },
-      { id: other, refs: ['fork/main'], relation: 'diverged' },
+      { id: fork.id(), refs: ['fork/main'], relation: 'diverged', forcePushed: false },
     ],
   });
   t.equal(bob.tryAmalgam('heads', '--check').status, 1);
@@ -74,7 +85,7 @@ hint: to join them: git merge fork/main\n`,
 });
 
 t.test('with another head about, these are still silent', async (t) => {
-  const { bob, publish, A } = forked();
+  const { bob, publish, moveFork, A } = forked();
   bob.git('pull', '-q');
   const picks = [bob.commit('one', { one: '1' }), bob.commit('two', { two: '2' })];
   const [trace, node] = [`${bob.dir}/.git/node-started`, temporaryFolder()];
@@ -93,11 +104,7 @@ t.test('with another head about, these are still silent', async (t) => {
     );
   };
 
-  t.same(
-    [heard(watched, 'commit', '--allow-empty', '-m', 'plain'), bob.read('.git/node-started')],
-    [[], ''],
-    'a commit',
-  );
+  t.same(heard(bob, 'commit', '--allow-empty', '-m', 'plain'), [], 'a commit');
   t.same(heard(bob, 'commit', '--amend', '--allow-empty', '-m', 'amended'), [], 'an amend');
   withoutNode('a file checkout', 'checkout', A, '--', 'A.txt');
   withoutNode('an empty push', 'push', '--tags');
@@ -111,10 +118,12 @@ t.test('with another head about, these are still silent', async (t) => {
   bob.git('bisect', 'reset');
   publish();
   bob.git('fetch', '-q');
+  moveFork();
   withoutNode('the steps of a rebase', '-c', 'sequence.editor=echo break >>', 'rebase', '-i');
   t.same(heard(bob, 'rebase', '--continue'), ['updated', ONE_HEAD], 'which speaks at its end');
 
   publish();
+  moveFork();
   t.same(heard(bob.with({ AMALGAM_SKIP: '1' }), 'pull'), [], 'AMALGAM_SKIP');
   bob.git('config', 'amalgam.ignoreRemote', 'fork');
   publish();
@@ -208,7 +217,7 @@ t.test('a commit right after a fetch, and newer commits', async (t) => {
 });
 
 t.test('the launcher lists the refs, and the hook asks again only if that fails', async (t) => {
-  const { bob, A } = forked();
+  const { bob, moveFork, A } = forked();
   bob.sh(`git tag -am inner inner ${A}; git tag -am outer outer inner; git switch -qc topic`);
   const traced = bob.with({ GIT_TRACE: bob.path('.git/trace') });
   traced.must('.git/hooks/post-checkout', [A, A, '1']);
@@ -216,6 +225,7 @@ t.test('the launcher lists the refs, and the hook asks again only if that fails'
 
   bob.sh('git switch -q main; git pull -q');
   t.match(bob.json('tags', 'history', 'outer').events, [{ id: A }], 'a tag of a tag is peeled');
+  moveFork();
   const cutShort = `\0${bob.id()} refs/heads/main\n\0`;
   const preloaded = bob.with({ AMALGAM_PRELOADED: '1' });
   t.match(preloaded.run(CLI, ['hook', 'post-merge', '0'], { input: cutShort }).stderr, ONE_HEAD);

@@ -187,6 +187,7 @@ t.test('as far forward as possible, and never sideways', async (t) => {
   repo.sh(
     `git remote add near ${near.dir}; git remote add far ${far.dir}; git fetch -q --all; echo edit > other`,
   );
+  repo.sh('for name in near far; do git config --add amalgam.followRemote $name; done');
   for (const round of ['moves', 'stays']) {
     const { stdout, stderr } = repo.tryAmalgam('update');
     t.match(

@@ -2,7 +2,7 @@
 import type { Backend } from '../git/backend.js';
 import { historyKey } from './graph/history-key.js';
 import { JsonCache } from './json-cache.js';
-import type { Position } from '../model/heads.js';
+import type { CommitRange, Position } from '../model/heads.js';
 import { isObjectId } from '../model/tag-value.js';
 import type { Session } from './session.js';
 
@@ -20,6 +20,19 @@ export async function countOnly(
   let count = 0;
   await backend.walk([tip], excluded, () => ++count < limit);
   return count;
+}
+
+/** `::tips - ::excluded`, the newest first. */
+export async function rangeOf(
+  backend: Backend,
+  tips: readonly string[],
+  excluded: readonly string[],
+): Promise<CommitRange> {
+  const range = new Map<string, { time: number; parents: string[] }>();
+  await backend.walk(tips, excluded, (id, time, parents) => {
+    range.set(id, { time, parents });
+  });
+  return range;
 }
 
 export async function positionOf(backend: Backend, mine: string, tip: string): Promise<Position> {

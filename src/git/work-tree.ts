@@ -1,15 +1,18 @@
 // Changes to a work tree, which only the executable makes.
 import { unique } from '../model/collections.js';
 import type { Backend } from './backend.js';
-import type { GitRunner, RunOptions } from './executable/runner.js';
-import { requireGit, requireWorkTree } from './layout.js';
+import { asLines } from './executable/objects.js';
+import { failureOf, type GitRunner, type RunOptions } from './executable/runner.js';
+import { ownPath, requireGit, requireWorkTree } from './layout.js';
+import { BRANCHES } from './refs.js';
 
 export interface Changes {
   /** Tracked paths with edits, staged or not. */
   changed: Set<string>;
   /** Of those, the ones that the index or the work tree no longer has. */
   deleted: string[];
-  hasConflicts: boolean;
+  /** Of those, the ones with an unresolved conflict. */
+  conflicted: string[];
 }
 
 /** We report for ourselves, so our own hooks would only repeat it. */
@@ -30,14 +33,23 @@ export class WorkTree {
   async changes(): Promise<Changes> {
     const flags = ['--porcelain', '-z', '--no-renames', '-uno', '--ignore-submodules=all'];
     const entries = await this.fields(['--no-optional-locks', 'status', ...flags]);
+    const pathsWith = (status: RegExp): string[] =>
+      entries.filter((entry) => status.test(entry)).map((entry) => entry.slice(3));
     return {
-      changed: new Set(entries.map((entry) => entry.slice(3))),
-      deleted: entries.filter((entry) => /^(D.|.D)/.test(entry)).map((entry) => entry.slice(3)),
-      hasConflicts: entries.some((entry) => /^(U.|.U|AA|DD)/.test(entry)),
+      changed: new Set(pathsWith(/^/)),
+      deleted: pathsWith(/^(D.|.D)/),
+      conflicted: pathsWith(/^(U.|.U|AA|DD)/),
     };
   }
 
-  /** The paths that differ between two commits, and those of them that only the second has. */
+  /** The submodules with edits to tracked files, or at another commit than `HEAD` records. */
+  async changedSubmodules(): Promise<string[]> {
+    const flags = ['--porcelain=v2', '-z', '--no-renames', '-uno', '--ignore-submodules=untracked'];
+    const entries = await this.fields(['--no-optional-locks', 'status', ...flags]);
+    return entries.flatMap((entry) => /^1 .. S... (?:\S+ ){5}(.*)$/s.exec(entry)?.[1] ?? []);
+  }
+
+  /** The paths that differ between two commits or trees, and those of them that only the second has. */
   async difference(from: string | null, to: string): Promise<{ all: string[]; added: string[] }> {
     const base = from ?? (await this.git.text(['mktree'], { input: '' })).trim();
     const flags = ['-r', '-z', '--name-status', '--no-renames', '--ignore-submodules=all'];
@@ -86,6 +98,48 @@ export class WorkTree {
     const plain = ['--no-squash', '--commit'];
     const env = { ...CHANGING.env, GIT_REFLOG_ACTION: `amalgam update ${branch}` };
     await this.git.run(['merge', ...flags, ...plain, commit], { ...CHANGING, env });
+  }
+
+  /**
+   * Puts the branch on `onto` and replays `picks`, carrying uncommitted changes along.
+   * Says whether it got through; if not, the rebase has stopped at a conflict.
+   */
+  async rebase(onto: string, picks: readonly string[]): Promise<boolean> {
+    const { files, layout } = this.backend;
+    const todo = ownPath(this.backend, 'rebase-todo');
+    files.write(todo, asLines(['noop', ...picks.map((id) => `pick ${id}`)]));
+    const env = { ...CHANGING.env, AMALGAM_TODO: todo, GIT_SEQUENCE_EDITOR: 'cp "$AMALGAM_TODO"' };
+    const flags = ['--interactive', '--quiet', '--autostash', '--no-autosquash', '--empty=drop'];
+    const args = ['rebase', ...flags, '--onto', onto, 'HEAD'];
+    const result = await this.git.attempt(args, { env }).finally(() => files.remove(todo));
+    if (result.status === 0) return true;
+    if (files.exists(`${layout.gitDir}/rebase-merge`)) {
+      if ((await this.changes()).conflicted.length > 0) return false;
+      await this.abortRebase();
+    }
+    throw failureOf(args, result, 'refused');
+  }
+
+  async abortRebase(): Promise<void> {
+    await this.git.run(['rebase', '--abort'], CHANGING);
+  }
+
+  /** Stages the difference between two trees, if it applies. */
+  async stageAgain(from: string, to: string): Promise<void> {
+    const patch = await this.git.run(['diff-tree', '--patch', '--binary', '--no-renames', from, to]);
+    const flags = ['--cached', '--whitespace=nowarn'];
+    if (patch.stdout.length > 0) await this.git.attempt(['apply', ...flags], { input: patch.stdout });
+  }
+
+  /** Moves `HEAD` alone, logged as a switch so that `git switch -` leads back to `from`. */
+  async pointHead(branch: string | null, commit: string, from: string | null): Promise<void> {
+    const reason = `checkout: moving from ${from} to ${branch ?? commit}`;
+    if (branch === null) await this.backend.updateRefs([{ ref: 'HEAD', to: commit }], reason);
+    else await this.git.run(['symbolic-ref', '-m', reason, 'HEAD', BRANCHES + branch], CHANGING);
+  }
+
+  async deleteBranch(branch: string): Promise<void> {
+    await this.git.run(['branch', '--quiet', '-D', '--', branch], CHANGING);
   }
 
   /** Returns the new entry's id. */

@@ -1,21 +1,26 @@
 // What each `post-*` hook has to tell. Nothing, most of the time.
-import { countOnly } from '../adapter/ancestry.js';
-import { findHeads, type FamilyHead } from '../adapter/heads/family.js';
-import { describeHeads, warningFor, type HeadsReport } from '../api/heads/report.js';
+import { reflogOf } from '../adapter/heads/logs.js';
 import type { Session } from '../adapter/session.js';
+import { silencingHints } from '../api/heads/advice.js';
+import { headNews } from '../api/heads/news.js';
+import { describeHead, type HeadsReport } from '../api/heads/report.js';
 import { newTagProblems } from '../api/tags/notes.js';
 import type { TagProblem } from '../api/tags/problems.js';
 import { readCommits } from '../git/commits.js';
 import { operationsInProgress } from '../git/layout.js';
 import { BRANCHES } from '../git/refs.js';
-import { upstreamOf } from '../git/remotes.js';
+import type { Hint } from '../model/errors.js';
+import type { HookEvent } from '../model/head-news.js';
 import type { HookName } from './names.js';
 
 export interface HookReport {
   /** What happened, told only along with other heads. */
   event?: { kind: 'updated'; id: string; subject: string } | { kind: 'new-head' };
-  /** Only those worth a warning. */
+  /** Only those that are news. */
   heads?: HeadsReport;
+  /** What has just brought back commits that a force-push dropped. */
+  restored?: 'merge' | 'rebase';
+  silencing?: Hint[];
   tags?: TagProblem[];
 }
 
@@ -35,16 +40,25 @@ export async function runPostHook(
   const { id } = refs.head;
   if (isMidway || branch === null || id === null) return {};
 
-  const reporter = new Reporter(session, branch, id, reflogAction);
+  const afterJoin = async (event: 'merge' | 'rebase', moved: boolean): Promise<HookReport> => {
+    const [report, tags] = await Promise.all([
+      reportHeads(session, branch, id, event, moved),
+      newTagProblems(session, reflogAction),
+    ]);
+    return { ...report, tags };
+  };
   switch (hook) {
     case 'post-merge':
-      return reporter.afterMerge(args[0] !== '1');
+      // A squash merge has not moved the branch.
+      return afterJoin('merge', args[0] !== '1');
     case 'post-rewrite':
-      return args[0] === 'rebase' ? reporter.afterMerge(true) : {};
+      return args[0] === 'rebase' ? afterJoin('rebase', true) : {};
     case 'post-commit':
-      return reporter.afterCommit();
+      return (await isMergeCommit(session, branch, id))
+        ? afterJoin('merge', true)
+        : reportHeads(session, branch, id, 'commit', false);
     case 'post-checkout':
-      return args[2] === '1' ? reporter.afterSwitch() : {};
+      return args[2] === '1' ? reportHeads(session, branch, id, 'switch', false) : {};
   }
 }
 
@@ -56,80 +70,41 @@ async function rebasedBranch({ backend, refs }: Session): Promise<string | null>
   return branches.length === 1 ? branches[0][0] : null;
 }
 
-class Reporter {
-  constructor(
-    private readonly session: Session,
-    private readonly branch: string,
-    private readonly id: string,
-    private readonly reflogAction: string | undefined,
-  ) {}
+/** Other heads, under what has just happened. */
+async function reportHeads(
+  session: Session,
+  branch: string,
+  mine: string,
+  event: HookEvent,
+  moved: boolean,
+): Promise<HookReport> {
+  const { heads, fresh, restored } = await headNews(session, branch, mine, event);
+  if (fresh.length === 0) return {};
+  const diverged = fresh.filter(({ relation }) => relation === 'diverged');
+  const [mineNow, ...commits] = await readCommits(session.backend, [
+    mine,
+    ...fresh.map(({ id }) => id),
+  ]);
+  const described = await Promise.all(
+    fresh.map((head, i) => describeHead(session, branch, head, commits[i].subject, heads)),
+  );
+  // The commit is the branch's first step away from a head that has grown from its parent.
+  const [parent] = mineNow.parents;
+  const isNewHead =
+    event === 'commit' &&
+    diverged.some(({ theirs }) => [...theirs.values()].some((c) => c.parents.includes(parent)));
+  const updated = { kind: 'updated', id: mine, subject: mineNow.subject } as const;
+  return {
+    event: moved ? updated : isNewHead ? { kind: 'new-head' } : undefined,
+    heads: { branch, heads: described },
+    restored: restored.length > 0 ? (event === 'rebase' ? 'rebase' : 'merge') : undefined,
+    silencing: silencingHints(fresh),
+  };
+}
 
-  /** A squash merge has not `moved` the branch. */
-  async afterMerge(moved: boolean): Promise<HookReport> {
-    const [report, tags] = await Promise.all([
-      this.headsAfterMerge(moved),
-      newTagProblems(this.session, this.reflogAction),
-    ]);
-    return { ...report, tags };
-  }
-
-  async afterCommit(): Promise<HookReport> {
-    const { backend } = this.session;
-    const how = (await backend.readReflog(BRANCHES + this.branch)).at(-1)?.message ?? '';
-    if (/^(commit \((amend|cherry-pick)\)|cherry-pick):/.test(how)) return {};
-    // Without a reflog, or under another tool's name for the action, the commit itself tells.
-    const isPlain = /^commit(:| \(initial\))/.test(how);
-    if (!isPlain && (await readCommits(backend, [this.id]))[0].parents.length > 1)
-      return this.afterMerge(true);
-
-    const fresh: FamilyHead[] = [];
-    for (const head of await this.noteworthy()) {
-      const isFirstStepAway =
-        head.relation === 'diverged' && (await countOnly(backend, this.id, [head.id], 2)) === 1;
-      if (isFirstStepAway) fresh.push(head);
-    }
-    return fresh.length === 0
-      ? {}
-      : { event: { kind: 'new-head' }, heads: await this.describe(fresh) };
-  }
-
-  /** Git has just said how the branch stands to its upstream. */
-  async afterSwitch(): Promise<HookReport> {
-    const upstream = upstreamOf(this.session.config, this.branch)?.ref ?? '';
-    const heads = await this.noteworthy();
-    return {
-      heads: await this.describe(
-        heads.filter(({ relation, refs }) => relation === 'diverged' && !refs.includes(upstream)),
-      ),
-    };
-  }
-
-  private async headsAfterMerge(moved: boolean): Promise<HookReport> {
-    const { session, branch, id } = this;
-    const others = await this.noteworthy();
-    if (others.length === 0) return {};
-    // Described along with the others, my own subject costs no further process.
-    const all = await describeHeads(session, branch, id, [
-      { id, refs: [], relation: 'current' },
-      ...others,
-    ]);
-    const [{ subject }, ...heads] = all.heads;
-    return {
-      event: moved ? { kind: 'updated', id, subject } : undefined,
-      heads: { branch, heads },
-    };
-  }
-
-  private async noteworthy(): Promise<FamilyHead[]> {
-    const { session, branch } = this;
-    return (await findHeads(session, branch, this.id)).filter(
-      (head) => warningFor(session, branch, head) !== null,
-    );
-  }
-
-  private async describe(heads: FamilyHead[]): Promise<HeadsReport | undefined> {
-    return heads.length === 0
-      ? undefined
-      : describeHeads(this.session, this.branch, this.id, heads);
-  }
+async function isMergeCommit(session: Session, branch: string, id: string): Promise<boolean> {
+  const how = (await reflogOf(session, BRANCHES + branch)).at(-1)?.message ?? '';
+  if (/^(commit( \((initial|amend|cherry-pick)\))?|cherry-pick):/.test(how)) return false;
+  // Without a reflog, or under another tool's name for the action, the commit itself tells.
+  return (await readCommits(session.backend, [id]))[0].parents.length > 1;
 }

@@ -1,32 +1,99 @@
 /** Where a commit stands, seen from another. */
 export type Position = 'same' | 'ahead' | 'behind' | 'diverged' | 'unrelated';
 
-export type HeadRelation = 'current' | 'ahead' | 'diverged' | 'rewritten';
+/** A tip that is `behind` or `unrelated` is a head only if a force-push made it so. */
+export type HeadRelation = 'current' | 'ahead' | 'diverged' | 'rewritten' | 'behind' | 'unrelated';
 
-export interface FamilyTip {
+/** Part of the history: each commit with its date and its parents, which may lie outside it. */
+export type CommitRange = ReadonlyMap<string, { time: number; parents: readonly string[] }>;
+
+export interface TipFacts {
   id: string;
   /** Seen from my branch. */
   position: Position;
+  followed: boolean;
+  /** A force-push has taken commits from it that my branch still has. */
+  forcePushed: boolean;
+  /** I replaced or dropped all that it has and my branch lacks. */
+  rewritten: boolean;
+  /** It holds commits that were removed on purpose, here or on a followed remote. */
+  holdsRemoved: boolean;
+}
+
+/** The first row that applies gives the relation. Null is no head. */
+const RELATION_TABLE: readonly [applies: (tip: TipFacts) => boolean, HeadRelation | null][] = [
+  [({ position }) => position === 'same', 'current'],
+  [({ position, forcePushed }) => forcePushed && position === 'behind', 'behind'],
+  [({ position, forcePushed }) => forcePushed && position === 'unrelated', 'unrelated'],
+  [({ forcePushed }) => forcePushed, 'diverged'],
+  [({ position }) => position === 'behind' || position === 'unrelated', null],
+  [({ rewritten }) => rewritten, 'rewritten'],
+  [({ position }) => position === 'ahead', 'ahead'],
+  [({ position }) => position === 'diverged', 'diverged'],
+];
+
+export function relationOf(tip: TipFacts): HeadRelation | null {
+  return RELATION_TABLE.find(([applies]) => applies(tip))?.[1] ?? null;
 }
 
 /**
- * The tips of a branch's family that no other descends from, my own first.
- * `formerTips` are the commits that my branch has pointed to.
+ * The tips of a branch's family that no other descends from, my own first. A tip hides its
+ * ancestors only if it is as safe to take as they are, and it never hides a force-push.
  */
-export function familyHeads(
-  tips: readonly FamilyTip[],
-  descendsFrom: (tip: string, other: string) => boolean,
-  formerTips: ReadonlySet<string>,
-): { id: string; relation: HeadRelation }[] {
-  const others = tips.filter(({ position }) => position === 'ahead' || position === 'diverged');
-  const overtaken = others.some(({ position }) => position === 'ahead');
-  const mine = tips.filter(({ position }) => position === 'same' && !overtaken);
-  const uncovered = others.filter(
-    ({ id }) => !others.some((other) => other.id !== id && descendsFrom(other.id, id)),
-  );
-  return [...mine, ...uncovered].map(({ id, position }) => {
-    if (position === 'same') return { id, relation: 'current' };
-    if (position === 'ahead') return { id, relation: 'ahead' };
-    return { id, relation: formerTips.has(id) ? 'rewritten' : 'diverged' };
+export function familyHeads<Tip extends TipFacts>(
+  tips: readonly Tip[],
+  descendsFrom: (tip: Tip, older: Tip) => boolean,
+): (Tip & { relation: HeadRelation })[] {
+  const related = tips.flatMap((tip) => {
+    const relation = relationOf(tip);
+    return relation === null ? [] : [{ ...tip, relation }];
   });
+  const others = related.filter(({ relation }) => relation !== 'current');
+  const overtaken = others.some(({ relation }) => relation === 'ahead');
+  const hides = (tip: Tip, older: Tip): boolean =>
+    tip.id !== older.id &&
+    !older.forcePushed &&
+    (tip.followed || !older.followed) &&
+    (older.holdsRemoved || !tip.holdsRemoved) &&
+    descendsFrom(tip, older);
+  return [
+    ...related.filter(({ relation }) => relation === 'current' && !overtaken),
+    ...others.filter((older) => !others.some((tip) => hides(tip, older))),
+  ];
+}
+
+/** The ancestors of `tips` within a range, themselves included. Those in `seen` are passed over. */
+export function ancestorsWithin(
+  range: CommitRange,
+  tips: readonly string[],
+  seen = new Set<string>(),
+): string[] {
+  const found: string[] = [];
+  const pending = [...tips];
+  for (let id = pending.pop(); id !== undefined; id = pending.pop()) {
+    const commit = range.get(id);
+    if (commit === undefined || seen.has(id)) continue;
+    seen.add(id);
+    found.push(id);
+    pending.push(...commit.parents);
+  }
+  return found;
+}
+
+/** The commits that a rebase of `tip` replays, parents first: all but merges and those `leftOut`. */
+export function picksAmong(range: CommitRange, tip: string, leftOut: ReadonlySet<string>): string[] {
+  const picks: string[] = [];
+  const entered = new Set<string>();
+  const pending = [{ id: tip, isReady: false }];
+  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+    const { id, isReady } = next;
+    const parents = range.get(id)?.parents;
+    if (parents === undefined) continue;
+    if (isReady && parents.length < 2 && !leftOut.has(id)) picks.push(id);
+    if (entered.has(id)) continue;
+    entered.add(id);
+    pending.push({ id, isReady: true });
+    pending.push(...parents.toReversed().map((parent) => ({ id: parent, isReady: false })));
+  }
+  return picks;
 }

@@ -1,70 +1,85 @@
+// A branch's family: itself, its upstream, and its namesakes on the remotes.
 import { BRANCHES, REMOTE_BRANCHES } from '../../git/refs.js';
 import { listRemotes, trackingRef, upstreamOf } from '../../git/remotes.js';
-import { groupBy, unique } from '../../model/collections.js';
-import { familyHeads, type HeadRelation } from '../../model/heads.js';
-import { isAncestor, PositionMemo } from '../ancestry.js';
 import type { Session } from '../session.js';
 
-export interface FamilyHead {
+export const IGNORE_REMOTE = 'amalgam.ignoreRemote';
+/** By custom, the remote of the project that `origin` is a fork of. */
+const PROJECT_REMOTE = 'upstream';
+
+export interface Member {
+  /** In full. */
+  ref: string;
   id: string;
-  /** Full names. */
-  refs: string[];
-  relation: HeadRelation;
+  /** Null for a branch of this clone. */
+  remote: string | null;
+  followed: boolean;
+  /** It is the branch's upstream: of the same name, or one that the branch is built on. */
+  upstream: 'namesake' | 'base' | null;
 }
 
-/** The refs of a branch's family that exist: itself, its upstream, and its namesakes. */
-export function familyRefs({ config, refs }: Session, branch: string): string[] {
-  const ignored = config.all('amalgam.ignoreRemote');
-  const remotes = listRemotes(config);
-  const configured = remotes
-    .filter(({ name }) => !ignored.includes(name))
-    .map((remote) => trackingRef(remote, BRANCHES + branch));
-  const byName = [...refs.under(REMOTE_BRANCHES).keys()].filter((name) => {
+export function followedRemotes({ config }: Session, branch: string): string[] {
+  return [
+    config.get(`branch.${branch}.remote`),
+    config.get(`branch.${branch}.pushRemote`) ?? config.get('remote.pushDefault'),
+    'origin',
+    PROJECT_REMOTE,
+    ...config.all('amalgam.followRemote'),
+  ].filter((name) => name !== undefined);
+}
+
+/** The members that exist, on ignored remotes too: the branch, its upstream, then the followed ones. */
+export function familyOf(session: Session, branch: string): Member[] {
+  const { config, refs } = session;
+  const upstream = upstreamOf(config, branch);
+  const upstreamRemote = config.get(`branch.${branch}.remote`) ?? '.';
+  const remoteOf = new Map<string, string | null>([[BRANCHES + branch, null]]);
+  const add = (ref: string | undefined, remote: string | null): void => {
+    if (ref !== undefined && !remoteOf.has(ref)) remoteOf.set(ref, remote);
+  };
+  add(upstream?.ref, upstreamRemote === '.' ? null : upstreamRemote);
+  for (const remote of listRemotes(config)) add(trackingRef(remote, BRANCHES + branch), remote.name);
+  for (const name of refs.under(REMOTE_BRANCHES).keys()) {
     const remote = name.slice(0, name.indexOf('/'));
-    return name === `${remote}/${branch}` && !ignored.includes(remote);
+    if (name === `${remote}/${branch}`) add(REMOTE_BRANCHES + name, remote);
+  }
+
+  const followed = followedRemotes(session, branch);
+  const members = [...remoteOf].flatMap(([ref, remote]): Member[] => {
+    const id = refs.commitOf(ref);
+    if (id === undefined) return [];
+    const role = ref !== upstream?.ref ? null : upstream.branch === branch ? 'namesake' : 'base';
+    const isFollowed = remote === null || followed.includes(remote);
+    return [{ ref, id, remote, followed: isFollowed, upstream: role }];
   });
-  return unique([
-    BRANCHES + branch,
-    upstreamOf(config, branch)?.ref,
-    ...configured,
-    ...byName.map((name) => REMOTE_BRANCHES + name),
-  ]).filter((ref): ref is string => ref !== undefined && refs.all.has(ref));
+  return members.sort((a, b) => Number(b.followed) - Number(a.followed));
 }
 
-/** The heads of a branch's family, seen from the commit `mine`. */
-export async function findHeads(
+export function isIgnored({ remote }: Member, ignoredRemotes: readonly string[]): boolean {
+  return remote !== null && ignoredRemotes.includes(remote);
+}
+
+/** The upstream stays in the family even if its remote is ignored. */
+export function withoutIgnored(members: readonly Member[], ignored: readonly string[]): Member[] {
+  return members.filter((member) => member.upstream !== null || !isIgnored(member, ignored));
+}
+
+export function familyRefs(
   session: Session,
   branch: string,
-  mine: string,
-): Promise<FamilyHead[]> {
-  const { backend, refs } = session;
-  const own = BRANCHES + branch;
-  const refsAt = groupBy(familyRefs(session, branch), (ref) =>
-    ref === own ? mine : (refs.commitOf(ref) ?? mine),
-  );
-  const memo = new PositionMemo(session);
-  const tips = await Promise.all(
-    [...refsAt].map(async ([id, [ref]]) => ({
-      id,
-      position: await memo.positionOf(mine, id, ref),
-    })),
-  );
-  memo.save();
+  ignoredRemotes: readonly string[] = session.config.all(IGNORE_REMOTE),
+): string[] {
+  return withoutIgnored(familyOf(session, branch), ignoredRemotes).map(({ ref }) => ref);
+}
 
-  const others = tips.filter(({ position }) => position === 'ahead' || position === 'diverged');
-  const descents = new Set<string>();
-  for (const { id: older } of others) {
-    await Promise.all(
-      others.map(async ({ id }) => {
-        if (await isAncestor(backend, older, id)) descents.add(id + older);
-      }),
-    );
-  }
-  const hasDiverged = others.some(({ position }) => position === 'diverged');
-  const reflog = hasDiverged ? await backend.readReflog(own) : [];
-  const formerTips = new Set(reflog.flatMap(({ before, after }) => [before, after]));
-  return familyHeads(tips, (tip, other) => descents.has(tip + other), formerTips).map((head) => ({
-    ...head,
-    refs: refsAt.get(head.id) ?? [],
-  }));
+/**
+ * The tips of the remotes that have more say than `member`. What they still hold is not lost when
+ * it goes from `member`, as when a deploy remote is rolled back.
+ */
+export function tipsAbove(member: Member, family: readonly Member[]): string[] {
+  const rank = ({ upstream, remote, followed }: Member): number =>
+    upstream !== null || remote === PROJECT_REMOTE ? 0 : followed ? 1 : 2;
+  return family
+    .filter((other) => other.remote !== null && rank(other) < rank(member))
+    .map(({ id }) => id);
 }

@@ -1,24 +1,37 @@
+import { familyRefs, IGNORE_REMOTE } from '../../adapter/heads/family.js';
+import { findHeads, type FamilyHead } from '../../adapter/heads/survey.js';
+import type { Session } from '../../adapter/session.js';
+import { settingsOf } from '../../adapter/settings.js';
 import { readCommits } from '../../git/commits.js';
-import { BRANCHES, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
+import { BRANCHES, isTagBranch, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
 import { upstreamOf } from '../../git/remotes.js';
 import { groupBy } from '../../model/collections.js';
-import { AmalgamError } from '../../model/errors.js';
+import { AmalgamError, type Hint } from '../../model/errors.js';
 import type { HeadRelation } from '../../model/heads.js';
 import { didYouMean } from '../../model/wording.js';
-import { countOnly } from '../../adapter/ancestry.js';
-import type { Session } from '../../adapter/session.js';
-import { familyRefs, findHeads, type FamilyHead } from '../../adapter/heads/family.js';
+import { adviceOn } from './advice.js';
+import { sampleOf, type CommitSample } from './commit-sample.js';
 
 export interface HeadInfo {
   id: string;
   refs: string[];
-  /** `unrelated` occurs only among all the heads of the repository. */
-  relation: HeadRelation | 'unrelated';
+  /** Among a branch's heads, `behind` and `unrelated` occur only after a force-push. */
+  relation: HeadRelation;
   subject: string;
   /** How many of its commits the branch lacks. */
   newCommits: number;
+  /** How many of those were removed on purpose: by me, or by force from a followed remote. */
+  removedCommits: number;
   /** What a hook would call it; null if a hook would not mention it. */
   warning: 'other-head' | 'divergent-bookmark' | 'newer-commits' | null;
+  /** It is the branch itself, or on a remote that the branch follows. */
+  followed: boolean;
+  /** A forced update has taken commits from it that the branch still has. */
+  forcePushed: boolean;
+  /** Those commits. */
+  dropped: CommitSample | null;
+  /** What to do about a warning. The first is safe to run unread. */
+  hints: Hint[];
 }
 
 export interface HeadsReport {
@@ -27,47 +40,64 @@ export interface HeadsReport {
   heads: HeadInfo[];
 }
 
-export function warningFor(
-  session: Session,
-  branch: string,
-  head: FamilyHead,
-): HeadInfo['warning'] {
+/** Of a head that is in no family. */
+const UNREMARKABLE = {
+  removedCommits: 0,
+  warning: null,
+  followed: false,
+  forcePushed: false,
+  dropped: null,
+} as const;
+
+function warningFor(session: Session, branch: string, head: FamilyHead): HeadInfo['warning'] {
   if (head.relation === 'ahead') return 'newer-commits';
-  if (head.relation !== 'diverged') return null;
+  if (head.relation !== 'diverged' && !head.forcePushed) return null;
   const upstream = upstreamOf(session.config, branch);
   if (upstream === undefined || upstream.branch === branch) return 'other-head';
-  return head.refs.some((ref) => ref !== upstream.ref) ? 'divergent-bookmark' : null;
+  const isOnlyBase = head.members.every(({ ref }) => ref === upstream.ref);
+  return isOnlyBase && !head.forcePushed ? null : 'divergent-bookmark';
 }
 
 export function isDivergence({ warning }: HeadInfo): boolean {
   return warning === 'other-head' || warning === 'divergent-bookmark';
 }
 
-export async function describeHeads(
+/** `heads` are all the heads of the branch. */
+export async function describeHead(
   session: Session,
-  branch: string | null,
-  mine: string,
+  branch: string,
+  head: FamilyHead,
+  subject: string,
   heads: readonly FamilyHead[],
-): Promise<HeadsReport> {
-  const { backend, refs } = session;
-  const [commits, counts] = await Promise.all([
-    readCommits(
-      backend,
-      heads.map(({ id }) => id),
-    ),
-    Promise.all(heads.map(async ({ id }) => (id === mine ? 0 : countOnly(backend, id, [mine])))),
-  ]);
+): Promise<HeadInfo> {
+  const { id, members, relation, theirs, removed, followed, forcePush, forcePushed } = head;
+  const warning = warningFor(session, branch, head);
+  const refs = new Set([...(forcePush ? [forcePush.member] : []), ...members]);
   return {
-    branch,
-    heads: heads.map((head, i) => ({
-      id: head.id,
-      refs: head.refs.map((ref) => refs.shorten(ref)),
-      relation: head.relation,
-      subject: commits[i].subject,
-      newCommits: counts[i],
-      warning: branch === null ? null : warningFor(session, branch, head),
-    })),
+    id,
+    refs: [...refs].map(({ ref }) => session.refs.shorten(ref)),
+    relation,
+    subject,
+    newCommits: theirs.size,
+    removedCommits: removed.length,
+    warning,
+    followed,
+    forcePushed,
+    dropped: forcePush && (await sampleOf(session.backend, forcePush.ids)),
+    hints: warning === null ? [] : adviceOn(session, branch, head, heads),
   };
+}
+
+/** The heads of a branch, were it at the commit `mine`. */
+export async function headsFrom(
+  session: Session,
+  branch: string,
+  mine: string,
+): Promise<HeadsReport> {
+  const heads = await findHeads(session, branch, mine);
+  const commits = await readCommits(session.backend, heads.map(({ id }) => id));
+  const described = heads.map((head, i) => describeHead(session, branch, head, commits[i].subject, heads));
+  return { branch, heads: await Promise.all(described) };
 }
 
 /** The heads of a branch, by default the current one. */
@@ -77,12 +107,14 @@ export async function branchHeads(session: Session, name?: string): Promise<Head
   if (branch === null) {
     const { id } = refs.head;
     if (id === null) return { branch, heads: [] };
-    return describeHeads(session, null, id, [{ id, refs: ['HEAD'], relation: 'current' }]);
+    const [{ subject }] = await readCommits(session.backend, [id]);
+    const head = { id, refs: ['HEAD'], subject, newCommits: 0, hints: [] };
+    return { branch, heads: [{ ...head, relation: 'current', ...UNREMARKABLE }] };
   }
   const isCurrent = branch === refs.head.branch;
   if (isCurrent && refs.head.id === null) return { branch, heads: [] };
   // A CI checkout often has only the remote's branch.
-  const family = familyRefs(session, branch);
+  const family = familyRefs(session, branch, (await settingsOf(session)).all(IGNORE_REMOTE));
   const start = [BRANCHES + branch, `${REMOTE_BRANCHES}origin/${branch}`, ...family].find((ref) =>
     family.includes(ref),
   );
@@ -92,7 +124,7 @@ export async function branchHeads(session: Session, name?: string): Promise<Head
     throw new AmalgamError('unknown-name', `unknown branch "${branch}"${suggestion}`);
   }
   if (new Set(family.map((ref) => refs.commitOf(ref))).size > 1) session.warnIfShallow();
-  return describeHeads(session, branch, mine, await findHeads(session, branch, mine));
+  return headsFrom(session, branch, mine);
 }
 
 /** The short names of the branches and tags at each commit. */
@@ -100,7 +132,8 @@ export function refNamesByCommit({ refs }: Session): Map<string, string[]> {
   const shown = [BRANCHES, REMOTE_BRANCHES, TAGS].flatMap((prefix) =>
     [...refs.under(prefix).keys()]
       .filter((name) => prefix !== REMOTE_BRANCHES || !name.endsWith('/HEAD'))
-      .map((name) => prefix + name),
+      .map((name) => prefix + name)
+      .filter((ref) => !isTagBranch(ref)),
   );
   const groups = groupBy(shown, (ref) => refs.commitOf(ref) ?? '');
   return new Map([...groups].map(([id, full]) => [id, full.map((ref) => refs.shorten(ref))]));
@@ -142,11 +175,13 @@ export async function allHeads(session: Session): Promise<HeadsReport> {
       const inFamily = family.find((head) => head.id === id);
       return {
         id,
+        relation: relationOf(heads[i]),
+        ...UNREMARKABLE,
+        hints: [],
+        ...inFamily,
         refs: [...(id === headId && branch === null ? ['HEAD'] : []), ...(names.get(id) ?? [])],
-        relation: inFamily?.relation ?? relationOf(heads[i]),
         subject,
         newCommits: newCommitsOf.get(heads[i]) ?? 0,
-        warning: inFamily?.warning ?? null,
       };
     }),
   };

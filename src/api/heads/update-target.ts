@@ -1,57 +1,158 @@
-import { BRANCHES, REMOTE_BRANCHES } from '../../git/refs.js';
-import { defaultRemote, upstreamOf } from '../../git/remotes.js';
-import { refusal } from '../../model/errors.js';
-import { hint } from '../../model/wording.js';
 import { isAncestor } from '../../adapter/ancestry.js';
-import { selectOne } from '../query.js';
+import { familyOf, IGNORE_REMOTE, withoutIgnored, type Member } from '../../adapter/heads/family.js';
+import { headsAmong, Survey } from '../../adapter/heads/survey.js';
 import type { Session } from '../../adapter/session.js';
-import { familyRefs, findHeads } from '../../adapter/heads/family.js';
+import { settingsOf } from '../../adapter/settings.js';
+import { BRANCHES } from '../../git/refs.js';
+import { defaultRemote, listRemotes } from '../../git/remotes.js';
+import { AmalgamError, refusal, usageError } from '../../model/errors.js';
+import { picksAmong } from '../../model/heads.js';
+import { didYouMean, hint } from '../../model/wording.js';
+import { selectOne } from '../query.js';
 
-export type UpdateTarget =
-  | { kind: 'forward'; id: string; branch: string }
-  | { kind: 'switch'; id: string; branch: string; createFrom?: string }
-  | { kind: 'detach'; id: string; branch: null };
+export interface TargetOptions {
+  /** A branch or a revset; by default, as far forward as the current branch can go. */
+  rev?: string | undefined;
+  /** Take the branch from this remote, followed or not. */
+  from?: string | undefined;
+  /** A remote's branch that was force-pushed: move my own commits onto it, and no dropped one. */
+  onto?: string | undefined;
+}
 
-export async function updateTarget(session: Session, rev?: string): Promise<UpdateTarget> {
+/** `ref` is the full name of the other ref that the commit is taken from. */
+export type UpdateTarget = { id: string; ref?: string | undefined } & (
+  | { kind: 'forward' | 'switch'; branch: string }
+  | { kind: 'rebase'; branch: string; picks: string[]; dropped: string[] }
+  | { kind: 'detach'; branch: null }
+);
+
+export async function updateTarget(
+  session: Session,
+  { rev, from, onto }: TargetOptions,
+): Promise<UpdateTarget> {
   const { refs, config } = session;
-  if (rev === undefined) return furthestForward(session);
+  if (onto !== undefined && (rev ?? from) !== undefined) {
+    throw usageError('--onto takes neither a revision nor --from');
+  }
+  if (onto !== undefined) return ontoForcePush(session, onto);
+  if (rev === undefined) return furthestForward(session, from);
   const isHere = ['HEAD', '@', '.'].includes(rev) && refs.head.branch !== null;
   const branch = isHere ? (refs.head.branch ?? rev) : rev.replace(/^refs\/heads\//, '');
   const local = refs.commitOf(BRANCHES + branch);
+  if (local !== undefined && from !== undefined) {
+    if (branch === refs.head.branch) return furthestForward(session, from);
+    throw usageError(
+      `--from moves the current branch or makes a new one, and "${branch}" is neither`,
+      hint('to go there and move it', ...[[branch], [`--from=${from}`]].map(updateCommand)),
+    );
+  }
   if (local !== undefined) return { kind: 'switch', id: local, branch };
 
   // As with `git switch`, a name that only a remote has makes a branch that tracks it.
-  const namesakes =
-    refs.expand(rev) === undefined && rev !== 'HEAD' ? familyRefs(session, branch) : [];
-  const preferred = `${REMOTE_BRANCHES}${defaultRemote(config, refs.head.branch)?.name}/${branch}`;
-  const createFrom = namesakes.length === 1 ? namesakes[0] : namesakes.find((r) => r === preferred);
-  const remote = createFrom === undefined ? undefined : refs.commitOf(createFrom);
-  if (remote !== undefined) return { kind: 'switch', id: remote, branch, createFrom };
-  return { kind: 'detach', id: await selectOne(session, rev), branch: null };
+  const isFree = from !== undefined || (refs.expand(rev) === undefined && rev !== 'HEAD');
+  const namesakes = isFree ? await membersToTake(session, branch, from) : [];
+  const preferred = defaultRemote(config, refs.head.branch)?.name;
+  const followed = namesakes.filter((member) => member.followed || from !== undefined);
+  const chosen =
+    namesakes.find(({ remote }) => remote === preferred) ??
+    (followed.length === 1 ? followed[0] : undefined);
+  if (chosen) return { kind: 'switch', id: chosen.id, branch, ref: chosen.ref };
+  if (namesakes.length === 0) {
+    return { kind: 'detach', id: await selectOne(session, rev), branch: null };
+  }
+  const names = namesakes.map(({ ref }) => refs.shorten(ref));
+  throw refusal(
+    followed.length > 1
+      ? `several remotes have a branch "${branch}"`
+      : `no followed remote has a branch "${branch}"`,
+    hint('to look first', ['git', 'log', '--oneline', ...names, '--not', '--branches', '--']),
+    ...namesakes.map(({ remote }, i) =>
+      hint(`to take ${names[i]}`, updateCommand([`--from=${remote}`, '--', branch])),
+    ),
+  );
 }
 
-async function furthestForward(session: Session): Promise<UpdateTarget> {
-  const { backend, refs, config } = session;
-  const { branch, id: mine } = refs.head;
+function updateCommand(words: string[]): string[] {
+  return ['git', 'amalgam', 'update', ...words];
+}
+
+/** A branch's family but for the ignored remotes, or its members on one remote. */
+async function membersToTake(session: Session, branch: string, from?: string): Promise<Member[]> {
+  const family = familyOf(session, branch);
+  if (from === undefined) {
+    return withoutIgnored(family, (await settingsOf(session)).all(IGNORE_REMOTE));
+  }
+  const members = family.filter(({ remote }) => remote === from);
+  if (members.length > 0) return members;
+  const remotes = listRemotes(session.config).map(({ name }) => name);
+  if (!remotes.includes(from)) {
+    throw new AmalgamError('unknown-name', `unknown remote "${from}"${didYouMean(from, remotes)}`);
+  }
+  throw new AmalgamError('unknown-name', `no branch "${branch}" has been fetched from ${from}`, {
+    hints: [hint('to fetch', ['git', 'fetch', from])],
+  });
+}
+
+function surveyHere(session: Session): Survey {
+  const { refs } = session;
+  const { branch, id } = refs.head;
   if (branch === null) {
     const first = ['main', 'master', ...refs.under(BRANCHES).keys()].find((name) =>
       refs.all.has(BRANCHES + name),
     );
-    const hints = first ? [hint('to go to a branch', ['git', 'amalgam', 'update', first])] : [];
+    const hints = first ? [hint('to go to a branch', updateCommand([first]))] : [];
     throw refusal('HEAD is detached, so there is no branch to move forward', ...hints);
   }
-  if (mine === null) throw refusal(`branch "${branch}" has no commits yet`);
+  if (id === null) throw refusal(`branch "${branch}" has no commits yet`);
+  return new Survey(session, branch, id);
+}
 
-  const heads = await findHeads(session, branch, mine);
-  let candidates = heads.filter(({ relation }) => relation === 'ahead').map(({ id }) => id);
-  const upstream = refs.commitOf(upstreamOf(config, branch)?.ref ?? '');
+async function furthestForward(session: Session, from?: string): Promise<UpdateTarget> {
+  const survey = surveyHere(session);
+  const { branch, mine } = survey;
+  const members = (await membersToTake(session, branch, from)).filter(
+    ({ followed }) => followed || from !== undefined,
+  );
+  const tips = await survey.examine(await survey.tips(members));
+  // Naming a remote takes whatever it has, even what was removed elsewhere.
+  let candidates = headsAmong(
+    tips
+      .filter(({ position, holdsRemoved }) => position === 'ahead' && (!holdsRemoved || from))
+      .map((tip) => ({ ...tip, rewritten: false })),
+  );
+  const upstream = members.find((member) => member.upstream !== null)?.id;
   if (candidates.length > 1 && upstream !== undefined) {
-    const contains = await Promise.all(candidates.map((id) => isAncestor(backend, upstream, id)));
+    const contains = await Promise.all(
+      candidates.map(({ id }) => isAncestor(session.backend, upstream, id)),
+    );
     if (contains.includes(true)) candidates = candidates.filter((_, i) => contains[i]);
   }
   if (candidates.length > 1) {
     const graph = await session.graph();
-    candidates.sort((a, b) => (graph.find(a) ?? 0) - (graph.find(b) ?? 0));
+    candidates.sort((a, b) => (graph.find(a.id) ?? 0) - (graph.find(b.id) ?? 0));
   }
-  return { kind: 'forward', id: candidates.at(-1) ?? mine, branch };
+  const best = candidates.at(-1);
+  return { kind: 'forward', id: best?.id ?? mine, branch, ref: best?.members[0].ref };
+}
+
+async function ontoForcePush(session: Session, name: string): Promise<UpdateTarget> {
+  const survey = surveyHere(session);
+  const { branch, family } = survey;
+  const ref = session.refs.expand(name);
+  const member = family.find((candidate) => candidate.ref === ref && candidate.remote !== null);
+  if (member === undefined) {
+    const names = family.flatMap((other) => (other.remote ? session.refs.shorten(other.ref) : []));
+    const message = `"${name}" is neither the upstream of branch "${branch}" nor its namesake on a remote`;
+    throw new AmalgamError('unknown-name', message + didYouMean(name, names));
+  }
+  const [{ forcePush }] = await survey.examine(await survey.tips([member]));
+  if (forcePush === null) {
+    throw refusal(
+      `${name} is not known to have dropped any commit of branch "${branch}"`,
+      hint('to see how the two stand', ['git', 'amalgam', 'heads']),
+    );
+  }
+  const { ids: dropped, ours } = forcePush;
+  const picks = picksAmong(ours, survey.mine, new Set(dropped));
+  return { kind: 'rebase', id: member.id, branch, ref, picks, dropped };
 }

@@ -4,14 +4,15 @@ import { usageError } from '../../model/errors.js';
 import { UPDATE_TABLE } from '../../model/update-table.js';
 import { JSON_FLAG, type Command } from '../command.js';
 import { table } from '../output.js';
-import { allHeadsLines, headsLines, updateLines } from '../render/heads.js';
+import { allHeadsLines, headsLines } from '../render/heads.js';
+import { undoLines, updateLines } from '../render/update.js';
 
 export const HEADS_COMMANDS: Command[] = [
   {
     name: 'heads',
     operands: ['[BRANCH]'],
     flags: [
-      { name: 'check', help: 'exit 1 on a diverged head that a hook would warn of' },
+      { name: 'check', help: 'exit 1 on a diverged or force-pushed head' },
       { name: 'all', help: 'list every head of the repository' },
       JSON_FLAG,
     ],
@@ -26,9 +27,8 @@ export const HEADS_COMMANDS: Command[] = [
         throw usageError('give a branch or --all, not both');
       const session = await call.open();
       const report = await (call.has('all') ? allHeads(session) : branchHeads(session, branch));
-      const elsewhere = report.branch !== session.refs.head.branch;
       call.report(report, () =>
-        call.has('all') ? allHeadsLines(report) : headsLines(report, elsewhere),
+        call.has('all') ? allHeadsLines(report) : headsLines(report),
       );
       return call.has('check') && report.heads.some(isDivergence) ? 1 : 0;
     },
@@ -40,6 +40,9 @@ export const HEADS_COMMANDS: Command[] = [
       { name: 'check', short: 'c', help: 'refuse if there are uncommitted changes' },
       { name: 'clean', short: 'C', help: 'discard uncommitted changes, into a stash entry' },
       { name: 'merge', short: 'm', help: 'carry uncommitted changes anywhere' },
+      { name: 'from', value: 'REMOTE', help: "take this remote's branch, followed or not" },
+      { name: 'onto', value: 'REF', help: 'move my own commits onto a force-pushed REF' },
+      { name: 'undo', help: 'put everything back as it was before the last update' },
       { name: 'dry-run', short: 'n', help: 'say what would happen' },
       JSON_FLAG,
     ],
@@ -54,7 +57,8 @@ export const HEADS_COMMANDS: Command[] = [
       'conflict, are kept in a stash entry. Untracked files are never overwritten.',
     ],
     examples: [
-      ['update', 'fast-forward to the newest descendant on any remote'],
+      ['update', 'fast-forward to the newest descendant on a followed remote'],
+      ['update --onto origin/main', 'follow a force-push, without the commits that it dropped'],
       ['update -m topic', 'switch to topic, taking my edits along'],
     ],
     async run(call) {
@@ -64,10 +68,13 @@ export const HEADS_COMMANDS: Command[] = [
         check: call.has('check'),
         clean: call.has('clean'),
         merge: call.has('merge'),
+        from: call.value('from'),
+        onto: call.value('onto'),
+        undo: call.has('undo'),
         dryRun,
       });
-      call.report(result, () => updateLines(result, dryRun));
-      return result.changes === 'conflicted' ? 1 : 0;
+      call.report(result, () => (call.has('undo') ? undoLines : updateLines)(result, dryRun));
+      return result.changes === 'conflicted' || result.rebase?.stopped ? 1 : 0;
     },
   },
 ];

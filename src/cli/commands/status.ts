@@ -5,7 +5,7 @@ import { JSON_FLAG, type Command } from '../command.js';
 import { hintLines } from '../failure.js';
 import { helpFor } from '../help.js';
 import { bisectLines } from '../render/bisect.js';
-import { headsLines } from '../render/heads.js';
+import { headsLines, looseEndLines } from '../render/heads.js';
 import { problemSummary } from '../render/tag-problems.js';
 
 const LISTED_PROBLEMS = 5;
@@ -41,6 +41,7 @@ export function statusCommand(commands: () => readonly Command[]): Command {
       const bisection = await bisectLines(session, status.bisect);
       call.report(status, () => [
         ...headsLines(status.heads),
+        ...looseEndLines(status),
         ...(problems.length === 0
           ? ['no tag problems are known']
           : problems.slice(0, LISTED_PROBLEMS).map(problemSummary)),

@@ -1,0 +1,52 @@
+// Reading the reflogs that tell what has left a branch, here or on a remote.
+import type { Signature } from '../../git/commits.js';
+import { isShallow } from '../../git/layout.js';
+import type { Refs } from '../../git/refs.js';
+import { listRemotes } from '../../git/remotes.js';
+import { remoteLogOf, type RemoteLog } from '../../model/branch-logs.js';
+import { entryOf } from '../../model/collections.js';
+import type { ReflogEntry } from '../../model/reflog.js';
+import { rangeOf } from '../ancestry.js';
+import type { Session } from '../session.js';
+import { pushesWhereItFetches } from '../tags/remotes.js';
+
+const known = new WeakMap<Refs, Map<string, Promise<ReflogEntry[]>>>();
+
+/** Read once for each reading of the refs. */
+export function reflogOf(session: Session, ref: string): Promise<ReflogEntry[]> {
+  const logs = entryOf(known, session.refs, () => new Map<string, Promise<ReflogEntry[]>>());
+  return entryOf(logs, ref, () => session.backend.readReflog(ref));
+}
+
+export async function remoteLog(
+  session: Session,
+  { ref, remote: name }: { ref: string; remote: string | null },
+): Promise<RemoteLog> {
+  const remote = listRemotes(session.config).find((candidate) => candidate.name === name);
+  if (remote === undefined) return { moves: [], isTrusted: false };
+  const entries = await reflogOf(session, ref);
+  return remoteLogOf(entries, entries.length > 0 && pushesWhereItFetches(session, remote));
+}
+
+/**
+ * Whether a shallow clone's cut lies between a tip and its former values.
+ * They may then be its ancestors, although Git logs the update as forced.
+ */
+export async function isCutOff(
+  { backend }: Session,
+  tip: string,
+  formerTips: readonly string[],
+): Promise<boolean> {
+  if (formerTips.length === 0 || !isShallow(backend)) return false;
+  const since = await rangeOf(backend, [tip], formerTips);
+  return [...since.values()].some(({ parents }) => parents.length === 0);
+}
+
+/** With no address set, the name that Git writes in the branch's reflog stands in for it. */
+export function isMe({ config }: Session, who: Signature, log: readonly ReflogEntry[]): boolean {
+  const { GIT_AUTHOR_EMAIL, GIT_COMMITTER_EMAIL, EMAIL } = process.env;
+  const configured = ['user', 'author', 'committer'].map((role) => config.get(`${role}.email`));
+  const addresses = [GIT_AUTHOR_EMAIL, GIT_COMMITTER_EMAIL, ...configured, EMAIL].filter(Boolean);
+  if (addresses.length === 0) return who.name === log.at(-1)?.who;
+  return addresses.some((address) => address?.toLowerCase() === who.email.toLowerCase());
+}

@@ -1,0 +1,63 @@
+// What to do about a head. The first hint gets pasted unread, so it never takes commits from a
+// remote that is not followed, and never brings back what was removed on purpose.
+import { IGNORE_REMOTE } from '../../adapter/heads/family.js';
+import type { FamilyHead } from '../../adapter/heads/survey.js';
+import type { Session } from '../../adapter/session.js';
+import { BRANCHES } from '../../git/refs.js';
+import type { Hint } from '../../model/errors.js';
+import { hint } from '../../model/wording.js';
+
+const UPDATE = ['git', 'amalgam', 'update'];
+
+/** `heads` are all the heads of the branch. */
+export function adviceOn(
+  session: Session,
+  branch: string,
+  head: FamilyHead,
+  heads: readonly FamilyHead[],
+): Hint[] {
+  const { refs } = session;
+  const isElsewhere = refs.head.branch !== null ? refs.head.branch !== branch : !session.hook;
+  const act = (purpose: string, command: string[]): Hint =>
+    hint(purpose, ...(isElsewhere ? [['git', 'switch', branch]] : []), command);
+  const member = head.forcePush?.member ?? head.members[0];
+  const name = refs.shorten(member.ref);
+  const own = refs.all.has(BRANCHES + branch) ? refs.shorten(BRANCHES + branch) : 'HEAD';
+  const look = hint('to look at them', [
+    ...['git', 'log', '--oneline'],
+    ...(head.forcePush ? ['--left-right', `${own}...${name}`] : [`${own}..${name}`]),
+    '--',
+  ]);
+
+  // Until the branch is rid of dropped commits, joining another head would spread them.
+  const forced = [head, ...heads].find(({ forcePush, followed }) => forcePush && followed);
+  if (forced?.forcePush) {
+    const onto = refs.shorten(forced.forcePush.member.ref);
+    return [act(`to follow ${onto}, with only your own commits on top`, [...UPDATE, '--onto', onto])];
+  }
+  if (head.forcePush) return [look];
+
+  const isSafe = head.followed && !head.holdsRemoved;
+  const how = head.holdsRemoved ? ', with what was removed' : '';
+  const from = isSafe || member.remote === null ? [] : [`--from=${member.remote}`];
+  const take =
+    head.relation === 'ahead'
+      ? act(`to get them${how}`, [...UPDATE, ...from])
+      : act(`to join them${how}`, ['git', ...joinCommand(session, branch), name]);
+  return isSafe ? [take] : [look, take];
+}
+
+/** What `git pull` would run. */
+function joinCommand({ config }: Session, branch: string): string[] {
+  const rebase = config.get(`branch.${branch}.rebase`) ?? config.get('pull.rebase') ?? 'false';
+  if (/^(false|no|off|0|)$/i.test(rebase)) return ['merge'];
+  return /^(merges|m)$/.test(rebase) ? ['rebase', '--rebase-merges'] : ['rebase'];
+}
+
+/** How to hear no more of the remotes that hold these heads. */
+export function silencingHints(heads: readonly FamilyHead[]): Hint[] {
+  const remotes = heads.flatMap(({ members }) => members.flatMap(({ remote }) => remote ?? []));
+  return [...new Set(remotes)].map((remote) =>
+    hint(`to hear no more of ${remote}`, ['git', 'config', '--add', IGNORE_REMOTE, remote]),
+  );
+}
