@@ -16,6 +16,10 @@ export function main([, ...args]: string[], packageRoot: string): Promise<number
 }
 
 export async function runHook([name, ...args]: string[], options: SessionOptions): Promise<number> {
+  // Before the off switch: over a file path, the pusher's environment reaches the server.
+  if (name === 'pre-receive' || name === 'post-receive') {
+    return (await import('./server-hook.js')).runServerHook(name, options);
+  }
   const hook = hookNamed(name);
   if (process.env.AMALGAM_SKIP === '1') return 0;
   let input: HookInput | undefined;

@@ -1,4 +1,5 @@
 import { repositoryStatus } from '../../api/status.js';
+import { setupTrouble } from '../../hooks/setup/check.js';
 import { AmalgamError } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
 import { JSON_FLAG, type Command } from '../command.js';
@@ -39,7 +40,10 @@ export function statusCommand(commands: () => readonly Command[]): Command {
         '--offline',
       ]);
       const bisection = await bisectLines(session, status.bisect);
-      call.report(status, () => [
+      const setup = await setupTrouble(session);
+      call.report({ ...status, setup }, () => [
+        ...setup.problems.map((problem) => `warning: ${problem}`),
+        ...hintLines(setup.hints),
         ...headsLines(status.heads),
         ...looseEndLines(status),
         ...(problems.length === 0
