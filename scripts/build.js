@@ -1,6 +1,5 @@
 // Builds dist/: the library by tsc, the executable by esbuild, and the man page.
 // With --no-types it takes a second, and neither checks nor writes types.
-// With --source-maps, for `npm run coverage`, it also maps each file back to src/.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -8,7 +7,6 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
-const sourcemap = process.argv.includes('--source-maps');
 const filesIn = (folder) =>
   readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`);
 
@@ -34,11 +32,10 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
 if (process.argv.includes('--no-types')) {
   const entryPoints = filesIn('src').filter((path) => /(?<!\.d)\.ts$/.test(path));
-  await build({ entryPoints, outdir: 'dist', target: 'node20', sourcemap });
+  await build({ entryPoints, outdir: 'dist', target: 'node20' });
 } else {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  const flags = sourcemap ? ['--sourceMap'] : [];
-  execFileSync(process.execPath, [tsc, ...flags], { stdio: ['ignore', 2, 2] });
+  execFileSync(process.execPath, [tsc], { stdio: ['ignore', 2, 2] });
   await bundleTypes();
 }
 const SCRIPTS_PATH = `${process.cwd()}/dist/adapter/setup/scripts.js`;
@@ -49,7 +46,7 @@ const embedScripts = {
 };
 
 // CommonJS, because Node's module loader for ESM costs a hook more than its own work does.
-const common = { bundle: true, platform: 'node', format: 'cjs', packages: 'external', sourcemap };
+const common = { bundle: true, platform: 'node', format: 'cjs', packages: 'external' };
 await build({
   ...common,
   entryPoints: ['src/cli/main.ts', 'src/cli/hook.ts'],
@@ -57,8 +54,8 @@ await build({
   outExtension: { '.js': '.cjs' },
   target: 'node20',
   supported: { 'dynamic-import': false },
-  minifyWhitespace: !sourcemap,
-  minifySyntax: !sourcemap,
+  minifyWhitespace: true,
+  minifySyntax: true,
   plugins: [embedScripts],
 });
 const digest = createHash('sha256')

@@ -1,7 +1,4 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import * as disk from 'node:fs';
-import { createServer } from 'node:http';
 import { runInNewContext } from 'node:vm';
 import { buildSync } from 'esbuild';
 import * as git from 'isomorphic-git';
@@ -9,6 +6,7 @@ import http from 'isomorphic-git/http/node';
 import t from 'tap';
 import * as library from 'git-amalgam';
 import * as model from 'git-amalgam/model';
+import { serveOverHttp } from './support/http.js';
 import { inMemory } from './support/memory.js';
 import { Repo, ROOT, team, temporaryFolder } from './support/sandbox.js';
 
@@ -65,6 +63,65 @@ t.test('errors have codes', async (t) => {
   t.equal(await api.count('all()'), 1, 'each call sees the repository as it is now');
 });
 
+t.test('a wrong call names its argument', async (t) => {
+  const repo = Repo.init();
+  const api = await repo.open();
+  const { dir } = repo;
+  for (const [call, message] of [
+    [() => openRepository(), 'options must be an object, but it is missing'],
+    [() => openRepository('.'), 'options must be an object, not "."'],
+    [() => openRepository({}), 'options.dir must be a string, but it is missing'],
+    [() => openRepository({ dir, fs: 'memfs' }), 'options.fs must be a file system'],
+    [() => openRepository({ dir, backend: 'hg' }), 'options.backend must be "git" or'],
+    [() => openRepository({ dir, onWarning: console }), 'options.onWarning must be a function'],
+    [() => openRepository({ dir, http: fetch }), 'options.http must be an HTTP client'],
+    [() => openRepository({ dir, headers: { A: 'b\nC: d' } }), 'options.headers must be header'],
+    [() => api.select(), 'revset must be a string, but it is missing'],
+    [() => api.count(api.select('none()')), 'revset must be a string, not a promise'],
+    [() => api.log('.', { signal: new AbortController() }), 'options.signal must be an Abort'],
+    [() => api.heads(5), 'branch must be a string, not 5'],
+    [() => api.tagHistory(null), 'name must be a string, not null'],
+    [() => api.setTag('v1', 'HEAD'), 'options must be an object, not "HEAD"'],
+    [() => api.setTag('v1', { force: 'no' }), 'options.force must be true or false, not "no"'],
+    [() => api.setTag('v1', { message: 'a\0b' }), 'options.message must be free of NUL'],
+    [() => api.removeTags('v1'), 'names must be an array, not "v1"'],
+    [() => api.removeTags(['v1', 2]), 'names[1] must be a string, not 2'],
+    [() => api.checkPush({ refs: [] }), 'push.remote must be a string, but it is missing'],
+    [() => api.checkPush({ remote: 'origin', refs: [{}] }), 'push.refs[0].localId must be'],
+    [() => api.bisectRun('npm test'), 'test must be a function, not "npm test"'],
+    [
+      async () => prePushCheck(repo.open()),
+      'repository must be an opened repository, not a promise',
+    ],
+    [() => prePushCheck(api)({ url: dir }), 'params.localRef must be an object'],
+  ]) {
+    await t.rejects(call(), { name: 'AmalgamError', code: 'usage', message });
+  }
+  for (const [name, method] of Object.entries(api)) {
+    await t.rejects(method(Symbol()), { code: 'usage' }, name);
+  }
+  t.same(await api.tags({ remote: null }), [], 'null counts as left out');
+});
+
+t.test("a callback's exception is the caller's own", async (t) => {
+  const repo = Repo.init();
+  const ids = ['A', 'B', 'C'].map((name) => repo.commit(name, { '.gittags': `bad ${name}\n` }));
+  const cause = Object.assign(new Error('my own'), { code: 'ENOENT' });
+  const fail = () => {
+    throw cause;
+  };
+  repo.git('bisect', 'start', ids[2], ids[0]);
+  for (const [call, name] of [
+    [async () => (await repo.open({ onWarning: fail })).tags(), 'options.onWarning'],
+    [async () => (await repo.open()).bisectRun(fail), 'test'],
+    [async () => (await repo.open()).bisectRun(async () => fail()), 'test'],
+  ]) {
+    const error = await call().catch((thrown) => thrown);
+    t.same([error.code, error.message], ['callback-failed', `${name} threw: my own`]);
+    t.equal(error.cause, cause);
+  }
+});
+
 t.test('tags are written on memfs, leaving what is staged', async (t) => {
   const repo = Repo.init();
   const [A, B] = [repo.commit('A', { file: 'a' }), repo.commit('B', { file: 'b' })];
@@ -89,30 +146,8 @@ t.test('tags are written on memfs, leaving what is staged', async (t) => {
 
 t.test('onPrePush stops a real push by isomorphic-git', async (t) => {
   const { remote, ann, bob, A, B, C } = team((first, commits) => first.git('tag', 'v1', commits.A));
-  const server = createServer((request, response) => {
-    const service = /git-(\w+-pack)/.exec(request.url)[1];
-    const isListing = request.method === 'GET';
-    const banner = `# service=git-${service}\n`;
-    response.setHeader(
-      'Content-Type',
-      `application/x-git-${service}-${isListing ? 'advertisement' : 'result'}`,
-    );
-    if (isListing)
-      response.write(`${(banner.length + 4).toString(16).padStart(4, '0')}${banner}0000`);
-    const child = spawn('git', [
-      service,
-      '--stateless-rpc',
-      ...(isListing ? ['--advertise-refs'] : []),
-      remote.dir,
-    ]);
-    request.pipe(child.stdin.on('error', () => {}));
-    child.stdout.pipe(response);
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  t.teardown(() => server.close().closeAllConnections());
-  bob.sh(
-    `git amalgam uninstall; rm -r .git/amalgam; git remote set-url origin http://127.0.0.1:${server.address().port}/r.git`,
-  );
+  bob.sh('git amalgam uninstall; rm -rf .git/amalgam');
+  bob.git('remote', 'set-url', 'origin', (await serveOverHttp(t)).url(remote));
 
   const fs = inMemory(bob);
   const api = await bob.open({ fs });

@@ -33,6 +33,14 @@ export async function openBackend(options: BackendOptions): Promise<Opened> {
     }
   }
   // Loading isomorphic-git takes longer than a whole hook does without it.
-  const { openWithIsomorphicGit } = await import('./isomorphic/backend.js');
+  const { openWithIsomorphicGit } = await import('./isomorphic/backend.js').catch(notLoaded);
   return openWithIsomorphicGit(files, dir, options);
+}
+
+function notLoaded(cause: Error): never {
+  const advice = cause.message.startsWith('Dynamic require')
+    ? "; an ESM bundle must define `require`, by `createRequire` of 'node:module'"
+    : '';
+  const message = `isomorphic-git can't be loaded: ${cause.message}${advice}`;
+  throw new AmalgamError('unsupported', message, { cause });
 }

@@ -11,11 +11,6 @@ export function launcherPath({ backend }: Session): string {
   return ownPath(backend, 'run');
 }
 
-/** One of the scripts in the package's `hooks` folder. */
-export function packagedScript(_session: Session, name: string): string {
-  return SCRIPTS[name];
-}
-
 /**
  * The launcher is the one file that knows where this machine has Node and this package.
  * A bundled library knows neither, since its host may not be Node, and leaves the launcher to PATH.

@@ -1,7 +1,7 @@
 // Tag obsolescence with no disk and no git: two repositories on memfs.
 import * as git from 'isomorphic-git';
 import { memfs } from 'memfs';
-import { openRepository, prePushCheck } from 'git-amalgam';
+import { openRepository, prePushCheck, type PushVerdict } from 'git-amalgam';
 
 const { fs } = memfs();
 const author = {
@@ -21,13 +21,13 @@ await git.init({ fs, dir: '/clone', defaultBranch: 'main' });
 await git.addRemote({ fs, dir: '/clone', remote: 'origin', url: '/origin' });
 const clone = await openRepository({ fs, dir: '/clone' });
 await clone.syncTags();
-console.log('the clone has v1 at', (await clone.tags())[0].local);
+console.log('the clone has v1 at', (await clone.tags())[0]?.local);
 
 await git.tag({ ...origin, ref: 'v1', object: second, force: true });
 
 // Pass this to `git.push` as `onPrePush`. Here it is called as a push of the stale tag would.
 const onPrePush = prePushCheck(clone, {
-  onVerdict: ({ refusals }) =>
+  onVerdict: ({ refusals }: PushVerdict) =>
     refusals.forEach(({ name, reason }) => console.log(name, 'is', reason)),
 });
 const allowed = await onPrePush({

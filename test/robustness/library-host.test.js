@@ -1,0 +1,186 @@
+// The library inside another program: bundled, moved about, aborted, or run by a server's hook.
+import * as fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { buildSync } from 'esbuild';
+import t from 'tap';
+import { openRepository } from 'git-amalgam';
+import { repoOf } from '../support/graphs.js';
+import { inMemory } from '../support/memory.js';
+import { NEEDS_OLD_FORMATS, Repo, ROOT, team, temporaryFolder } from '../support/sandbox.js';
+
+const LIBRARY = JSON.stringify(`${ROOT}/dist/index.js`);
+
+/** A repository whose remote's `ssh` writes its process id and then hangs. */
+function withHungRemote() {
+  const { bob } = team();
+  bob.write('.git/ssh', '#!/bin/sh\necho $$ >"$0-pid"; exec sleep 600\n', 0o755);
+  bob.git('config', 'core.sshCommand', bob.path('.git/ssh'));
+  bob.sh('git config amalgam.remoteTimeout 600; git remote set-url origin example.invalid:r');
+  return bob;
+}
+
+async function until(condition) {
+  while (!condition()) await sleep(20);
+}
+
+t.test('a relative dir stays where it was on opening', async (t) => {
+  const { ann, bob, C } = team();
+  t.teardown(process.chdir.bind(process, process.cwd()));
+  process.chdir(ann.dir);
+  const options = { dir: '.' };
+  const api = await openRepository(options);
+  process.chdir(bob.dir);
+  options.dir = bob.dir;
+  await api.setTag('v1');
+  t.same([ann.id('v1'), bob.id('v1')], [C, null]);
+});
+
+for (const [format, ending] of [
+  ['cjs', 'cjs'],
+  ['esm', 'mjs'],
+]) {
+  t.test(`bundled as ${format}, with no package beside it`, async (t) => {
+    const { ann, bob, C } = team();
+    const outfile = `${temporaryFolder()}/dist/program.${ending}`;
+    const contents = `import { openRepository } from ${LIBRARY};
+      openRepository({ dir: '.', backend: process.argv[2] }).then(async (repository) => {
+        if (process.argv[3]) await repository.setTag(process.argv[3]);
+        console.log(await repository.tags().then(({ length }) => length));
+      });`;
+    const bundle = (options) =>
+      buildSync({
+        stdin: { contents, resolveDir: ROOT },
+        ...{ bundle: true, platform: 'node', format, outfile, logLevel: 'silent', ...options },
+      });
+    t.same(bundle().warnings, []);
+    bob.sh('git amalgam uninstall; rm -rf .git/amalgam');
+    t.match(bob.run('node', [outfile, 'git', 'v1']), { status: 0, text: /^1\n$/ });
+    t.equal(bob.id('v1'), C);
+
+    ann.sh('git amalgam tags set v2; git push -q');
+    bob.git('pull', '-q', '--no-edit');
+    t.match(bob.read('.gittags'), /(?=[^]* v1\n)(?=[^]* v2\n)/, 'its merge driver runs from PATH');
+
+    if (NEEDS_OLD_FORMATS.skip) return;
+    // isomorphic-git has CommonJS dependencies, for which an ESM bundle must define `require`.
+    const js = `import { createRequire as R } from 'node:module'; const require = R(import.meta.url);`;
+    if (format === 'esm') {
+      t.match(
+        bob.run('node', [outfile, 'isomorphic-git']).stderr,
+        /createRequire[^]*'unsupported'/,
+      );
+      bundle({ banner: { js } });
+    }
+    t.match(bob.run('node', [outfile, 'isomorphic-git']), { status: 0, text: /^2\n$/ });
+  });
+}
+
+t.test('waiting for a remote adds no handler to the host, and can be aborted', async (t) => {
+  const bob = withHungRemote();
+  const added = [];
+  const note = (event) => added.push(event);
+  process.on('newListener', note).on('warning', note);
+  added.length = 0;
+  const stop = new AbortController();
+  const api = await bob.open({ signal: stop.signal });
+  await Promise.all(Array.from({ length: 12 }, () => api.count('all()')));
+  const checked = api.checkTags();
+  await until(() => bob.read('.git/ssh-pid'));
+  stop.abort('enough');
+  await t.rejects(checked, { code: 'aborted', cause: 'enough' });
+  const pid = bob.read('.git/ssh-pid').trim();
+  await until(() => !/^[^Z]/.test(bob.run('ps', ['-o', 'stat=', '-p', pid]).stdout.trim()));
+  process.off('newListener', note).off('warning', note);
+  t.same(added, []);
+  await t.rejects(api.tags(), { code: 'aborted' }, "the repository's signal stops every call");
+});
+
+t.test('a signal that is aborted already changes nothing', async (t) => {
+  const { bob } = team();
+  const api = await bob.open();
+  const options = { signal: AbortSignal.abort() };
+  const before = bob.refs();
+  for (const call of [
+    () => bob.open(options),
+    () => api.setTag('v1', options),
+    () => api.bisectMark('bad', undefined, options),
+    () => api.checkPush({ remote: 'origin', refs: [], ...options }),
+    ...['status', 'syncTags', 'update', 'snapshot'].map((name) => () => api[name](options)),
+    ...['select', 'count', 'log', 'heads'].map((name) => () => api[name]('main', options)),
+  ]) {
+    await t.rejects(call(), { code: 'aborted' });
+  }
+  t.equal(bob.refs(), before);
+});
+
+t.test('an abort lets a change that has begun finish', async (t) => {
+  const { bob, C } = team();
+  const hook = '#!/bin/sh\n: >.git/begun; until [ -e .git/aborted ]; do sleep 0.02; done\n';
+  bob.write('.git/hooks/pre-commit', hook, 0o755);
+  const stop = new AbortController();
+  const change = (await bob.open()).setTag('v1', { signal: stop.signal });
+  await until(() => bob.read('.git/begun') !== null);
+  stop.abort();
+  bob.write('.git/aborted', '');
+  t.match(await change, { id: C });
+  t.same([bob.id('v1'), bob.git('status', '--short')], [C, '']);
+});
+
+t.test('an aborted bisection takes no verdict from the test that was cut short', async (t) => {
+  const { bob, A, C } = team();
+  bob.git('bisect', 'start', C, A);
+  const api = await bob.open();
+  for (const answer of ['bad', new Promise(() => {})]) {
+    const stop = new AbortController();
+    const run = api.bisectRun(() => (stop.abort(), answer), { signal: stop.signal });
+    await t.rejects(run, { code: 'aborted' });
+    t.same(await api.select('bisect(bad)'), [C]);
+  }
+});
+
+t.test('a timer can abort a walk on memfs, which never waits', NEEDS_OLD_FORMATS, async (t) => {
+  const { repo } = repoOf(Array.from({ length: 3000 }, (_, i) => (i ? [i - 1] : [])));
+  const memory = inMemory(repo);
+  const api = await repo.open({ fs: memory });
+  await t.rejects(api.count('all()', { signal: AbortSignal.timeout(1) }), { code: 'aborted' });
+  t.equal(await api.count('all()'), 3000, 'and leaves no half of an index');
+});
+
+for (const [backend, needs] of [
+  ['git', {}],
+  ['isomorphic-git', NEEDS_OLD_FORMATS],
+]) {
+  t.test(`in pre-receive, ${backend} sees the pushed objects`, needs, async (t) => {
+    const { remote, ann, bob, C } = team();
+    const program = `import { readFileSync } from 'node:fs';
+      import { openRepository } from ${LIBRARY};
+      const [before, after] = readFileSync(0, 'utf8').split(' ');
+      const repository = await openRepository({ dir: '.', backend: '${backend}' });
+      const pushed = await repository.log(after + ' % ' + before);
+      const other = await openRepository({ dir: '${bob.dir}' });
+      await other.setTag('from-the-hook', { local: true, force: true });
+      const isThere = await other.select(after).then(() => true, () => false);
+      console.log('saw', pushed.map(({ subject }) => subject).join(), isThere);
+      process.exitCode = pushed[0].subject === 'unwanted' ? 1 : 0;`;
+    remote.write('check.mjs', program);
+    remote.write('hooks/pre-receive', '#!/bin/sh\nexec node check.mjs\n', 0o755);
+    ann.commit('unwanted');
+    t.match(ann.tryGit('push'), { status: 1, stderr: /saw unwanted false/ });
+    t.equal(bob.id('from-the-hook'), C, 'another repository is not in quarantine');
+    t.equal(await (await remote.open({ backend })).count('all()'), 3, 'a refusal leaves no trace');
+
+    // This time they wait as a pack.
+    remote.git('config', 'receive.unpackLimit', '1');
+    ann.git('commit', '-q', '--amend', '--allow-empty', '-m', 'wanted');
+    t.match(ann.tryGit('push'), { status: 0, stderr: /saw wanted false/ });
+  });
+}
+
+t.test("GIT_DIR and its kin don't lead the library elsewhere", async (t) => {
+  const { ann, bob, C } = team();
+  const env = { GIT_DIR: ann.path('.git'), GIT_WORK_TREE: ann.dir, GIT_INDEX_FILE: 'elsewhere' };
+  const input = `import { openRepository } from ${LIBRARY};
+    await (await openRepository({ dir: '${bob.dir}' })).setTag('v1');`;
+  new Repo(ann.dir, env).must('node', ['--input-type=module'], { input });
+  t.same([ann.id('v1'), bob.id('v1'), fs.existsSync(bob.path('elsewhere'))], [null, C, false]);
+});

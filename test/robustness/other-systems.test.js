@@ -1,0 +1,116 @@
+// Other settings of Git, and what Windows does differently, as far as Linux can stand in for it.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import * as disk from 'node:fs';
+import { posix, win32 } from 'node:path';
+import t from 'tap';
+import { endProcessTree } from '../../dist/git/executable/process-tree.js';
+import { Files } from '../../dist/git/files.js';
+import { openBackend } from '../../dist/git/open.js';
+import { pathBelow, resolvePath } from '../../dist/git/paths.js';
+import { Repo, team, temporaryFolder } from '../support/sandbox.js';
+
+function pretendWindows(t) {
+  t.intercept(process, 'platform', { value: 'win32' });
+}
+
+function failing(code) {
+  return () => {
+    throw Object.assign(new Error(code), { code });
+  };
+}
+
+t.test('safe.bareRepository=explicit', async (t) => {
+  const { remote } = team((ann) => ann.git('tag', 'v1'));
+  const home = new Repo(temporaryFolder());
+  home.write('config', '[safe]\nbareRepository = explicit\n');
+  const env = { GIT_CONFIG_GLOBAL: home.path('config') };
+  const listed = { status: 0, stdout: /v1/ };
+  t.match(home.with(env).tryAmalgam('-C', remote.dir, 'tags'), listed);
+  t.match(remote.with({ ...env, GIT_DIR: '.' }).tryAmalgam('tags'), listed);
+  const unnamed = remote.with(env).tryAmalgam('tags');
+  t.match(
+    unnamed,
+    { status: 3, stderr: /safe.bareRepository/ },
+    'one that is not named is refused',
+  );
+
+  Object.assign(process.env, env);
+  t.teardown(() => delete process.env.GIT_CONFIG_GLOBAL);
+  t.equal(await (await remote.open()).count('all()'), 3);
+});
+
+t.test('Git in German', async (t) => {
+  const german = { LC_ALL: 'C.UTF-8', LANGUAGE: 'de' };
+  const outside = new Repo(temporaryFolder(), german);
+  if (!/Kein Git-Repository/.test(outside.tryGit('status').stderr)) {
+    return t.pass('this Git has no German', { skip: true });
+  }
+  t.match(outside.tryAmalgam('tags').stderr, /^error: not a Git repository/);
+
+  const repo = Repo.init();
+  const [, lost] = [repo.commit('base'), repo.commit('lost')];
+  const mine = repo.commit('mine');
+  repo.git('switch', '-q', '--detach', 'HEAD~2');
+  const theirs = repo.commit('theirs');
+  repo.remove(`.git/objects/${lost.slice(0, 2)}/${lost.slice(2)}`);
+  Object.assign(process.env, german);
+  t.teardown(() => Object.assign(process.env, { LC_ALL: 'C', LANGUAGE: '' }));
+  const { backend } = await openBackend({ dir: repo.dir });
+  await t.rejects(backend.mergeBase(mine, theirs), { code: 'unreadable' }, 'is not unrelated');
+});
+
+t.test('paths on Windows', async (t) => {
+  t.equal(resolvePath('C:/work/project', '..\\other\\.git', win32), 'C:/work/other/.git');
+  t.equal(resolvePath('C:/work', 'D:\\hooks', win32), 'D:/hooks');
+  for (const [path, below] of [
+    ['c:\\WORK\\src\\api', 'src/api'],
+    ['C:/work/', ''],
+    ['C:/work/..hooks', '..hooks'],
+    ['C:/workshop', undefined],
+    ['C:/', undefined],
+    ['D:/work/src', undefined],
+    ['//server/share/work', undefined],
+  ]) {
+    t.equal(pathBelow('C:/work', path, win32), below, path);
+  }
+  t.equal(pathBelow('/work', '/work/a\\b', posix), 'a\\b', 'elsewhere a backslash is a letter');
+});
+
+t.test('a file system without hard links', async (t) => {
+  const folder = new Repo(temporaryFolder());
+  folder.write('hook', 'text', 0o750);
+  disk.symlinkSync('hook', folder.path('link'));
+  const files = new Files({ ...disk, linkSync: failing('EPERM') });
+  for (const name of ['hook', 'link']) files.linkOrCopy(folder.path(name), folder.path(`${name}2`));
+  t.same([folder.read('hook2'), disk.statSync(folder.path('hook2')).mode & 0o777], ['text', 0o750]);
+  t.equal(disk.readlinkSync(folder.path('link2')), 'hook');
+  t.throws(() => new Files().linkOrCopy(folder.path('hook'), folder.path('link')), {
+    code: 'EEXIST',
+  });
+});
+
+t.test('renaming over a file that is open', async (t) => {
+  const folder = new Repo(temporaryFolder());
+  const heldFor = (tries) => {
+    const renameSync = (...args) => (tries-- > 0 ? failing('EPERM')() : disk.renameSync(...args));
+    return new Files({ ...disk, renameSync });
+  };
+  t.throws(() => heldFor(1).write(folder.path('file'), 'new'), { code: 'EPERM' }, 'not on Linux');
+  pretendWindows(t);
+  heldFor(3).write(folder.path('file'), 'new');
+  t.throws(() => heldFor(Infinity).write(folder.path('file'), 'newer'), { code: 'EPERM' });
+  t.same([disk.readdirSync(folder.dir), folder.read('file')], [['file'], 'new']);
+});
+
+t.test('ending a child without process groups', async (t) => {
+  pretendWindows(t);
+  const child = spawn('sleep', ['600']);
+  const calls = [];
+  endProcessTree(child, false, (command, args) => {
+    calls.push([command, ...args].join(' '));
+    return spawn(`${temporaryFolder()}/no-taskkill`);
+  });
+  t.same(await once(child, 'exit'), [null, 'SIGTERM'], 'even if taskkill fails');
+  t.same(calls, [`taskkill /pid ${child.pid} /t /f`]);
+});

@@ -1,0 +1,104 @@
+import childProcess from 'node:child_process';
+import { syncBuiltinESMExports } from 'node:module';
+import t from 'tap';
+import { bisectSearch, bisectSets, CommitSet, Dag, resolveTag } from 'git-amalgam/model';
+import { NINETEEN, repoOf } from './support/graphs.js';
+import { inMemory } from './support/memory.js';
+import { NEEDS_OLD_FORMATS, Repo, ZERO } from './support/sandbox.js';
+
+let processes = 0;
+const { spawn } = childProcess;
+childProcess.spawn = (...args) => (processes++, spawn(...args));
+syncBuiltinESMExports();
+
+const { repo, ids } = repoOf(NINETEEN);
+repo.git('tag', 'v1', ids[1]);
+repo.git('switch', '-q', 'head17');
+const older = repo.commit('Tag', { '.gittags': `${ids[1]} v1\n` });
+repo.git('switch', '-q', 'main');
+const newer = repo
+  .with({ GIT_COMMITTER_DATE: '2090-01-01T00:00:00Z' })
+  .commit('Move the tag', { '.gittags': `${ids[1]} v1\n${ids[2]} v1\n` });
+repo.git('bisect', 'start', '--no-checkout', ids[17], ids[5]);
+
+for (const [name, needs, optionsFor] of [
+  ['on disk', {}, () => ({})],
+  ['on memfs', NEEDS_OLD_FORMATS, () => ({ fs: inMemory(repo) })],
+]) {
+  t.test(`the model runs on a snapshot ${name}`, needs, async (t) => {
+    const api = await repo.open(optionsFor());
+    const { dag, idOf, commitOf, select, tagFiles, claims, bisectMarks } = await api.snapshot();
+    t.type(dag, Dag);
+    t.same(
+      ids.map((id) => [...dag.parentsOf(commitOf(id))].map(idOf)),
+      NINETEEN.map((parents) => parents.map((i) => ids[i])),
+    );
+    t.same(
+      [ZERO, ids[3].slice(0, 12), `${ids[3]}00`, 'main', ''].map(commitOf),
+      Array(5).fill(undefined),
+    );
+
+    const marks = await bisectMarks();
+    const status = await api.bisect();
+    t.equal(idOf(bisectSearch(dag, marks).next), status.next);
+    t.same([...bisectSets(dag, marks).ignored()].map(idOf), await api.select('bisect(ignored)'));
+    t.same(
+      (await tagFiles()).map(({ head, file }) => [head, file.tags.get('v1').values]),
+      [
+        [newer, [ids[1], ids[2]]],
+        [older, [ids[1]]],
+      ],
+    );
+    t.match(resolveTag(await claims('v1')), { status: 'ok', live: [ids[2]], obsolete: [ids[1]] });
+    t.strictSame((await claims('v1'))[0], { kind: 'file', value: ids[2], history: [ids[1]] });
+    t.same(await claims('nope'), []);
+
+    const revsets = ['::main', 'heads(all())', `${ids[3].slice(0, 9)}::main~2`, 'tag()', '.'];
+    const expected = await Promise.all(revsets.map(api.select));
+    processes = 0;
+    const sets = await Promise.all(revsets.map((revset) => select(revset)));
+    t.equal(processes, 0, 'graph queries start no process');
+    t.type(sets[0], CommitSet);
+    t.same(
+      sets.map((set) => [...set].map(idOf)),
+      expected,
+    );
+    t.same([...(await select('desc("Move")'))].map(idOf), [newer]);
+
+    (await select('bisect(good)')).add(commitOf(newer));
+    (await tagFiles())[0].file.tags.clear();
+    t.equal((await select('bisect(good)')).count(), 1, "what it hands out is the caller's own");
+    t.equal((await tagFiles())[0].file.tags.size, 1);
+
+    for (const commit of [-1, dag.size, 1.5, ids[0]])
+      t.throws(() => idOf(commit), { code: 'usage' });
+    t.throws(() => commitOf(0), { code: 'usage', message: /^id must be a string/ });
+    await t.rejects(select(), { code: 'usage', message: /^revset must be/ });
+    await t.rejects(claims(1), { code: 'usage', message: /^name must be/ });
+    await t.rejects(select('('), { code: 'bad-revset' });
+    await t.rejects(select('all()', { signal: AbortSignal.abort() }), { code: 'aborted' });
+  });
+}
+
+t.test('a snapshot stays as it was taken', async (t) => {
+  const copy = repo.copy();
+  const api = await copy.open();
+  const stop = new AbortController();
+  const snapshot = await api.snapshot({ signal: stop.signal });
+  stop.abort();
+  copy.sh(`git bisect reset; git tag -f v1 ${ids[4]}; git tag late`);
+  const later = copy.commit('Later');
+  await api.tags();
+  t.same([...(await snapshot.select('main and desc(Move)'))].map(snapshot.idOf), [newer]);
+  t.equal(snapshot.commitOf(later), undefined);
+  await t.rejects(snapshot.select(later), { code: 'unknown-name' });
+  t.same(await snapshot.claims('late'), []);
+  t.same(resolveTag(await snapshot.claims('v1')).live, [ids[2]]);
+  t.equal((await snapshot.bisectMarks()).good.count(), 1);
+});
+
+t.test('a snapshot of an empty repository', async (t) => {
+  const { dag, select, tagFiles, bisectMarks } = await (await Repo.init().open()).snapshot();
+  t.same([dag.size, [...(await select('all()'))], await tagFiles()], [0, [], []]);
+  t.equal(bisectSearch(dag, await bisectMarks()).state, 'waiting');
+});
