@@ -1,0 +1,40 @@
+// The stamp by which the launcher knows, without Node, that a merge brings no news of tags.
+// `tags_are_quiet` in hooks/quiet reads it. Its lines are:
+//
+//   the launcher's sum of the settings and the tag refs
+//   the journal's size, HEAD's commit, and the time at which the stamp expires or 0
+//   each kind of merge or pull that has been checked in this state, between < and >
+//   `<id> <ref>` for each branch and remote-tracking branch
+import { tryFiles } from '../../git/files.js';
+import { ownPath } from '../../git/layout.js';
+import { BRANCHES, REMOTE_BRANCHES } from '../../git/refs.js';
+import { unique } from '../../model/collections.js';
+import type { Session } from '../session.js';
+
+const DAY_SECONDS = 86_400;
+const MAX_OCCASIONS = 8;
+
+/**
+ * For a hook whose tag check has finished, after the journal's last write. `expires` has the check
+ * repeated in a day even if nothing changes.
+ */
+export function noteTagsQuiet(session: Session, { expires }: { expires: boolean }): void {
+  const { AMALGAM_STATE: state, AMALGAM_OCCASION: occasion } = process.env;
+  const { backend, refs, hook } = session;
+  if (hook === undefined || state === undefined || occasion === undefined) return;
+  const { files } = backend;
+  const path = ownPath(backend, 'cache/quiet');
+  tryFiles(() => {
+    const journalSize = files.stat(ownPath(backend, 'journal'))?.size ?? 0;
+    const [oldState, facts = '', checked = ''] = files.readText(path)?.split('\n', 3) ?? [];
+    const isSameState = oldState === state && parseInt(facts) === journalSize;
+    const earlier = (isSameState && checked.match(/<[^<>]*>/g)) || [];
+    const occasions = unique([`<${occasion}>`, ...earlier]).slice(0, MAX_OCCASIONS);
+    const until = expires ? Math.floor(Date.now() / 1000) + DAY_SECONDS : 0;
+    let text = `${state}\n${journalSize} ${refs.head.id} ${until}\n${occasions.join('')}\n`;
+    for (const prefix of [BRANCHES, REMOTE_BRANCHES]) {
+      refs.under(prefix).forEach(({ object }, name) => (text += `${object} ${prefix}${name}\n`));
+    }
+    files.write(path, text);
+  });
+}
