@@ -22,8 +22,8 @@ for (const { name } of (await repository.tags()).slice(-5)) {
 // Marks are plain sets, so a bisection can be imagined where none is in progress.
 let marks: BisectMarks = await snapshot.bisectMarks();
 if (marks.bad.isEmpty()) {
-  console.log('if HEAD were bad, and the last tag before it good:');
-  const good = await snapshot.select('max(tag() and (::HEAD - HEAD))');
+  console.log('if HEAD were bad, and the last tag or root before it good:');
+  const good = await snapshot.select('max((tag() or roots(all())) and (::HEAD - HEAD))');
   marks = { good, bad: await snapshot.select('HEAD'), skip: dag.setOf() };
 }
 const sets = bisectSets(dag, marks);

@@ -27,7 +27,7 @@ t.test('snapshot.ts runs the model on a real repository', async (t) => {
   t.same(outputOfTypeScript('snapshot', repo.dir).split('\n'), [
     `commits: 7; heads: ${repo.id().slice(0, 7)}`,
     `v1 is at ${ids[2].slice(0, 7)}, and was at ${ids[1].slice(0, 7)} (claims: 2)`,
-    'if HEAD were bad, and the last tag before it good:',
+    'if HEAD were bad, and the last tag or root before it good:',
     'untested: 2; ignored: 1',
   ]);
 });

@@ -100,5 +100,5 @@ t.test('a snapshot stays as it was taken', async (t) => {
 t.test('a snapshot of an empty repository', async (t) => {
   const { dag, select, tagFiles, bisectMarks } = await (await Repo.init().open()).snapshot();
   t.same([dag.size, [...(await select('all()'))], await tagFiles()], [0, [], []]);
-  t.equal(bisectSearch(dag, await bisectMarks()).state, 'waiting');
+  t.equal(bisectSearch(dag, await bisectMarks()).state, 'idle');
 });
