@@ -66,6 +66,7 @@ export type {
 export type { Rejection } from './api/record/rejection.js';
 export type { RejectionReason } from './model/record-rule.js';
 
+export type { CommitSample } from './api/heads/commit-sample.js';
 export type { HeadInfo, HeadsReport } from './api/heads/report.js';
 export type { UpdateOptions, UpdateResult } from './api/heads/update.js';
 

@@ -136,6 +136,9 @@ export const METHODS: Methods = {
       options: optionsOf<'update'>({
         ...CALL_FIELDS,
         rev: text,
+        from: word,
+        onto: text,
+        undo: boolean,
         check: boolean,
         clean: boolean,
         merge: boolean,

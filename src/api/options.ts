@@ -14,6 +14,13 @@ import {
   type Fields,
 } from './argument-checks.js';
 
+declare global {
+  /** Lets these types compile in a program that has neither the DOM's nor Node's. */
+  interface AbortSignal {
+    readonly aborted: boolean;
+  }
+}
+
 export interface CallOptions {
   /** Stops the call, which then rejects with the code `aborted`. */
   signal?: AbortSignal | undefined;

@@ -33,7 +33,7 @@ export interface Repository {
   checkTags(options?: CheckOptions & RemoteOptions): Promise<TagCheck>;
   syncTags(options?: SyncOptions & RemoteOptions): Promise<SyncResult>;
   importTags(options?: ImportOptions & CallOptions): Promise<ImportResult>;
-  /** What `pre-push` decides. */
+  /** What `pre-push` decides of tags. */
   checkPush(push: Push & RemoteOptions): Promise<PushVerdict>;
   recordTags(options?: RecordOptions & RemoteOptions): Promise<RecordResult>;
 

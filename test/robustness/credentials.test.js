@@ -7,7 +7,7 @@ import t from 'tap';
 import { Config } from '../../dist/git/config.js';
 import { sshInBatchMode } from '../../dist/git/executable/no-prompts.js';
 import { serveOverHttp } from '../support/http.js';
-import { CLI, team, ZERO } from '../support/sandbox.js';
+import { CLI, team, temporaryFolder, ZERO } from '../support/sandbox.js';
 
 const PASSWORD = "it's secret";
 const server = await serveOverHttp(t, { password: PASSWORD });
@@ -77,12 +77,14 @@ function isRunning(repo, pid) {
   return /^[^Z]/.test(repo.run('ps', ['-o', 'stat=', '-p', pid]).stdout.trim());
 }
 
-t.test('a typed command asks at the terminal, however long that takes', async (t) => {
+t.test('a typed command asks at the terminal once, however long that takes', async (t) => {
   const { ann, bob, B } = overHttp();
-  ann.sh(`git tag -f v1 ${B}; git push -q origin +v1`);
+  ann.sh(`git commit -qm D --allow-empty; git tag -fam new v1 ${B}; git push -q origin main +v1`);
   bob.git('config', 'amalgam.remoteTimeout', '0.001');
-  t.match(await atTerminal(bob, 'git amalgam tags sync'), { status: 0, screen: /Password for/ });
-  t.equal(bob.id('v1'), B);
+  const temporary = temporaryFolder();
+  const { status, screen } = await atTerminal(bob, `TMPDIR=${temporary} git amalgam tags sync`);
+  t.same([status, screen.match(/Password for/g).length, bob.id('v1^{}')], [0, 1, B]);
+  await until(() => readdirSync(temporary).length === 0);
 });
 
 t.test('at a terminal, a hook, install and the library ask nothing', async (t) => {

@@ -13,6 +13,7 @@ import { rewriteUrl, unreachable, withoutCredentials } from '../remotes.js';
 import type { FailedLogins } from './failed-logins.js';
 import { settingsEnv } from './git-settings.js';
 import { sshInBatchMode, withoutPrompts } from './no-prompts.js';
+import { passwordCacheSettings } from './password-cache.js';
 import { remoteComplaint, type RunOptions, type RunResult } from './run-result.js';
 
 export interface LoginOptions extends HttpOptions {
@@ -93,14 +94,17 @@ export class Login {
 
   private async run(conversation: Conversation, url: string): Promise<RunResult> {
     const { signal } = this.options;
-    const headers = settingsEnv(this.env, this.headerSettings(url));
+    const settings = this.headerSettings(url);
     if (this.mayPrompt && (await isAtTerminal())) {
+      const wouldAskAgain = /^https?:/.test(url) && !this.config.get('credential.helper');
+      if (wouldAskAgain) settings.push(...(await passwordCacheSettings()));
+      const env = settingsEnv(this.env, settings);
       // Two prompts at once could not be told apart.
-      const turn = this.lastAtTerminal.then(() => conversation.run({ env: headers, signal }));
+      const turn = this.lastAtTerminal.then(() => conversation.run({ env, signal }));
       this.lastAtTerminal = turn.catch(() => undefined);
       return turn;
     }
-    const env = { ...this.unattendedEnv(), ...headers };
+    const env = { ...this.unattendedEnv(), ...settingsEnv(this.env, settings) };
     return conversation.run({ env, signal, timeLimitSeconds: conversation.seconds });
   }
 
@@ -143,10 +147,13 @@ export class Login {
   /** All that a user would change to let a hook in. An agent's socket differs at each login. */
   private means(): string {
     const { env, config } = this;
-    const helpers = ['', ...config.subsections('credential').map((url) => `.${url}`)].map((scope) =>
-      config.all(`credential${scope}.helper`),
-    );
-    return JSON.stringify([withoutPrompts(env, config), helpers, Boolean(env.SSH_AUTH_SOCK)]);
+    const hasAgent = Boolean(env.SSH_AUTH_SOCK);
+    return JSON.stringify([withoutPrompts(env, config), this.credentialHelpers(), hasAgent]);
+  }
+
+  private credentialHelpers(): string[] {
+    const scopes = ['', ...this.config.subsections('credential').map((url) => `.${url}`)];
+    return scopes.flatMap((scope) => this.config.all(`credential${scope}.helper`));
   }
 }
 

@@ -26,16 +26,23 @@ export function endProcessTree(child: ChildProcess, leadsGroup: boolean, spawn: 
   }
 }
 
-/**
- * A child in a group of its own hears no Ctrl-C, and a library must not add signal handlers to its
- * host. So a shell reads a pipe from this process, and ends the group if the pipe closes first.
- */
+/** A child in a group of its own hears no Ctrl-C, and would outlive this process. */
 export function endWithThisProcess(child: ChildProcess, spawn: Spawn): void {
   if (child.pid === undefined) return;
-  const watcher = spawn('/bin/sh', ['-c', 'read -r _; kill -s TERM -- "-$0"', String(child.pid)], {
+  const watcher = onEndOfThisProcess('kill -s TERM -- "-$0"', String(child.pid), spawn);
+  child.on('close', () => watcher.kill('SIGKILL'));
+}
+
+/**
+ * Runs `script`, with `word` as its `$0`, however this process ends. A library must not add signal
+ * handlers to its host, so a shell waits for a pipe from this process to close.
+ */
+export function onEndOfThisProcess(script: string, word: string, spawn: Spawn): ChildProcess {
+  const watcher = spawn('/bin/sh', ['-c', `read -r _; ${script}`, word], {
+    cwd: '/',
     stdio: ['pipe', 'ignore', 'ignore'],
     detached: true,
   });
-  watcher.on('error', () => undefined);
-  child.on('close', () => watcher.kill('SIGKILL'));
+  watcher.on('error', () => undefined).unref();
+  return watcher;
 }
