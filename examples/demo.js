@@ -1,7 +1,7 @@
 // The three things that git-amalgam is for, with real Git in a temporary folder.
-import { clonesOfOneRemote, heading, historyWithSideBranch } from './playground.js';
+import { clonesOfOneRemote, heading, historyWithSideBranch, shellIn } from './playground.js';
 
-const [first, second, fork] = clonesOfOneRemote('first', 'second', 'fork');
+const [first, second, fork, plain] = clonesOfOneRemote('first', 'second', 'fork', 'plain');
 first.quietly('git amalgam install');
 second.show('git amalgam install');
 
@@ -15,6 +15,13 @@ heading("Tags with a history: a stale clone can't roll a tag back");
 first.show('git tag -f v1 && git push -q --force origin v1');
 second.show('git push --force --tags', 1);
 second.show('git amalgam tags sync');
+
+heading('A server: even a clone that has only Git is stopped');
+shellIn('origin.git').show('git amalgam install --server');
+plain.quietly('git fetch -q --force --tags');
+first.show('git push -q origin :v1');
+plain.show('git push --tags', 1);
+plain.show('git tag -d v1');
 
 heading('Bisect sets: queries on a plain git bisect');
 historyWithSideBranch(first);

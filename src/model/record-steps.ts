@@ -1,6 +1,16 @@
-// What a server adds to the record, and when a tag file counts as a decision.
+// What is added to the record, and when a tag file counts as a decision.
 import { commonPrefixLength } from './collections.js';
-import { followedBy, isRecorded, liveValue, type TagPast, type TagTarget } from './record-rule.js';
+import type { RecordEntry } from './record-format.js';
+import {
+  followedBy,
+  isRecorded,
+  liveValue,
+  valueOf,
+  type TagPast,
+  type TagTarget,
+} from './record-rule.js';
+import { valuesIn, type TagFile } from './tag-file.js';
+import { REMOVED } from './tag-value.js';
 
 /** One tag of a push. Null stands for no ref. */
 export interface TagMove {
@@ -21,7 +31,7 @@ export function stepsToRecord(
   const isMissing = (target: TagTarget | null): boolean =>
     target === null
       ? pushed?.to?.object === current?.object && !isRecorded(past, current)
-      : !past.targets.some(({ object }) => object === target.object);
+      : !hasHeld(past, target);
   const passed = (pushed ? [pushed.from, pushed.to] : []).filter(
     (target) => target?.object !== current?.object && isMissing(target),
   );
@@ -31,6 +41,14 @@ export function stepsToRecord(
     known = followedBy(known, target);
     return isNews;
   });
+}
+
+/** A line that was written by hand stands for any tag object of its commit. */
+function hasHeld({ values, targets }: TagPast, { object, peeled }: TagTarget): boolean {
+  const held = targets.filter((target) => target.peeled === peeled);
+  return held.length > 0
+    ? held.some((target) => target.object === object)
+    : values.includes(peeled);
 }
 
 /**
@@ -49,4 +67,24 @@ export function decidesAnew(
     values.slice(0, -1).includes(liveValue(past)) &&
     !onServer.some((known) => commonPrefixLength(known, values) === values.length)
   );
+}
+
+/**
+ * The first entries of a record, with the history that the team's tag file already has. It is
+ * taken only for names on which the file and the remote agree, removed ones among them.
+ */
+export function withHistoryOf(
+  file: TagFile | undefined,
+  entries: readonly RecordEntry[],
+): RecordEntry[] {
+  const named = new Set(entries.map(({ name }) => name));
+  const removed = [...(file?.tags ?? [])]
+    .filter(([name, { values }]) => !named.has(name) && values.at(-1) === REMOVED)
+    .map(([name]) => ({ name, target: null }));
+  return [...entries, ...removed].map((entry) => {
+    const values = valuesIn(file, entry.name);
+    return values.at(-1) === valueOf(entry.target)
+      ? { ...entry, before: values.slice(0, -1) }
+      : entry;
+  });
 }

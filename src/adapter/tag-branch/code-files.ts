@@ -1,4 +1,6 @@
 import { BRANCHES, TAG_BRANCH, type RefTarget } from '../../git/refs.js';
+import type { RecordEntry } from '../../model/record-format.js';
+import { withHistoryOf } from '../../model/record-steps.js';
 import { parseTagFile, type TagFile } from '../../model/tag-file.js';
 import type { Session } from '../session.js';
 import { readVersions, sizeError, tagFilePath, versionsAt } from '../tags/tag-files.js';
@@ -16,4 +18,14 @@ export async function tagFilesAt(session: Session, commits: readonly string[]): 
   const versions = (await versionsAt(session, commits, path)).filter((v) => !sizeError(v, path));
   const contents = await readVersions(session, versions, path);
   return contents.map((content) => parseTagFile(content));
+}
+
+/** What to start the record with, given the tip of the default branch. */
+export async function firstEntries(
+  session: Session,
+  defaultTip: string | null,
+  entries: readonly RecordEntry[],
+): Promise<RecordEntry[]> {
+  const [file] = await tagFilesAt(session, defaultTip === null ? [] : [defaultTip]);
+  return withHistoryOf(file, entries);
 }

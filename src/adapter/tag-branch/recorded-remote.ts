@@ -1,8 +1,12 @@
 import type { RemoteListing } from '../../git/backend.js';
 import { pushAtomically, pushUrlsOf, type RefPush } from '../../git/executable/push.js';
-import { commitsInCommon, remoteRefsMatching } from '../../git/executable/remote-objects.js';
+import {
+  commitsInCommon,
+  remoteRefsMatching,
+  unshallow,
+} from '../../git/executable/remote-objects.js';
 import type { GitRunner } from '../../git/executable/runner.js';
-import { requireGit } from '../../git/layout.js';
+import { isShallow, requireGit } from '../../git/layout.js';
 import { REMOTE_BRANCHES, TAG_BRANCH } from '../../git/refs.js';
 import {
   addressOf,
@@ -16,7 +20,6 @@ import {
 import { unique } from '../../model/collections.js';
 import { AmalgamError, usageError } from '../../model/errors.js';
 import { didYouMean } from '../../model/wording.js';
-import { countOnly } from '../ancestry.js';
 import type { Session } from '../session.js';
 import { TAG_BRANCH_REF } from './read.js';
 
@@ -97,47 +100,21 @@ export class RecordedRemote {
     return (copies.size === 1 ? [...copies.values()][0] : copies.get(copyOf('origin')))?.object;
   }
 
-  /**
-   * Those of the commits that the remote still has, which are then here too. That this clone has
-   * one proves nothing: pushing it could undo a purge.
-   */
-  async obtain(commits: readonly string[], listing: RemoteListing): Promise<Set<string>> {
-    const { backend } = this.session;
-    const advertised = unique([...listing.refs.values()].map(({ peeled }) => peeled));
-    const proofs = [...advertised];
-    const unproved = async (ids: readonly string[]): Promise<string[]> => {
-      const missing = new Set(await this.missingAmong(ids));
-      const left = [];
-      for (const id of ids) {
-        if (missing.has(id) || (await countOnly(backend, id, proofs, 1)) > 0) left.push(id);
-      }
-      return left;
-    };
-    const fetches = (ids: string[]): Promise<boolean> =>
-      this.fetch(ids).then(
-        () => true,
-        (error: unknown) => {
-          if (error instanceof AmalgamError && error.code === 'remote-unreachable') return false;
-          throw error;
-        },
-      );
-
-    const missing = await this.missingAmong(commits);
-    if (await fetches(missing)) proofs.push(...missing);
-    else for (const id of missing) if (await fetches([id])) proofs.push(id);
-    let left = await unproved(unique(commits));
-    const absent = new Set(await this.missingAmong(left));
-    const here = left.filter((id) => !absent.has(id));
-    if (here.length > 0)
-      proofs.push(...(await commitsInCommon(this.git, this.target, here, this.seconds)));
-    left = await unproved(left);
-    // An older server gives out only what its refs point at, with their history.
-    if (left.length > 0) await this.fetch(advertised);
-    const gone = new Set(await unproved(left));
-    return new Set(commits.filter((id) => !gone.has(id)));
+  /** Those of our commits, or their ancestors, that the remote says it has too. */
+  async inCommon(commits: readonly string[]): Promise<string[]> {
+    return commits.length === 0
+      ? []
+      : commitsInCommon(this.git, this.target, commits, this.seconds);
   }
 
-  private async missingAmong(ids: readonly string[]): Promise<string[]> {
+  /** Fetches the commits with all of their ancestors, even into a shallow clone. */
+  fetchHistory(commits: readonly string[]): Promise<void> {
+    return isShallow(this.session.backend)
+      ? unshallow(this.git, this.target, commits, this.seconds)
+      : this.fetch(commits);
+  }
+
+  async missingAmong(ids: readonly string[]): Promise<string[]> {
     const distinct = unique(ids);
     const found = await this.session.backend.peel(distinct);
     return distinct.filter((_, i) => found[i] === null);

@@ -40,9 +40,14 @@ export async function commitDecisions(
     if (id === undefined) throw missingObject(object);
     return { name, target: { object, peeled: id }, before };
   });
-  const ident = await userIdent(requireGit(backend, 'write the tag branch'));
+  const author = await ownIdent(session);
   const record = await readRecord(session, tip, names);
-  return commitEntries(session, { tip, record, entries, message, ident });
+  return commitEntries(session, { tip, record, entries, message, author });
+}
+
+/** Null where Git has not been told who the user is, as in many CI jobs. */
+export function ownIdent({ backend }: Session): Promise<string | null> {
+  return userIdent(requireGit(backend, 'write the tag branch'));
 }
 
 export interface RecordCommit {
@@ -51,13 +56,16 @@ export interface RecordCommit {
   record: TagRecord;
   entries: readonly RecordEntry[];
   message: string;
-  ident?: string | null;
+  /** Who changed the tags, where that is known. */
+  author?: string | null;
+  committer?: string | null;
 }
 
 /** Writes the commit after `tip`, and returns its id. No ref moves. */
 export async function commitEntries(session: Session, commit: RecordCommit): Promise<string> {
   const { backend } = session;
-  const { tip, record, entries, message, ident } = commit;
+  const { tip, record, entries, message } = commit;
+  const author = commit.author ?? identOf(NOBODY);
   const git = requireGit(backend, 'write the tag branch');
   const files = record.filesWith(entries, backend.layout.idLength);
   let tagObjects = entries.flatMap(({ target }) =>
@@ -69,5 +77,11 @@ export async function commitEntries(session: Session, commit: RecordCommit): Pro
     tagObjects.forEach((id, i) => files.set(copyPath(id), contents[i]));
     tagObjects = unique(contents.map(taggedObject).flatMap(({ id, isTag }) => (isTag ? [id] : [])));
   }
-  return writeCommit(git, { parent: tip, files, message, ident: ident ?? identOf(NOBODY) });
+  return writeCommit(git, {
+    parent: tip,
+    files,
+    message,
+    author,
+    committer: commit.committer ?? author,
+  });
 }

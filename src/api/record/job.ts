@@ -1,9 +1,10 @@
 // `tags record`: keeps the record of a remote that runs no hooks of ours, from any clone of it.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Session } from '../../adapter/session.js';
+import { firstEntries } from '../../adapter/tag-branch/code-files.js';
 import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import { RecordedRemote } from '../../adapter/tag-branch/recorded-remote.js';
-import { commitEntries } from '../../adapter/tag-branch/write.js';
+import { commitEntries, ownIdent } from '../../adapter/tag-branch/write.js';
 import type { RemoteListing } from '../../git/backend.js';
 import { TAG_BRANCH } from '../../git/refs.js';
 import { AmalgamError, refusal, type Hint } from '../../model/errors.js';
@@ -158,7 +159,7 @@ class Job {
   }
 
   /** Appends what the record takes, and returns the branch's tip. The push is never forced. */
-  private async publish({ tip, base, record, taken }: Look): Promise<string> {
+  private async publish({ listing, tip, base, record, taken }: Look): Promise<string> {
     const { session, remote } = this;
     let next = base;
     if (next === null || taken.length > 0) {
@@ -168,7 +169,10 @@ class Job {
         ),
       );
       const message = recordMessage(base === null ? 'Start with' : 'Record', taken);
-      next = await commitEntries(session, { tip: base, record, entries: taken, message });
+      const entries = base === null ? await firstEntries(session, listing.head, taken) : taken;
+      // A host may take only commits by people whom it knows.
+      const committer = await ownIdent(session);
+      next = await commitEntries(session, { tip: base, record, entries, message, committer });
     }
     const failure = next === tip ? null : await remote.push([{ ref: TAG_BRANCH_REF, to: next }]);
     if (failure !== null) throw refusal(`can't push ${TAG_BRANCH} to ${remote.label}: ${failure}`);
@@ -179,11 +183,24 @@ class Job {
     const { remote, repair } = this.options;
     const tags = ['git', 'amalgam', 'tags'];
     const where = remote === undefined ? [] : [`--remote=${this.remote.label}`];
-    const operands = [...(name.startsWith('-') ? ['--'] : []), name, ...(id === null ? [] : [id])];
+    const operand = name.startsWith('-') ? ['--', name] : [name];
     const decide = id === null ? ['remove'] : ['set', '-f'];
     return [
-      ...(repair ? [] : [hint('to put it right', [...tags, 'record', '--repair', ...where])]),
-      hint('to keep the change instead', [...tags, ...decide, '--push', ...where, ...operands]),
+      repair
+        ? hint(
+            'to see where it has been',
+            ['git', 'fetch', '--quiet', '--no-tags', this.remote.label],
+            [...tags, 'history', ...where, ...operand],
+          )
+        : hint('to put it right', [...tags, 'record', '--repair', ...where]),
+      hint('to keep the change instead', [
+        ...tags,
+        ...decide,
+        '--push',
+        ...where,
+        ...operand,
+        ...(id === null ? [] : [id]),
+      ]),
     ];
   }
 }

@@ -17,12 +17,13 @@ export function takeHint(tags: readonly RefusedTag[]): Hint {
       : [],
   );
   const dropped = tags.filter((tag) => !isKept(tag)).map(({ name }) => name);
-  const fetched = tags.filter(isKept).map(({ name }) => `+${TAGS}${name}:${TAGS}${name}`);
+  // By its id, so that a remote of that name which is another repository can't give another value.
+  const fetched = tags.filter(isKept).map(({ name, held }) => `+${held}:${TAGS}${name}`);
   return hint(
     fetched.length > 0 ? "to take the server's" : 'to drop yours',
     ...copies,
-    ...(dropped.length > 0 ? [['git', 'tag', '-d', ...operands(dropped)]] : []),
     ...(fetched.length > 0 ? [['git', 'fetch', '--no-tags', ASSUMED_REMOTE, ...fetched]] : []),
+    ...(dropped.length > 0 ? [['git', 'tag', '-d', ...operands(dropped)]] : []),
   );
 }
 

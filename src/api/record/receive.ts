@@ -1,6 +1,6 @@
 // Keeps the record on a server. What its refs hold is taken as fact, however it got there.
 import type { Session } from '../../adapter/session.js';
-import { codeTips, tagFilesAt } from '../../adapter/tag-branch/code-files.js';
+import { codeTips, firstEntries, tagFilesAt } from '../../adapter/tag-branch/code-files.js';
 import { readRecord, TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import { ServerRefs, targetsOf } from '../../adapter/tag-branch/server-refs.js';
 import { commitEntries } from '../../adapter/tag-branch/write.js';
@@ -99,7 +99,8 @@ async function writeNews(
   let { tip } = refs;
   if (tip === null || found.length > 0) {
     const message = recordMessage(tip === null ? 'Start with' : 'Catch up with', found);
-    tip = await commitEntries(session, { tip, record, entries: found, message });
+    const entries = tip === null ? await firstEntries(session, session.refs.head.id, found) : found;
+    tip = await commitEntries(session, { tip, record, entries, message });
     if (pushed.size > 0) record = await readRecord(session, tip, [...pushed.keys()]);
   }
   // Another push's hook may have found these tags first, and could not say whose they were.
@@ -111,7 +112,7 @@ async function writeNews(
       record,
       entries: await outranking(session, push, record, own),
       message: recordMessage('Record', changes, notesOn(push)),
-      ident: push.pusher === null ? null : identOf(push.pusher),
+      author: push.pusher === null ? null : identOf(push.pusher),
     });
   }
   return { tip, recorded: found.length + own.length };

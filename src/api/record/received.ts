@@ -1,6 +1,7 @@
 // A push as a server's hooks are told of it.
 import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import { TAGS } from '../../git/refs.js';
+import { compare } from '../../model/collections.js';
 import { compileGlob } from '../../model/tag-names.js';
 
 export interface ReceivedRef {
@@ -27,7 +28,8 @@ export const INSIST_OPTION = 'amalgam.insist=';
 export function changedTags({ refs }: ReceivedPush): ReceivedTag[] {
   return refs
     .filter(({ ref, from, to }) => ref.startsWith(TAGS) && from !== to)
-    .map((change) => ({ ...change, name: change.ref.slice(TAGS.length) }));
+    .map((change) => ({ ...change, name: change.ref.slice(TAGS.length) }))
+    .sort((a, b) => compare(a.name, b.name));
 }
 
 export function tagBranchChange({ refs }: ReceivedPush): ReceivedRef | undefined {

@@ -1,4 +1,5 @@
 import type { Session } from '../../adapter/session.js';
+import { obtainCommits } from '../../adapter/tag-branch/obtain.js';
 import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import type { RecordedRemote } from '../../adapter/tag-branch/recorded-remote.js';
 import { restoreTagObject } from '../../adapter/tag-branch/restore.js';
@@ -21,15 +22,13 @@ export async function prepareRepairs(
   { listing, tip }: { listing: RemoteListing; tip: string | null },
   rejections: readonly Rejection[],
 ): Promise<Obstacles> {
-  const commits = await remote.obtain(
-    rejections.flatMap(({ live }) => live.id ?? []),
-    listing,
-  );
+  const commits = rejections.flatMap(({ live }) => live.id ?? []);
+  const gone = await obtainCommits(session, remote, listing, commits);
   const obstacles: Obstacles = new Map();
   for (const { name, live } of rejections) {
     const { id, object } = live;
     if (id === null || object === null || tip === null) continue;
-    if (!commits.has(id)) {
+    if (gone.has(id)) {
       obstacles.set(name, `commit ${shortId(id)} is gone from ${remote.label}`);
     } else if (object !== id && !(await restoreTagObject(session, tip, object))) {
       obstacles.set(

@@ -2,7 +2,10 @@
 import { decodeBytes } from '../../model/bytes.js';
 import { isObjectId } from '../../model/tag-value.js';
 import { parseRefListing, type RefTarget } from '../refs.js';
+import { unreachable } from '../remotes.js';
+import { asLines } from './objects.js';
 import { attemptOnRemote } from './remote.js';
+import { remoteComplaint } from './run-result.js';
 import type { GitRunner } from './runner.js';
 
 /**
@@ -35,4 +38,17 @@ export async function remoteRefsMatching(
     seconds,
   );
   return parseRefListing(decodeBytes(stdout));
+}
+
+/** Fetches the whole history of the commits into a shallow clone. No ref moves. */
+export async function unshallow(
+  git: GitRunner,
+  remote: string,
+  commits: readonly string[],
+  seconds: number,
+): Promise<void> {
+  const flags = ['--unshallow', '--no-tags', '--no-write-fetch-head', '--no-recurse-submodules'];
+  const args = ['fetch', '--quiet', ...flags, '--stdin', '--', remote];
+  const result = await attemptOnRemote(git, remote, args, seconds, asLines(commits));
+  if (result.status !== 0) throw unreachable(remote, remoteComplaint(result));
 }

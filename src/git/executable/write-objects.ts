@@ -12,16 +12,17 @@ export interface NewCommit {
   /** What differs from the parent. */
   files: ReadonlyMap<string, Uint8Array>;
   message: string;
-  /** As Git writes it: `Name <address> seconds zone`. */
-  ident: string;
+  /** Both as Git writes them: `Name <address> seconds zone`. */
+  author: string;
+  committer: string;
 }
 
 /** Writes objects only: no ref, index or work tree changes, and no hook runs. */
 export async function writeCommit(git: GitRunner, commit: NewCommit): Promise<string> {
-  const { parent, files, message, ident } = commit;
+  const { parent, files, message, author, committer } = commit;
   const data = (bytes: Uint8Array): (string | Uint8Array)[] => [`data ${bytes.length}\n`, bytes];
   const stream = [
-    `commit ${UNWRITTEN_REF}\nmark :1\ncommitter ${ident}\n`,
+    `commit ${UNWRITTEN_REF}\nmark :1\nauthor ${author}\ncommitter ${committer}\n`,
     ...data(encodeBytes(`${message.trimEnd()}\n`)),
     parent === null ? '' : `from ${parent}\n`,
     ...[...files].flatMap(([path, content]) => [
