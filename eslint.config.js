@@ -13,6 +13,8 @@ const LAYERS_ABOVE = {
   model: ['cli', 'hooks', 'api', 'adapter', 'revset', 'git'],
 };
 const PURE_LAYERS = ['model', 'revset'];
+// The library runs inside other programs, whose process it must leave alone.
+const HOST_PROPERTIES = ['exit', 'exitCode', 'stdout', 'stderr', 'on', 'once', 'chdir'];
 
 function layerRules(layer, above) {
   const isPure = PURE_LAYERS.includes(layer);
@@ -36,7 +38,7 @@ function layerRules(layer, above) {
         { selector: `ImportExpression[source.value=/${upward}/]`, message },
       ],
       'no-restricted-globals': ['error', 'console', ...(isPure ? ['process', 'Buffer'] : [])],
-      'no-restricted-properties': ['error', ...['exit', 'stdout', 'stderr'].map(onlyCli)],
+      'no-restricted-properties': ['error', ...HOST_PROPERTIES.map(onlyCli)],
     },
   };
 }

@@ -95,6 +95,8 @@ t.test('a snapshot stays as it was taken', async (t) => {
   t.same(await snapshot.claims('late'), []);
   t.same(resolveTag(await snapshot.claims('v1')).live, [ids[2]]);
   t.equal((await snapshot.bisectMarks()).good.count(), 1);
+  copy.remove('.');
+  await t.rejects(snapshot.select('file(gone)'), { code: 'not-a-repository' });
 });
 
 t.test('a snapshot of an empty repository', async (t) => {

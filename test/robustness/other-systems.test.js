@@ -8,7 +8,7 @@ import { endProcessTree } from '../../dist/git/executable/process-tree.js';
 import { Files } from '../../dist/git/files.js';
 import { openBackend } from '../../dist/git/open.js';
 import { pathBelow, resolvePath } from '../../dist/git/paths.js';
-import { Repo, team, temporaryFolder } from '../support/sandbox.js';
+import { hintsIn, Repo, team, temporaryFolder } from '../support/sandbox.js';
 
 function pretendWindows(t) {
   t.intercept(process, 'platform', { value: 'win32' });
@@ -34,6 +34,7 @@ t.test('safe.bareRepository=explicit', async (t) => {
     { status: 3, stderr: /safe.bareRepository/ },
     'one that is not named is refused',
   );
+  t.match(remote.with(env).run('sh', ['-c', hintsIn(unnamed.stderr)[0]]), { status: 0 });
 
   Object.assign(process.env, env);
   t.teardown(() => delete process.env.GIT_CONFIG_GLOBAL);

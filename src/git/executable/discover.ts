@@ -1,5 +1,6 @@
 import { decodeBytes } from '../../model/bytes.js';
 import { AmalgamError } from '../../model/errors.js';
+import { hint } from '../../model/wording.js';
 import type { Backend, Layout } from '../backend.js';
 import type { Cancellation } from '../cancellation.js';
 import type { Config } from '../config.js';
@@ -119,7 +120,13 @@ async function askLayout(git: GitRunner, files: Files): Promise<Layout> {
     '--show-cdup',
   ]);
   if (/not a git repository/.test(result.stderr)) throw notARepository(git.cwd);
-  if (result.status !== 0) throw new AmalgamError('unreadable', gitComplaint(result));
+  if (result.status !== 0) {
+    const isUnnamedBare = result.stderr.includes('safe.bareRepository');
+    const named = hint('if you trust it, name it', ['git', 'amalgam', '-C', git.cwd]);
+    throw new AmalgamError('unreadable', gitComplaint(result), {
+      hints: isUnnamedBare ? [named] : [],
+    });
+  }
   const [format, inside, gitDir, commonDir, prefix, up] = decodeBytes(result.stdout).split('\n');
   const here = files.realPath(git.cwd);
   return {

@@ -100,7 +100,9 @@ export class Login {
       if (wouldAskAgain) settings.push(...(await passwordCacheSettings()));
       const env = settingsEnv(this.env, settings);
       // Two prompts at once could not be told apart.
-      const turn = this.lastAtTerminal.then(() => conversation.run({ env, signal }));
+      const turn = this.lastAtTerminal.then(() =>
+        conversation.run({ env, signal, atTerminal: true }),
+      );
       this.lastAtTerminal = turn.catch(() => undefined);
       return turn;
     }

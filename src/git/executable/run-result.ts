@@ -9,6 +9,8 @@ export interface RunOptions {
   timeLimitSeconds?: number;
   /** Keeps Ctrl-C from Git, which can leave a lock behind. For what is brief and never prompts. */
   uninterruptible?: boolean;
+  /** Git may prompt, so on Windows it must share our console. */
+  atTerminal?: boolean;
   /** Stops Git even after the call has begun to change the repository. */
   signal?: AbortSignal;
   /** The code of the error if Git fails. */

@@ -1,4 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { decodeBytes, encodeBytes } from '../../model/bytes.js';
 import { AmalgamError, errorCode, toAmalgamError, type ErrorCode } from '../../model/errors.js';
 import { abortedBy, Cancellation, onAbort, throwIfAborted } from '../cancellation.js';
@@ -72,7 +73,7 @@ export class GitRunner {
       env: options.env ? { ...this.env, ...options.env } : this.env,
       stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
       detached,
-      windowsHide: true,
+      windowsHide: !options.atTerminal,
     });
     if (detached && isLimited) endWithThisProcess(child, spawn);
     // Git may exit before it has read everything, and its status says why.
@@ -102,7 +103,7 @@ export class GitRunner {
       }, timeLimitSeconds * 1000);
     });
     try {
-      return await Promise.race([resultOf(child, onLines), givenUp]);
+      return await Promise.race([resultOf(child, this.cwd, onLines), givenUp]);
     } finally {
       clearTimeout(timer);
       unlisten();
@@ -110,7 +111,11 @@ export class GitRunner {
   }
 }
 
-function resultOf(child: ChildProcess, onLines: RunOptions['onLines']): Promise<RunResult> {
+function resultOf(
+  child: ChildProcess,
+  cwd: string,
+  onLines: RunOptions['onLines'],
+): Promise<RunResult> {
   return new Promise((resolve, reject) => {
     const stdout: Buffer[] = [];
     const stderr: Buffer[] = [];
@@ -135,10 +140,7 @@ function resultOf(child: ChildProcess, onLines: RunOptions['onLines']): Promise<
       }
     });
     child.stderr?.on('data', (chunk: Buffer) => stderr.push(chunk));
-    child.on('error', (cause) => {
-      const message = errorCode(cause) === 'ENOENT' ? 'git is not on PATH' : cause.message;
-      reject(new AmalgamError('unsupported', message, { cause }));
-    });
+    child.on('error', (cause) => reject(notStarted(cause, cwd)));
     child.on('close', (status, signal) =>
       resolve({
         status: stopped ? 0 : (status ?? 128),
@@ -148,4 +150,12 @@ function resultOf(child: ChildProcess, onLines: RunOptions['onLines']): Promise<
       }),
     );
   });
+}
+
+function notStarted(cause: Error, cwd: string): AmalgamError {
+  if (errorCode(cause) !== 'ENOENT') return toAmalgamError(cause);
+  // Node gives the same error for a missing folder as for a missing program.
+  return existsSync(cwd)
+    ? new AmalgamError('unsupported', 'git is not on PATH', { cause })
+    : new AmalgamError('not-a-repository', `no such folder: ${cwd}`);
 }
