@@ -23,7 +23,7 @@ function makeStale() {
     'moved',
     setup.ann.commit('never fetched by bob'),
   );
-  setup.ann.git('push', '-q', 'origin', '+moved', ':gone');
+  setup.ann.git('push', '-q', 'origin', 'main:ahead', '+moved', ':gone');
   return setup;
 }
 
@@ -199,7 +199,11 @@ t.test('a thousand tags at once', async (t) => {
   t.match(ann.tryGit('push', '-q', '--tags'), QUIET);
   bob.git('fetch', '-q');
   setAll(remote, B);
-  t.equal(bob.tryGit('push', '--force', '--tags').stderr.match(/is obsolete/g).length, 1000);
+  const { stderr } = bob.tryGit('push', '--force', '--tags');
+  t.match(stderr, /each of 1000 tags is obsolete here/);
+  t.ok(stderr.split('\n').length <= 25);
+  bob.sh(hintsIn(stderr)[0]);
+  t.equal(bob.refs('refs/tags'), remote.refs('refs/tags'), 'one command mends them all');
 });
 
 t.test("a fresh stale ref is caught by the remote's tag file alone", async (t) => {

@@ -31,7 +31,7 @@ t.test('tags reads the file at every head, whichever is tipmost', async (t) => {
       },
       { name: 'foo', status: 'ok', id: C, live: [C], obsolete: [A, B].sort(), local: null },
       { name: 'gone', status: 'removed', id: null, live: [ZERO], obsolete: [A], local: null },
-    ].map((tag) => ({ ...tag, missing: false, validRef: true }));
+    ].map((tag) => ({ ...tag, missing: false, validRef: true, remotes: {} }));
     t.strictSame(repo.json('tags'), expected);
     t.strictSame(repo.json('--backend', 'isomorphic-git', 'tags'), expected);
     t.notMatch(repo.amalgam('tags'), 'gone');

@@ -1,7 +1,7 @@
-import { resolve } from 'node:path';
 import { AmalgamError, usageError } from '../model/errors.js';
 import type { Backend } from './backend.js';
 import type { Config } from './config.js';
+import { resolvePath } from './paths.js';
 import { BRANCHES, REMOTE_BRANCHES, TAGS } from './refs.js';
 
 export const TRACKED_TAGS = 'refs/amalgam/remotes/';
@@ -11,6 +11,7 @@ const DEFAULT_TIME_LIMIT = 20;
 export interface Remote {
   name: string;
   url: string;
+  /** Where its pushes go, after `pushurl` and `pushInsteadOf`. */
   pushUrls: string[];
   refspecs: string[];
   /** The folder under `TRACKED_TAGS` that Git fetches its tags to. It outlives a rename. */
@@ -31,12 +32,18 @@ export function listRemotes(config: Config): Remote[] {
     const [url, ...moreUrls] = config.all(`remote.${name}.url`);
     if (url === undefined) return [];
     const refspecs = config.all(`remote.${name}.fetch`);
-    const pushUrls = config.all(`remote.${name}.pushurl`);
     const tagFolder = refspecs.map((spec) => TRACKING_REFSPEC.exec(spec)?.[1]).find(Boolean);
     return [
-      { name, url, refspecs, tagFolder, pushUrls: pushUrls.length ? pushUrls : [url, ...moreUrls] },
+      { name, url, refspecs, tagFolder, pushUrls: pushUrlsOf(config, name, [url, ...moreUrls]) },
     ];
   });
+}
+
+function pushUrlsOf(config: Config, name: string, urls: string[]): string[] {
+  const explicit = config.all(`remote.${name}.pushurl`);
+  if (explicit.length > 0) return explicit;
+  const rewritten = urls.flatMap((url) => rewriteBy(config, 'pushInsteadOf', url) ?? []);
+  return rewritten.length > 0 ? rewritten : urls;
 }
 
 /** The current branch's remote, else `origin`, else the only one. */
@@ -96,29 +103,46 @@ export function unreachable(url: string, cause: string): AmalgamError {
 
 /** A URL after the user's `insteadOf` rules. */
 export function rewriteUrl(config: Config, url: string): string {
+  return rewriteBy(config, 'insteadOf', url) ?? url;
+}
+
+function rewriteBy(config: Config, key: string, url: string): string | undefined {
   let best = { from: '', to: '' };
   for (const to of config.subsections('url')) {
-    for (const from of config.all(`url.${to}.insteadOf`)) {
+    for (const from of config.all(`url.${to}.${key}`)) {
       if (url.startsWith(from) && from.length > best.from.length) best = { from, to };
     }
   }
-  return best.to + url.slice(best.from.length);
+  return best.from === '' ? undefined : best.to + url.slice(best.from.length);
 }
 
 /** The folder that a URL names, if it is on this file system. */
 export function localPathOf({ files, layout }: Backend, url: string): string | undefined {
-  const path = url.replace(/^file:\/\//, '');
-  if (/^[^/]{2,}:/.test(path)) return undefined;
-  return files.realPath(resolve(layout.workTree ?? layout.gitDir, path));
+  const path = pathInUrl(url);
+  return path && files.realPath(resolvePath(layout.workTree ?? layout.gitDir, path));
 }
 
-/** One spelling for all the URLs of a repository: no scheme, user, port or `.git`. */
+/** Undefined for the URL of a host. */
+export function pathInUrl(url: string, platform: string = process.platform): string | undefined {
+  if (!url.startsWith('file://')) return /^[^/\\]{2,}:/.test(url) ? undefined : url;
+  const escapes = /(%[0-9a-f]{2})+/gi;
+  const path = url
+    .replace(/^file:\/\/(localhost(?=\/))?/, '')
+    .replace(escapes, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
+  return platform === 'win32' ? path.replace(/^\/(?=[a-z]:)/i, '') : path;
+}
+
+const USUAL_PORTS: Record<string, string> = { http: '80', https: '443', ssh: '22', git: '9418' };
+
+/** One spelling for all the URLs of a repository: no scheme, user, usual port or `.git`. */
 export function addressOf(backend: Backend, config: Config, url: string): string {
   const rewritten = rewriteUrl(config, url);
+  const full = /^([\w+.-]+):\/\/(?:[^/]*@)?([^/]*?)(?::(\d*))?(\/.*)?$/s.exec(rewritten);
+  const [, scheme = '', host, port, path = ''] = full ?? [];
   const address =
     localPathOf(backend, rewritten) ??
-    rewritten
-      .replace(/^[\w+.-]+:\/\/(?:[^/@]*@)?([^/]*?)(?::\d+)?\//, '$1/')
-      .replace(/^(?:[^/@]*@)?([^/:]*):\/?/, '$1/');
+    (full
+      ? `${host}${port && port !== USUAL_PORTS[scheme] ? `:${port}` : ''}${path}`
+      : rewritten.replace(/^(?:[^/@]*@)?([^/:]*):\/?/, '$1/'));
   return address.replace(/\/*(?:\.git)?\/*$/, '');
 }

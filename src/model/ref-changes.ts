@@ -1,19 +1,21 @@
 // Turns the state of one tag ref, and its reflog, into what is new to the journal.
+import type { Step } from './ref-steps.js';
 import { cursorAfter, isEarlier, positionOf, type ReflogEntry } from './reflog.js';
-import type { Step } from './ref-history.js';
-import { REMOVED, toTagValue } from './tag-value.js';
+import { NULL_ID, toTagValue } from './tag-value.js';
 
-/** All that the journal says of one tag in one place. */
-export interface RefMemory {
-  steps: Step[];
+/** The reason in the reflog when one of our commands copies a value into a local tag. */
+export const SYNC_REASON = 'amalgam tags sync';
+
+/** How a ref in this clone stood when it was last read. */
+export interface RefState {
+  /** Unpeeled; the null id if there was no ref. */
   object: string;
+  /** How far its reflog has been read. */
   cursor: string | undefined;
-  /** The last word came from the remote itself, so its tracking ref may be behind. */
-  asked: boolean;
 }
 
 export interface RefChange {
-  /** Unpeeled. */
+  /** Unpeeled; the null id for a deletion. */
   object: string;
   how: Step['how'];
   entry?: ReflogEntry;
@@ -31,20 +33,21 @@ export function fetchCommandOf(entry: ReflogEntry | undefined): string | undefin
   return FETCHED.exec(entry?.message ?? '')?.[1];
 }
 
+/** Whether a person chose the value. "push" is someone else's push into this repository. */
+export function isByHand({ how, entry }: RefChange): boolean {
+  return how === 'set' && entry?.message !== SYNC_REASON && entry?.message !== 'push';
+}
+
 /** `logs` are successive reflogs of the ref: Git deletes a log with its ref. */
 export function newsOf(
-  memory: RefMemory,
+  state: RefState,
   logs: readonly (readonly ReflogEntry[])[],
   current: string | undefined,
 ): RefNews {
   const changes: RefChange[] = [];
-  let { object, cursor, asked } = memory;
+  let { object, cursor } = state;
   const moveTo = (next: string, how: Step['how'], entry?: ReflogEntry): void => {
-    // When the remote's own word is newer than its tracking ref, it was we who deleted that.
-    const isOurCorrection = next === REMOVED && asked;
-    if (next !== object)
-      changes.push({ object: next, how: isOurCorrection ? 'asked' : how, entry });
-    asked &&= next === object || isOurCorrection;
+    if (next !== object) changes.push({ object: next, how, entry });
     object = next;
   };
   for (const log of logs) {
@@ -55,13 +58,16 @@ export function newsOf(
     });
     cursor = cursorAfter(log) ?? cursor;
   }
-  moveTo(current ?? REMOVED, 'seen');
+  moveTo(current ?? NULL_ID, 'seen');
   return { changes, cursor: current === undefined ? undefined : cursor };
 }
 
 function howOf(entry: ReflogEntry): Step['how'] {
   if (entry.message === 'update by push') return 'push';
-  return fetchCommandOf(entry) === undefined ? 'set' : 'fetch';
+  const command = fetchCommandOf(entry);
+  if (command === undefined) return 'set';
+  // The user has seen nothing of what our own fetch brings.
+  return / --refmap= .*--stdin /.test(command) ? 'asked' : 'fetch';
 }
 
 /**
@@ -74,6 +80,5 @@ export function valueLostToDeletion(
 ): RefChange | undefined {
   const created = local[0]?.how === 'set' ? local[0].entry : undefined;
   if (!created) return undefined;
-  const cameEarlier = (entry: ReflogEntry): boolean => isEarlier(entry, created);
-  return remote.findLast(({ how, entry }) => how === 'fetch' && entry && cameEarlier(entry));
+  return remote.findLast(({ how, entry }) => how === 'fetch' && entry && isEarlier(entry, created));
 }

@@ -1,38 +1,30 @@
+// Turns the steps of a tag in this clone, and on one remote, into two claims for the tag rule.
+//
+// A ref's claim is its value and the values before it, starting from "absent" (0). Take a tag
+// that both sides have at A. Three things can happen next:
+//
+//     1. They move it.     2. I move it.       3. They move it, I take that and move it back.
+//        here    0 A          here    0 A B       here    0 A B A
+//        remote  0 A B        remote  0 A         remote  0 A B
+//                                                             ^ the two last agreed here
+//
+// In 1 the remote knows my value and I don't know its own, so mine is obsolete. 2 is the reverse.
+// In 3 each knows the other's, so we count moves since the two last agreed: one here, none there.
+// Mine wins. Earlier moves don't count, because we may have seen more of them on one side.
+//
+// If they remove the tag instead (remote: 0 A 0), mine is obsolete as in 1. But if I then tag A
+// again by hand, my tag is fresh: set after I last saw it on the remote. `onTopOf` makes such a
+// tag win, as if I had taken their value first.
+import { inOrder, isSameTag, type Step } from './ref-steps.js';
 import type { Claim } from './tag-rule.js';
 import { REMOVED } from './tag-value.js';
-
-/**
- * How a ref came to hold a value: `set` in this clone, by a `fetch` or a `push`, `seen` with no
- * reflog to say, `asked` of the remote itself, or `decided` by `tags set --local`.
- */
-export const STEP_KINDS = ['set', 'fetch', 'push', 'seen', 'asked', 'decided'] as const;
-
-/** One value that this clone saw a tag hold, here or on a remote. */
-export interface Step {
-  /** Null when what we knew of a remote no longer holds, because its URL has changed. */
-  value: string | null;
-  how: (typeof STEP_KINDS)[number];
-  /** Steps of a later run happened later. */
-  run: number;
-  time: number;
-  who?: string | undefined;
-  /** For `decided`: the other values known then, and the longest history of a tag file. */
-  replaces?: string[] | undefined;
-  overrules?: number | undefined;
-}
 
 export interface RefClaims {
   local: Claim | null;
   remote: Claim | null;
 }
 
-/**
- * The claims of this clone's tag and of one remote's. With `pushed`, the local claim is that
- * value on top of this clone's history.
- *
- * Moves count only from when the two last agreed: earlier ones are settled, and this clone may
- * have seen more of them on one side than on the other.
- */
+/** With `pushed`, the local claim is that value on top of this clone's history. */
 export function refClaims(
   localSteps: readonly Step[],
   remoteSteps: readonly Step[],
@@ -40,6 +32,7 @@ export function refClaims(
 ): RefClaims {
   const local = [REMOVED];
   const remote = [REMOVED];
+  /** Values that the local ref never held, but that this clone pushed or overruled. */
   const alsoKnown = new Set<string>();
   let agreed = { local: 0, remote: 0 };
   const move = (values: string[], value: string): void => {
@@ -69,7 +62,6 @@ export function refClaims(
 
   const value = local[local.length - 1];
   const hasLocalClaim = value !== REMOVED || last?.how === 'decided';
-  const hasRemoteClaim = remote.length > 1 && remoteSteps.at(-1)?.value !== null;
   return {
     local: hasLocalClaim
       ? {
@@ -80,43 +72,46 @@ export function refClaims(
           overrules: last?.overrules,
         }
       : null,
-    remote: hasRemoteClaim
-      ? {
-          kind: 'ref',
-          value: remote[remote.length - 1],
-          history: remote.slice(0, -1),
-          agreedAt: agreed.remote,
-        }
-      : null,
+    remote:
+      remote.length > 1
+        ? {
+            kind: 'ref',
+            value: remote[remote.length - 1],
+            history: remote.slice(0, -1),
+            agreedAt: agreed.remote,
+          }
+        : null,
   };
 }
 
-/**
- * Interleaves the two sides. Reflogs count in whole seconds, so within a run cause goes before
- * time: a value is on the remote before it is fetched, and here before it is pushed.
- */
-function* inOrder(
-  local: readonly Step[],
-  remote: readonly Step[],
-): Generator<['local' | 'remote', Step]> {
-  const key = (step: Step): string => `${step.run} ${step.value}`;
-  const lastPositions = (steps: readonly Step[]): Map<string, number> =>
-    new Map(steps.map((step, position) => [key(step), position]));
-  const [lastHere, lastThere] = [lastPositions(local), lastPositions(remote)];
-  let [l, r] = [0, 0];
-  const isLocalNext = (): boolean => {
-    const [here, there] = [local[l], remote[r]];
-    if (here.run !== there.run) return here.run < there.run;
-    if (here.how === 'fetch') {
-      return remote[r - 1]?.value === here.value || (lastThere.get(key(here)) ?? -1) < r;
-    }
-    if (there.how === 'push') {
-      return local[l - 1]?.value !== there.value && (lastHere.get(key(there)) ?? -1) >= l;
-    }
-    return here.time < there.time || there.how === 'asked';
-  };
-  while (l < local.length || r < remote.length) {
-    if (r === remote.length || (l < local.length && isLocalNext())) yield ['local', local[l++]];
-    else yield ['remote', remote[r++]];
+export interface FreshTag {
+  step: Step;
+  /** The remote's value as this clone last saw it before the tag was set. */
+  seenBefore: string | undefined;
+}
+
+/** The local tag, if it was set by hand and has not been seen on the remote since. */
+export function freshTag(
+  localSteps: readonly Step[],
+  remoteSteps: readonly Step[],
+): FreshTag | undefined {
+  const step = localSteps.at(-1);
+  if (!step?.byHand || step.value === REMOVED) return undefined;
+  let seenBefore: string | undefined;
+  let isSet = false;
+  for (const [side, other] of inOrder(localSteps, remoteSteps)) {
+    if (side === 'local') isSet = other === step;
+    else if (!isSet) seenBefore = other.value ?? undefined;
+    else if (isSameTag(other, step)) return undefined;
   }
+  return { step, seenBefore };
+}
+
+/** The claims, as if the local ref had taken each of `known` and then the remote's value. */
+export function onTopOf(local: Claim, remote: Claim | null, known: readonly string[]): RefClaims {
+  const history = [...local.history, ...known, ...(remote ? [remote.value] : [])];
+  return {
+    local: { ...local, history, agreedAt: history.length - 1 },
+    remote: remote && { ...remote, agreedAt: remote.history.length },
+  };
 }

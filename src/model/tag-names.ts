@@ -60,6 +60,12 @@ function literalsIn(glob: string): number {
   return glob.replace(/\[[^\]]*\]|\{[^}]*\}/g, '.').replace(/[*?]/g, '').length;
 }
 
+/** Whether a name reads like one that is meant to move, such as `nightly` or `v1`. */
+export function looksFloating(name: string): boolean {
+  const words = 'nightly|latest|stable|staging|prod|production|edge|canary|dev|next|deployed';
+  return new RegExp(`^v\\d+$|(^|[-/_])(${words})$`, 'i').test(name);
+}
+
 /** Such as `v1.2.3` or `pkg@1.2.3`: package caches never forget what it first named. */
 export function endsInWholeVersion(name: string): boolean {
   return /(?:^|[^\d.])\d+\.\d+\.\d+$/.test(name);

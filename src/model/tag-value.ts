@@ -3,6 +3,9 @@ import { hasRawBytes } from './bytes.js';
 /** The value of a removed tag, whatever the length of the repository's ids. */
 export const REMOVED = '0'.repeat(40);
 
+/** What Git writes where there is no ref, in reflogs and in a hook's input. */
+export const NULL_ID = REMOVED;
+
 export function isObjectId(text: string): boolean {
   return /^(?:[0-9a-f]{40}|[0-9a-f]{64})$/.test(text);
 }

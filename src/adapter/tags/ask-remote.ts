@@ -1,46 +1,125 @@
+// Asks a remote for its tags, and records what it says. Only this can tell that a tag is gone.
 import type { RefUpdate, RemoteListing } from '../../git/backend.js';
 import { commitsAmong } from '../../git/commits.js';
-import type { Journal, JournalRecord } from './journal.js';
-import { JsonCache } from '../json-cache.js';
-import { refsUnder, TAGS, type RefTarget } from '../../git/refs.js';
+import { BRANCHES, refsUnder, TAG_BRANCH, TAGS, type RefTarget } from '../../git/refs.js';
 import { remoteTimeLimit } from '../../git/remotes.js';
-import { isObjectId, REMOVED } from '../../model/tag-value.js';
+import { AmalgamError } from '../../model/errors.js';
+import { freshTag } from '../../model/ref-history.js';
+import { objectOf, type Step } from '../../model/ref-steps.js';
+import { isObjectId, NULL_ID, REMOVED } from '../../model/tag-value.js';
+import { JsonCache } from '../json-cache.js';
 import type { Session } from '../session.js';
-import { now, observeTags, trackingPrefix } from './observe.js';
-import type { Place } from './remotes.js';
+import { now, type Journal, type TagRecord } from './journal.js';
+import { observeTags } from './observe.js';
+import { Offers } from './offers.js';
+import { introduction, trackingPrefix, type TagRemote } from './remotes.js';
+import { tryUpdateRefs } from './tidy.js';
 
 const TIPS_CACHE = 'remote-tips';
+/** Fetching commits may take this many times as long as a listing. */
+export const FETCH_PATIENCE = 30;
 
-/** What a remote says of its tags: null for one that it lacks. */
-export type Sightings = Map<string, RefTarget | null>;
+/** What a remote says of some tags: null for one that it lacks. */
+export type ListedTags = Map<string, RefTarget | null>;
 
-export function listPlace({ backend, config }: Session, place: Place): Promise<RemoteListing> {
-  return backend.listRemote(place.target, remoteTimeLimit(config));
+/** What a remote has said a moment ago. The tips are commits that this clone has. */
+export interface RemoteAnswer {
+  tags: ListedTags;
+  /** All its branches and tags, if it was asked for them. */
+  listing?: RemoteListing | undefined;
+  defaultTip?: string | undefined;
+  /** Null if it has no tag branch. */
+  recordTip?: string | null | undefined;
+}
+
+export function listRemote(
+  { backend, config }: Session,
+  remote: TagRemote,
+): Promise<RemoteListing> {
+  return backend.listRemote(remote.target, remoteTimeLimit(config));
+}
+
+/** For `.catch`, where a remote that gives no answer is no failure. */
+export function unlessUnreachable(error: unknown): undefined {
+  if (error instanceof AmalgamError && error.code === 'remote-unreachable') return undefined;
+  throw error;
 }
 
 /** A full listing also speaks of the tags that are not in it. */
-export function sightingsIn(listing: RemoteListing, journal: Journal, place: Place): Sightings {
-  const absent = journal.names(place.key).map((name): [string, null] => [name, null]);
+export function tagsIn(listing: RemoteListing, journal: Journal, remote: TagRemote): ListedTags {
+  const absent = journal.names(remote.key).map((name): [string, null] => [name, null]);
   return new Map([...absent, ...refsUnder(listing.refs, TAGS)]);
 }
 
-/** Makes sure that we have the tip of the remote's default branch, for its tag file. */
-export async function fetchDefaultTip(
+/** Lists the remote's refs and records its tags. */
+export async function askForTags(
+  session: Session,
+  journal: Journal,
+  remote: TagRemote,
+): Promise<RemoteAnswer & { listing: RemoteListing }> {
+  const listing = await listRemote(session, remote);
+  const tags = tagsIn(listing, journal, remote);
+  await recordTags(session, journal, remote, tags);
+  return { listing, tags };
+}
+
+/** The same, and fetches the tips that hold the remote's tag files and settings. */
+export async function askRemote(
+  session: Session,
+  journal: Journal,
+  remote: TagRemote,
+): Promise<RemoteAnswer> {
+  const answer = await askForTags(session, journal, remote);
+  return { ...answer, ...(await fetchTips(session, remote, answer.listing)) };
+}
+
+export async function fetchTips(
+  session: Session,
+  remote: TagRemote,
+  { head, refs }: RemoteListing,
+): Promise<Pick<RemoteAnswer, 'defaultTip' | 'recordTip'>> {
+  const record = refs.get(BRANCHES + TAG_BRANCH)?.object;
+  const wanted = new Map<string, string>();
+  if (head !== null) wanted.set('HEAD', head);
+  if (record !== undefined) wanted.set(BRANCHES + TAG_BRANCH, record);
+  // What is still missing was rewritten between our two questions.
+  const missing = await fetchMissing(session, remote, wanted);
+  const defaultTip = head === null || missing.has(head) ? undefined : head;
+  rememberTip(session, remote, defaultTip);
+  return { defaultTip, recordTip: record && missing.has(record) ? undefined : (record ?? null) };
+}
+
+/** Fetches those refs whose objects this clone lacks, moving none. Returns what it still lacks. */
+export async function fetchMissing(
   { backend, config }: Session,
-  place: Place,
-  { head }: RemoteListing,
-): Promise<string[]> {
-  if (head === null) return [];
-  const isHere = async (): Promise<boolean> => (await backend.peel([head]))[0] !== null;
-  if (!(await isHere())) {
-    await backend.fetchObjects(place.target, ['HEAD'], remoteTimeLimit(config));
-    // The branch was rewritten between our two questions.
-    if (!(await isHere())) return [];
-  }
+  remote: TagRemote,
+  objectsByRef: ReadonlyMap<string, string>,
+  patience = 1,
+): Promise<Set<string>> {
+  const lacking = async (refs: [string, string][]): Promise<[string, string][]> => {
+    const found = await backend.peel(refs.map(([, object]) => object));
+    return refs.filter((_, i) => found[i] === null);
+  };
+  const wanted = await lacking([...objectsByRef]);
+  if (wanted.length === 0) return new Set();
+  const seconds = patience * remoteTimeLimit(config);
+  await backend.fetchObjects(
+    remote.target,
+    wanted.map(([ref]) => ref),
+    seconds,
+  );
+  return new Set((await lacking(wanted)).map(([, object]) => object));
+}
+
+export function rememberTip(
+  { backend }: Session,
+  remote: TagRemote,
+  tip: string | undefined,
+): void {
+  if (tip === undefined) return;
   const cache = new JsonCache(backend, TIPS_CACHE);
-  cache.set(place.key, head);
+  cache.set(remote.key, tip);
   cache.save();
-  return [head];
 }
 
 /** The default tips last fetched, which no ref holds. `tags set` must overrule their files too. */
@@ -51,30 +130,69 @@ export async function rememberedTips({ backend }: Session, keys: string[]): Prom
 }
 
 /** Records what the remote has said, and corrects the tracking refs that it contradicts. */
-export async function recordSightings(
+export async function recordTags(
   session: Session,
   journal: Journal,
-  place: Place,
-  sightings: Sightings,
+  remote: TagRemote,
+  tags: ListedTags,
+  keptFresh?: ReadonlySet<string>,
 ): Promise<void> {
-  const { key, address } = place;
-  await journal.update(() => {
-    const records: JournalRecord[] = [];
-    for (const [name, target] of sightings) {
-      const value = target?.peeled ?? REMOVED;
-      if (value === journal.valueOf(key, name)) continue;
-      records.push({ time: now(), remote: key, name, value, how: 'asked' });
-    }
-    const isNew = records.length > 0 && !journal.addresses.has(key);
-    return isNew ? [{ remote: key, address }, ...records] : records;
-  });
+  const offers = new Offers(session.backend);
+  await journal.update(() => [
+    ...introduction(journal, remote),
+    ...newsIn(tags, journal, remote, keptFresh).map((record): TagRecord => {
+      const offer = offers
+        .of(record.name)
+        .find(({ to, object }) => to === remote.key && object === record.listed);
+      return offer ? { ...record, how: 'push', since: offer.since } : record;
+    }),
+  ]);
+  if (journal.writeError) return;
+  offers.drop(({ to, name }) => to === remote.key && tags.has(name));
+  offers.save();
+  await correctTrackingRefs(session, journal, remote, tags);
+}
 
-  const prefix = trackingPrefix(place);
-  if (prefix === undefined || journal.writeError) return;
+/** The records for what the journal doesn't have yet. */
+export function newsIn(
+  tags: ListedTags,
+  journal: Journal,
+  { key }: TagRemote,
+  keptFresh?: ReadonlySet<string>,
+): TagRecord[] {
+  const records: TagRecord[] = [];
+  for (const [name, target] of tags) {
+    const { steps } = journal.memory(key, name);
+    const fresh = freshTag(journal.memory(undefined, name).steps, steps)?.step;
+    // A tag stops being fresh once it is seen on the remote, even if it has long been there.
+    const endsFreshness = fresh && objectOf(fresh) === target?.object && !keptFresh?.has(name);
+    if (!endsFreshness && isKnown(steps.at(-1), target)) continue;
+    const [value, listed] = [target?.peeled ?? REMOVED, target?.object ?? NULL_ID];
+    records.push({ time: now(), remote: key, name, value, how: 'asked', listed });
+  }
+  return records;
+}
+
+function isKnown(last: Step | undefined, target: RefTarget | null): boolean {
+  if (!target) return last === undefined || last.listed === NULL_ID;
+  if (!last) return false;
+  const object = objectOf(last);
+  if (object === undefined) return last.value === target.peeled;
+  // The journal may lack what the object peels to.
+  return object === target.object && (last.value !== object || target.peeled === object);
+}
+
+/** A fetch logs only what changes a tracking ref, so one that is out of date would hide news. */
+async function correctTrackingRefs(
+  session: Session,
+  journal: Journal,
+  remote: TagRemote,
+  tags: ListedTags,
+): Promise<void> {
+  const prefix = trackingPrefix(remote.configured);
+  if (prefix === undefined) return;
   const tracked = session.refs.under(prefix);
-  const wrong = [...sightings].filter(
-    ([name, target]) => tracked.get(name)?.object !== target?.object,
-  );
+  const wrong = [...tags].filter(([name, target]) => tracked.get(name)?.object !== target?.object);
   const wanted = wrong.flatMap(([, target]) => (target ? [target.object] : []));
   const found = await session.backend.peel(wanted);
   const present = new Set(wanted.filter((_, i) => found[i] !== null));
@@ -85,20 +203,6 @@ export async function recordSightings(
     return from === to || saysTheSame ? [] : [{ ref: prefix + name, from, to }];
   });
   if (updates.length === 0) return;
-  // The journal has the truth already, so a held lock or a backend that can't write does no harm.
-  await session.backend.updateRefs(updates, 'amalgam: as the remote says').catch(() => undefined);
-  await session.rereadRefs();
+  await tryUpdateRefs(session, updates, 'amalgam: as the remote says');
   await observeTags(session, { journal });
-}
-
-/** Asks a remote for its tags and the tip of its default branch. */
-export async function askRemote(
-  session: Session,
-  journal: Journal,
-  place: Place,
-): Promise<{ listing: RemoteListing; tips: string[] }> {
-  const listing = await listPlace(session, place);
-  const tips = await fetchDefaultTip(session, place, listing);
-  await recordSightings(session, journal, place, sightingsIn(listing, journal, place));
-  return { listing, tips };
 }

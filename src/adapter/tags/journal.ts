@@ -1,12 +1,12 @@
 // The history of tag refs that Git does not keep. The format is in docs/architecture.md.
+import type { Backend } from '../../git/backend.js';
+import { ownPath } from '../../git/layout.js';
 import { decodeBytes } from '../../model/bytes.js';
 import { entryOf } from '../../model/collections.js';
 import { AmalgamError, toAmalgamError } from '../../model/errors.js';
-import type { RefMemory } from '../../model/ref-changes.js';
-import { STEP_KINDS, type Step } from '../../model/ref-history.js';
-import { isObjectId, REMOVED } from '../../model/tag-value.js';
-import type { Backend } from '../../git/backend.js';
-import { ownPath } from '../../git/layout.js';
+import type { RefState } from '../../model/ref-changes.js';
+import { STEP_KINDS, type Step } from '../../model/ref-steps.js';
+import { isObjectId, NULL_ID, REMOVED } from '../../model/tag-value.js';
 
 const VERSION = 1;
 const MAX_ATTEMPTS = 20;
@@ -15,8 +15,6 @@ export interface TagRecord extends Omit<Step, 'run'> {
   /** The key of a remote; left out for this clone's own tags. */
   remote?: string | undefined;
   name: string;
-  /** What the ref itself held afterwards, unpeeled. */
-  object?: string | undefined;
   /** How far the ref's reflog has been read. */
   cursor?: string | undefined;
 }
@@ -24,6 +22,8 @@ export interface TagRecord extends Omit<Step, 'run'> {
 export interface AddressRecord {
   remote: string;
   address: string;
+  /** The first release left the port out of an address. */
+  withPort?: boolean;
 }
 
 /** A hook has recorded and told all that there was in the state with this digest. */
@@ -33,13 +33,26 @@ export interface CheckedRecord {
 
 export type JournalRecord = TagRecord | AddressRecord | CheckedRecord;
 
+/** All that the journal says of one tag, in this clone or on one remote. */
+export interface RefMemory extends RefState {
+  steps: Step[];
+  /** Those from before the remote got a new address. They no longer count. */
+  former?: Step[];
+  /** The `order` of the reflog entry at the cursor. */
+  order: number | undefined;
+}
+
+export function now(): number {
+  return Math.floor(Date.now() / 1000);
+}
+
 const newMemory = (): RefMemory => ({
   steps: [],
-  object: REMOVED,
+  object: NULL_ID,
   cursor: undefined,
-  asked: false,
+  order: undefined,
 });
-const newPlace = (): Map<string, RefMemory> => new Map();
+const newTags = (): Map<string, RefMemory> => new Map();
 const NO_MEMORY = newMemory();
 
 /**
@@ -48,11 +61,11 @@ const NO_MEMORY = newMemory();
  */
 export class Journal {
   readonly path: string;
-  readonly addresses = new Map<string, string>();
+  readonly addresses = new Map<string, AddressRecord>();
   readonly damagedLines: number[] = [];
   /** Why records are being kept in memory only. */
   writeError: AmalgamError | undefined;
-  private readonly places = new Map<string | undefined, Map<string, RefMemory>>();
+  private readonly tagsByRemote = new Map<string | undefined, Map<string, RefMemory>>();
   private last = { run: 0, writer: '' };
   private readonly winners = new Set<string>();
   private read = { bytes: 0, lines: 0, endsOpen: false };
@@ -77,21 +90,26 @@ export class Journal {
   }
 
   memory(remote: string | undefined, name: string): RefMemory {
-    return this.places.get(remote)?.get(name) ?? NO_MEMORY;
+    return this.tagsByRemote.get(remote)?.get(name) ?? NO_MEMORY;
   }
 
-  /** The last value known, with zeros for a tag never seen. */
-  valueOf(remote: string | undefined, name: string): string {
-    return this.memory(remote, name).steps.at(-1)?.value ?? REMOVED;
+  /** The number of the last run. */
+  get run(): number {
+    return this.last.run;
+  }
+
+  /** The last value known; undefined for a tag never seen. */
+  valueOf(remote: string | undefined, name: string): string | undefined {
+    return this.memory(remote, name).steps.at(-1)?.value ?? undefined;
   }
 
   names(remote: string | undefined): string[] {
-    return [...(this.places.get(remote)?.keys() ?? [])];
+    return [...(this.tagsByRemote.get(remote)?.keys() ?? [])];
   }
 
   /** Those that were there when last seen. */
   presentNames(remote: string): string[] {
-    return this.names(remote).filter((name) => this.valueOf(remote, name) !== REMOVED);
+    return this.names(remote).filter((name) => (this.valueOf(remote, name) ?? REMOVED) !== REMOVED);
   }
 
   /** Appends what `plan` gives, and plans again if another process wrote first. */
@@ -101,6 +119,11 @@ export class Journal {
       if (records.length === 0 || this.append(records)) return;
     }
     throw new AmalgamError('io', `too many processes are writing to ${this.path}`);
+  }
+
+  /** Takes records for true until this command ends, and stores none of them. */
+  suppose(records: readonly TagRecord[]): void {
+    for (const record of records) this.remember({ ...record, run: this.last.run + 1 });
   }
 
   private append(records: JournalRecord[]): boolean {
@@ -163,25 +186,51 @@ export class Journal {
       this.winners.add(writer);
     } else if (writer !== this.last.writer) return;
 
-    if ('checked' in record) return;
-    if ('address' in record) return void this.addresses.set(record.remote, record.address);
-    const memory = entryOf(entryOf(this.places, record.remote, newPlace), record.name, newMemory);
-    const previous = memory.steps.at(-1);
-    // A tag object that we lacked stood in for its commit until now.
-    if (previous && previous.value === record.object && record.object !== REMOVED) {
-      previous.value = record.value;
-    }
-    if (previous?.value !== record.value || record.how === 'decided') memory.steps.push(record);
-    memory.object = record.object ?? memory.object;
-    memory.cursor = record.object === REMOVED ? record.cursor : (record.cursor ?? memory.cursor);
-    memory.asked = record.how === 'asked';
+    if ('address' in record) this.addresses.set(record.remote, record);
+    else if (!('checked' in record)) this.remember(record);
   }
+
+  private remember(record: TagRecord & Step): void {
+    const tags = entryOf(this.tagsByRemote, record.remote, newTags);
+    const memory = entryOf(tags, record.name, newMemory);
+    const { steps } = memory;
+    if (record.object !== undefined) {
+      memory.object = record.object;
+      memory.order = record.order;
+    }
+    memory.cursor = record.object === NULL_ID ? record.cursor : (record.cursor ?? memory.cursor);
+    if (isAboutTrackingRef(record)) return;
+    if (record.value === null) {
+      memory.former = [...(memory.former ?? []), ...steps.splice(0)];
+      return;
+    }
+
+    const previous = steps.at(-1);
+    // A tag object that we lacked stood in for its commit until now.
+    if (previous && previous.value === (record.listed ?? record.object))
+      previous.value = record.value;
+    // The first release wrote a removal on a mere trace. If the tag is still there, it was none.
+    const isDisproved =
+      record.remote !== undefined &&
+      previous?.value === REMOVED &&
+      previous.listed === undefined &&
+      steps.at(-2)?.value === record.value;
+    if (isDisproved) steps.pop();
+    steps.push(record);
+  }
+}
+
+/** Such a record notes how a tracking ref stands, and says nothing of the remote. */
+function isAboutTrackingRef({ remote, how, object, listed }: TagRecord): boolean {
+  if (remote === undefined) return false;
+  return how === 'set' || (how === 'asked' && object !== undefined && listed === undefined);
 }
 
 type StoredRecord = JournalRecord & { run: number; writer: string };
 
 const isId = (id: unknown): boolean => typeof id === 'string' && isObjectId(id);
 const isText = (text: unknown): boolean => text === undefined || typeof text === 'string';
+const isNumber = (n: unknown): boolean => n === undefined || typeof n === 'number';
 
 function isRecord(line: Record<string, unknown>): line is Record<string, unknown> & StoredRecord {
   if (!Number.isSafeInteger(line.run) || typeof line.writer !== 'string') return false;
@@ -193,6 +242,9 @@ function isRecord(line: Record<string, unknown>): line is Record<string, unknown
     (line.value === null || isId(line.value)) &&
     (STEP_KINDS as readonly unknown[]).includes(line.how) &&
     (line.object === undefined || line.object === line.value || isId(line.object)) &&
+    (line.listed === undefined || isId(line.listed)) &&
+    isNumber(line.order) &&
+    isNumber(line.since) &&
     isText(line.remote) &&
     isText(line.cursor) &&
     isText(line.who) &&

@@ -53,6 +53,10 @@ export class OwnTagFile {
     const { backend } = session;
     await backend.undoInterruptedCommit(path);
     if (lines.length === 0) return null;
+    // Our own writers take turns, but a pull or a commit may have come in between.
+    if ((await backend.resolve('HEAD')) !== session.refs.head.id) {
+      throw refusal('HEAD has moved meanwhile, so nothing was changed; try again');
+    }
     const texts = lines.map(
       ({ value, name }) => `${fromTagValue(value, backend.layout.idLength)} ${name}`,
     );
@@ -65,6 +69,8 @@ export class OwnTagFile {
     for (const line of said.split('\n')) if (line.trim() !== '') session.warn(line);
     if (backend.git) await registerMergeDriver(session, path);
     await session.rereadRefs();
-    return session.refs.head.id;
+    const { id, branch } = session.refs.head;
+    if (branch === null) session.warn(`HEAD is detached, so the commit of ${path} is on no branch`);
+    return id;
   }
 }

@@ -12,7 +12,7 @@ import { TRACKED_TAGS } from '../../git/remotes.js';
 /** No push takes this long. */
 const GIVE_UP_AFTER_MS = 6 * 60 * 60 * 1000;
 
-export class PushWitnesses {
+export class PushLogs {
   /** The tracking refs that have one. */
   readonly refs: Set<string>;
 
@@ -28,27 +28,27 @@ export class PushWitnesses {
     for (const folder of foldersOf(ref)) if (this.refs.has(folder)) this.release(folder, true);
     tryFiles(() => {
       files.append(this.logOf(ref), '');
-      files.remove(this.witnessOf(ref));
-      files.link(this.logOf(ref), this.witnessOf(ref));
+      files.remove(this.linkOf(ref));
+      files.link(this.logOf(ref), this.linkOf(ref));
     });
   }
 
   /** The entries of a log that Git has deleted or replaced since. */
   lostEntries(ref: string): ReflogEntry[] {
     const { files } = this.backend;
-    if (!this.refs.has(ref) || files.stat(this.witnessOf(ref))?.nlink !== 1) return [];
-    return readReflogFile(files, this.witnessOf(ref));
+    if (!this.refs.has(ref) || files.stat(this.linkOf(ref))?.nlink !== 1) return [];
+    return readReflogFile(files, this.linkOf(ref));
   }
 
   /** Call once the journal has the ref's state. `moved` says that it has changed. */
   release(ref: string, moved: boolean): void {
     const { files } = this.backend;
-    const stats = files.stat(this.witnessOf(ref));
+    const stats = files.stat(this.linkOf(ref));
     if (!stats || (!moved && stats.nlink > 1 && Date.now() - stats.ctimeMs < GIVE_UP_AFTER_MS))
       return;
     tryFiles(() => {
       if (files.stat(this.logOf(ref))?.size === 0) files.remove(this.logOf(ref));
-      files.remove(this.witnessOf(ref));
+      files.remove(this.linkOf(ref));
     });
   }
 
@@ -57,7 +57,7 @@ export class PushWitnesses {
   }
 
   /** No ref name has a `~`. */
-  private witnessOf(ref: string): string {
+  private linkOf(ref: string): string {
     return ownPath(this.backend, `pushes/${ref.slice(TRACKED_TAGS.length).replaceAll('/', '~')}`);
   }
 }

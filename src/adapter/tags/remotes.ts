@@ -1,74 +1,120 @@
-import type { Journal } from './journal.js';
 import {
   addressOf,
   defaultRemote,
   listRemotes,
   localPathOf,
+  TRACKED_TAGS,
   withoutCredentials,
   type Remote,
 } from '../../git/remotes.js';
 import { AmalgamError } from '../../model/errors.js';
 import { didYouMean } from '../../model/wording.js';
 import type { Session } from '../session.js';
+import type { AddressRecord, Journal } from './journal.js';
 
 /** Another repository, as the journal knows it across renames and spellings of its URL. */
-export interface Place {
+export interface TagRemote {
   key: string;
   /** What to give Git to reach it. */
   target: string;
   /** The same, fit to print. */
   label: string;
   address: string;
-  remote: Remote | undefined;
+  /** The remote in Git's config that fetches from it, if there is one. */
+  configured: Remote | undefined;
 }
 
-export function configuredPlaces(session: Session, journal: Journal): Place[] {
-  return listRemotes(session.config).map((remote) => placeAt(session, journal, remote.url, remote));
+/** Where Git keeps track of the remote's tags; undefined if it doesn't. */
+export function trackingPrefix(remote: Remote | undefined): string | undefined {
+  return remote?.tagFolder === undefined ? undefined : `${TRACKED_TAGS}${remote.tagFolder}/`;
+}
+
+export function configuredRemotes(session: Session, journal: Journal): TagRemote[] {
+  return listRemotes(session.config).map((remote) =>
+    remoteAt(session, journal, remote.url, remote),
+  );
+}
+
+/** Also those that are known only by an address, such as a `pushurl`. */
+export function knownRemotes(session: Session, journal: Journal): TagRemote[] {
+  const configured = configuredRemotes(session, journal);
+  const others = [...journal.addresses.values()]
+    .filter(({ remote }) => !configured.some(({ key }) => key === remote))
+    .map(({ remote: key, address }) => ({
+      key,
+      address,
+      target: address,
+      label: address,
+      configured: undefined,
+    }));
+  return [...configured, ...others];
 }
 
 /** By name or URL; by default the upstream's remote, else `origin`. */
-export function findPlace(session: Session, journal: Journal, name?: string): Place | undefined {
+export function findRemote(
+  session: Session,
+  journal: Journal,
+  name?: string,
+): TagRemote | undefined {
   const { backend, config, refs } = session;
   const remotes = listRemotes(config);
   const remote =
     name === undefined
       ? defaultRemote(config, refs.head.branch)
       : remotes.find((r) => r.name === name);
-  if (remote) return placeAt(session, journal, remote.url, remote);
+  if (remote) return remoteAt(session, journal, remote.url, remote);
   if (name === undefined) return undefined;
   const path = localPathOf(backend, name);
   if (path === undefined || backend.files.exists(path) || backend.files.exists(`${path}.git`)) {
-    return placeOfUrl(session, journal, name);
+    return remoteAtUrl(session, journal, name);
   }
   const names = remotes.map((known) => known.name);
   throw new AmalgamError('unknown-name', `unknown remote "${name}"${didYouMean(name, names)}`);
 }
 
-/** Where a push goes, from the two arguments of `pre-push`. */
-export function pushPlace(session: Session, journal: Journal, name: string, url?: string): Place {
-  const remote = listRemotes(session.config).find((candidate) => candidate.name === name);
-  if (remote && (url === undefined || pushesWhereItFetches(session, remote))) {
-    return placeAt(session, journal, remote.url, remote);
-  }
-  return placeOfUrl(session, journal, url ?? name);
+/** Where a push goes, from the two arguments of `pre-push`. Without `url`, by the config. */
+export function pushRemote(
+  session: Session,
+  journal: Journal,
+  name: string,
+  url?: string,
+): TagRemote {
+  const configured = listRemotes(session.config).find((candidate) => candidate.name === name);
+  const destination = remoteAtUrl(session, journal, url ?? configured?.pushUrls[0] ?? name);
+  const fetched = configured && remoteAt(session, journal, configured.url, configured);
+  return fetched?.address === destination.address ? fetched : destination;
 }
 
 export function pushesWhereItFetches({ backend, config }: Session, remote: Remote): boolean {
   const address = addressOf(backend, config, remote.url);
-  return remote.pushUrls.every((url) => addressOf(backend, config, url) === address);
+  return remote.pushUrls.some((url) => addressOf(backend, config, url) === address);
 }
 
-function placeOfUrl(session: Session, journal: Journal, url: string): Place {
-  const place = placeAt(session, journal, url, undefined);
-  const known = configuredPlaces(session, journal).find(({ address }) => address === place.address);
-  return known ? { ...known, target: url } : place;
+/** The record that introduces a remote to the journal, unless it has been introduced. */
+export function introduction(journal: Journal, { key, address }: TagRemote): AddressRecord[] {
+  return journal.addresses.has(key) ? [] : [{ remote: key, address, withPort: true }];
 }
 
-function placeAt(session: Session, journal: Journal, url: string, remote?: Remote): Place {
+/** Whether a record is of this address, or of what the first release would have made of it. */
+export function isAddressOf(record: AddressRecord, address: string): boolean {
+  const portless = address.replace(/^([^/]*):\d+(?=\/|$)/, '$1');
+  return record.address === address || (!record.withPort && record.address === portless);
+}
+
+function remoteAtUrl(session: Session, journal: Journal, url: string): TagRemote {
+  const remote = remoteAt(session, journal, url, undefined);
+  const known = configuredRemotes(session, journal).find(
+    ({ address }) => address === remote.address,
+  );
+  return known ? { ...known, target: url } : remote;
+}
+
+function remoteAt(session: Session, journal: Journal, url: string, configured?: Remote): TagRemote {
   const address = addressOf(session.backend, session.config, url);
-  const freeName = remote && !journal.addresses.has(remote.name) ? remote.name : undefined;
-  const seenBefore = [...journal.addresses].find(([, known]) => known === address)?.[0];
-  const target = remote?.name ?? url;
-  const key = remote?.tagFolder ?? seenBefore ?? freeName ?? address;
-  return { key, target, label: withoutCredentials(target), address, remote };
+  const namesake = configured && journal.addresses.get(configured.name);
+  const name = !namesake || isAddressOf(namesake, address) ? configured?.name : undefined;
+  const seenBefore = [...journal.addresses.values()].find((known) => known.address === address);
+  const key = configured?.tagFolder ?? (namesake && name) ?? seenBefore?.remote ?? name ?? address;
+  const target = configured?.name ?? url;
+  return { key, target, label: withoutCredentials(target), address, configured };
 }

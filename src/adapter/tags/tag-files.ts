@@ -1,23 +1,11 @@
+// The tag file's path, and its versions in a list of commits.
 import type { BlobInfo } from '../../git/backend.js';
 import { readBlobs } from '../../git/commits.js';
 import { entryOf, unique } from '../../model/collections.js';
-import { idsOf } from '../../model/commit-table.js';
 import { usageError, type AmalgamError } from '../../model/errors.js';
-import {
-  MAX_TAG_FILE_BYTES,
-  parseTagFile,
-  tagFileTooLarge,
-  type TagFile,
-} from '../../model/tag-file.js';
+import { MAX_TAG_FILE_BYTES, tagFileTooLarge } from '../../model/tag-file.js';
 import { shortId } from '../../model/wording.js';
 import type { Session } from '../session.js';
-
-const SHOWN_PROBLEMS = 10;
-
-export interface HeadFile {
-  commit: string;
-  file: TagFile;
-}
 
 /** One version of the tag file, and the tips that have it. */
 export interface Version extends BlobInfo {
@@ -64,47 +52,4 @@ export async function readVersions(
   if (tooLarge) throw tooLarge;
   const ids = versions.map(({ id }) => id);
   return readBlobs(backend, ids);
-}
-
-/** Whether any branch has a tag file. Without one, tags' own commits are not searched. */
-async function usesTagFile(
-  session: Session,
-  path: string,
-  extraTips: readonly string[] = [],
-): Promise<boolean> {
-  const tips = [...session.refs.branchTips(), ...extraTips];
-  return (await versionsAt(session, tips, path)).length > 0;
-}
-
-/** The tag file at each head of the repository, tipmost first, with warnings for bad lines. */
-export async function tagFilesAtHeads(
-  session: Session,
-  path: string,
-  extraTips: readonly string[] = [],
-): Promise<HeadFile[]> {
-  if (!(await usesTagFile(session, path, extraTips))) return [];
-  const graph = await session.graph(extraTips);
-  const heads = idsOf(graph, graph.dag.heads(graph.dag.all())).reverse();
-  const versions = await versionsAt(session, heads, path);
-  if (versions.length > 1) session.warnIfShallow();
-  const files = (await readVersions(session, versions, path)).map((content, i) => ({
-    commit: versions[i].commits[0],
-    file: parseTagFile(content),
-  }));
-  warnOfProblems(session, files, path);
-  return files;
-}
-
-/** Heads share most of their lines, so each problem is told once. */
-export function warnOfProblems(session: Session, files: readonly HeadFile[], path: string): void {
-  const told = new Set<string>();
-  for (const { commit, file } of files) {
-    for (const { line, message } of file.problems) {
-      const problem = `line ${line}: ${message}`;
-      if (told.has(problem)) continue;
-      if (told.size === SHOWN_PROBLEMS) return session.warn(`${path} has more lines like these`);
-      told.add(problem);
-      session.warn(`${path} at ${shortId(commit)}, ${problem}`);
-    }
-  }
 }

@@ -1,7 +1,8 @@
 // The fetch refspec by which Git itself keeps track of each remote's tags.
 import { fetchQuietly } from '../../git/executable/remote.js';
+import { GitRunner } from '../../git/executable/runner.js';
 import { isShallow, requireGit } from '../../git/layout.js';
-import { PushWitnesses } from './push-logs.js';
+import { TAGS } from '../../git/refs.js';
 import {
   listRemotes,
   remoteTimeLimit,
@@ -9,11 +10,12 @@ import {
   trackingRefspec,
   type Remote,
 } from '../../git/remotes.js';
-import { REMOVED } from '../../model/tag-value.js';
 import type { Session } from '../session.js';
-import { now, observeTags, trackingPrefix } from './observe.js';
-import { configuredPlaces } from './remotes.js';
 import type { Ledger } from '../setup/ledger.js';
+import { askForTags, unlessUnreachable } from './ask-remote.js';
+import { observeTags } from './observe.js';
+import { PushLogs } from './push-logs.js';
+import { configuredRemotes, trackingPrefix } from './remotes.js';
 
 const MANY_REFS = 50;
 
@@ -37,46 +39,80 @@ function reasonNotToTrack({ backend, config }: Session, remote: Remote): string 
     : 'only some of its branches are fetched';
 }
 
+/** The remotes whose tags `install` would start to track. */
+export function remotesToTrack(session: Session): string[] {
+  return untrackedRemotes(session).map(({ name }) => name);
+}
+
+function untrackedRemotes(session: Session): Remote[] {
+  return listRemotes(session.config).filter(
+    (remote) => remote.tagFolder === undefined && reasonNotToTrack(session, remote) === null,
+  );
+}
+
 export async function startTracking(session: Session, ledger: Ledger): Promise<RemoteTracking[]> {
   const git = requireGit(session.backend, 'install');
-  const notes = new Map<string, string | null>();
-  for (const remote of listRemotes(session.config)) {
-    notes.set(
-      remote.name,
-      remote.tagFolder === undefined ? reasonNotToTrack(session, remote) : null,
-    );
-    if (remote.tagFolder !== undefined || notes.get(remote.name) !== null) continue;
-    await ledger.addConfig(
-      `remote.${remote.name}.fetch`,
-      trackingRefspec(freeFolder(session, remote)),
-    );
-  }
-
+  // This clears away what a removed remote has left, before its folder is given out again.
   const journal = await observeTags(session, { thorough: true });
-  const places = configuredPlaces(session, journal);
+  for (const remote of untrackedRemotes(session)) {
+    const refspec = trackingRefspec(freeFolder(session, remote));
+    await ledger.addConfig(`remote.${remote.name}.fetch`, refspec);
+  }
+  await observeTags(session, { journal });
+
+  const remotes = configuredRemotes(session, journal);
+  const fetched: string[] = [];
+  const unreached = new Set<string>();
   await Promise.all(
-    places.map(async (place) => {
-      const prefix = trackingPrefix(place);
+    remotes.map(async ({ key, target, configured }) => {
+      const prefix = trackingPrefix(configured);
       // `prepare` runs this on every `npm install`, so a remote that has been fetched is left alone.
       if (prefix === undefined || session.refs.under(prefix).size > 0) return;
-      await fetchQuietly(
-        git,
-        place.target,
-        [`+refs/tags/*:${prefix}*`],
-        remoteTimeLimit(session.config),
-      ).catch(() => notes.set(place.target, "from the next fetch on; it can't be reached now"));
+      const seconds = remoteTimeLimit(session.config);
+      await fetchQuietly(withoutReflogs(git), target, [`+${TAGS}*:${prefix}*`], seconds).then(
+        () => fetched.push(key),
+        (error) => unlessUnreachable(error) ?? unreached.add(key),
+      );
     }),
   );
   const refCount = session.refs.all.size;
   await session.rereadRefs();
   // Left loose, each new ref is one more file for every hook to read.
   if (session.refs.all.size > refCount + MANY_REFS) await git.attempt(['pack-refs', '--all']);
-  await observeTags(session, { journal });
-  return places.map((place) => ({
-    remote: place.target,
-    tracked: trackingPrefix(place) !== undefined,
-    note: notes.get(place.target) ?? null,
-  }));
+  await observeTags(session, { journal, fetched });
+  await listUntrackedRemotes(session);
+
+  return remotes.map(({ key, target, configured }) => {
+    const tracked = trackingPrefix(configured) !== undefined;
+    const wait = unreached.has(key) ? "from the next fetch on; it can't be reached now" : null;
+    return {
+      remote: target,
+      tracked,
+      note: tracked || !configured ? wait : reasonNotToTrack(session, configured),
+    };
+  });
+}
+
+/** A reflog for each of 20,000 tags would take 80 MB, and say only that we fetched them. */
+function withoutReflogs({ cwd, env, cancellation, login }: GitRunner): GitRunner {
+  const settings = [env.GIT_CONFIG_PARAMETERS, "'core.logallrefupdates=false'"].filter(Boolean);
+  return new GitRunner(
+    cwd,
+    { ...env, GIT_CONFIG_PARAMETERS: settings.join(' ') },
+    cancellation,
+    login,
+  );
+}
+
+/** Asks each untracked remote for its tags, the first time only, so that a later removal shows. */
+export async function listUntrackedRemotes(session: Session): Promise<void> {
+  if (listRemotes(session.config).every(({ tagFolder }) => tagFolder !== undefined)) return;
+  const journal = await observeTags(session);
+  for (const remote of configuredRemotes(session, journal)) {
+    if (trackingPrefix(remote.configured) !== undefined || journal.addresses.has(remote.key))
+      continue;
+    await askForTags(session, journal, remote).catch(unlessUnreachable);
+  }
 }
 
 /** A renamed remote keeps its folder, and one folder must not lie inside another. */
@@ -90,28 +126,17 @@ function freeFolder({ config }: Session, { name }: Remote): string {
 
 export async function stopTracking(session: Session, ledger: Ledger): Promise<void> {
   const tracked = listRemotes(session.config).filter(({ tagFolder }) => tagFolder !== undefined);
-  const refs = [...session.refs.under(TRACKED_TAGS).keys()];
-  if (tracked.length === 0 && refs.length === 0) return;
-  const journal = await observeTags(session, { thorough: true });
-  const witnesses = new PushWitnesses(session.backend);
-  for (const ref of witnesses.refs) witnesses.release(ref, true);
-  // Otherwise a later install would take the missing tracking refs for removed tags.
-  await journal.update(() =>
-    [...journal.addresses.keys()].flatMap((remote) =>
-      journal
-        .names(remote)
-        .filter((name) => journal.memory(remote, name).object !== REMOVED)
-        .map((name) => {
-          const value = journal.memory(remote, name).steps.at(-1)?.value ?? null;
-          return { time: now(), remote, name, value, how: 'asked' as const, object: REMOVED };
-        }),
-    ),
-  );
+  if (tracked.length === 0 && session.refs.under(TRACKED_TAGS).size === 0) return;
+  await observeTags(session, { thorough: true });
+  const pushLogs = new PushLogs(session.backend);
+  for (const ref of pushLogs.refs) pushLogs.release(ref, true);
   for (const { name, tagFolder = '' } of tracked) {
     await ledger.removeConfig(`remote.${name}.fetch`, trackingRefspec(tagFolder));
   }
+  const refs = [...session.refs.under(TRACKED_TAGS).keys()];
   await session.backend.updateRefs(
     refs.map((name) => ({ ref: TRACKED_TAGS + name, to: null })),
-    'amalgam uninstall',
+    'amalgam: stop tracking tags',
   );
+  await session.rereadRefs();
 }

@@ -1,8 +1,10 @@
+import type { Session } from '../../adapter/session.js';
+import { findAlarms } from '../../adapter/tags/alarms.js';
+import { readTagSources } from '../../adapter/tags/read-sources.js';
 import { AmalgamError } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
-import type { Session } from '../../adapter/session.js';
-import { openBook } from './list.js';
 import { findProblems, type TagProblem } from './problems.js';
+import { checkWarnings } from './warnings.js';
 
 export interface CheckOptions {
   remote?: string | undefined;
@@ -13,14 +15,22 @@ export interface CheckOptions {
 export interface TagCheck {
   ok: boolean;
   problems: TagProblem[];
+  /** What is worth a look, but fails no check. Left out if there is nothing. */
+  warnings?: string[];
 }
 
 export async function checkTags(session: Session, options: CheckOptions = {}): Promise<TagCheck> {
   const { remote, offline } = options;
   try {
-    const { book } = await openBook(session, { remote, ask: !offline });
-    const problems = await findProblems(book, ['local', 'remote']);
-    return { ok: problems.length === 0, problems };
+    const sources = await readTagSources(session, { remote, ask: !offline });
+    const names = sources.names();
+    const { raised, doubtful } = await findAlarms(sources, names);
+    const problems = await findProblems(sources, ['local', 'remote'], names, raised);
+    const warnings = checkWarnings(sources);
+    for (const name of offline ? [] : doubtful) {
+      warnings.push(`tag "${name}" has moved, and its commit could not be fetched to see where to`);
+    }
+    return { ok: problems.length === 0, problems, ...(warnings.length > 0 && { warnings }) };
   } catch (error) {
     if (!(error instanceof AmalgamError) || error.code !== 'remote-unreachable') throw error;
     const same = remote === undefined ? [] : [`--remote=${remote}`];

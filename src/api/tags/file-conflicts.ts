@@ -1,15 +1,13 @@
 // Whether pushing branches would leave the remote's heads with tag files that disagree.
-import type { RemoteListing } from '../../git/backend.js';
-import { BRANCHES, REMOTE_BRANCHES, refsUnder } from '../../git/refs.js';
-import { REMOVED } from '../../model/tag-value.js';
-import { hint } from '../../model/wording.js';
 import type { Session } from '../../adapter/session.js';
-import { TagBook } from '../../adapter/tags/sources.js';
-import type { Place } from '../../adapter/tags/remotes.js';
-import { ProblemList, settleCommand, type TagProblem } from './problems.js';
-import type { PushedRef } from './push-check.js';
-import type { HeadFile } from '../../adapter/tags/tag-files.js';
-import { TipFiles } from '../../adapter/tags/tip-files.js';
+import { HeadFiles } from '../../adapter/tags/head-files.js';
+import { TagSources } from '../../adapter/tags/sources.js';
+import { BRANCHES, REMOTE_BRANCHES, refsUnder, TAG_BRANCH } from '../../git/refs.js';
+import { NULL_ID } from '../../model/tag-value.js';
+import { hint } from '../../model/wording.js';
+import { settleCommand } from './hints.js';
+import { ProblemList, type TagProblem } from './problems.js';
+import type { PushedRef } from './push.js';
 
 /** Nearly every push leaves the tag file as the remote has it, and needs no further look. */
 export async function changesTagFile(
@@ -18,7 +16,7 @@ export async function changesTagFile(
   remote: string,
   branches: readonly PushedRef[],
 ): Promise<boolean> {
-  const pushed = branches.filter(({ localId }) => localId !== REMOVED);
+  const pushed = branches.filter(({ localId }) => localId !== NULL_ID);
   if (pushed.length === 0) return false;
   const tracked = (name: string): string[] => {
     const id = refs.commitOf(`${REMOTE_BRANCHES}${remote}/${name}`);
@@ -36,31 +34,28 @@ export async function changesTagFile(
 }
 
 export async function conflictsAdded(
-  session: Session,
-  path: string,
-  remote: { place: Place; listing: RemoteListing | undefined },
+  known: TagSources,
   branches: readonly PushedRef[],
 ): Promise<TagProblem[]> {
-  const before = await remoteBranches(session, remote.place, remote.listing, branches);
+  const { session, path, remote, parts } = known;
+  const before = await remoteBranches(known, branches);
   const after = new Map(before);
   setPushedTips(after, branches, 'localId');
-  const bookOf = (files: HeadFile[]): TagBook =>
-    new TagBook(session, path, files, undefined, remote.place);
-  const afterFiles = await TipFiles.at(session, path, [...after.values()]);
-  const presumed = bookOf(await afterFiles.presumed());
+  const filesAlone = new TagSources(session, { path, remote, kinds: parts.kinds, files: [] });
+  const afterFiles = await HeadFiles.among(session, path, [...after.values()]);
+  const presumed = filesAlone.with({ files: await afterFiles.presumed() });
   if (presumed.names().every((name) => presumed.isUnanimous(name))) return [];
 
-  const book = bookOf(await afterFiles.confirmed());
-  const earlier = bookOf(
-    await (await TipFiles.at(session, path, [...before.values()])).confirmed(),
-  );
+  const sources = filesAlone.with({ files: await afterFiles.confirmed() });
+  const beforeFiles = await HeadFiles.among(session, path, [...before.values()]);
+  const earlier = filesAlone.with({ files: await beforeFiles.confirmed() });
   const pushed = new Set(branches.map(({ localId }) => localId));
-  const list = new ProblemList(book);
-  for (const name of book.names()) {
-    if (book.isUnanimous(name)) continue;
-    const claims = book.claims(name);
-    const [now, then] = [await book.resolve(name, claims), await earlier.resolve(name)];
-    const wasInConflict = then.status === 'conflict' && earlier.claims(name).length > 0;
+  const list = new ProblemList(sources);
+  for (const name of sources.names()) {
+    if (sources.isUnanimous(name)) continue;
+    const claims = sources.fileClaims(name);
+    const [now, then] = [await sources.resolve(name, claims), await earlier.resolve(name)];
+    const wasInConflict = then.status === 'conflict' && earlier.fileClaims(name).length > 0;
     if (now.status !== 'conflict' || (wasInConflict && now.live.length <= then.live.length))
       continue;
     const standing = claims.filter(
@@ -69,10 +64,10 @@ export async function conflictsAdded(
     const held =
       standing.find((claim) => claim.source === 'file' && pushed.has(claim.head)) ?? standing[0];
     const rivals = standing.filter(({ value }) => value !== held.value);
-    const fetch = ['git', 'fetch', '--quiet', remote.place.label];
+    const fetch = ['git', 'fetch', '--quiet', remote?.label ?? ''];
     await list.add(name, 'conflict', held, rivals, [
-      hint('to take theirs', fetch, settleCommand(name, rivals[0].value, true)),
-      hint('to insist on yours', settleCommand(name, held.value, true)),
+      hint('to take theirs', fetch, settleCommand(name, rivals[0].value, [])),
+      hint('to insist on yours', settleCommand(name, held.value, [])),
     ]);
   }
   return list.problems;
@@ -86,22 +81,22 @@ function setPushedTips(
 ): void {
   for (const ref of pushed) {
     const name = ref.remoteRef.slice(BRANCHES.length);
-    if (ref[side] === REMOVED) tips.delete(name);
+    if (ref[side] === NULL_ID) tips.delete(name);
     else tips.set(name, ref[side]);
   }
 }
 
 /** Each branch of the remote, at the newest of its commits that we have. */
 async function remoteBranches(
-  { backend, refs }: Session,
-  place: Place,
-  listing: RemoteListing | undefined,
+  { session: { backend, refs }, remote, parts }: TagSources,
   pushed: readonly PushedRef[],
 ): Promise<Map<string, string>> {
-  const tracked = new Map(refs.under(`${REMOTE_BRANCHES}${place.remote?.name}/`));
+  const listing = parts.answer?.listing;
+  const tracked = new Map(refs.under(`${REMOTE_BRANCHES}${remote?.configured?.name}/`));
   tracked.delete('HEAD');
   const listed = listing ? refsUnder(listing.refs, BRANCHES) : tracked;
   const actual = new Map([...listed].map(([name, { peeled }]) => [name, peeled]));
+  actual.delete(TAG_BRANCH);
   setPushedTips(actual, pushed, 'remoteId');
   const changed = [...actual].filter(([name, id]) => tracked.get(name)?.peeled !== id);
   const found = await backend.peel(changed.map(([, id]) => id));

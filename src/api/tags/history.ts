@@ -1,10 +1,14 @@
+import type { Session } from '../../adapter/session.js';
+import { readTagSources } from '../../adapter/tags/read-sources.js';
+import type { SourcedClaim, TagSource, TagSources } from '../../adapter/tags/sources.js';
+import { parseTagger } from '../../git/tagger.js';
+import { unique } from '../../model/collections.js';
 import { AmalgamError } from '../../model/errors.js';
+import { isSameTag, objectOf, type Step } from '../../model/ref-steps.js';
 import { replaces, type TagStatus } from '../../model/tag-rule.js';
 import { idOrNull, REMOVED } from '../../model/tag-value.js';
 import { didYouMean } from '../../model/wording.js';
-import type { Session } from '../../adapter/session.js';
-import type { SourcedClaim, TagSource } from '../../adapter/tags/sources.js';
-import { openBook, type TagOptions } from './list.js';
+import type { TagOptions } from './list.js';
 
 /** Each line blamed costs a walk, so a tag moved thousands of times has only its last ones done. */
 const BLAMED_LINES = 50;
@@ -16,6 +20,8 @@ export interface TagEvent {
   source: TagSource;
   /** Who set it, where that is known. */
   by: string | null;
+  /** Who made the annotated tag, and when, in ISO 8601, if this clone has its object. */
+  tagger: { name: string; email: string; date: string } | null;
   /** When this clone saw a ref take the value, in ISO 8601. */
   seen: string | null;
   /** The value that took its place, if one did; `id` is null for a removal. */
@@ -33,45 +39,95 @@ export interface TagHistory {
 export async function tagHistory(
   session: Session,
   name: string,
-  options: TagOptions = {},
+  { remote, file }: TagOptions = {},
 ): Promise<TagHistory> {
-  const { book } = await openBook(session, options);
-  const claims = book.claims(name);
-  const resolution = await book.resolve(name, claims);
-  const shown: SourcedClaim[] = [...claims];
-  // A deleted local tag makes no claim, but its past is still worth seeing.
-  const steps = book.journal?.memory(undefined, name).steps ?? [];
-  if (steps.length > 0 && !claims.some(({ source }) => source === 'local')) {
-    shown.push({ kind: 'ref', source: 'local', value: REMOVED, history: [], steps });
-  }
-  if (shown.length === 0) throw unknownTag(name, book.names());
+  const sources = await readTagSources(session, { remote, file });
+  const claims = await sources.claims(name);
+  const resolution = await sources.resolve(name, claims);
+  const shown = [
+    ...claims.filter(({ source }) => source === 'file'),
+    ...refHistories(sources, name, claims),
+  ];
+  if (shown.length === 0) throw unknownTag(name, sources.names());
+  const taggers = await taggersOf(session, shown);
 
   const events: TagEvent[] = [];
   for (const claim of shown) {
-    const known = claim.source === 'file' ? [] : claim.steps.filter((step) => step.value !== null);
+    const steps = claim.source === 'file' ? [] : claim.steps;
     const values =
       claim.source === 'file'
         ? [...claim.history, claim.value]
-        : known.map((s) => s.value ?? REMOVED);
+        : steps.map((s) => s.value ?? REMOVED);
     const isLive = resolution.live.includes(claim.value);
     const winner = isLive ? undefined : claims.find((other) => replaces(other, claim))?.value;
     for (const [i, value] of values.entries()) {
-      if (value === values[i + 1]) continue;
-      const source = await book.sourceOf(claim, i >= values.length - BLAMED_LINES, i);
+      if (claim.source === 'file' && value === values[i + 1]) continue;
+      const source = await sources.sourceOf(claim, i >= values.length - BLAMED_LINES, i);
       const successor = values.at(i + 1) ?? winner;
-      const seen = new Date((known.at(i)?.time ?? NaN) * 1000);
+      const step = steps.at(i);
+      const tagger = taggers.get((step && objectOf(step)) ?? '') ?? null;
       events.push({
         id: idOrNull(value),
         live: isLive && i === values.length - 1,
         source,
-        by: source.kind === 'file' ? source.author : (known[i].who ?? null),
-        seen: Number.isNaN(seen.getTime()) ? null : seen.toISOString(),
+        by: source.kind === 'file' ? source.author : (tagger?.name ?? step?.who ?? null),
+        tagger,
+        seen: isoTime(step?.time),
         replacedBy: successor === undefined ? null : { id: idOrNull(successor) },
       });
     }
   }
   const status = claims.length === 0 ? 'removed' : resolution.status;
   return { name, status, id: idOrNull(resolution.value), events };
+}
+
+/** A ref that makes no claim, such as a deleted local tag, still has a past that is worth seeing. */
+function refHistories(
+  sources: TagSources,
+  name: string,
+  claims: readonly SourcedClaim[],
+): SourcedClaim[] {
+  const { journal, remote } = sources.parts;
+  const former = (remote && journal?.memory(remote.key, name).former) ?? [];
+  const sides = [
+    ['local', sources.localSteps(name)],
+    ['remote', [...former, ...sources.remoteSteps(name)]],
+  ] as const;
+  return sides.flatMap(([source, all]) => {
+    const steps = all.filter((step, i) => i === 0 || !isSameTag(step, all[i - 1]));
+    const value = steps.at(-1)?.value;
+    const claim = claims.findLast((made) => made.source === source);
+    return value ? [{ kind: 'ref' as const, value, history: [], ...claim, source, steps }] : [];
+  });
+}
+
+async function taggersOf(
+  { backend }: Session,
+  claims: readonly SourcedClaim[],
+): Promise<Map<string, TagEvent['tagger']>> {
+  const steps = claims.flatMap((claim): readonly Step[] =>
+    claim.source === 'file' ? [] : claim.steps,
+  );
+  const ids = unique(
+    steps.flatMap((step) => (objectOf(step) === step.value ? [] : (objectOf(step) ?? []))),
+  );
+  const found = await backend.peel(ids);
+  const present = ids.filter((_, i) => found[i] !== null);
+  const objects = await backend.readObjects(present);
+  return new Map(
+    present.map((id, i) => {
+      const tagger = objects[i] && parseTagger(objects[i].content);
+      return [
+        id,
+        tagger && { name: tagger.name, email: tagger.email, date: isoTime(tagger.time) ?? '' },
+      ];
+    }),
+  );
+}
+
+function isoTime(seconds: number | undefined): string | null {
+  const date = new Date((seconds ?? NaN) * 1000);
+  return Number.isNaN(date.getTime()) ? null : date.toISOString();
 }
 
 export function unknownTag(name: string, known: Iterable<string>): AmalgamError {

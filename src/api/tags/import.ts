@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { withLock } from '../../git/lock.js';
 import { TAGS } from '../../git/refs.js';
 import { usageError } from '../../model/errors.js';
 import { parseMapFile, translateHgTags } from '../../model/hgtags.js';
@@ -8,7 +9,7 @@ import { fitsTagFile, REMOVED } from '../../model/tag-value.js';
 import { plural, shortId } from '../../model/wording.js';
 import type { Session } from '../../adapter/session.js';
 import { OwnTagFile, type CommitOptions } from '../../adapter/tags/own-tag-file.js';
-import { openBook } from './list.js';
+import { readTagSources } from '../../adapter/tags/read-sources.js';
 import { tagFilePath } from '../../adapter/tags/tag-files.js';
 
 export interface ImportOptions extends CommitOptions {
@@ -29,10 +30,14 @@ interface Plan {
   skipped: ImportResult['skipped'];
 }
 
-export async function importTags(
-  session: Session,
-  options: ImportOptions = {},
-): Promise<ImportResult> {
+export function importTags(session: Session, options: ImportOptions = {}): Promise<ImportResult> {
+  return withLock(session.backend, 'tags', async () => {
+    await session.rereadRefs();
+    return importUnderLock(session, options);
+  });
+}
+
+async function importUnderLock(session: Session, options: ImportOptions): Promise<ImportResult> {
   const { hgtags, map } = options;
   if (hgtags === undefined && map !== undefined) throw usageError('--map goes with --hgtags');
   const own = await OwnTagFile.open(session, tagFilePath(session));
@@ -57,14 +62,14 @@ async function commitTags({ backend, refs }: Session): Promise<Map<string, strin
 }
 
 async function fromRefs(session: Session, own: OwnTagFile): Promise<Plan> {
-  const { book } = await openBook(session);
+  const sources = await readTagSources(session);
   const commits = await commitTags(session);
   const plan: Plan = { values: new Map(), skipped: [] };
   for (const name of session.refs.under(TAGS).keys()) {
     const skip = (reason: string): number => plan.skipped.push({ name, reason });
     const commit = commits.get(name);
-    const claims = book.claims(name);
-    const { status, value } = await book.resolve(name, claims);
+    const claims = await sources.claims(name);
+    const { status, value } = await sources.resolve(name, claims);
     if (commit === undefined) skip('it is not a tag of a commit');
     else if (!fitsTagFile(name)) skip("the tag file can't hold its name");
     else if (status === 'conflict') skip('it is in conflict');

@@ -1,14 +1,13 @@
-import type { RemoteListing } from '../../git/backend.js';
+import type { Session } from '../../adapter/session.js';
+import { Offers } from '../../adapter/tags/offers.js';
+import { readTagSources, sourcesWithoutFiles } from '../../adapter/tags/read-sources.js';
+import { knownRemotes } from '../../adapter/tags/remotes.js';
+import type { TagSources } from '../../adapter/tags/sources.js';
 import { TAGS } from '../../git/refs.js';
 import { unique } from '../../model/collections.js';
 import type { TagStatus } from '../../model/tag-rule.js';
-import { fromTagValue, idOrNull, isRefName } from '../../model/tag-value.js';
-import type { Session } from '../../adapter/session.js';
-import { askRemote } from '../../adapter/tags/ask-remote.js';
-import { TagBook } from '../../adapter/tags/sources.js';
-import { observeTags, warnOfDamage } from '../../adapter/tags/observe.js';
-import { findPlace } from '../../adapter/tags/remotes.js';
-import { tagFilePath, tagFilesAtHeads } from '../../adapter/tags/tag-files.js';
+import { fromTagValue, idOrNull, isRefName, REMOVED } from '../../model/tag-value.js';
+import { TIP_WARNING } from './warnings.js';
 
 export interface TagOptions {
   /** A name or a URL; by default the upstream's remote, else `origin`. */
@@ -31,45 +30,92 @@ export interface TagInfo {
   missing: boolean;
   /** Git can hold the name as a ref. */
   validRef: boolean;
+  /** For each remote, its commit as last seen; null if it lacked the tag or was never asked. */
+  remotes: Record<string, string | null>;
 }
 
-/** Gathers all sources. With `ask`, the remote is asked first. */
-export async function openBook(
-  session: Session,
-  options: TagOptions & { ask?: boolean } = {},
-): Promise<{ book: TagBook; listing: RemoteListing | undefined }> {
-  const path = tagFilePath(session, options.file);
-  const journal = await observeTags(session, { thorough: true });
-  warnOfDamage(session, journal);
-  const place = findPlace(session, journal, options.remote);
-  const answer = place && options.ask ? await askRemote(session, journal, place) : undefined;
-  const files = await tagFilesAtHeads(session, path, answer?.tips);
-  return { book: new TagBook(session, path, files, journal, place), listing: answer?.listing };
+export interface TagListing {
+  tags: TagInfo[];
+  /** The local tags that the remote is known to lack, each with the other remotes that have it. */
+  unpushed: Map<string, string[]>;
 }
 
 export async function listTags(session: Session, options: TagOptions = {}): Promise<TagInfo[]> {
-  const { book } = await openBook(session, options);
+  return (await tagListing(session, options)).tags;
+}
+
+export async function tagListing(
+  session: Session,
+  { remote, file }: TagOptions = {},
+): Promise<TagListing> {
+  const sources = await readTagSources(session, { remote, file });
   const { backend, refs } = session;
-  const tags: TagInfo[] = [];
-  for (const name of book.names()) {
-    const claims = book.claims(name);
+  const byRemote = await sourcesByRemote(sources);
+  const offers = new Offers(backend);
+  const listing: TagListing = { tags: [], unpushed: new Map() };
+  for (const name of sources.names()) {
+    const claims = await sources.claims(name);
     if (claims.length === 0) continue;
-    const { status, value, live, obsolete } = await book.resolve(name, claims);
-    tags.push({
+    const { status, value, live, obsolete } = await sources.resolve(name, claims);
+    const local = refs.commitOf(TAGS + name) ?? null;
+    const there = byRemote.map((one) => ({
+      ...one.remote,
+      id: idOrNull(one.remoteValue(name) ?? REMOVED),
+    }));
+    listing.tags.push({
       name,
       status,
       id: idOrNull(value),
       live: live.map((id) => fromTagValue(id, backend.layout.idLength)),
       obsolete,
-      local: refs.commitOf(TAGS + name) ?? null,
+      local,
       missing: false,
       validRef: refs.all.has(TAGS + name) || isRefName(name),
+      remotes: Object.fromEntries(
+        there.flatMap(({ configured, id }) => (configured ? [[configured.name, id]] : [])),
+      ),
     });
+    // Without a tracking ref, a push that may have gone through leaves it open.
+    const isKnown = hasBeenSeen(sources) && !offers.of(name).some(({ ref }) => ref === undefined);
+    if (local === value && isKnown && sources.remoteValue(name) !== local) {
+      listing.unpushed.set(
+        name,
+        there.flatMap(({ label = '', id }) => (id === local ? [label] : [])),
+      );
+    }
   }
   const doubtful = unique(
-    tags.flatMap(({ id, local }) => (id === null || id === local ? [] : [id])),
+    listing.tags.flatMap(({ id, local }) => (id === null || id === local ? [] : [id])),
   );
   const found = await backend.peel(doubtful);
   const missing = new Set<string | null>(doubtful.filter((_, i) => found[i] === null));
-  return tags.map((tag) => ({ ...tag, missing: missing.has(tag.id) }));
+  for (const tag of listing.tags) tag.missing = missing.has(tag.id);
+  return listing;
+}
+
+export function listingWarnings({ tags }: TagListing): string[] {
+  return tags.some(({ name, id }) => name === 'tip' && id !== null) ? [TIP_WARNING] : [];
+}
+
+function hasBeenSeen({ remote, parts }: TagSources): boolean {
+  return (
+    remote !== undefined &&
+    (parts.record !== undefined || parts.journal?.addresses.has(remote.key) === true)
+  );
+}
+
+function sourcesByRemote(sources: TagSources): Promise<TagSources[]> {
+  const {
+    session,
+    path,
+    parts: { journal },
+  } = sources;
+  if (!journal) return Promise.resolve([]);
+  return Promise.all(
+    knownRemotes(session, journal).map(async (remote) =>
+      remote.key === sources.remote?.key
+        ? sources.with({ remote })
+        : sourcesWithoutFiles(session, { path, journal, remote }),
+    ),
+  );
 }

@@ -1,70 +1,78 @@
-// What a hook tells of tags after a pull: each problem once.
+// What a hook does about tags after a pull: it tells of each problem once.
 import { setImmediate } from 'node:timers/promises';
-import { Journal } from '../../adapter/tags/journal.js';
 import { JsonCache } from '../../adapter/json-cache.js';
-import { PushWitnesses } from '../../adapter/tags/push-logs.js';
-import { isTagRef, listRemotes, TRACKED_TAGS } from '../../git/remotes.js';
 import type { Session } from '../../adapter/session.js';
-import { recordSightings } from '../../adapter/tags/ask-remote.js';
-import { TagBook } from '../../adapter/tags/sources.js';
+import { settingsOf } from '../../adapter/settings.js';
+import { findAlarms, type Alarm } from '../../adapter/tags/alarms.js';
+import { askForTags, unlessUnreachable, type RemoteAnswer } from '../../adapter/tags/ask-remote.js';
+import { HeadFiles } from '../../adapter/tags/head-files.js';
+import { Journal } from '../../adapter/tags/journal.js';
 import { observeTags, warnOfDamage } from '../../adapter/tags/observe.js';
-import { findPlace, type Place } from '../../adapter/tags/remotes.js';
+import { Offers } from '../../adapter/tags/offers.js';
+import { namesInDoubt, readPull, type Pull } from '../../adapter/tags/pull.js';
+import { PushLogs } from '../../adapter/tags/push-logs.js';
+import { sourcesWithoutFiles, withFiles } from '../../adapter/tags/read-sources.js';
+import { findRemote, trackingPrefix } from '../../adapter/tags/remotes.js';
+import type { TagSources } from '../../adapter/tags/sources.js';
+import { tagFilePath } from '../../adapter/tags/tag-files.js';
+import { tidyRefs } from '../../adapter/tags/tidy.js';
+import { isTagBranch } from '../../git/refs.js';
+import { isTagRef, listRemotes } from '../../git/remotes.js';
+import { once } from '../../model/collections.js';
+import { DECLARED_KINDS } from '../../model/tag-names.js';
+import { followRemote, tagsToFollow } from './follow.js';
 import { findProblems, troubledClaims, type TagProblem } from './problems.js';
-import { readPull, type Pull } from '../../adapter/tags/pull.js';
-import { tagFilePath, warnOfProblems, type HeadFile } from '../../adapter/tags/tag-files.js';
-import { TipFiles } from '../../adapter/tags/tip-files.js';
 
 export async function newTagProblems(session: Session, reflogAction = ''): Promise<TagProblem[]> {
   const { refs, backend } = session;
   const path = tagFilePath(session);
   const pull = readPull(session, reflogAction);
-  const [tipFiles, refsDigest] = await Promise.all([
-    TipFiles.at(session, path, refs.branchTips(), () => refs.tips()),
+  const [heads, refsDigest] = await Promise.all([
+    HeadFiles.of(session, path),
     // A turn later, Git has been started, and this work fills the wait for it.
     setImmediate().then(() => digestOfRefs(session)),
+    settingsOf(session),
   ]);
 
   // Most pulls change no tag, and going through the journal would double the hook's time.
-  const digest = await digestOf(session, pull, tipFiles, refsDigest);
-  const tracked = refs.under(`${TRACKED_TAGS}${pull.remote?.tagFolder}/`);
+  const digest = await digestOf(session, pull, heads, refsDigest);
+  const tracked = refs.under(trackingPrefix(pull.remote) ?? '\0');
   const isUneventful =
     Journal.endsChecked(backend, digest) &&
-    (pull.tags?.size ?? tracked.size) === tracked.size &&
-    new PushWitnesses(backend).refs.size === 0;
-  if (isUneventful) return [];
+    (!pull.tags || [...tracked.keys()].every((name) => pull.tags?.has(name))) &&
+    new PushLogs(backend).refs.size + new Offers(backend).all().length === 0;
+  if (isUneventful) return tidyRefs(session).then(() => []);
 
   const journal = await observeTags(session);
-  const place = findPlace(session, journal, pull.remote?.name);
-  if (place && pull.tags) await recordRemovals(session, journal, place, pull.tags);
-  const problems = await untoldProblems(
-    session,
-    tipFiles,
-    journal,
-    (files) => new TagBook(session, path, files, journal, place),
-  );
+  const remote = findRemote(session, journal, pull.remote?.name);
+  const known = await sourcesWithoutFiles(session, { path, journal, remote });
+  const notes = new PullNotes(await withFiles(known, await heads.presumed()), journal, heads, pull);
+  const problems = await notes.untoldProblems();
   const checked =
     session.refs === refs
       ? digest
-      : await digestOf(session, pull, tipFiles, await digestOfRefs(session));
-  if (!Journal.endsChecked(backend, checked)) journal.markChecked(checked);
+      : await digestOf(session, pull, heads, await digestOfRefs(session));
+  if (!notes.wasUnanswered && !Journal.endsChecked(backend, checked)) journal.markChecked(checked);
   return problems;
 }
 
 /** Stands for all that the notes depend on, other than the journal. */
-function digestOf(
-  { config }: Session,
+async function digestOf(
+  session: Session,
   pull: Pull,
-  tipFiles: TipFiles,
+  heads: HeadFiles,
   refsDigest: string,
 ): Promise<string> {
-  const settings = [listRemotes(config), pull.remote?.name, config.all('amalgam.floatingTag')];
-  return hashOf(JSON.stringify([settings, tipFiles.blobIds(), refsDigest]));
+  const settings = await settingsOf(session);
+  const globs = DECLARED_KINDS.map((kind) => settings.all(`amalgam.${kind}Tag`));
+  const remotes = [listRemotes(session.config), pull.remote?.name, pull.isPull];
+  return hashOf(JSON.stringify([remotes, globs, heads.blobIds(), refsDigest]));
 }
 
 function digestOfRefs({ refs }: Session): Promise<string> {
   let text = '';
   refs.all.forEach(({ object }, ref) => {
-    if (isTagRef(ref)) text += object + ref;
+    if (isTagRef(ref) || isTagBranch(ref)) text += object + ref;
   });
   return hashOf(text);
 }
@@ -74,59 +82,114 @@ async function hashOf(text: string): Promise<string> {
   return createHash('sha256').update(text).digest('hex').slice(0, 24);
 }
 
-async function recordRemovals(
-  session: Session,
-  journal: Journal,
-  place: Place,
-  present: ReadonlySet<string>,
-): Promise<void> {
-  const gone = journal.presentNames(place.key).filter((name) => !present.has(name));
-  if (gone.length > 0)
-    await recordSightings(session, journal, place, new Map(gone.map((name) => [name, null])));
-}
+class PullNotes {
+  /** The remote had to be asked and gave no answer, so the next pull must look again. */
+  wasUnanswered = false;
+  private readonly told: JsonCache;
+  private readonly scope: string;
+  private readonly current = new Map<string, string>();
 
-/** Finds out which files are really at heads only if there seems to be something to tell. */
-async function untoldProblems(
-  session: Session,
-  tipFiles: TipFiles,
-  journal: Journal,
-  bookOf: (files: HeadFile[]) => TagBook,
-): Promise<TagProblem[]> {
-  const book = bookOf(await tipFiles.presumed());
-  const told = new JsonCache(session.backend, 'notes');
-  const scope = `${book.place?.key ?? ''} `;
-  const current = new Map<string, string>();
-  const isNews = (key: string, state: string): boolean => {
-    current.set(scope + key, state);
-    return told.get(scope + key) !== state;
-  };
+  constructor(
+    private sources: TagSources,
+    private readonly journal: Journal,
+    private readonly heads: HeadFiles,
+    private readonly pull: Pull,
+  ) {
+    this.told = new JsonCache(sources.session.backend, 'notes');
+    this.scope = `${sources.remote?.key ?? ''} `;
+  }
 
-  const names: string[] = [];
-  for (const name of book.names()) {
-    if (book.isUnanimous(name)) continue;
-    const claims = book.claims(name);
-    const resolution = await book.resolve(name, claims);
+  async untoldProblems(): Promise<TagProblem[]> {
+    const { session } = this.sources;
+    await this.settleDoubts();
+    const disputed = this.sources.names().filter((name) => !this.sources.isUnanimous(name));
+    // A tag that was made anew at the same commit shows only in its reflog.
+    if (disputed.length > 0)
+      await observeTags(session, { journal: this.journal, thorough: disputed });
+    const listing = async (): Promise<RemoteAnswer['listing']> => (await this.ask())?.listing;
+    const { raised, doubtful } = await findAlarms(this.sources, this.sources.names(), listing);
+    const floating = (await tagsToFollow(this.sources)).filter((name) => !raised.has(name));
+    await followRemote(
+      this.sources,
+      floating.filter((name) => !doubtful.has(name)),
+      this.ask,
+    );
+
+    const names: string[] = [];
+    for (const name of this.sources.names()) {
+      const state = await this.troubleWith(name, raised.get(name));
+      if (state !== undefined && this.isNews(`tag ${name}`, state)) names.push(name);
+    }
+    const problems = await this.tell(names, raised);
+    this.told.keep((key) => !key.startsWith(this.scope) || this.current.has(key));
+    for (const [key, state] of this.current) this.told.set(key, state);
+    this.told.save();
+    return problems;
+  }
+
+  /** One hook asks at most once. */
+  private readonly ask = once(async (): Promise<RemoteAnswer | undefined> => {
+    const { session, remote } = this.sources;
+    if (!remote || !session.config.boolean('amalgam.askRemote', true)) return undefined;
+    const answer = await askForTags(session, this.journal, remote).catch(unlessUnreachable);
+    this.wasUnanswered = answer === undefined;
+    this.sources = this.sources.with({ answer });
+    return answer;
+  });
+
+  /** The same doubts are not put again, unless there was no answer and a pull has got through. */
+  private async settleDoubts(): Promise<void> {
+    const doubts = async (): Promise<string | undefined> => {
+      const names = namesInDoubt(this.sources, this.pull);
+      return names.length === 0 ? undefined : hashOf(names.join('\n'));
+    };
+    const [key, before] = [`${this.scope}asked`, await doubts()];
+    if (before === undefined) return;
+    const last = this.told.get(key);
+    if (last === before || (last === `${before} in vain` && !this.pull.isPull)) {
+      this.wasUnanswered = last !== before;
+      return void this.current.set(key, last);
+    }
+    const left = (await this.ask()) ? await doubts() : `${before} in vain`;
+    if (left !== undefined) this.current.set(key, left);
+  }
+
+  /** Text that changes when the tag's trouble does; undefined if it has none. */
+  private async troubleWith(name: string, alarm: Alarm | undefined): Promise<string | undefined> {
+    const { sources } = this;
+    if (alarm) return `${alarm.kind} ${alarm.now}`;
+    if (sources.isUnanimous(name)) return undefined;
+    const claims = await sources.claims(name);
+    const resolution = await sources.resolve(name, claims);
     const held = troubledClaims(claims, resolution, ['local']).at(0);
-    const state =
-      resolution.status === 'conflict' ? resolution.live : [held?.value, resolution.value];
-    if (held && isNews(`tag ${name}`, state.join())) names.push(name);
+    if (!held) return undefined;
+    return (
+      resolution.status === 'conflict' ? resolution.live : [held.value, resolution.value]
+    ).join();
   }
-  const badLines = new Set(book.files.flatMap(({ file }) => file.problems.map(({ line }) => line)));
-  const fault = [...badLines].sort().join() + (tipFiles.skipped ? 'too large' : '');
-  const fileIsNews = fault !== '' && isNews('file', fault);
-  const lastDamage = journal.damagedLines.at(-1);
-  if (lastDamage !== undefined && isNews('journal', String(lastDamage)))
-    warnOfDamage(session, journal);
 
-  let problems: TagProblem[] = [];
-  if (names.length > 0 || fileIsNews) {
-    const confirmed = await tipFiles.confirmed();
-    if (fileIsNews) warnOfProblems(session, confirmed, book.path);
-    if (fileIsNews && tipFiles.skipped) session.warn(tipFiles.skipped.message);
-    problems = await findProblems(bookOf(confirmed), ['local'], names);
+  /** Finds out which files are really at heads only if there seems to be something to tell. */
+  private async tell(names: string[], alarms: ReadonlyMap<string, Alarm>): Promise<TagProblem[]> {
+    const { heads, journal, sources } = this;
+    const { session } = sources;
+    const badLines = new Set(
+      sources.files.flatMap(({ file }) => file.problems.map(({ line }) => line)),
+    );
+    const fault = [...badLines].sort().join() + (heads.skipped ? 'too large' : '');
+    const fileIsNews = fault !== '' && this.isNews('file', fault);
+    const lastDamage = journal.damagedLines.at(-1);
+    if (lastDamage !== undefined && this.isNews('journal', String(lastDamage)))
+      warnOfDamage(session, journal);
+    if (names.length === 0 && !fileIsNews) return [];
+
+    const confirmed = await heads.confirmed();
+    if (fileIsNews) heads.warnOfProblems(confirmed);
+    if (fileIsNews && heads.skipped) session.warn(heads.skipped.message);
+    return findProblems(await withFiles(sources, confirmed), ['local'], names, alarms);
   }
-  told.keep((key) => !key.startsWith(scope) || current.has(key));
-  for (const [key, state] of current) told.set(key, state);
-  told.save();
-  return problems;
+
+  private isNews(key: string, state: string): boolean {
+    this.current.set(this.scope + key, state);
+    return this.told.get(this.scope + key) !== state;
+  }
 }

@@ -1,11 +1,11 @@
 // What is wrong with a tag, in the terms that refusals, notes and `tags check` share.
-import { TAGS } from '../../git/refs.js';
-import { defaultRemote } from '../../git/remotes.js';
+import type { Alarm, AlarmKind } from '../../adapter/tags/alarms.js';
+import type { SourcedClaim, TagSource, TagSources } from '../../adapter/tags/sources.js';
+import { unique } from '../../model/collections.js';
 import type { Hint } from '../../model/errors.js';
 import type { Resolution } from '../../model/tag-rule.js';
 import { idOrNull, REMOVED } from '../../model/tag-value.js';
-import { hint } from '../../model/wording.js';
-import type { SourcedClaim, TagBook, TagSource } from '../../adapter/tags/sources.js';
+import { TagHints } from './hints.js';
 
 /** Blaming costs a walk for each line, so of very many problems only the first get it. */
 const BLAMED_PROBLEMS = 20;
@@ -18,20 +18,28 @@ export interface TagValue {
 
 export interface TagProblem {
   name: string;
-  reason: 'obsolete' | 'removed' | 'conflict';
+  reason: 'obsolete' | 'removed' | 'conflict' | 'fixed' | 'retired' | 'lookalike' | 'alarm';
   /** The value that is not the only live one. */
   held: TagValue;
   /** The values that stand against it. */
   others: TagValue[];
   hints: Hint[];
+  /** What is suspect about the remote's value, if anything is. */
+  alarm?: AlarmKind;
 }
 
-const AMALGAM_TAGS = ['git', 'amalgam', 'tags'];
+/** A value of this clone's ref or the remote's, where the claim's history doesn't matter. */
+export function refValue(source: 'local' | 'remote', value: string): SourcedClaim {
+  return { kind: 'ref', source, value, history: [], steps: [] };
+}
 
 export class ProblemList {
   readonly problems: TagProblem[] = [];
+  readonly hints: TagHints;
 
-  constructor(private readonly book: TagBook) {}
+  constructor(private readonly sources: TagSources) {
+    this.hints = new TagHints(sources);
+  }
 
   /** Adds a problem unless `held` has the only live value. */
   async judge(
@@ -41,31 +49,44 @@ export class ProblemList {
     { live }: Resolution,
   ): Promise<void> {
     if (live.length === 1 && live[0] === held.value) return;
+    const { hints, sources } = this;
+    if (sources.kindOf(name) === 'retired') return this.addRetired(name, held);
     const isConflict = live.length === 0 || live.includes(held.value);
     const reason = isConflict
       ? 'conflict'
       : live.every((v) => v === REMOVED)
         ? 'removed'
         : 'obsolete';
-    const rivalValues = live.length > 0 ? live : claims.map(({ value }) => value);
-    const rivals = [...new Set(rivalValues)]
+    const rivals = unique(live.length > 0 ? live : claims.map(({ value }) => value))
       .filter((value) => value !== held.value)
-      .flatMap((value) => claims.find((claim) => claim.value === value) ?? []);
-    const inFile = claims.some(({ source }) => source === 'file');
-    const hints =
-      held.source === 'remote' && live.length === 1
-        ? [this.pushHint(name, live[0])]
-        : [
-            ...(rivals.length > 0
-              ? [
-                  live.length === 1
-                    ? hint('to take the live value', this.syncCommand())
-                    : await this.takeHint(name, rivals[0].value, claims, inFile),
-                ]
-              : []),
-            hint('to insist on yours', settleCommand(name, held.value, inFile)),
-          ];
-    await this.add(name, reason, held, rivals, hints);
+      .map((value) => claims.find((claim) => claim.value === value) ?? refValue('remote', value));
+    if (held.source === 'remote' && live.length === 1) {
+      return this.add(name, reason, held, rivals, [hints.correctRemote(name, live[0])]);
+    }
+    const take = rivals
+      .slice(0, 1)
+      .map(({ value }) => (live.length === 1 ? hints.sync() : hints.takeTheirs(name, value)));
+    const setting = reason === 'removed' ? [] : hints.floating(name);
+    await this.add(name, reason, held, rivals, [
+      ...take,
+      hints.insist(name, held.value),
+      ...setting,
+    ]);
+  }
+
+  addRetired(name: string, held: SourcedClaim): Promise<void> {
+    const remedy =
+      held.source === 'remote'
+        ? this.hints.correctRemote(name, REMOVED)
+        : this.hints.removeHere(name);
+    return this.add(name, 'retired', held, [], [remedy]);
+  }
+
+  async addAlarm(name: string, alarm: Alarm): Promise<void> {
+    const reason = alarm.kind === 'returned' ? 'removed' : 'alarm';
+    const [now, was] = [refValue('remote', alarm.now), refValue('remote', alarm.was)];
+    await this.add(name, reason, now, [was], await this.hints.alarm(name, alarm));
+    this.problems[this.problems.length - 1].alarm = alarm.kind;
   }
 
   async add(
@@ -79,72 +100,34 @@ export class ProblemList {
     const [first, ...others] = await Promise.all(
       [held, ...rivals].map(async (claim) => ({
         id: idOrNull(claim.value),
-        source: await this.book.sourceOf(claim, blame),
+        source: await this.sources.sourceOf(claim, blame),
       })),
     );
     this.problems.push({ name, reason, held: first, others, hints });
   }
-
-  private syncCommand(): string[] {
-    const { session, place } = this.book;
-    const usual = defaultRemote(session.config, session.refs.head.branch)?.name;
-    return [
-      ...AMALGAM_TAGS,
-      'sync',
-      ...(place && place.label !== usual ? [`--remote=${place.label}`] : []),
-    ];
-  }
-
-  /** Fetches first where that brings the remote's tag object, or a commit that we lack. */
-  private async takeHint(
-    name: string,
-    value: string,
-    claims: readonly SourcedClaim[],
-    inFile: boolean,
-  ): Promise<Hint> {
-    const { session, place } = this.book;
-    const settle = settleCommand(name, value, inFile);
-    if (!place || value === REMOVED) return hint('to take theirs', settle);
-    const fetch = ['git', 'fetch', '--quiet', place.label];
-    if (claims.some((claim) => claim.source === 'remote' && claim.value === value)) {
-      return hint('to take theirs', [...fetch, TAGS + name], settle);
-    }
-    const mayLack =
-      this.problems.length >= BLAMED_PROBLEMS || (await session.backend.peel([value]))[0] === null;
-    return hint('to take theirs', ...(mayLack ? [fetch] : []), settle);
-  }
-
-  private pushHint(name: string, value: string): Hint {
-    const { session, place } = this.book;
-    const from =
-      value === REMOVED ? '' : session.refs.commitOf(TAGS + name) === value ? TAGS + name : value;
-    const refspec = from === TAGS + name ? from : `${from}:${TAGS}${name}`;
-    return hint('to correct the remote', ['git', 'push', '--force', place?.label ?? '', refspec]);
-  }
 }
 
-/** The command that makes a value the only live one. */
-export function settleCommand(name: string, value: string, inFile: boolean): string[] {
-  const scope = inFile ? [] : ['--local'];
-  const operand = name.startsWith('-') ? ['--', name] : [name];
-  return value === REMOVED
-    ? [...AMALGAM_TAGS, 'remove', ...scope, ...operand]
-    : [...AMALGAM_TAGS, 'set', '-f', ...scope, ...operand, value.slice(0, 12)];
-}
-
-/** Conflicts, and obsolete values in the sources named. */
+/** Alarms, conflicts, and obsolete values on the sides named. */
 export async function findProblems(
-  book: TagBook,
-  sources: readonly SourcedClaim['source'][],
-  names: readonly string[] = book.names(),
+  sources: TagSources,
+  sides: readonly SourcedClaim['source'][],
+  names: readonly string[],
+  alarms: ReadonlyMap<string, Alarm>,
 ): Promise<TagProblem[]> {
-  const list = new ProblemList(book);
+  const list = new ProblemList(sources);
   for (const name of names) {
-    if (book.isUnanimous(name)) continue;
-    const claims = book.claims(name);
-    const resolution = await book.resolve(name, claims);
-    for (const held of troubledClaims(claims, resolution, sources)) {
-      await list.judge(name, held, claims, resolution);
+    const alarm = alarms.get(name);
+    if (alarm) await list.addAlarm(name, alarm);
+    if (alarm || sources.isUnanimous(name)) continue;
+    const claims = await sources.claims(name);
+    const resolution = await sources.resolve(name, claims);
+    for (const held of troubledClaims(claims, resolution, sides)) {
+      // A floating tag that was moved here and is not yet pushed is no fault of the remote's.
+      const isAwaited =
+        sources.kindOf(name) === 'floating' &&
+        held.source === 'remote' &&
+        sources.localSteps(name).at(-1)?.value === resolution.value;
+      if (!isAwaited) await list.judge(name, held, claims, resolution);
     }
   }
   return list.problems;
@@ -153,10 +136,15 @@ export async function findProblems(
 export function troubledClaims(
   claims: readonly SourcedClaim[],
   { status, value, live }: Resolution,
-  sources: readonly SourcedClaim['source'][],
+  sides: readonly SourcedClaim['source'][],
 ): SourcedClaim[] {
   if (status !== 'conflict') {
-    return claims.filter((claim) => sources.includes(claim.source) && claim.value !== value);
+    // A side that lacks the tag holds nothing obsolete.
+    const isStale = (claim: SourcedClaim): boolean =>
+      claim.value !== value && (claim.value !== REMOVED || claim.source === 'local');
+    return sides.flatMap(
+      (side) => claims.find((claim) => claim.source === side && isStale(claim)) ?? [],
+    );
   }
   const mine = claims.find((claim) => claim.source === 'local' && live.includes(claim.value));
   return [mine ?? claims.find((claim) => claim.value === value) ?? claims[0]];

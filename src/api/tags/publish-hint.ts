@@ -1,29 +1,42 @@
+import type { Session } from '../../adapter/session.js';
 import { Journal } from '../../adapter/tags/journal.js';
+import { fetchedRecordTip } from '../../adapter/tags/record-file.js';
+import { findRemote } from '../../adapter/tags/remotes.js';
 import { TAGS } from '../../git/refs.js';
 import type { Hint } from '../../model/errors.js';
 import { isRefName, REMOVED } from '../../model/tag-value.js';
 import { hint } from '../../model/wording.js';
-import type { Session } from '../../adapter/session.js';
-import { findPlace } from '../../adapter/tags/remotes.js';
-import type { TagChange } from './set.js';
+import type { TagChange } from './decide.js';
+import { settleCommand } from './hints.js';
 
 /** The push that publishes a change. The tag goes with its commit, or other clones can't know. */
-export function publishHint(session: Session, { names, id, commit }: TagChange): Hint[] {
+export function publishHint(session: Session, { names, id, commit, pushed }: TagChange): Hint[] {
   const journal = new Journal(session.backend);
-  const place = findPlace(session, journal);
-  if (!place) return [];
-  const tags = names.filter(isRefName).flatMap((name) => {
-    const there = journal.valueOf(place.key, name);
-    if (id === null)
-      return there === REMOVED && journal.memory(place.key, name).steps.length > 0
-        ? []
-        : [`:${TAGS}${name}`];
-    return there === id ? [] : [`${there === REMOVED ? '' : '+'}${TAGS}${name}`];
+  const remote = findRemote(session, journal);
+  if (!remote || pushed !== undefined) return [];
+  const unpublished = names.filter(isRefName).filter((name) => {
+    const there = journal.memory(remote.key, name).steps.at(-1);
+    const object = session.refs.all.get(TAGS + name)?.object;
+    // A remote that has been listed and never showed the tag has nothing to remove.
+    if (id === null) return there ? there.value !== REMOVED : !journal.addresses.has(remote.key);
+    return there?.value !== id || (there.listed ?? there.object ?? object) !== object;
   });
-  const isOnBranch = session.refs.head.branch !== null;
-  const refspecs = [...(commit !== null && isOnBranch ? ['HEAD'] : []), ...tags];
+  const carriesDecision = commit !== null && session.refs.head.branch !== null;
+  if (
+    !carriesDecision &&
+    unpublished.length > 0 &&
+    fetchedRecordTip(session, remote) !== undefined
+  ) {
+    const commands = unpublished.map((name) => settleCommand(name, id ?? REMOVED, ['--push']));
+    return [hint('to publish it', ...commands)];
+  }
+  const tags = unpublished.map((name) => {
+    const isThere = (journal.valueOf(remote.key, name) ?? REMOVED) !== REMOVED;
+    return `${id === null ? ':' : isThere ? '+' : ''}${TAGS}${name}`;
+  });
+  const refspecs = [...(carriesDecision ? ['HEAD'] : []), ...tags];
   const atomic = refspecs.length > 1 ? ['--atomic'] : [];
   return refspecs.length === 0
     ? []
-    : [hint('to publish it', ['git', 'push', ...atomic, place.label, ...refspecs])];
+    : [hint('to publish it', ['git', 'push', ...atomic, remote.label, ...refspecs])];
 }

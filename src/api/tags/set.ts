@@ -1,43 +1,26 @@
-import type { Journal, JournalRecord } from '../../adapter/tags/journal.js';
+import type { Session } from '../../adapter/session.js';
+import { RefNames } from '../../adapter/tags/local-refs.js';
+import { annotate, knownObject, messageOf, signsTags } from '../../adapter/tags/tag-objects.js';
 import { TAGS } from '../../git/refs.js';
 import { unique } from '../../model/collections.js';
 import { refusal, usageError } from '../../model/errors.js';
-import { valuesIn } from '../../model/tag-file.js';
-import { valuesToSettle } from '../../model/tag-rule.js';
-import { fitsTagFile, isRefName, REMOVED } from '../../model/tag-value.js';
+import { isRefName, REMOVED } from '../../model/tag-value.js';
 import { hint, shortId } from '../../model/wording.js';
 import { selectOne } from '../query.js';
-import type { Session } from '../../adapter/session.js';
-import { OwnTagFile, type CommitOptions } from '../../adapter/tags/own-tag-file.js';
-import { rememberedTips } from '../../adapter/tags/ask-remote.js';
-import { TagBook, type SourcedClaim } from '../../adapter/tags/sources.js';
+import { Decider, type RemoveTagOptions, type TagChange } from './decide.js';
+import { settleCommand } from './hints.js';
 import { unknownTag } from './history.js';
-import { moveLocalTags, RefNames } from '../../adapter/tags/local-refs.js';
-import { now, observeTags, trackingPrefix, warnOfDamage } from '../../adapter/tags/observe.js';
-import { configuredPlaces, findPlace, type Place } from '../../adapter/tags/remotes.js';
-import { settleCommand } from './problems.js';
-import { tagFilePath, tagFilesAtHeads } from '../../adapter/tags/tag-files.js';
+import { TIP_WARNING } from './warnings.js';
 
-export interface RemoveTagOptions extends CommitOptions {
-  /** Record it in this clone's journal, and commit nothing. */
-  local?: boolean | undefined;
-}
+export type { RemoveTagOptions, TagChange };
 
 export interface SetTagOptions extends RemoveTagOptions {
   /** A revset; `HEAD` by default. */
   rev?: string | undefined;
-  /** Needed to move a tag. */
+  /** Needed to move a tag, or to give it another message. */
   force?: boolean | undefined;
   /** Makes the tag annotated. */
   message?: string | undefined;
-}
-
-export interface TagChange {
-  names: string[];
-  /** Null for a removal. */
-  id: string | null;
-  /** The commit of the tag file, if one was made. */
-  commit: string | null;
 }
 
 export async function setTag(
@@ -45,143 +28,88 @@ export async function setTag(
   name: string,
   options: SetTagOptions = {},
 ): Promise<TagChange> {
-  const sources = await AllSources.open(session, options);
-  // A name from someone's tag file can be settled there, though it can never be a ref.
-  const fileOnly = !options.local && !isRefName(name) && sources.claims(name).length > 0;
-  const obstacle = fileOnly ? undefined : new RefNames(session.refs.under(TAGS).keys()).claim(name);
-  if (obstacle !== undefined) throw usageError(`can't make the tag "${name}": ${obstacle}`);
-  const id = await selectOne(session, options.rev ?? 'HEAD');
+  const rev = options.rev ?? 'HEAD';
+  // A writer that goes first moves HEAD by its commit, and that is not what the user meant to tag.
+  const head = rev === 'HEAD' ? session.refs.head.id : null;
+  return Decider.run(session, [name], options, async (decider) => {
+    const { sources } = decider;
+    // A name from someone's tag file can be settled there, though it can never be a ref.
+    const fileOnly = !options.local && !isRefName(name) && (await decider.claims(name)).length > 0;
+    const obstacle = fileOnly
+      ? undefined
+      : new RefNames(session, session.refs.under(TAGS).keys()).claim(name);
+    if (obstacle !== undefined) throw usageError(`can't make the tag "${name}": ${obstacle}`);
+    if (sources.kindOf(name) === 'retired')
+      throw refusal(`the name "${name}" is retired (amalgam.retiredTag)`);
+    if (name === 'tip') session.warn(TIP_WARNING);
+    const id = head ?? (await selectOne(session, rev));
 
-  const { live } = await sources.book.resolve(name);
-  const previous = live.find((value) => value !== id && value !== REMOVED);
-  if (previous !== undefined && !options.force) {
-    const annotation = options.message === undefined ? [] : [`--message=${options.message}`];
-    const command = settleCommand(name, id, !options.local);
-    throw refusal(
-      `tag "${name}" is at ${shortId(previous)} already`,
-      hint('to move it', command.toSpliced(4, 0, ...annotation)),
-    );
-  }
-  const targets = new Map<string, string>();
-  if (!fileOnly) targets.set(name, await sources.objectFor(name, id, options.message));
-  const subject = `${previous === undefined ? 'Add' : 'Move'} tag ${name} ${previous === undefined ? 'for' : 'to'} ${shortId(id)}`;
-  return { names: [name], id, commit: await sources.settle([name], id, targets, subject) };
+    const { live } = await sources.resolve(name);
+    const previous = live.find((value) => value !== id && value !== REMOVED);
+    const isReuse = (sources.fixed(name)?.value ?? id) !== id;
+    if ((previous !== undefined || isReuse) && !options.force) {
+      const state =
+        previous === undefined
+          ? 'is fixed, and was published before'
+          : `is at ${shortId(previous)} already`;
+      throw refusal(
+        `tag "${name}" ${state}`,
+        hint('to move it', settleCommand(name, id, flagsOf(options))),
+      );
+    }
+    const targets = new Map(fileOnly ? [] : [[name, await objectFor(decider, name, id, options)]]);
+    const subject =
+      previous === undefined
+        ? `Add tag ${name} for ${shortId(id)}`
+        : `Move tag ${name} to ${shortId(id)}`;
+    return decider.settle(id, targets, subject);
+  });
 }
 
-export async function removeTags(
+export function removeTags(
   session: Session,
   given: readonly string[],
   options: RemoveTagOptions = {},
 ): Promise<TagChange> {
   const names = unique(given);
-  const sources = await AllSources.open(session, options);
-  const unknown = names.find((name) => !sources.isKnown(name));
-  if (unknown !== undefined) throw unknownTag(unknown, sources.book.names());
-  const subject = `Remove tag${names.length === 1 ? '' : 's'} ${names.join(', ')}`;
-  const targets = new Map(names.map((name) => [name, null]));
-  return { names, id: null, commit: await sources.settle(names, REMOVED, targets, subject) };
-}
-
-/** Every tag file and every remote that this clone knows of: a decision must overrule them all. */
-class AllSources {
-  private constructor(
-    readonly book: TagBook,
-    private readonly journal: Journal,
-    private readonly places: Place[],
-    private readonly own: OwnTagFile | undefined,
-    private readonly options: RemoveTagOptions,
-  ) {}
-
-  static async open(session: Session, options: RemoveTagOptions): Promise<AllSources> {
-    const path = tagFilePath(session);
-    const own = options.local ? undefined : await OwnTagFile.open(session, path);
-    await session.requireNoOperation('change a tag', 'bisect');
-    const journal = await observeTags(session, { thorough: true });
-    warnOfDamage(session, journal);
-    if (options.local && journal.writeError) throw journal.writeError;
-    const configured = configuredPlaces(session, journal);
-    const byUrl = [...journal.addresses]
-      .filter(([key]) => !configured.some((place) => place.key === key))
-      .map(([key, address]) => ({
-        key,
-        address,
-        target: address,
-        label: address,
-        remote: undefined,
-      }));
-    const places = [...configured, ...byUrl];
-    const tips = await rememberedTips(
-      session,
-      places.map(({ key }) => key),
-    );
-    const files = await tagFilesAtHeads(session, path, tips);
-    const book = new TagBook(session, path, files, journal, findPlace(session, journal));
-    return new AllSources(book, journal, places, own, options);
-  }
-
-  claims(name: string): SourcedClaim[] {
-    const { session, path } = this.book;
-    const remotes = this.places.flatMap((place) =>
-      new TagBook(session, path, [], this.journal, place).claims(name),
-    );
-    return [...this.book.claims(name), ...remotes];
-  }
-
-  isKnown(name: string): boolean {
-    return this.claims(name).length > 0 || this.journal.memory(undefined, name).steps.length > 0;
-  }
-
-  /** A tag object that is there for the commit already, ours or a remote's, is kept. */
-  async objectFor(name: string, id: string, message: string | undefined): Promise<string> {
-    const { backend, refs } = this.book.session;
-    const own = refs.all.get(TAGS + name);
-    if (own?.peeled === id && (own.object !== id || message === undefined)) return own.object;
-    if (message !== undefined) return backend.writeTagObject(name, id, message);
-    const theirs = this.places.map((place) => refs.all.get((trackingPrefix(place) ?? TAGS) + name));
-    return theirs.find((target) => target?.peeled === id)?.object ?? id;
-  }
-
-  /** The file goes first: after a kill between the two, the same command only sets the refs. */
-  async settle(
-    names: readonly string[],
-    value: string,
-    targets: ReadonlyMap<string, string | null>,
-    subject: string,
-  ): Promise<string | null> {
-    const { own, journal } = this;
-    const { session } = this.book;
-    const claims = new Map(names.map((name) => [name, this.claims(name)]));
-    let commit = null;
-    if (own) {
-      const unfit = names.find((name) => !fitsTagFile(name));
-      if (unfit !== undefined) throw usageError(`the tag file can't hold the name "${unfit}"`);
-      const lines = [...claims].flatMap(([name, known]) =>
-        valuesToSettle(valuesIn(own.file, name), value, known).map((next) => ({
-          name,
-          value: next,
-        })),
-      );
-      commit = await own.commit(lines, subject, this.options);
+  return Decider.run(session, names, options, async (decider) => {
+    for (const name of names) {
+      const isKnown =
+        decider.sources.localSteps(name).length + (await decider.claims(name)).length > 0;
+      if (!isKnown) throw unknownTag(name, decider.sources.names());
     }
-    await moveLocalTags(session, targets, 'amalgam tags set');
-    await observeTags(session, { journal });
-    if (own) return commit;
-    await journal.update(() => [...claims].map(([name, known]) => decision(name, value, known)));
-    if (journal.writeError) throw journal.writeError;
-    return null;
-  }
+    const subject = `Remove tag${names.length === 1 ? '' : 's'} ${names.join(', ')}`;
+    return decider.settle(REMOVED, new Map(names.map((name) => [name, null])), subject);
+  });
 }
 
-function decision(name: string, value: string, claims: readonly SourcedClaim[]): JournalRecord {
-  const histories = claims
-    .filter(({ kind }) => kind === 'file')
-    .map(({ history }) => history.length);
-  return {
-    time: now(),
-    name,
-    value,
-    how: 'decided',
-    replaces: unique(claims.map((claim) => claim.value)).filter((other) => other !== value),
-    overrules: histories.length > 0 ? Math.max(...histories) : undefined,
-  };
+function flagsOf({ message, local, push, remote }: SetTagOptions): string[] {
+  return [
+    message !== undefined && `--message=${message}`,
+    local === true && '--local',
+    push === true && '--push',
+    remote !== undefined && `--remote=${remote}`,
+  ].filter((flag) => flag !== false);
+}
+
+/** A tag object that is there for the commit already, ours or a remote's, is kept. */
+async function objectFor(
+  { sources }: Decider,
+  name: string,
+  id: string,
+  { message, force }: SetTagOptions,
+): Promise<string> {
+  const { session } = sources;
+  const known = await knownObject(sources, name, id);
+  if (message === undefined)
+    return known ?? (signsTags(session) ? annotate(session, name, id, name) : id);
+  const held = [sources.parts.answer?.tags.get(name), session.refs.all.get(TAGS + name)];
+  const said = held.some((target) => target?.object === known)
+    ? await messageOf(session, known)
+    : undefined;
+  if (known === undefined || said === undefined || force)
+    return annotate(session, name, id, message);
+  if (said !== message.trimEnd())
+    session.warn(`tag "${name}" keeps its message; --force gives it the new one`);
+  return known;
 }

@@ -1,16 +1,24 @@
-import { tagMessage } from '../../git/commits.js';
-import { refsUnder, TAGS, type RefTarget } from '../../git/refs.js';
-import { remoteTimeLimit } from '../../git/remotes.js';
-import { idOrNull, REMOVED } from '../../model/tag-value.js';
 import type { Session } from '../../adapter/session.js';
-import { recordSightings } from '../../adapter/tags/ask-remote.js';
-import { openBook } from './list.js';
-import { moveLocalTags, RefNames, REPLACED_TAGS } from '../../adapter/tags/local-refs.js';
+import { findAlarms } from '../../adapter/tags/alarms.js';
+import { FETCH_PATIENCE, fetchMissing, recordTags } from '../../adapter/tags/ask-remote.js';
+import { recordDecisions, type Decision } from '../../adapter/tags/decisions.js';
+import { copyRef, moveLocalTags, RefNames } from '../../adapter/tags/local-refs.js';
 import { observeTags } from '../../adapter/tags/observe.js';
+import { readTagSources } from '../../adapter/tags/read-sources.js';
+import type { TagSources } from '../../adapter/tags/sources.js';
+import { annotatedLike } from '../../adapter/tags/tag-objects.js';
+import { withLock } from '../../git/lock.js';
+import { TAGS } from '../../git/refs.js';
+import { unique } from '../../model/collections.js';
+import { SYNC_REASON } from '../../model/ref-changes.js';
+import { idOrNull, REMOVED } from '../../model/tag-value.js';
+import { unknownTag } from './history.js';
 
 export interface SyncOptions {
   remote?: string | undefined;
   dryRun?: boolean | undefined;
+  /** Only these. A tag that is named takes the remote's value in spite of an alarm or a conflict. */
+  names?: readonly string[] | undefined;
 }
 
 export interface SyncResult {
@@ -19,80 +27,118 @@ export interface SyncResult {
   skipped: { name: string; reason: string }[];
 }
 
-export async function syncTags(session: Session, options: SyncOptions = {}): Promise<SyncResult> {
-  const { backend, config } = session;
-  const { book, listing } = await openBook(session, { remote: options.remote, ask: true });
-  const { journal, place } = book;
+export function syncTags(session: Session, options: SyncOptions = {}): Promise<SyncResult> {
+  if (options.dryRun) return sync(session, options);
+  return withLock(session.backend, 'tags', async () => {
+    await session.rereadRefs();
+    return sync(session, options);
+  });
+}
+
+async function sync(session: Session, options: SyncOptions): Promise<SyncResult> {
+  const sources = await readTagSources(session, { remote: options.remote, ask: true });
+  const { journal, answer } = sources.parts;
+  const { wanted, accepted, skipped } = await plan(sources, unique(options.names ?? []));
   const local = session.refs.under(TAGS);
-  const remote = refsUnder(listing?.refs ?? new Map(), TAGS);
-  const result: SyncResult = { changes: [], skipped: [] };
+  const objects = await objectsFor(sources, wanted, options.dryRun ?? false);
 
-  const wanted = new Map<string, string>();
-  for (const name of book.names()) {
-    const claims = book.claims(name);
-    if (claims.length === 0) continue;
-    const { status, value } = await book.resolve(name, claims);
-    if (status === 'conflict') result.skipped.push({ name, reason: 'it is in conflict' });
-    else if (value !== (local.get(name)?.peeled ?? REMOVED)) wanted.set(name, value);
-  }
-
-  // The remote's own tag object brings its message and signature along.
-  const objects = new Map<string, string>();
-  for (const [name, value] of wanted) {
-    const theirs = remote.get(name);
-    if (value !== REMOVED) objects.set(name, theirs?.peeled === value ? theirs.object : value);
-  }
-  const lacking = async (): Promise<string[]> => {
-    const found = await backend.peel([...objects.values()]);
-    return [...objects.keys()].filter((_, i) => found[i] === null);
-  };
-  let missing = await lacking();
-  const fetchable = new Set(
-    missing.filter((name) => remote.get(name)?.object === objects.get(name)),
+  const result: SyncResult = { changes: [], skipped };
+  const names = new RefNames(
+    session,
+    [...local.keys()].filter((name) => wanted.get(name) !== REMOVED),
   );
-  if (options.dryRun) missing = missing.filter((name) => !fetchable.has(name));
-  else if (place && journal && fetchable.size > 0) {
-    const refs = [...fetchable].map((name) => TAGS + name);
-    await backend.fetchObjects(place.target, refs, 30 * remoteTimeLimit(config));
-    await recordSightings(session, journal, place, remote);
-    missing = await lacking();
-  }
-
-  const absent = new Set(missing);
-  const names = new RefNames([...local.keys()].filter((name) => wanted.get(name) !== REMOVED));
   const targets = new Map<string, string | null>();
   for (const [name, value] of wanted) {
-    const lacksCommit = absent.has(name) ? `this clone lacks its commit ${value}` : undefined;
+    const object = objects.get(name) ?? null;
+    const lacksCommit = object === null ? `this clone lacks its commit ${value}` : undefined;
     const reason = value === REMOVED ? undefined : (lacksCommit ?? names.claim(name));
     if (reason !== undefined) {
-      result.skipped.push({ name, reason });
+      skipped.push({ name, reason });
+      accepted.delete(name);
       continue;
     }
     const old = local.get(name);
-    const kept = old ? `${REPLACED_TAGS}${name}/${old.object}` : null;
+    const kept = old ? copyRef(name, old.object) : null;
     result.changes.push({ name, from: old?.peeled ?? null, to: idOrNull(value), kept });
     if (options.dryRun) continue;
-    const isOnRemote = remote.get(name)?.peeled === value;
-    const object = objects.get(name) ?? null;
+    const isTheirs = answer?.tags.get(name)?.peeled === value;
     targets.set(
       name,
-      object === null || isOnRemote ? object : await annotatedLike(session, old, name, object),
+      object === null || isTheirs ? object : await annotatedLike(session, old, name, object),
     );
   }
-  if (!options.dryRun) {
-    await moveLocalTags(session, targets, 'amalgam tags sync');
-    await observeTags(session, { journal });
-  }
+  if (options.dryRun || !journal) return result;
+  await moveLocalTags(session, targets, SYNC_REASON);
+  await observeTags(session, { journal });
+  if (accepted.size > 0) await recordDecisions(session, journal, [...accepted.values()], false);
   return result;
 }
 
-/** The commit, under a new tag object with the old one's message if there was one. */
-async function annotatedLike(
-  { backend }: Session,
-  old: RefTarget | undefined,
-  name: string,
-  commit: string,
-): Promise<string> {
-  const [tag] = old && old.object !== old.peeled ? await backend.readObjects([old.object]) : [];
-  return tag ? backend.writeTagObject(name, commit, tagMessage(tag.content)) : commit;
+interface Plan {
+  /** The value for each tag that has another. */
+  wanted: Map<string, string>;
+  /** The named tags for which the remote's value is taken against the rule. */
+  accepted: Map<string, Decision>;
+  skipped: SyncResult['skipped'];
+}
+
+async function plan(sources: TagSources, named: readonly string[]): Promise<Plan> {
+  const known = sources.names();
+  const unknown = named.find((name) => !known.includes(name));
+  if (unknown !== undefined) throw unknownTag(unknown, known);
+  const names = named.length > 0 ? named : known;
+  const { raised, doubtful } = await findAlarms(sources, names);
+  const { wanted, accepted, skipped }: Plan = {
+    wanted: new Map(),
+    accepted: new Map(),
+    skipped: [],
+  };
+  for (const name of names) {
+    const claims = await sources.claims(name);
+    if (claims.length === 0) continue;
+    const resolution = await sources.resolve(name, claims);
+    const theirs = sources.heard(name);
+    const obstacle = [
+      raised.has(name) && 'there is an alarm on it; see git amalgam tags check',
+      doubtful.has(name) && 'it has moved to a commit that could not be fetched',
+      resolution.status === 'conflict' && 'it is in conflict',
+    ].find((reason) => reason !== false);
+    let { value } = resolution;
+    if (obstacle !== undefined) {
+      // In a conflict between tag files, the remote may have no value to take.
+      if (named.length === 0 || theirs === undefined || (theirs === REMOVED && !raised.has(name))) {
+        skipped.push({ name, reason: obstacle });
+        continue;
+      }
+      accepted.set(name, { name, value: (value = theirs), claims });
+    }
+    if (value !== (sources.session.refs.commitOf(TAGS + name) ?? REMOVED)) wanted.set(name, value);
+  }
+  return { wanted, accepted, skipped };
+}
+
+/** The remote's own tag object where it has one, else the commit. What can't be had is left out. */
+async function objectsFor(
+  { session, remote, parts: { journal, answer } }: TagSources,
+  wanted: ReadonlyMap<string, string>,
+  dryRun: boolean,
+): Promise<Map<string, string>> {
+  const [theirs, commits] = [new Map<string, string>(), new Map<string, string>()];
+  for (const [name, value] of wanted) {
+    const target = answer?.tags.get(name);
+    if (target?.peeled === value) theirs.set(name, target.object);
+    else if (value !== REMOVED) commits.set(name, value);
+  }
+  let missing = new Set<string>();
+  if (remote && journal && answer && !dryRun && theirs.size > 0) {
+    const byRef = new Map([...theirs].map(([name, object]) => [TAGS + name, object]));
+    missing = await fetchMissing(session, remote, byRef, FETCH_PATIENCE);
+    // The tracking refs can be given the objects now.
+    await recordTags(session, journal, remote, answer.tags);
+  }
+  const found = await session.backend.peel([...commits.values()]);
+  return new Map([
+    ...[...theirs].filter(([, object]) => !missing.has(object)),
+    ...[...commits].filter((_, i) => found[i] !== null),
+  ]);
 }

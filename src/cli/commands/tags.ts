@@ -5,9 +5,10 @@ import type { CommitOptions } from '../../adapter/tags/own-tag-file.js';
 import { checkTags } from '../../api/tags/check.js';
 import { tagHistory } from '../../api/tags/history.js';
 import { importTags } from '../../api/tags/import.js';
-import { listTags } from '../../api/tags/list.js';
+import { listingWarnings, tagListing } from '../../api/tags/list.js';
+import { pruneTags } from '../../api/tags/prune.js';
 import { publishHint } from '../../api/tags/publish-hint.js';
-import { removeTags, setTag, type TagChange } from '../../api/tags/set.js';
+import { removeTags, setTag, type RemoveTagOptions, type TagChange } from '../../api/tags/set.js';
 import { syncTags } from '../../api/tags/sync.js';
 import { mergeTagFiles } from '../../model/tag-merge.js';
 import { shortId } from '../../model/wording.js';
@@ -15,7 +16,7 @@ import { JSON_FLAG, type Command, type Flag, type Invocation } from '../command.
 import { hintLines } from '../failure.js';
 import { tell } from '../output.js';
 import { problemLines } from '../render/tag-problems.js';
-import { historyLines, importLines, syncLines, tagListLines } from '../render/tags.js';
+import { historyLines, importLines, pruneLines, syncLines, tagListLines } from '../render/tags.js';
 
 export const REMOTE: Flag = {
   name: 'remote',
@@ -28,6 +29,10 @@ const FILE: Flag = {
   help: 'read this file of each head as the tag file',
 };
 const LOCAL: Flag = { name: 'local', help: "record it in this clone's journal and commit nothing" };
+const PUSH: Flag = {
+  name: 'push',
+  help: "publish it at once; through the remote's tag branch if it has one",
+};
 const COMMIT_FLAGS: Flag[] = [
   { name: 'commit-message', value: 'MSG', help: 'the message for the commit of the tag file' },
   { name: 'no-verify', help: "skip the repository's commit hooks" },
@@ -37,9 +42,19 @@ function commitOptions(call: Invocation): CommitOptions {
   return { commitMessage: call.value('commit-message'), noVerify: call.has('no-verify') };
 }
 
+function changeOptions(call: Invocation): RemoveTagOptions {
+  const [local, push, remote] = [call.has('local'), call.has('push'), call.value('remote')];
+  return { local, push, remote, ...commitOptions(call) };
+}
+
+function warn(warnings: readonly string[] = []): void {
+  for (const warning of warnings) tell(`warning: ${warning}`);
+}
+
 function reportChange(call: Invocation, session: Session, change: TagChange): void {
-  const { names, id, commit } = change;
-  const where = commit === null ? '' : ` (recorded in commit ${shortId(commit)})`;
+  const { names, id, commit, pushed } = change;
+  const recorded = commit === null ? '' : ` (recorded in commit ${shortId(commit)})`;
+  const where = `${pushed === undefined ? '' : `, here and on ${pushed}`}${recorded}`;
   call.report(change, () => [
     ...names.map(
       (name) => `tag "${name}" is ${id === null ? 'removed' : `at ${shortId(id)}`}${where}`,
@@ -56,11 +71,12 @@ export const TAG_COMMANDS: Command[] = [
     summary: 'list the live value of each tag, offline',
     examples: [['tags --all', 'every tag that this clone knows of']],
     async run(call) {
-      const tags = await listTags(await call.open(), {
+      const listing = await tagListing(await call.open(), {
         remote: call.value('remote'),
         file: call.value('file'),
       });
-      call.report(tags, () => tagListLines(tags, call.has('all')));
+      warn(listingWarnings(listing));
+      call.report(listing.tags, () => tagListLines(listing, call.has('all')));
     },
   },
   {
@@ -79,16 +95,18 @@ export const TAG_COMMANDS: Command[] = [
     name: 'tags set',
     operands: ['NAME', '[REV]'],
     flags: [
-      { name: 'force', short: 'f', help: 'move a tag that exists' },
+      { name: 'force', short: 'f', help: 'move or reword a tag that exists, even a fixed one' },
       { name: 'message', short: 'm', value: 'MSG', help: 'make an annotated tag' },
       LOCAL,
+      PUSH,
+      REMOTE,
       ...COMMIT_FLAGS,
       JSON_FLAG,
     ],
     summary: 'set a tag and commit that to the tag file; also settles a conflict',
     examples: [
       ["tags set v1.1 -m 'Release 1.1'", 'tag HEAD'],
-      ['tags set -f v1.0 main', 'move a tag for the whole team'],
+      ['tags set -f --push v1.0 main', 'move a tag for the whole team'],
     ],
     async run(call) {
       const session = await call.open();
@@ -96,8 +114,7 @@ export const TAG_COMMANDS: Command[] = [
         rev: call.operands.at(1),
         force: call.has('force'),
         message: call.value('message'),
-        local: call.has('local'),
-        ...commitOptions(call),
+        ...changeOptions(call),
       });
       reportChange(call, session, change);
     },
@@ -105,26 +122,26 @@ export const TAG_COMMANDS: Command[] = [
   {
     name: 'tags remove',
     operands: ['NAME...'],
-    flags: [LOCAL, ...COMMIT_FLAGS, JSON_FLAG],
+    flags: [LOCAL, PUSH, REMOTE, ...COMMIT_FLAGS, JSON_FLAG],
     summary: 'remove tags and commit that to the tag file',
     examples: [['tags remove v1.0', 'so that no clone brings it back']],
     async run(call) {
       const session = await call.open();
-      const options = { local: call.has('local'), ...commitOptions(call) };
-      reportChange(call, session, await removeTags(session, call.operands, options));
+      reportChange(call, session, await removeTags(session, call.operands, changeOptions(call)));
     },
   },
   {
     name: 'tags check',
     operands: [],
     flags: [REMOTE, { name: 'offline', help: 'go by what was last seen of the remote' }, JSON_FLAG],
-    summary: 'ask the remote, and exit 1 on a conflict or an obsolete tag',
+    summary: 'ask the remote, and exit 1 on a conflict, an obsolete tag or an alarm',
     examples: [['tags check', 'for CI, or before a release']],
     async run(call) {
       const check = await checkTags(await call.open(), {
         remote: call.value('remote'),
         offline: call.has('offline'),
       });
+      warn(check.warnings);
       call.report(check, () =>
         check.ok ? ['no tag problems'] : check.problems.flatMap(problemLines),
       );
@@ -133,14 +150,32 @@ export const TAG_COMMANDS: Command[] = [
   },
   {
     name: 'tags sync',
-    operands: [],
+    operands: ['[NAME...]'],
     flags: [REMOTE, { name: 'dry-run', short: 'n', help: 'say what would change' }, JSON_FLAG],
     summary: 'ask the remote, and make the local tags match the live values',
-    examples: [['tags sync --dry-run', 'which of my tags are out of date?']],
+    examples: [
+      ['tags sync --dry-run', 'which of my tags are out of date?'],
+      ['tags sync v1.0', "take the remote's v1.0 in spite of an alarm or a conflict"],
+    ],
     async run(call) {
       const dryRun = call.has('dry-run');
-      const result = await syncTags(await call.open(), { remote: call.value('remote'), dryRun });
+      const result = await syncTags(await call.open(), {
+        remote: call.value('remote'),
+        dryRun,
+        names: call.operands,
+      });
       call.report(result, () => syncLines(result, dryRun));
+    },
+  },
+  {
+    name: 'tags prune',
+    operands: [],
+    flags: [JSON_FLAG],
+    summary: 'drop the copies of replaced tags now, and not after 30 days',
+    examples: [['tags prune', 'after a purge, so that git gc can delete the old commits']],
+    async run(call) {
+      const result = await pruneTags(await call.open());
+      call.report(result, () => pruneLines(result));
     },
   },
   {

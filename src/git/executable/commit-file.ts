@@ -32,17 +32,23 @@ export class FileCommitter {
       );
     }
     const original = files.read(this.file);
-    files.write(this.copy, content);
+    const [mode, isSparse] = await this.indexEntry();
+    // Git makes the blob from these very bytes, and the file as a checkout would, line ends and all.
+    const store = ['hash-object', '-w', '--no-filters', '--stdin'];
+    const blob = (await this.git.text(store, { input: content })).trim();
+    const { stdout } = await this.git.run(['cat-file', '--filters', `--path=${this.path}`, blob]);
+    files.write(this.copy, stdout);
     try {
-      files.write(this.file, content);
-      if (!original) await this.onFile(['add', '--force', '--intent-to-add']);
+      files.write(this.file, stdout);
+      await this.change(['update-index', '--add', '--cacheinfo', mode, blob, this.path]);
       const flags = [
         '--quiet',
         '--only',
         '--cleanup=whitespace',
         ...(skipHooks ? ['--no-verify'] : []),
       ];
-      const { stderr } = await this.onFile(['commit', ...flags, '--file=-'], message);
+      const commit = ['-c', 'core.safecrlf=false', 'commit', ...flags, '--file=-'];
+      const { stderr } = await this.onFile(commit, message);
       files.remove(this.copy);
       return stderr;
     } catch (error) {
@@ -52,6 +58,8 @@ export class FileCommitter {
       else files.remove(this.file);
       files.remove(this.copy);
       throw error;
+    } finally {
+      if (isSparse) await this.leaveOut();
     }
   }
 
@@ -68,11 +76,33 @@ export class FileCommitter {
       this.path,
     );
     if (committed) {
-      await this.onFile(['restore', '--source=HEAD', '--staged', '--worktree']);
+      await this.onFile([
+        'restore',
+        '--source=HEAD',
+        '--staged',
+        '--worktree',
+        '--ignore-skip-worktree-bits',
+      ]);
     } else {
-      await this.onFile(['rm', '--quiet', '--force', '--cached', '--ignore-unmatch']);
+      await this.change(['update-index', '--force-remove', '--', this.path]);
       this.backend.files.remove(this.file);
     }
+  }
+
+  /** The file's mode, and whether a sparse checkout leaves it out. */
+  private async indexEntry(): Promise<[string, boolean]> {
+    const entry = (await this.onFile(['ls-files', '-t', '--stage'])).stdout.toString();
+    const isSparse = entry.startsWith('S ') && !this.backend.files.exists(this.file);
+    return [entry.includes(' 100755 ') ? '100755' : '100644', isSparse];
+  }
+
+  private async leaveOut(): Promise<void> {
+    await this.change(['update-index', '--skip-worktree', '--', this.path]);
+    this.backend.files.remove(this.file);
+  }
+
+  private change(args: string[]): Promise<RunResult> {
+    return this.git.run(args, { failure: 'refused' });
   }
 
   private onFile(args: string[], input?: string): Promise<RunResult> {

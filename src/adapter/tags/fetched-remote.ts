@@ -1,0 +1,38 @@
+import type { Config } from '../../git/config.js';
+import { TAGS } from '../../git/refs.js';
+import { defaultRemote, listRemotes } from '../../git/remotes.js';
+import { unique } from '../../model/collections.js';
+
+/**
+ * The remote that a command in a reflog, such as `pull -q origin main`, fetched its tags from.
+ * Undefined wherever there is doubt, or the tags may have been stored under other names.
+ */
+export function fetchedRemote(config: Config, command: string): string | undefined {
+  const words = command.split(' ').slice(1);
+  // A number is the value of an option such as `--depth`.
+  const [first, ...refspecs] = words.filter((word) => !/^(-|\d+$)/.test(word)) as [
+    string?,
+    ...string[],
+  ];
+  const remotes = listRemotes(config);
+  const fetchesSeveral =
+    words.some((word) => /^(--all|--multiple|-m)$/.test(word)) ||
+    (first === undefined && config.boolean('fetch.all', false));
+  if (fetchesSeveral && remotes.length > 1) return undefined;
+
+  // With no remote named, Git takes that of the current branch, which may have been any branch.
+  const ofBranches = config
+    .subsections('branch')
+    .map((name) => config.get(`branch.${name}.remote`));
+  const usual = unique([defaultRemote(config, null)?.name, ...ofBranches]).filter(
+    (name) => name !== undefined && name !== '.',
+  );
+  const name = first ?? (usual.length === 1 ? usual[0] : undefined);
+  const remote = remotes.find((known) => known.name === name || known.url === name);
+  return remote && ![...refspecs, ...remote.refspecs].some(renamesTags) ? remote.name : undefined;
+}
+
+function renamesTags(refspec: string): boolean {
+  const [from, to = ''] = refspec.replace(/^\+/, '').split(':');
+  return from !== to && (to.startsWith(TAGS) || to.startsWith('tags/'));
+}

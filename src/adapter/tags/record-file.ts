@@ -1,0 +1,62 @@
+// A remote's tag branch, as a clone reads it: one more head with a tag file.
+import { BRANCHES, TAG_BRANCH } from '../../git/refs.js';
+import { trackingRef } from '../../git/remotes.js';
+import { isEarlier, type ReflogEntry } from '../../model/reflog.js';
+import { parseTagFile, type TagFile } from '../../model/tag-file.js';
+import { NULL_ID, toTagValue } from '../../model/tag-value.js';
+import type { Session } from '../session.js';
+import type { HeadFile } from './head-files.js';
+import type { TagRemote } from './remotes.js';
+import { readVersions, sizeError, versionsAt } from './tag-files.js';
+
+/** The ref that stands for the remote's tag branch. A server has no remote, and has its own. */
+export function recordRef(remote: TagRemote | undefined): string | undefined {
+  if (!remote) return BRANCHES + TAG_BRANCH;
+  return remote.configured && trackingRef(remote.configured, BRANCHES + TAG_BRANCH);
+}
+
+/** The tip of the tag branch as it was last fetched. */
+export function fetchedRecordTip(
+  { refs }: Session,
+  remote: TagRemote | undefined,
+): string | undefined {
+  return refs.commitOf(recordRef(remote) ?? '');
+}
+
+/** The branch is only appended to, so of several tips the one with the longest file counts. */
+export async function readRecordFile(
+  session: Session,
+  path: string,
+  tips: readonly (string | undefined)[],
+): Promise<HeadFile | undefined> {
+  const versions = await versionsAt(
+    session,
+    tips.filter((tip) => tip !== undefined),
+    path,
+  );
+  const longest = versions.sort((a, b) => b.size - a.size).at(0);
+  if (!longest) return undefined;
+  const tooLarge = sizeError(longest, path);
+  if (tooLarge) return void session.warn(tooLarge.message);
+  const [content] = await readVersions(session, [longest], path);
+  return { commit: longest.commits[0], file: parseTagFile(content) };
+}
+
+/** Gives the tag branch's file as this clone had it at an earlier moment. */
+export function earlierRecords(
+  session: Session,
+  path: string,
+  remote: TagRemote | undefined,
+): (moment: Pick<ReflogEntry, 'time' | 'order'>) => Promise<TagFile | undefined> {
+  const ref = recordRef(remote) ?? '';
+  const tip = session.refs.commitOf(ref);
+  const files = new Map<string, TagFile | undefined>();
+  return async (moment) => {
+    if (tip === undefined) return undefined;
+    const later = (await session.backend.readReflog(ref)).find((entry) => isEarlier(moment, entry));
+    const then = later ? toTagValue(later.before) : tip;
+    if (then === NULL_ID) return undefined;
+    if (!files.has(then)) files.set(then, (await readRecordFile(session, path, [then]))?.file);
+    return files.get(then);
+  };
+}

@@ -1,0 +1,67 @@
+// Which object a tag's ref gets: one that exists for the commit, or a new tag object.
+import { tagMessage } from '../../git/commits.js';
+import { writeSignedTagObject } from '../../git/executable/tag-object.js';
+import { TAGS, type RefTarget } from '../../git/refs.js';
+import { listRemotes } from '../../git/remotes.js';
+import { objectOf } from '../../model/ref-steps.js';
+import { trackingPrefix } from './remotes.js';
+import type { TagSources } from './sources.js';
+import type { Session } from '../session.js';
+
+/** An object that the tag has, or has had, at this commit, here or on a remote. */
+export async function knownObject(
+  sources: TagSources,
+  name: string,
+  id: string,
+): Promise<string | undefined> {
+  const { backend, config, refs } = sources.session;
+  const prefixes = [TAGS, ...listRemotes(config).flatMap((remote) => trackingPrefix(remote) ?? [])];
+  const held = [
+    sources.parts.answer?.tags.get(name),
+    ...prefixes.map((p) => refs.all.get(p + name)),
+  ];
+  const earlier = [...sources.localSteps(name), ...sources.remoteSteps(name)].reverse();
+  const objects = [
+    ...held.flatMap((target) => (target?.peeled === id ? target.object : [])),
+    ...earlier.flatMap((step) => (step.value === id ? (objectOf(step) ?? []) : [])),
+  ];
+  const found = await backend.peel(objects);
+  return objects.find((_, i) => found[i] !== null);
+}
+
+/** The message of an annotated tag; undefined for another. */
+export async function messageOf(
+  { backend }: Session,
+  object: string | undefined,
+): Promise<string | undefined> {
+  const [tag] = await backend.readObjects(object === undefined ? [] : [object]);
+  return tag?.type === 'tag' ? tagMessage(tag.content).trimEnd() : undefined;
+}
+
+export function signsTags({ config }: Session): boolean {
+  return config.boolean('tag.gpgSign', false);
+}
+
+/** Signs it where `git tag -m` would. */
+export function annotate(
+  session: Session,
+  name: string,
+  id: string,
+  message: string,
+): Promise<string> {
+  const { backend, config } = session;
+  return signsTags(session) || config.boolean('tag.forceSignAnnotated', false)
+    ? writeSignedTagObject(backend, name, id, message)
+    : backend.writeTagObject(name, id, message);
+}
+
+/** The commit, under a new and unsigned tag object with the old one's message if there was one. */
+export async function annotatedLike(
+  session: Session,
+  old: RefTarget | undefined,
+  name: string,
+  commit: string,
+): Promise<string> {
+  const message = await messageOf(session, old?.object === old?.peeled ? undefined : old?.object);
+  return message === undefined ? commit : session.backend.writeTagObject(name, commit, message);
+}

@@ -1,0 +1,92 @@
+// Clears away refs of ours that would otherwise keep commits alive for ever.
+import type { RefUpdate } from '../../git/backend.js';
+import { isTagRef, listRemotes, TRACKED_TAGS } from '../../git/remotes.js';
+import { inBatches } from '../../model/collections.js';
+import { AmalgamError } from '../../model/errors.js';
+import { NULL_ID, toTagValue } from '../../model/tag-value.js';
+import { JsonCache } from '../json-cache.js';
+import type { Session } from '../session.js';
+import { now } from './journal.js';
+import { trackingPrefix } from './remotes.js';
+
+/** Holds each tag that we replace or delete, under `<name>/<id>`, safe from `git gc`. */
+export const REPLACED_TAGS = 'refs/amalgam/replaced/';
+/** Holds what `pre-push` fetches for a moment, under `<time>-<process>/`. */
+export const FETCHED_TIPS = 'refs/amalgam/fetched/';
+
+const KEPT_SECONDS = 30 * 24 * 60 * 60;
+const FETCH_SECONDS = 60 * 60;
+
+/** Drops the tracking refs of remotes that are gone, expired copies, and what a kill left. */
+export async function tidyRefs(session: Session): Promise<void> {
+  const abandoned = [...session.refs.under(FETCHED_TIPS).keys()]
+    .filter((name) => !(now() - parseInt(name) < FETCH_SECONDS))
+    .map((name) => FETCHED_TIPS + name);
+  await dropRefs(session, [...orphanedRefs(session), ...expiredCopies(session), ...abandoned]);
+}
+
+/** `git remote remove` leaves these behind. */
+function orphanedRefs({ config, refs }: Session): string[] {
+  const prefixes = listRemotes(config).flatMap((remote) => trackingPrefix(remote) ?? []);
+  const orphans: string[] = [];
+  refs.all.forEach((_, ref) => {
+    if (ref.startsWith(TRACKED_TAGS) && !prefixes.some((p) => ref.startsWith(p))) orphans.push(ref);
+  });
+  return orphans;
+}
+
+/** Starts the thirty days of these copies anew. */
+export function noteCopies({ backend }: Session, refs: readonly string[]): void {
+  const madeAt = new JsonCache(backend, 'replaced');
+  for (const ref of refs) madeAt.set(ref, String(now()));
+  madeAt.save();
+}
+
+/** A copy whose age is not known counts from now. */
+function expiredCopies({ backend, refs }: Session): string[] {
+  const copies = [...refs.under(REPLACED_TAGS).keys()].map((name) => REPLACED_TAGS + name);
+  if (copies.length === 0) return [];
+  const madeAt = new JsonCache(backend, 'replaced');
+  for (const ref of copies) madeAt.set(ref, madeAt.get(ref) ?? String(now()));
+  madeAt.keep((ref) => refs.all.has(ref));
+  madeAt.save();
+  return copies.filter((ref) => now() - Number(madeAt.get(ref)) > KEPT_SECONDS);
+}
+
+export async function dropRefs(session: Session, refs: readonly string[]): Promise<void> {
+  await tryUpdateRefs(
+    session,
+    refs.map((ref) => ({ ref, to: null })),
+    'amalgam: tidy',
+  );
+}
+
+/** For changes that can wait: a ref may be locked, and a backend may be unable to write. */
+export async function tryUpdateRefs(
+  session: Session,
+  updates: readonly RefUpdate[],
+  reason: string,
+): Promise<void> {
+  if (updates.length === 0) return;
+  try {
+    await session.backend.updateRefs(updates, reason);
+  } catch (error) {
+    if (error instanceof AmalgamError && /^(refused|unsupported|io)$/.test(error.code)) return;
+    throw error;
+  }
+  await session.rereadRefs();
+}
+
+/** Empties the reflogs of tags that hold an earlier value. The journal must have read them. */
+export async function expireTagLogs({ backend, refs }: Session): Promise<void> {
+  const logged: string[] = [];
+  for (const [ref, { object }] of refs.all) {
+    const ids = isTagRef(ref)
+      ? (await backend.readReflog(ref)).flatMap((e) => [e.before, e.after])
+      : [];
+    if (ids.some((id) => id !== object && toTagValue(id) !== NULL_ID)) logged.push(ref);
+  }
+  for (const batch of inBatches(logged, 100)) {
+    await backend.git?.run(['reflog', 'expire', '--expire=all', ...batch], { failure: 'refused' });
+  }
+}

@@ -1,0 +1,172 @@
+// Makes a value the only live one: in the tag file, in the journal or on the tag branch.
+import type { Session } from '../../adapter/session.js';
+import {
+  askRemote,
+  FETCH_PATIENCE,
+  fetchMissing,
+  rememberedTips,
+} from '../../adapter/tags/ask-remote.js';
+import { recordDecisions, type Decision } from '../../adapter/tags/decisions.js';
+import type { Journal } from '../../adapter/tags/journal.js';
+import { moveLocalTags } from '../../adapter/tags/local-refs.js';
+import { observeTags, warnOfDamage } from '../../adapter/tags/observe.js';
+import { OwnTagFile, type CommitOptions } from '../../adapter/tags/own-tag-file.js';
+import { Publisher } from '../../adapter/tags/publish.js';
+import { sourcesWithoutFiles, withFilesAtHeads } from '../../adapter/tags/read-sources.js';
+import { findRemote, knownRemotes, pushRemote } from '../../adapter/tags/remotes.js';
+import type { SourcedClaim, TagSources } from '../../adapter/tags/sources.js';
+import { tagFilePath } from '../../adapter/tags/tag-files.js';
+import { requireGit } from '../../git/layout.js';
+import { withLock } from '../../git/lock.js';
+import { TAGS } from '../../git/refs.js';
+import { refusal, usageError } from '../../model/errors.js';
+import { valuesIn } from '../../model/tag-file.js';
+import { valuesToSettle } from '../../model/tag-rule.js';
+import { fitsTagFile, idOrNull } from '../../model/tag-value.js';
+import { hint } from '../../model/wording.js';
+
+export interface RemoveTagOptions extends CommitOptions {
+  /** Record it in this clone's journal, and commit nothing. */
+  local?: boolean | undefined;
+  /** Publish it at once. Where the remote has a tag branch, the decision goes there. */
+  push?: boolean | undefined;
+  /** Where to push; by default the upstream's remote, else `origin`. */
+  remote?: string | undefined;
+}
+
+export interface TagChange {
+  names: string[];
+  /** Null for a removal. */
+  id: string | null;
+  /** The commit of the tag file on the current branch, if one was made. */
+  commit: string | null;
+  /** With `push`, the remote that has taken it. */
+  pushed?: string;
+}
+
+/** Knows every tag file and every remote that this clone does: a decision must overrule them all. */
+export class Decider {
+  private constructor(
+    readonly sources: TagSources,
+    private readonly journal: Journal,
+    private readonly names: readonly string[],
+    private readonly options: RemoveTagOptions,
+    private readonly publisher: Publisher | undefined,
+    private readonly own: OwnTagFile | undefined,
+  ) {}
+
+  /** Writers take turns, and each reads what the last one wrote. */
+  static run(
+    session: Session,
+    names: readonly string[],
+    options: RemoveTagOptions,
+    decide: (decider: Decider) => Promise<TagChange>,
+  ): Promise<TagChange> {
+    return withLock(session.backend, 'tags', async () => {
+      await session.rereadRefs();
+      return decide(await Decider.open(session, names, options));
+    });
+  }
+
+  private static async open(
+    session: Session,
+    names: readonly string[],
+    options: RemoveTagOptions,
+  ): Promise<Decider> {
+    const { local, push } = options;
+    if (!push && options.remote !== undefined) throw usageError('--remote goes with --push');
+    if (push) requireGit(session.backend, 'push');
+    const path = tagFilePath(session);
+    const journal = await observeTags(session, { thorough: names });
+    warnOfDamage(session, journal);
+    if (local && journal.writeError) throw journal.writeError;
+
+    const named = findRemote(session, journal, options.remote);
+    if (push && !named) throw refusal('there is no remote to push to');
+    const remote = push && named ? pushRemote(session, journal, named.target) : named;
+    const answer = push && remote ? await askRemote(session, journal, remote) : undefined;
+    const commits = !local && !answer?.recordTip;
+    const own = commits ? await OwnTagFile.open(session, path) : undefined;
+    await session.requireNoOperation('change a tag', 'bisect');
+    if (push && commits && session.refs.head.branch === null) {
+      throw refusal(`HEAD is detached, so the commit of ${path} would be on no branch to push`);
+    }
+    if (remote && answer) {
+      const theirs = names.flatMap((name) => {
+        const object = answer.tags.get(name)?.object;
+        return object === undefined ? [] : [[TAGS + name, object] as const];
+      });
+      await fetchMissing(session, remote, new Map(theirs), FETCH_PATIENCE);
+    }
+
+    const keys = knownRemotes(session, journal).map(({ key }) => key);
+    const known = await sourcesWithoutFiles(session, { path, journal, remote, answer });
+    const sources = await withFilesAtHeads(known, await rememberedTips(session, keys));
+    const publisher =
+      named && remote && answer && new Publisher(session, journal, named, remote, answer);
+    return new Decider(sources, journal, names, options, publisher, own);
+  }
+
+  async claims(name: string): Promise<SourcedClaim[]> {
+    const { sources, journal } = this;
+    const refsAlone = { files: [], record: undefined, answer: undefined };
+    const claims = await sources.claims(name);
+    for (const remote of knownRemotes(sources.session, journal)) {
+      claims.push(...(await sources.with({ ...refsAlone, remote }).claims(name)));
+    }
+    return claims;
+  }
+
+  /** `targets` has the object for each name that can be a ref, or null to delete it. */
+  async settle(
+    value: string,
+    targets: ReadonlyMap<string, string | null>,
+    subject: string,
+  ): Promise<TagChange> {
+    const { names, journal, publisher, own } = this;
+    const { session } = this.sources;
+    const decisions: Decision[] = [];
+    for (const name of names) decisions.push({ name, value, claims: await this.claims(name) });
+    const change: TagChange = { names: [...names], id: idOrNull(value), commit: null };
+
+    // The lasting record goes first: after a kill between the two, the same command sets the refs.
+    if (publisher?.hasTagBranch) {
+      await publisher.pushWithDecisions(targets, decisions, this.options.commitMessage ?? subject);
+    } else if (own) change.commit = await this.commit(own, decisions, subject);
+    await moveLocalTags(session, targets, 'amalgam tags set');
+    await observeTags(session, { journal });
+    if (!own && !publisher?.hasTagBranch) await recordDecisions(session, journal, decisions, true);
+    if (!publisher) return change;
+
+    const failure = publisher.hasTagBranch
+      ? null
+      : await publisher.push(targets, own !== undefined);
+    if (failure !== null) {
+      const pull = own
+        ? [hint('if the branch is behind, pull and then repeat this', ['git', 'pull'])]
+        : [];
+      throw refusal(
+        `the change is made here, but ${publisher.label} took none of it: ${failure}`,
+        ...pull,
+      );
+    }
+    await publisher.recordPush(targets);
+    return { ...change, pushed: publisher.label };
+  }
+
+  private commit(
+    own: OwnTagFile,
+    decisions: readonly Decision[],
+    subject: string,
+  ): Promise<string | null> {
+    const unfit = this.names.find((name) => !fitsTagFile(name));
+    if (unfit !== undefined) throw usageError(`the tag file can't hold the name "${unfit}"`);
+    const lines = decisions.flatMap(({ name, value, claims }) =>
+      valuesToSettle(valuesIn(own.file, name), value, claims).map((next) => ({
+        name,
+        value: next,
+      })),
+    );
+    return own.commit(lines, subject, this.options);
+  }
+}
