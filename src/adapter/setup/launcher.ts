@@ -7,6 +7,9 @@ import { SCRIPTS } from './scripts.js';
 /** How config values run the launcher, from any worktree and after the clone has moved. */
 export const RUN_LAUNCHER = 'sh "$(git rev-parse --git-common-dir)/amalgam/run"';
 
+/** One file, so that it is replaced in one step. */
+const LAUNCHER = SCRIPTS.run.replace(/^\. .*quiet"$/m, () => SCRIPTS.quiet);
+
 export function launcherPath({ backend }: Session): string {
   return ownPath(backend, 'run');
 }
@@ -20,10 +23,17 @@ export function writeLauncher(session: Session): void {
   const saved = (name: string, path: string): string => `${name}=${shellWord(withSlashes(path))}`;
   const text =
     packageRoot === undefined
-      ? SCRIPTS.run
-      : SCRIPTS.run
-          .replace("saved_node=''", () => saved('saved_node', process.execPath))
-          .replace("saved_cli=''", () => saved('saved_cli', `${packageRoot}/dist/git-amalgam.cjs`));
+      ? LAUNCHER
+      : LAUNCHER.replace("saved_node=''", () => saved('saved_node', process.execPath)).replace(
+          "saved_cli=''",
+          () => saved('saved_cli', `${packageRoot}/dist/git-amalgam.cjs`),
+        );
   const path = launcherPath(session);
   if (backend.files.readText(path) !== text) backend.files.write(path, text, 0o755);
+}
+
+/** Whether another release wrote the launcher. */
+export function isLauncherOutdated(session: Session): boolean {
+  const text = session.backend.files.readText(launcherPath(session));
+  return text !== undefined && text.replace(/^(saved_\w+)=.*$/gm, "$1=''") !== LAUNCHER;
 }
