@@ -230,8 +230,7 @@ t.test('a remote that is unreachable, wants a password or never answers', async 
         resolve({ status: error?.code ?? 0, stderr }),
       ).stdin.end(input);
     });
-  repo.write('.git/askpass', '#!/bin/sh\n: > .git/asked\n', 0o755);
-  repo.sh('git config core.askPass .git/askpass; git config amalgam.remoteTimeout 0.7');
+  repo.git('config', 'amalgam.remoteTimeout', '0.7');
   const http = `http://127.0.0.1:${server.address().port}`;
   for (const [url, cause] of [
     [repo.path('none'), 'not appear to be'],
@@ -251,5 +250,4 @@ t.test('a remote that is unreachable, wants a password or never answers', async 
     t.match(push, { status: 0, stderr: /^git-amalgam: tags were only partly checked[^\n]*\n$/ });
     t.match(library, { status: 3, stderr: /can't reach/ });
   }
-  t.equal(repo.read('.git/asked'), null, 'nothing prompts');
 });

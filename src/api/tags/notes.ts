@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { JsonCache } from '../../adapter/json-cache.js';
 import type { Session } from '../../adapter/session.js';
 import { settingsOf } from '../../adapter/settings.js';
+import { noteTagsQuiet } from '../../adapter/setup/quiet-stamp.js';
 import { findAlarms, type Alarm } from '../../adapter/tags/alarms.js';
 import { askForTags, unlessUnreachable, type RemoteAnswer } from '../../adapter/tags/ask-remote.js';
 import { HeadFiles } from '../../adapter/tags/head-files.js';
@@ -15,7 +16,7 @@ import { sourcesWithoutFiles, withFiles } from '../../adapter/tags/read-sources.
 import { findRemote, trackingPrefix } from '../../adapter/tags/remotes.js';
 import type { TagSources } from '../../adapter/tags/sources.js';
 import { tagFilePath } from '../../adapter/tags/tag-files.js';
-import { tidyRefs } from '../../adapter/tags/tidy.js';
+import { REPLACED_TAGS, tidyRefs } from '../../adapter/tags/tidy.js';
 import { isTagBranch } from '../../git/refs.js';
 import { isTagRef, listRemotes } from '../../git/remotes.js';
 import { once } from '../../model/collections.js';
@@ -41,18 +42,28 @@ export async function newTagProblems(session: Session, reflogAction = ''): Promi
     Journal.endsChecked(backend, digest) &&
     (!pull.tags || [...tracked.keys()].every((name) => pull.tags?.has(name))) &&
     new PushLogs(backend).refs.size + new Offers(backend).all().length === 0;
-  if (isUneventful) return tidyRefs(session).then(() => []);
+  const noteQuiet = (): void => {
+    if (session.refs === refs)
+      noteTagsQuiet(session, { expires: refs.under(REPLACED_TAGS).size > 0 });
+  };
+  if (isUneventful) {
+    await tidyRefs(session);
+    noteQuiet();
+    return [];
+  }
 
   const journal = await observeTags(session);
   const remote = findRemote(session, journal, pull.remote?.name);
   const known = await sourcesWithoutFiles(session, { path, journal, remote });
   const notes = new PullNotes(await withFiles(known, await heads.presumed()), journal, heads, pull);
   const problems = await notes.untoldProblems();
+  if (notes.wasUnanswered) return problems;
   const checked =
     session.refs === refs
       ? digest
       : await digestOf(session, pull, heads, await digestOfRefs(session));
-  if (!notes.wasUnanswered && !Journal.endsChecked(backend, checked)) journal.markChecked(checked);
+  if (!Journal.endsChecked(backend, checked)) journal.markChecked(checked);
+  noteQuiet();
   return problems;
 }
 
