@@ -84,6 +84,112 @@ hint: to hear no more of fork: git config --add amalgam.ignoreRemote fork\n`,
   t.equal(bob.tryAmalgam('heads', '--check').status, 0, 'the hint deals with it');
 });
 
+t.test('a head is told of once, and again when it has moved', async (t) => {
+  const { bob, moveFork } = forked();
+  const commit = () => heard(bob, 'commit', '--allow-empty', '-m', 'mine');
+  t.same(heard(bob, 'switch', 'main'), ['newer commits exist on fork/main']);
+  t.same(heard(bob, 'switch', 'main'), []);
+  t.same(commit(), ['created new head', ONE_HEAD], 'being ahead did not cover diverging');
+  t.same([...commit(), ...heard(bob, 'switch', 'main')], []);
+  t.equal(
+    bob.read('.git/amalgam/told-heads'),
+    `apart main ${bob.id('fork/main')} refs/remotes/fork/main\n`,
+    'the launcher reads this',
+  );
+  t.match(bob.amalgam('heads'), ONE_HEAD, 'heads always shows it');
+
+  moveFork();
+  const atOnce = 'for i in 1 2 3; do git hook run post-commit 2>&1 & done; wait';
+  t.equal(bob.sh(atOnce).split(ONE_HEAD).length, 2, 'of several hooks at once, one tells');
+  moveFork();
+  bob.commit('Ignore the fork', { '.gitamalgam': '[amalgam]\nignoreRemote = fork\n' });
+  t.same([commit(), bob.json('heads').heads.length], [[], 1], "the team's file can ignore it");
+  bob.commit('Listen again', { '.gitamalgam': null });
+  const { stderr } = bob.tryGit('switch', '-q', 'main');
+  bob.sh(hintsIn(stderr, /hear no more/)[0]);
+  moveFork();
+  t.same(commit(), [], 'and so can the last hint');
+});
+
+t.test('a remote that is not followed is told of once for as long as it stays apart', async (t) => {
+  const { bob, fork, moveFork } = forked();
+  const commit = () => heard(bob, 'commit', '--allow-empty', '-m', 'mine');
+  bob.git('config', '--unset', 'amalgam.followRemote');
+  t.same(heard(bob, 'switch', 'main'), [], 'its newer commits are not told on a switch');
+  const { stderr } = bob.tryGit('pull', '-q');
+  const tip = bob.id();
+  bob.sh(hintsIn(stderr)[0]);
+  t.same([stderr.includes(ONE_HEAD), bob.id()], [true, tip], 'the first hint takes nothing');
+  moveFork();
+  t.same(commit(), []);
+
+  const hookless = bob.with({ AMALGAM_SKIP: '1' });
+  fork.sh(`git fetch -q ${bob.dir} main; git reset -q --hard FETCH_HEAD`);
+  hookless.git('fetch', '-q', 'fork');
+  moveFork();
+  t.same(commit(), ['created new head', ONE_HEAD], 'they were together, though no hook saw it');
+});
+
+t.test('rewritten is what I replaced, or dropped of my own', async (t) => {
+  const { ann, bob } = team();
+  ann.with({ GIT_AUTHOR_EMAIL: 'ann@example.com' }).commit('theirs', { theirs: '1' });
+  ann.git('push', '-q');
+  bob.git('pull', '-q');
+  const commit = 'git commit -q --allow-empty -m mine';
+  const rebase = "git -c sequence.editor='echo noop >' rebase -qi HEAD~";
+  for (const [name, script, relation] of [
+    ["amending another's commit", `${commit} --amend`, 'rewritten'],
+    ['dropping it by a rebase', rebase, 'rewritten'],
+    ['passing through it', `git reset -q --hard HEAD~; ${commit}`, 'diverged'],
+    [
+      'and rebasing on the way',
+      `${commit}; ${rebase}; git reset -q --hard HEAD~; ${commit}`,
+      'diverged',
+    ],
+    [
+      'dropping my own',
+      `${commit} -m 1; git update-ref refs/remotes/origin/main @; git reset -q --hard HEAD~; ${commit}`,
+      'rewritten',
+    ],
+  ]) {
+    const copy = bob.copy();
+    const { stderr } = copy.run('sh', ['-ec', script]);
+    t.same(
+      [copy.json('heads').heads.at(-1).relation, /other head|newer/.test(stderr)],
+      [relation, relation === 'diverged'],
+      name,
+    );
+  }
+});
+
+t.test('the hint is a merge or a rebase, as a pull would be', async (t) => {
+  const { bob } = forked();
+  bob.git('pull', '-q');
+  const api = await bob.open();
+  for (const [key, value, command] of [
+    ['pull.rebase', 'true', 'git rebase fork/main'],
+    ['pull.rebase', 'merges', 'git rebase --rebase-merges fork/main'],
+    ['branch.main.rebase', 'false', 'git merge fork/main'],
+  ]) {
+    bob.git('config', key, value);
+    t.equal((await api.heads()).heads[1].hints[0].command, command);
+  }
+});
+
+t.test('git amalgam alone tells of loose ends', async (t) => {
+  const { remote, bob } = team();
+  bob.sh('git switch -qc topic; git push -qu origin topic');
+  remote.git('branch', '-D', 'topic');
+  bob.git('fetch', '-qp');
+  t.match(bob.amalgam(), 'the upstream of branch "topic", origin/topic, is gone');
+  bob.git('switch', '-q', '--detach');
+  bob.commit('on no branch');
+  const report = bob.amalgam();
+  t.match(report, 'only the detached HEAD holds 1 commit');
+  bob.sh(hintsIn(report)[0]);
+  t.has(bob.json(), { strandedCommits: 0, goneUpstream: null });
+});
+
 t.test('with another head about, these are still silent', async (t) => {
   const { bob, publish, moveFork, A } = forked();
   bob.git('pull', '-q');
@@ -240,6 +346,7 @@ t.test('heads --all, and heads of another branch', async (t) => {
   bob.sh(
     'echo x > A.txt; git stash -q; git notes add -m note; git update-ref refs/pull/1/head $(git commit-tree -m pull -p HEAD HEAD^{tree})',
   );
+  bob.sh('git update-ref refs/remotes/origin/amalgam/tags $(git commit-tree -m tags HEAD^{tree})');
   const { branch, heads } = bob.json('heads', '--all');
   t.same(
     [branch, heads.map(({ id, refs, relation }) => [relation, id, refs]).sort()],

@@ -208,3 +208,27 @@ t.test('as far forward as possible, and never sideways', async (t) => {
     'a name that only a remote has',
   );
 });
+
+t.test('only onto followed remotes, unless one is named', async (t) => {
+  const origin = history();
+  const repo = origin.clone();
+  const colleague = origin.clone();
+  const [start, unreviewed] = [repo.id(), colleague.commit('unreviewed')];
+  colleague.git('branch', 'idea');
+  repo.git('remote', 'add', '-f', 'colleague', colleague.dir);
+  const api = await repo.open();
+  const wouldTake = async (options) => (await api.update({ ...options, dryRun: true })).ref;
+
+  repo.sh(hintsIn(repo.amalgam('update'))[0]);
+  t.equal(repo.id(), start, 'neither it nor its first hint takes the commit');
+  for (const key of ['branch.main.pushRemote', 'remote.pushDefault', 'amalgam.followRemote']) {
+    repo.git('config', key, 'colleague');
+    t.equal(await wouldTake(), 'colleague/main', key);
+    repo.git('config', '--unset', key);
+  }
+  await t.rejects(wouldTake({ rev: 'idea' }), { code: 'refused', message: /no followed remote/ });
+  t.equal(await wouldTake({ rev: 'idea', from: 'colleague' }), 'colleague/idea');
+  await t.rejects(wouldTake({ from: 'colleage' }), /did you mean "colleague"/);
+  t.match(repo.amalgam('update', '--from', 'colleague'), /^from colleague\/main$/m);
+  t.equal(repo.id(), unreviewed);
+});

@@ -1,6 +1,6 @@
 // How each member of a branch's family stands to the branch.
 import { BRANCHES } from '../../git/refs.js';
-import { ownReplacements } from '../../model/branch-logs.js';
+import { ownRemovals, ownReplacements } from '../../model/branch-logs.js';
 import { entryOf, groupBy, unique } from '../../model/collections.js';
 import {
   familyHeads,
@@ -163,13 +163,15 @@ export class Survey {
     return dropped && { ...dropped, member, wasFetched: forcedTips.length > 0 };
   }
 
-  /** What others have removed from a member by force, and my branch lacks. */
+  /** What has been removed from a member by force, and my branch lacks. */
   private removedFrom(member: Member, family: readonly Member[]): Promise<CommitRange> {
     return entryOf(this.removals, member, async (): Promise<CommitRange> => {
-      const { session, mine } = this;
-      const forcedTips = await this.forcedTips(member);
-      if (await isCutOff(session, member.id, forcedTips)) return new Map();
-      return rangeOf(session.backend, forcedTips, [member.id, mine, ...tipsAbove(member, family)]);
+      const { session, branch, mine } = this;
+      const { moves } = await remoteLog(session, member);
+      const own = ownRemovals(moves, await reflogOf(session, BRANCHES + branch));
+      const formerTips = [...(await this.forcedTips(member)), ...own.map(({ before }) => before)];
+      if (await isCutOff(session, member.id, formerTips)) return new Map();
+      return rangeOf(session.backend, formerTips, [member.id, mine, ...tipsAbove(member, family)]);
     });
   }
 }

@@ -30,18 +30,16 @@ export function adviceOn(
   ]);
 
   // Until the branch is rid of dropped commits, joining another head would spread them.
-  const forced = [head, ...heads].find(({ forcePush, followed }) => forcePush && followed);
-  if (forced?.forcePush) {
-    const onto = refs.shorten(forced.forcePush.member.ref);
-    return [act(`to follow ${onto}, with only your own commits on top`, [...UPDATE, '--onto', onto])];
-  }
-  if (head.forcePush) return [look];
+  const forced = [head, ...heads].find(({ forcePushed, followed }) => forcePushed && followed);
+  if (forced !== undefined && forced !== head) return adviceOn(session, branch, forced, heads);
+  if (head.forcePushed && !head.followed) return [look];
 
   const isSafe = head.followed && !head.holdsRemoved;
   const how = head.holdsRemoved ? ', with what was removed' : '';
   const from = isSafe || member.remote === null ? [] : [`--from=${member.remote}`];
-  const take =
-    head.relation === 'ahead'
+  const take = head.forcePushed
+    ? act(`to put only your own commits on top of it${how}`, [...UPDATE, '--onto', name])
+    : head.relation === 'ahead'
       ? act(`to get them${how}`, [...UPDATE, ...from])
       : act(`to join them${how}`, ['git', ...joinCommand(session, branch), name]);
   return isSafe ? [take] : [look, take];

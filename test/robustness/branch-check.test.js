@@ -1,0 +1,124 @@
+// The branch check in pre-push, through real Git.
+import { existsSync } from 'node:fs';
+import t from 'tap';
+import { CLI, hintsIn, team } from '../support/sandbox.js';
+
+const AS_ANN = { GIT_AUTHOR_NAME: 'Ann', GIT_AUTHOR_EMAIL: 'ann@example.com', AMALGAM_SKIP: '1' };
+const push = (repo, ...args) => repo.tryGit('push', '-q', ...args);
+
+/** Ann has pushed a commit that Bob's branch lacks, and Bob has made one too. */
+function raced() {
+  const setup = team();
+  const theirs = setup.ann.with(AS_ANN).commit('theirs');
+  push(setup.ann);
+  return { ...setup, theirs, mine: setup.bob.commit('mine') };
+}
+
+/** Bob has a commit that Ann has removed from the remote, and one of his own on top. */
+function purged() {
+  const setup = team();
+  const ann = setup.ann.with(AS_ANN);
+  ann.commit('leaked', { key: 'secret' });
+  push(ann);
+  setup.bob.git('pull', '-q');
+  ann.sh('git reset -q --hard HEAD~; git push -qf');
+  setup.bob.commit('mine', { mine: 'mine' });
+  return setup;
+}
+
+t.test('a push that drops commits', async (t) => {
+  const { remote, bob, theirs } = raced();
+  bob.git('fetch', '-q');
+  const { status, stderr } = push(bob, '--force-with-lease');
+  t.match(
+    [status, stderr],
+    [0, /^warning: this push drops 1 commit .*\n {2}\w+ theirs \(by Ann\)/],
+  );
+  bob.sh(hintsIn(stderr)[0]);
+  t.equal(remote.id('main'), theirs, 'the hint undoes it');
+  t.match(bob.json('heads').heads[1], { forcePushed: false }, 'and my commit is still mine');
+  bob.git('pull', '-q');
+  t.equal(push(bob).text, '', 'so it can be pushed properly');
+});
+
+t.test('a push over commits that were never fetched', async (t) => {
+  const { remote, bob, theirs, mine } = raced();
+  if (existsSync('/proc/self/cmdline')) {
+    t.notMatch(push(bob).stderr, /drops/, 'Git rejects it, and nothing need be added');
+  }
+  const input = `refs/heads/main ${mine} refs/heads/main ${theirs}\n`;
+  t.match(bob.run(CLI, ['hook', 'pre-push', 'origin'], { input }).stderr, /if forced, .* drops/);
+  const { stderr } = push(bob, '-f');
+  t.match(stderr, /drops commits .* has not fetched/);
+  bob.sh(hintsIn(stderr)[0]);
+  t.equal(remote.id('main'), theirs, 'the hint undoes it');
+});
+
+t.test('a push that brings commits back', async (t) => {
+  for (const [name, script, byUrl] of [
+    ['with no fetch', ':'],
+    ['after a pull', 'git pull -q'],
+    ['as a copy', 'git fetch -q; git rebase -q --force-rebase origin/main'],
+    ['by URL', ':', true],
+  ]) {
+    const { remote, bob, C } = purged();
+    bob.with({ GIT_COMMITTER_DATE: '2040-01-01T00:00:00Z' }).sh(script);
+    const { stderr } = push(bob, ...(byUrl ? [remote.dir, 'HEAD'] : []));
+    t.match(stderr, /^warning: this push brings back 1 commit .*\n {2}\w+ leaked \(by Ann\)/, name);
+    for (const command of hintsIn(stderr)) bob.sh(command);
+    t.same(
+      [remote.id('main'), bob.git('log', '--format=%s', `${C}..`), push(bob).text],
+      [C, 'mine', ''],
+      'the hints undo it, and mend my branch',
+    );
+  }
+
+  const { bob } = team();
+  bob.commit('leaked');
+  bob.sh('git push -q; git branch old; git reset -q --hard HEAD~; git push -qf');
+  bob.git('merge', '-q', '--no-ff', 'old');
+  t.match(push(bob).stderr, /brings back/, 'what I removed myself, by way of an old branch');
+});
+
+t.test('my own doing is no news', async (t) => {
+  const { ann, bob } = raced();
+  bob.git('pull', '-q', '--rebase');
+  for (const [name, script] of [
+    ['a fast-forward', 'git push -q'],
+    ['an amend', 'git commit -q --amend --allow-empty -m better; git push -qf'],
+    ['undoing it', 'git reset -q --hard HEAD@{1}; git push -qf'],
+    ['a rewind by an expression', 'git push -qf origin HEAD~:main'],
+    ['publishing it again', 'git push -q'],
+    ["a rewind past another's commit", 'git reset -q --hard HEAD~2; git push -qf'],
+    ['a new branch', 'git push -q origin HEAD@{1}:refs/heads/new'],
+    ['a deletion', 'git push -q origin :new'],
+  ]) {
+    t.match(bob.run('sh', ['-ec', script]), { status: 0, text: /^$/ }, name);
+  }
+  ann.sh('git push -q origin main:amalgam/tags');
+  t.notMatch(push(bob, '-f', 'origin', 'main:amalgam/tags').stderr, /drops/, 'the tag branch');
+});
+
+t.test('amalgam.branchCheck', async (t) => {
+  const { remote, ann, bob } = purged();
+  ann.commit('Refuse', { '.gitamalgam': '[amalgam]\nbranchCheck = refuse\n' });
+  push(ann);
+  bob.sh('git fetch -q; git branch stale');
+  const tip = remote.id('main');
+  const refused = push(bob, '-f');
+  t.match(refused, { status: 1, stderr: /refused[^]*drops[^]*brings back/ }, "the team's file");
+  t.equal(remote.id('main'), tip);
+  t.notMatch(refused.stderr, /undo/);
+
+  const withMode = (mode) => bob.tryGit('-c', `amalgam.branchCheck=${mode}`, 'push', '-qnf');
+  t.match(withMode('off'), { status: 0, text: /^$/ }, "Git's config wins");
+  t.match(withMode('loud'), { status: 0, stderr: /must be warn, refuse or off[^]*drops/ });
+  bob.sh(hintsIn(refused.stderr, /all the same/)[0]);
+  t.equal(remote.id('main'), bob.id());
+});
+
+t.test('it opens no connection', async (t) => {
+  const { bob } = purged();
+  bob.git('config', 'remote.origin.uploadpack', 'touch .git/asked; git-upload-pack');
+  t.same([/brings back/.test(push(bob).stderr), bob.read('.git/asked')], [true, null]);
+});

@@ -1,0 +1,236 @@
+// Three people and three remotes, with real Git and the real hooks. What the hooks say is judged
+// by a record that the simulation keeps itself, without reflogs. `ROUNDS=10` is the full size.
+import t from 'tap';
+import { range, ROUNDS, seeded } from '../support/random.js';
+import { hintsIn, Repo } from '../support/sandbox.js';
+
+const FOLLOWED = ['origin', 'upstream'];
+const REMOTES = [...FOLLOWED, 'colleague'];
+const STEPS = 60;
+const WARNING = /other head|newer commits|force-pushed/;
+
+const seen = { warnings: 0, divergences: 0, hints: 0, forcePushes: 0 };
+const minus = (set, other) => [...set].filter((item) => !other.has(item));
+
+class Person {
+  /** By remote: every commit that this clone has seen on it. */
+  published = new Map(REMOTES.map((remote) => [remote, new Set()]));
+  /** What left the branch by a rebase or an amend, or was this person's own. */
+  replaced = new Set();
+  /** By remote: what the hooks have said since its tip last moved. */
+  told = new Map(REMOTES.map((remote) => [remote, new Set()]));
+  toldTips = new Set();
+  tips = {};
+
+  constructor(name, world) {
+    this.name = name;
+    this.world = world;
+    this.repo = world.remotes.origin.clone();
+    this.repo.sh(`git config user.name ${name}; git config user.email ${name}@example.com
+      git config pull.rebase ${name === 'cy'}
+      git remote add -f upstream ${world.remotes.upstream.dir}
+      git remote add -f colleague ${world.remotes.colleague.dir}`);
+    this.repo.installed('--no-track-tags');
+    this.look();
+  }
+
+  /** Reads the refs and the graph. */
+  look() {
+    const refs = ['main', ...REMOTES.map((remote) => `${remote}/main`)].join(' ');
+    const lines = this.repo
+      .sh(`git rev-parse ${refs}; git log --format='%H %an %s %P' ${refs}`)
+      .split('\n');
+    for (const [id, author, ...rest] of lines.slice(4).map((line) => line.trim().split(' '))) {
+      const parents = rest.filter((word) => word.length === id.length);
+      this.world.commits.set(id, { author, change: parents.length > 1 ? null : rest[0], parents });
+    }
+    this.mine = this.world.ancestors(lines[0]);
+    REMOTES.forEach((remote, i) => {
+      if (this.tips[remote] !== lines[i + 1]) this.told.get(remote).clear();
+      this.tips[remote] = lines[i + 1];
+      for (const id of this.on(remote)) this.published.get(remote).add(id);
+    });
+  }
+
+  on(remote) {
+    return this.world.ancestors(this.tips[remote]);
+  }
+
+  droppedFrom(remote) {
+    return minus(this.published.get(remote), this.on(remote));
+  }
+
+  /** Runs a script, and returns what the hooks after it said. */
+  act(script, { rewrites = false } = {}) {
+    const had = this.mine;
+    this.world.log.push(`${this.name}: ${script}`);
+    const { stderr, status } = this.repo.run('sh', ['-ec', script]);
+    this.world.check(!/could not do its check/.test(stderr), stderr);
+    if (status !== 0) this.repo.run('sh', ['-c', 'git rebase --abort || git merge --abort']);
+    this.look();
+    for (const id of minus(had, this.mine)) {
+      if (rewrites || this.world.commits.get(id).author === this.name) this.replaced.add(id);
+      else this.replaced.delete(id);
+    }
+    if (WARNING.test(stderr)) this.hear(stderr);
+    return { stderr, status, moved: minus(this.mine, had).length > 0 };
+  }
+
+  hear(text) {
+    seen.warnings++;
+    this.world.log.push(text);
+    for (const [, names] of text.matchAll(/^ {2}[0-9a-f]{7} (\w+\/main(?:, \w+\/main)*) {2}/gm)) {
+      const remotes = names.replaceAll('/main', '').split(', ');
+      const isForced = text.includes(`${remotes[0]}/main was force-pushed`);
+      const isAhead = text.includes(`newer commits exist on ${names}\n`);
+      const kind = isForced ? 'forced' : isAhead ? 'ahead' : 'diverged';
+      const isRepeat = remotes.every((remote) => this.told.get(remote).has(kind));
+      this.world.check(!isRepeat || /what was dropped/.test(text), `${names} is told again`);
+      for (const remote of remotes) this.told.get(remote).add(kind);
+      if (kind !== 'ahead') this.toldTips.add(this.tips[remotes[0]]);
+    }
+  }
+
+  checkDivergencesAreTold() {
+    const [tip] = this.mine;
+    for (const remote of FOLLOWED) {
+      const theirs = minus(this.on(remote), this.mine);
+      if (this.on(remote).has(tip) || theirs.every((id) => this.replaced.has(id))) continue;
+      seen.divergences++;
+      const isTold = [...this.toldTips].some((id) =>
+        this.world.ancestors(id).has(this.tips[remote]),
+      );
+      this.world.check(isTold, `the divergence from ${remote} is not told`);
+    }
+  }
+
+  paste(hint) {
+    const { world } = this;
+    const had = this.mine;
+    const dropped = FOLLOWED.flatMap((remote) => this.droppedFrom(remote));
+    const onto = /--onto (\w+)/.exec(hint)?.[1];
+    const mayGo = world.changesOf(onto ? this.droppedFrom(onto) : []);
+    const followed = new Set(FOLLOWED.flatMap((remote) => [...this.on(remote)]));
+    const known = new Set(world.commits.keys());
+    const edit = `edit ${world.log.length}\n`;
+    if (onto) this.repo.write('base', edit);
+
+    const { status, stderr } = this.act(hint, { rewrites: /rebase|--onto/.test(hint) });
+    seen.hints++;
+    world.check(status === 0, `the hint fails: ${stderr}`);
+    const changes = world.changesOf(this.mine);
+    const lost = minus(world.changesOf(had), changes).filter((change) => !mayGo.has(change));
+    world.check(lost.length === 0, `the hint loses ${lost}`);
+    const taken = minus(this.mine, had).filter((id) => known.has(id));
+    world.check(!taken.some((id) => dropped.includes(id)), 'the hint restores a dropped commit');
+    world.check(
+      taken.every((id) => followed.has(id)),
+      "the hint takes a stranger's commit",
+    );
+    if (!onto) return;
+
+    seen.forcePushes++;
+    const replayed = minus(this.mine, this.on(onto)).map((id) => world.commits.get(id).change);
+    const stillMine = world.changesOf(minus(had, this.published.get(onto)));
+    world.check(
+      replayed.every((change) => stillMine.has(change)),
+      'the hint keeps a dropped commit',
+    );
+    world.check(new Set(replayed).size === replayed.length, 'the hint doubles a commit');
+    world.check(this.repo.read('base') === edit, 'the hint loses an edit');
+    this.repo.git('restore', 'base');
+  }
+}
+
+class World {
+  commits = new Map();
+  log = [];
+
+  constructor(seed) {
+    this.random = seeded(seed);
+    const first = Repo.init();
+    first.commit('base', { base: 'base' });
+    this.remotes = Object.fromEntries(REMOTES.map((name) => [name, first.clone('--bare')]));
+    this.people = ['ann', 'bob', 'cy'].map((name) => new Person(name, this));
+  }
+
+  /** The tip comes first. */
+  ancestors(tip) {
+    const found = new Set([tip]);
+    for (const id of found) for (const parent of this.commits.get(id).parents) found.add(parent);
+    return found;
+  }
+
+  changesOf(ids) {
+    return new Set([...ids].flatMap((id) => this.commits.get(id).change ?? []));
+  }
+
+  check(holds, fault) {
+    if (!holds) throw new Error(`${fault}\n${this.log.join('\n')}`);
+  }
+
+  step(n) {
+    const { pick, chance } = this.random;
+    const person = pick(this.people);
+    const remote = pick(['origin', 'origin', 'origin', 'upstream', 'upstream', 'colleague']);
+    const add = `echo ${n} > c${n}; git add c${n}; git commit -qm c${n}`;
+    const [tip] = person.mine;
+    const canRewrite = this.commits.get(tip).parents.length === 1;
+    const commit = { script: add, hook: 'post-commit' };
+    const { script, hook, rewrites } = pick([
+      commit,
+      commit,
+      commit,
+      canRewrite ? { script: `${add} --amend`, hook: 'post-commit', rewrites: true } : commit,
+      canRewrite ? { script: 'git reset -q --hard HEAD~' } : commit,
+      { script: `git rebase -q ${remote}/main`, hook: 'post-rewrite -- rebase', rewrites: true },
+      { script: `git push -q ${remote} main` },
+      { script: `git push -qf ${remote} main` },
+      { script: `git push -qf ${remote} main` },
+      { script: `git fetch -q ${remote}` },
+      { script: 'git fetch -q --all' },
+      { script: `git pull -q --no-rebase ${remote} main`, hook: 'post-merge -- 0' },
+      {
+        script: `git pull -q --rebase ${remote} main`,
+        hook: 'post-rewrite -- rebase',
+        rewrites: true,
+      },
+      { script: 'git switch -q main', hook: `post-checkout -- ${tip} ${tip} 1` },
+    ]);
+    const before = chance(0.5) ? 'git fetch -q --all; ' : '';
+    const { stderr, moved, status } = person.act(before + script, { rewrites });
+    // A rebase that replays nothing runs no hook.
+    const madeCommit = moved && !REMOTES.some((name) => person.on(name).has([...person.mine][0]));
+    if (status === 0 && (hook === 'post-merge -- 0' ? moved : hook && madeCommit)) {
+      person.checkDivergencesAreTold();
+    }
+    if (WARNING.test(stderr)) {
+      const again = person.repo.run('sh', ['-c', `git hook run ${hook}`]).stderr;
+      this.check(!WARNING.test(again), `the hook repeats itself: ${again}`);
+      if (chance(0.6)) person.paste(hintsIn(stderr)[0]);
+    } else if (script.startsWith('git fetch')) {
+      const report = person.repo.amalgam('heads');
+      this.log.push(report);
+      if (WARNING.test(report)) person.paste(hintsIn(report)[0]);
+    }
+    if (hook && chance(0.4)) person.act(`git push -q${pick(['', 'f'])} ${remote} main`);
+  }
+}
+
+for (const seed of range(2 * ROUNDS)) {
+  t.test(`history ${seed}`, async (t) => {
+    const world = new World(seed);
+    try {
+      for (const n of range(STEPS)) world.step(n);
+      t.pass();
+    } catch (error) {
+      t.fail(error.message.split('\n')[0]);
+      t.comment(error.stack);
+    }
+  });
+}
+
+t.test('each kind of case has come up', async (t) => {
+  t.comment(JSON.stringify(seen));
+  t.notOk(Object.values(seen).includes(0));
+});
