@@ -1,6 +1,6 @@
 // The post-* hooks through real Git: what they say, and when they say nothing.
 import t from 'tap';
-import { CLI, hintsIn, Repo, team, temporaryFolder } from './support/sandbox.js';
+import { CLI, hintsIn, Repo, team, temporaryFolder, ZERO } from './support/sandbox.js';
 
 const OURS =
   /^(updated to|\d+ other |newer commits|created new head|note:|warning: in|git-amalgam)/;
@@ -326,7 +326,9 @@ t.test('the launcher lists the refs, and the hook asks again only if that fails'
   const { bob, moveFork, A } = forked();
   bob.sh(`git tag -am inner inner ${A}; git tag -am outer outer inner; git switch -qc topic`);
   const traced = bob.with({ GIT_TRACE: bob.path('.git/trace') });
-  traced.must('.git/hooks/post-checkout', [A, A, '1']);
+  // More lines than the launcher judges by itself.
+  const input = `(delete) ${ZERO} refs/heads/gone ${A}\n`.repeat(6);
+  traced.must('.git/hooks/pre-push', ['origin'], { input });
   t.same(bob.read('.git/trace').match(/show-ref|cat-file|for-each-ref/g), ['show-ref']);
 
   bob.sh('git switch -q main; git pull -q');

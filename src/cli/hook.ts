@@ -3,6 +3,7 @@ import { readHookInput, type HookInput } from '../hooks/input.js';
 import { hookNamed } from '../hooks/names.js';
 import { runPostHook } from '../hooks/post.js';
 import { isStrict, parsePushInput, runPrePush } from '../hooks/pre-push.js';
+import { upgradeInstall } from '../hooks/setup/upgrade.js';
 import { toAmalgamError } from '../model/errors.js';
 import { reportFailure } from './failure.js';
 import { tell } from './output.js';
@@ -23,21 +24,25 @@ export async function runHook([name, ...args]: string[], options: SessionOptions
   const hook = hookNamed(name);
   if (process.env.AMALGAM_SKIP === '1') return 0;
   let input: HookInput | undefined;
-  const open = (): Promise<Session> =>
-    Session.open({
+  const open = async (): Promise<Session> => {
+    const session = await Session.open({
       ...options,
       hook,
       preloaded: input?.preloaded,
       onProgress: undefined,
       onWarning: (message) => tell(`warning: ${message}`),
     });
+    if (input?.preloaded) await upgradeInstall(session);
+    return session;
+  };
   try {
     input = readHookInput(hook);
     if (hook === 'pre-push') {
       const refs = parsePushInput(input.text);
       if (refs.length === 0) return 0;
-      const { ok, tags, branches } = await runPrePush(await open(), args, refs);
-      tell(...pushLines(tags), ...branchCheckLines(branches, ok));
+      const { ok, tags, branches, failures } = await runPrePush(await open(), args, refs);
+      tell(...(tags ? pushLines(tags) : []), ...(branches ? branchCheckLines(branches, ok) : []));
+      if (ok && failures.length > 0) throw failures[0];
       return ok ? 0 : 1;
     }
     const report = await runPostHook(await open(), hook, args, process.env.GIT_REFLOG_ACTION);

@@ -1,16 +1,19 @@
 import type { Session } from '../adapter/session.js';
 import { checkBranches, type BranchVerdict, type PushLine } from '../api/heads/branch-check.js';
-import { checkPush, type PushVerdict } from '../api/tags/push-check.js';
+import { checkPush } from '../api/tags/push-check.js';
+import type { PushVerdict } from '../api/tags/push.js';
 import { runnerIn } from '../git/executable/discover.js';
 import type { BackendOptions } from '../git/open.js';
-import { toAmalgamError, usageError } from '../model/errors.js';
+import { toAmalgamError, usageError, type AmalgamError } from '../model/errors.js';
 import { isObjectId } from '../model/tag-value.js';
 import { isForcedPush } from './push-command.js';
 
+/** A check that fails has no verdict, and takes nothing from the other's. */
 export interface PrePushVerdict {
   ok: boolean;
-  tags: PushVerdict;
-  branches: BranchVerdict;
+  tags: PushVerdict | null;
+  branches: BranchVerdict | null;
+  failures: AmalgamError[];
 }
 
 /** `args` are the remote's name and its URL, as Git gives them. */
@@ -25,18 +28,14 @@ export async function runPrePush(
     checkPush(session, push),
     checkBranches(session, { ...push, isForced }),
   ]);
-  const ok = [tags, branches].every((check) => check.status === 'rejected' || check.value.ok);
-  // One check's failure must not let through what the other refuses.
-  for (const check of [tags, branches]) {
-    if (check.status === 'rejected' && ok) throw check.reason;
-  }
+  const checks = [tags, branches];
   return {
-    ok,
-    tags:
-      tags.status === 'fulfilled'
-        ? tags.value
-        : { ok: true, refusals: [], warnings: [], incomplete: toAmalgamError(tags.reason).message },
-    branches: branches.status === 'fulfilled' ? branches.value : { ok: true, problems: [] },
+    ok: checks.every((check) => check.status === 'rejected' || check.value.ok),
+    tags: tags.status === 'fulfilled' ? tags.value : null,
+    branches: branches.status === 'fulfilled' ? branches.value : null,
+    failures: checks.flatMap((check) =>
+      check.status === 'rejected' ? [toAmalgamError(check.reason)] : [],
+    ),
   };
 }
 

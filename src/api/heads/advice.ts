@@ -17,7 +17,8 @@ export function adviceOn(
   heads: readonly FamilyHead[],
 ): Hint[] {
   const { refs } = session;
-  const isElsewhere = refs.head.branch !== null ? refs.head.branch !== branch : !session.hook;
+  // A hook speaks of the current branch, though a rebase may not have gone back to it yet.
+  const isElsewhere = refs.head.branch !== branch && session.hook === undefined;
   const act = (purpose: string, command: string[]): Hint =>
     hint(purpose, ...(isElsewhere ? [['git', 'switch', branch]] : []), command);
   const member = head.forcePush?.member ?? head.members[0];

@@ -34,6 +34,11 @@ export function updateLines(result: UpdateResult, dryRun: boolean): string[] {
   return [
     updatedLine(id, subject, dryRun ? 'would update' : 'updated'),
     ...(moved ? [] : ['(you were there already)']),
+    ...(moved
+      ? []
+      : result.heads
+          .filter(({ relation }) => relation === 'rewritten')
+          .map(({ refs }) => `${refs.join(', ')} has only commits that you replaced`)),
     ...(ref === null ? [] : [`from ${ref}${onTop}`]),
     ...dropped,
     ...(moved && branch === null && !dryRun ? ['HEAD is detached'] : []),
