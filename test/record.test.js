@@ -1,7 +1,9 @@
 // The record's rule and its stored format, and one walk through the server and through the job.
 import t from 'tap';
+import { linesHolding, linesNearDifferences } from '../dist/model/long-text.js';
 import { TagRecord } from '../dist/model/record-format.js';
 import { followedBy, judgeChange, NO_PAST } from '../dist/model/record-rule.js';
+import { range, ROUNDS, seeded } from './support/random.js';
 import { BRANCH, checkoutOf, recordedTeam, recordedValues, remoteText } from './support/record.js';
 import { firstRelease } from './support/release.js';
 import { NEEDS_OLD_FORMATS, Repo, ROOT } from './support/sandbox.js';
@@ -49,6 +51,51 @@ t.test('the rule', async (t) => {
   }
   const byHand = { values: [target('A').peeled], targets: [] };
   t.equal(judgeChange(byHand, target('A1'), 'fixed'), null, 'a line alone fixes only the commit');
+});
+
+t.test('searching a long text agrees with splitting it', async (t) => {
+  const textOf = (lines) => lines.map((line) => `${line}\n`).join('');
+  const changed = (a, b) => [
+    ...a.filter((line) => !b.includes(line)),
+    '',
+    ...b.filter((line) => !a.includes(line)),
+  ];
+  const wrong = range(100 * ROUNDS).filter((seed) => {
+    const random = seeded(seed);
+    const before = range(random.below(400)).map((n) => `${'x'.repeat(random.below(120))} v${n}`);
+    const after = [...before];
+    for (const n of range(random.below(3))) {
+      const added = random.chance(0.7)
+        ? [random.pick([`new${n}`, `x${n}${random.pick(before)}`])]
+        : [];
+      after.splice(random.below(after.length + 1), random.below(2), ...added);
+    }
+    const words = [`v${random.below(40)}`, 'new'];
+    const found = [
+      linesHolding(textOf(after), words),
+      changed(...linesNearDifferences(textOf(before), textOf(after))),
+    ];
+    const expected = [
+      after.filter((line) => words.some((word) => line.includes(word))),
+      changed(before, after),
+    ];
+    return JSON.stringify(found) !== JSON.stringify(expected);
+  });
+  t.same(wrong, []);
+});
+
+t.test('a file that an editor has saved in its own way is read and added to', async (t) => {
+  const [A, B] = [target('A'), target('B')];
+  const line = `${A.peeled} v1`;
+  for (const content of [
+    Buffer.from(line),
+    Buffer.from(`${line}\r\n`),
+    Buffer.from(`\ufeff${line}\n`, 'utf16le'),
+  ]) {
+    const read = (files) => new TagRecord(files, '.gittags', ['v1']);
+    const added = read(new Map([['.gittags', content]])).filesWith([{ name: 'v1', target: B }], 40);
+    t.same(read(added).pastOf('v1').values, [A.peeled, B.peeled]);
+  }
 });
 
 t.test('the stored format', NEEDS_OLD_FORMATS, async (t) => {

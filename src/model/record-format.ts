@@ -1,6 +1,7 @@
 // The files of the tag branch, as docs/tag-branch.md describes them.
-import { encodeBytes } from './bytes.js';
+import { concatBytes, decodeBytes, encodeBytes } from './bytes.js';
 import { entryOf, groupBy, unique } from './collections.js';
+import { linesHolding } from './long-text.js';
 import { NO_PAST, valueOf, type TagPast, type TagTarget } from './record-rule.js';
 import {
   appendLines,
@@ -14,11 +15,8 @@ import { fromTagValue, isObjectId } from './tag-value.js';
 export const TARGETS_FOLDER = 'tag-refs';
 export const COPIES_FOLDER = 'tag-objects';
 
-/** Up to this many names, searching each line for them is quicker than parsing it. */
+/** Up to this many names, searching a file for them is quicker than parsing it. */
 const FEW_NAMES = 8;
-
-/** Contents by path. A file that is left out is empty. */
-export type RecordFiles = ReadonlyMap<string, Uint8Array>;
 
 export interface RecordEntry {
   name: string;
@@ -29,12 +27,12 @@ export interface RecordEntry {
 }
 
 /** Names are spread over 256 files, so that a push reads and writes only a small one. */
-export function targetsPath(name: string): string {
+function targetsPath(name: string): string {
   const sum = encodeBytes(name).reduce((total, byte) => total + byte, 0);
   return `${TARGETS_FOLDER}/${(sum % 256).toString(16).padStart(2, '0')}`;
 }
 
-export function allTargetsPaths(): string[] {
+function allTargetsPaths(): string[] {
   return Array.from(
     { length: 256 },
     (_, i) => `${TARGETS_FOLDER}/${i.toString(16).padStart(2, '0')}`,
@@ -45,20 +43,18 @@ export function copyPath(object: string): string {
   return `${COPIES_FOLDER}/${object.slice(0, 2)}/${object.slice(2)}`;
 }
 
-/** The record at one commit. */
+/** The record at one commit, from the contents of its files by path. */
 export class TagRecord {
   private readonly pasts = new Map<string, { values: string[]; targets: TagTarget[] }>();
 
   /** With `names`, it knows only of those, and needs only their files of targets. */
   constructor(
-    private readonly files: RecordFiles,
+    private readonly files: ReadonlyMap<string, Uint8Array>,
     private readonly tagFile: string,
     names?: readonly string[],
   ) {
-    const few = names && names.length <= FEW_NAMES ? names : undefined;
     for (const [path, content] of files) {
-      for (const text of decodeLines(content).lines) {
-        if (few && !few.some((name) => text.includes(name))) continue;
+      for (const text of linesFor(content, names)) {
         const gap = path === tagFile ? -1 : text.indexOf(' ');
         const line = parseLine(text.slice(gap + 1));
         if (line === null || typeof line === 'string') continue;
@@ -98,7 +94,7 @@ export class TagRecord {
     // The tag file is there from the first commit on, even while it has no line.
     const changed = new Map([[this.tagFile, this.contentOf(this.tagFile)]]);
     for (const [path, added] of groupBy(lines, (line) => line.path)) {
-      const content = appendLines(
+      const content = withLines(
         this.contentOf(path),
         added.map(({ text }) => text),
       );
@@ -111,4 +107,20 @@ export class TagRecord {
   private contentOf(path: string): Uint8Array {
     return this.files.get(path) ?? new Uint8Array(0);
   }
+}
+
+/** Whether the file is as we write it, and not as some editor has saved it. */
+function isPlain(content: Uint8Array): boolean {
+  return content.at(-1) === 10 && content[0] < 128 && !content.includes(13) && !content.includes(0);
+}
+
+/** Those that may be about one of the names, and perhaps more. */
+function linesFor(content: Uint8Array, names: readonly string[] | undefined): string[] {
+  const isSearched = names !== undefined && names.length <= FEW_NAMES && isPlain(content);
+  return isSearched ? linesHolding(decodeBytes(content), names) : decodeLines(content).lines;
+}
+
+function withLines(content: Uint8Array, lines: readonly string[]): Uint8Array {
+  if (!isPlain(content)) return appendLines(content, lines);
+  return concatBytes([content, encodeBytes(`${lines.join('\n')}\n`)]);
 }

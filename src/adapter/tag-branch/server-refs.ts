@@ -4,6 +4,7 @@ import { tryFiles } from '../../git/files.js';
 import { ownPath, requireGit } from '../../git/layout.js';
 import { TAGS } from '../../git/refs.js';
 import { once, unique } from '../../model/collections.js';
+import { linesNearDifferences } from '../../model/long-text.js';
 import type { TagTarget } from '../../model/record-rule.js';
 import { isAncestor } from '../ancestry.js';
 import type { Session } from '../session.js';
@@ -59,14 +60,7 @@ export class ServerRefs {
   }
 
   namesChangedSince(earlier: ServerRefs): string[] {
-    const [mine, theirs] = [this.tagLines.split('\n'), earlier.tagLines.split('\n')];
-    let start = 0;
-    while (start < mine.length && mine[start] === theirs[start]) start++;
-    while (Math.min(mine.length, theirs.length) > start && mine.at(-1) === theirs.at(-1)) {
-      mine.pop();
-      theirs.pop();
-    }
-    const [now, then] = [parseTags(mine.slice(start)), parseTags(theirs.slice(start))];
+    const [now, then] = linesNearDifferences(this.tagLines, earlier.tagLines).map(parseTags);
     return unique([...now.keys(), ...then.keys()]).filter(
       (name) => now.get(name) !== then.get(name),
     );

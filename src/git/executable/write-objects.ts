@@ -6,6 +6,7 @@ import type { GitRunner } from './runner.js';
 const UNWRITTEN_REF = 'refs/amalgam/unwritten';
 /** With no more files than this, the import has so few objects that Git unpacks them. */
 const FEW_FILES = 30;
+const LARGE_FILE_BYTES = 256 * 1024;
 
 export interface NewCommit {
   parent: string | null;
@@ -20,14 +21,18 @@ export interface NewCommit {
 /** Writes objects only: no ref, index or work tree changes, and no hook runs. */
 export async function writeCommit(git: GitRunner, commit: NewCommit): Promise<string> {
   const { parent, files, message, author, committer } = commit;
+  const stored = new Map<string, string>();
+  for (const [path, content] of files) {
+    if (content.length > LARGE_FILE_BYTES) stored.set(path, await storeLargeFile(git, content));
+  }
   const data = (bytes: Uint8Array): (string | Uint8Array)[] => [`data ${bytes.length}\n`, bytes];
   const stream = [
     `commit ${UNWRITTEN_REF}\nmark :1\nauthor ${author}\ncommitter ${committer}\n`,
     ...data(encodeBytes(`${message.trimEnd()}\n`)),
     parent === null ? '' : `from ${parent}\n`,
     ...[...files].flatMap(([path, content]) => [
-      `M 100644 inline "${path.replace(/["\\]/g, '\\$&')}"\n`,
-      ...data(content),
+      `M 100644 ${stored.get(path) ?? 'inline'} "${path.replace(/["\\]/g, '\\$&')}"\n`,
+      ...(stored.has(path) ? [] : data(content)),
     ]),
     `\nget-mark :1\nreset ${UNWRITTEN_REF}\n\ndone\n`,
   ];
@@ -44,6 +49,15 @@ export async function writeCommit(git: GitRunner, commit: NewCommit): Promise<st
     },
   );
   return id.trim();
+}
+
+/**
+ * An import would hash the file several times over. Compressing it would take longer still, and
+ * only halve a list of ids; `git gc` later stores it as a small difference.
+ */
+async function storeLargeFile(git: GitRunner, content: Uint8Array): Promise<string> {
+  const args = ['-c', 'core.looseCompression=0', 'hash-object', '-w', '--stdin'];
+  return (await git.text(args, { input: content, failure: 'io' })).trim();
 }
 
 /** For someone of whom only a name is known, which may be any text. */
