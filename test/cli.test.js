@@ -27,6 +27,11 @@ t.test('mistakes get one clear line', async (t) => {
     [['log', 'a', 'b'], 2, 'unexpected argument "b"'],
     [['log', 'mian'], 2, 'did you mean "main"'],
     [['log', '--dot', '--graph'], 2, "don't go together"],
+    [['log', '-p', '--json'], 2, "don't go together"],
+    [['log', '-G', '--reverse'], 2, "don't go together"],
+    [['log', '-n', 'few'], 2, 'whole number'],
+    [['log', '--format=nonsense'], 2, 'invalid --pretty format'],
+    [['heads', '-5'], 2, 'unknown flag "-5"'],
     [['update', '-cC'], 2, 'only one of'],
     [['hook', 'pre-commit'], 2, 'unknown hook'],
     [['--backend', 'svn', 'heads'], 2, 'not "svn"'],
@@ -116,11 +121,51 @@ t.test('log', async (t) => {
   t.match(dot, `"${ids[18]}" -> "${ids[15]}";`);
 });
 
+t.test("log has Git's habits", async (t) => {
+  const subjects = (...args) => repo.amalgam('log', '--format=%s', ...args).replaceAll('\n', ' ');
+  t.equal(subjects('-n', '2'), 'c17 c18');
+  t.equal(subjects('-12', '--reverse', '::head17 and merge()'), 'c15 c10 c6');
+  t.equal(subjects('--max-count=2', 'reverse(all())'), 'c18 c17');
+  t.equal(subjects('-0'), '');
+  const edited = Repo.init();
+  edited.commit('one', { a: 'a\n' });
+  edited.commit('two', { a: 'b\n' });
+  t.equal(edited.amalgam('log', '-p', '--stat'), edited.git('log', '--reverse', '-p', '--stat'));
+});
+
+t.test('the culprit of a bisection stands out', async (t) => {
+  repo.git('bisect', 'start', ids[17], ids[16]);
+  t.teardown(() => repo.git('bisect', 'reset'));
+  t.same(
+    repo.json('log').flatMap(({ id, bisect, culprit }) => (culprit ? [id, bisect] : [])),
+    [ids[17], 'bad'],
+  );
+  t.match(repo.amalgam('log', '-G', 'bisect(range)'), /^X {2}\w+ \[first bad commit\] .*\no /);
+  t.match(repo.amalgam('log', '--dot', 'head17'), /first bad commit", fillcolor=firebrick1/);
+});
+
+t.test('on a terminal', async (t) => {
+  const wide = Repo.init();
+  wide.sh('git commit -q --allow-empty -m 漢字漢字漢字漢字漢字漢字; git tag v1');
+  const shown = (env, ...args) =>
+    wide.with({ GIT_PAGER_IN_USE: 'true', TERM: 'xterm', ...env }).amalgam('log', ...args);
+  const start = `@  ${wide.id().slice(0, 7)} (HEAD, main, tag: v1) `;
+  for (const [COLUMNS, rest] of [
+    ['40', '漢字漢…'],
+    ['41', '漢字漢…'],
+    ['42', '漢字漢字…'],
+  ])
+    t.equal(shown({ COLUMNS, NO_COLOR: '1' }, '-G'), start + rest);
+  t.match(shown({ NO_COLOR: '' }), '\x1b[1;32mmain\x1b[m, \x1b[1;33mtag: v1\x1b[m');
+  t.match(shown({ NO_COLOR: '' }, '--stat'), '\x1b[33mcommit');
+  t.notMatch(shown({ NO_COLOR: '1' }, '--stat'), '\x1b');
+});
+
 t.test('a closed pipe ends quietly', async (t) => {
   const long = repoOf(range(5000).map((i) => (i ? [i - 1] : []))).repo;
   const { stdout, stderr } = long.run('bash', [
     '-c',
-    `set -o pipefail; '${CLI}' log | head -1; echo $?`,
+    `set -o pipefail; '${CLI}' log | head -1 && '${CLI}' log -p | head -0; echo $?`,
   ]);
   t.match([stdout, stderr], [/^\w+ c0 .*\n0\n$/, /^$/]);
 });

@@ -1,12 +1,14 @@
 import fc from 'fast-check';
 import t from 'tap';
+import { textOf } from '../dist/cli/output.js';
+import { Lanes } from '../dist/cli/render/lanes.js';
 import { decodeBytes, encodeBytes } from '../dist/model/bytes.js';
 import { CommitTable } from '../dist/model/commit-table.js';
 import { ancestorsWithin, descendantsWithin, nthAncestors } from '../dist/model/generations.js';
 import { familyHeads } from '../dist/model/heads.js';
 import { Dag } from '../dist/model/index.js';
 import { SegmentBuilder } from '../dist/model/segment-builder.js';
-import { shownEdges } from '../dist/model/shown-edges.js';
+import { EdgeFinder } from '../dist/model/shown-edges.js';
 import { ancestorSets, randomGraph, range, ROUNDS, SEED, seeded } from './support/random.js';
 import assert from 'node:assert/strict';
 
@@ -28,6 +30,12 @@ function onGraphs(name, check) {
       });
     }
   }, name);
+}
+
+function edgesAmong(dag, commits) {
+  const shown = dag.setOf(commits);
+  const finder = new EdgeFinder(dag, shown);
+  return new Map(commits.map((commit) => [commit, finder.edgesOf(commit, shown)]));
 }
 
 onGraphs('set operations match their formulas', ({ parents, all, some, dag, above }) => {
@@ -102,7 +110,7 @@ onGraphs(
   'drawn edges keep all ancestry, with no needless dotted edge',
   ({ parents, some, dag, above }) => {
     const shown = some(0.4);
-    const edges = shownEdges(dag, dag.setOf(shown));
+    const edges = edgesAmong(dag, shown);
     const drawn = ancestorSets(parents.map((_, c) => edges.get(c)?.map(({ to }) => to) ?? []));
     for (const c of shown) {
       assert.deepEqual(
@@ -123,6 +131,68 @@ onGraphs(
   },
 );
 
+onGraphs('edges that are found early are the final ones', ({ random, all, some, dag }) => {
+  const candidates = some(0.7);
+  const shown = candidates.filter(() => random.chance(0.5));
+  const final = edgesAmong(dag, shown);
+  const finder = new EdgeFinder(dag, dag.setOf(candidates));
+  for (const floor of [random.pick(all), 0]) {
+    const known = shown.filter((c) => c >= floor);
+    for (const c of known) {
+      const early = finder.edgesOf(c, dag.setOf(known), floor);
+      if (early || floor === 0) assert.deepEqual(early, final.get(c));
+    }
+  }
+});
+
+/** Follows the lines of a drawing as a reader would. Gives `from to` for each edge, and the text. */
+function readDrawing(edges, maxLanes) {
+  const lanes = new Lanes(maxLanes);
+  const [read, lines] = [[], []];
+  // For each column, the commits whose lines run in it.
+  let flows = [];
+  const cellsOf = (row) => {
+    lines.push(row.map(textOf).join('').trimEnd());
+    return [...lines.at(-1)].filter((_, i) => i % 2 === 0);
+  };
+  const pass = (row, commit) => {
+    const cells = cellsOf(row);
+    const ends = [...cells.keys()].filter((i) => '╯╮┤╰╭├┴┬┼'.includes(cells[i]));
+    const stopping = ends.filter((i) => '╯╰┴'.includes(cells[i])).flatMap((i) => flows[i]);
+    flows = cells.map((cell, i) => {
+      if ('│┆'.includes(cell)) return flows[i];
+      if (!'╮┤╭├┬┼'.includes(cell)) return [];
+      return [...('┤├┼'.includes(cell) ? flows[i] : []), ...stopping, ...(commit ?? [])];
+    });
+  };
+  for (const commit of [...edges.keys()].reverse()) {
+    const { above, own, below } = lanes.next(commit, 'o', edges.get(commit));
+    for (const row of above) pass(row);
+    flows = cellsOf(own).map((cell, i) => {
+      if (cell !== 'o') return '│┆'.includes(cell) ? flows[i] : [];
+      read.push(...(flows[i] ?? []).map((from) => `${from} ${commit}`));
+      return [commit];
+    });
+    for (const row of below) pass(row, [commit]);
+  }
+  return { read: new Set(read), lines };
+}
+
+onGraphs('a drawing shows its edges, or marks where it leaves some out', ({ some, dag }) => {
+  const edges = edgesAmong(dag, some(0.6));
+  const all = new Set([...edges].flatMap(([from, list]) => list.map(({ to }) => `${from} ${to}`)));
+  for (const maxLanes of [4, 100]) {
+    const { read, lines } = readDrawing(edges, maxLanes);
+    assert.deepEqual(
+      [...read].filter((edge) => !all.has(edge)),
+      [],
+    );
+    assert.equal(read.size < all.size, lines.join().includes('↓'));
+    // A commit that no line leads to takes one column more.
+    assert.ok(lines.every((line) => line.length <= 2 * (maxLanes + 1)));
+  }
+});
+
 onGraphs(
   "a family's heads are its related tips that no other descends from",
   ({ random, all, some, above }) => {
@@ -135,9 +205,8 @@ onGraphs(
       return above[tip].has(mine) ? 'ahead' : isRelated(tip) ? 'diverged' : 'unrelated';
     };
     const heads = familyHeads(
-      tips.map((id) => ({ id, position: positionOf(id) })),
-      (tip, other) => above[tip].has(other),
-      new Set(),
+      tips.map((id) => ({ id, position: positionOf(id), followed: true })),
+      (tip, older) => above[tip.id].has(older.id),
     );
     assert.deepEqual(
       heads.map(({ id }) => id),

@@ -133,6 +133,28 @@ const CASES = {
   'removes(README)': '3',
   'diffcontains("int a")': '04',
   'diffcontains("re:b;$")': '1',
+  'file("relglob:*.md")': '2',
+  'file("relpath:src")': '014',
+  'file("relre:a\\.c")': '014',
+  'file("rootfilesin:docs")': '',
+  'file("rootfilesin:docs/guide")': '2',
+  'file("rootfilesin:")': '03',
+  'file("docs/../src")': '014',
+  'file("literal:a:b")': '',
+  'desc("fix: regex:x")': '',
+  'contains(README)': '012',
+  'contains("**.md")': '257',
+  'contains(docs) and not contains("docs/*.md")': '257',
+  'empty()': '567',
+  'follow()': '01234567',
+  'follow(startrev=fix)': '013',
+  'follow(src/a.c)': '014',
+  'follow(README, @{u})': '0',
+  'present(follow(README))': '',
+  'latest(not merge(), 2)': '46',
+  'latest(all(), 0)': '',
+  'date("<3 years ago")': '01234567',
+  'date(">2 weeks ago")': '',
 };
 
 for (const [name, options] of Object.entries({ git: {}, memfs: { fs: inMemory(repo) } })) {
@@ -163,7 +185,19 @@ t.test('a mistake is pointed at', async (t) => {
     ['v1 or merge', 'merge', /did you mean "merge\(\)"/],
     ['v1:main', ':', /write x::y/],
     ['12::', '12', /no revision numbers/],
-    ['follow()', 'follow', /write ::\./],
+    ['outgoing()', 'outgoing', /write draft\(\)/],
+    ['null::v1', 'null', /no null revision; write none\(\)/],
+    ['follow(README)', 'README', /no file in HEAD matches/],
+    ...['set:**.c', ':(glob)src/*.c', ':!src', 'listfile:x', 'regex:x'].map((pattern) => [
+      `none() and file("${pattern}")`,
+      `"${pattern}"`,
+      /kind of pattern/,
+    ]),
+    ['author("exact:Zoe")', '"exact:Zoe"', /kind of pattern "exact:"/],
+    ['present(tag("regex:v"))', '"regex:v"', /kind of pattern/],
+    ['grep(r"\\AFix")', 'r"\\AFix"', /have no \\A/],
+    ['desc("re:[[:digit:]]")', '"re:[[:digit:]]"', /have no \[:digit:\]/],
+    ['file("[[:upper:]]*")', '"[[:upper:]]*"', /have no \[:upper:\]/],
     ['heads(v1', '(', /never closed/],
     ['desc("x)', '"', /never closed/],
     ['v1)', ')', /closes nothing/],
@@ -218,6 +252,102 @@ t.test('content filters see only what the graph terms have left', async (t) => {
   t.same(damaged.numbers(await api.select(`diffcontains("int b") and ::${damaged.ids[4]}`)), [1]);
 });
 
+t.test('aliases', async (t) => {
+  const clone = repo.copy();
+  clone.commit('Share aliases', {
+    '.gitamalgam': `[amalgam "revset"]
+      shared = ::fix
+      mine = author(zoe)
+      main = none()
+      all = none()
+      bomb = $1 + $1 + $1 + $1 + $1 + $1 + $1 + $1`,
+  });
+  for (const [name, definition] of Object.entries({
+    shared: '::fix-1.2',
+    'by-whom': 'author($1)',
+    newest: 'last($1 and not merge(), $2)',
+    either: 'fix or v1',
+    nested: 'newest(by-whom($1), 1)',
+    less: '$1-$2',
+    ping: 'fix or pong',
+    pong: 'heads(ping)',
+    broken: 'fix or mian',
+  })) {
+    clone.git('config', `amalgam.revset.${name}`, definition);
+  }
+  const api = await clone.open();
+  for (const [revset, expected] of Object.entries({
+    SHARED: '0134',
+    'shared() - either': '014',
+    mine: '1',
+    'mine()': '2',
+    'main^': '7',
+    'first(all())': '0',
+    'by-whom("re:^(z|t)") + by-whom(Tester <)': '12',
+    'newest(fix or ::@{u}, 2)': '23',
+    'newest(newest(::v1, 3), 2)': '34',
+    'either and merge()': '5',
+    'nested(dev) + nested(zoe)': '16',
+    'less(::fix, fix^)': '03',
+  })) {
+    t.equal(numbers(await api.select(`(${revset}) and ::main^`)).join(''), expected, revset);
+  }
+  for (const [revset, spot, message] of [
+    ['ping', 'ping', /^in amalgam.revset.pong: the alias "ping" .* loop: ping > pong > ping$/],
+    ['v1 or broken', 'mian', /^in amalgam.revset.broken: unknown name "mian"/],
+    ['newest(mian, 1)', 'mian', /^unknown name "mian"/],
+    ['newest(v1, few)', 'few', /^n must be a whole number/],
+    ['newest(v1)', 'newest', /takes 2 arguments, not 1/],
+    ['newest(v1, 1', '(', /never closed/],
+    ['newets(v1, 1)', 'newets', /did you mean "newest"/],
+    ['"either"', '"either"', /unknown name/],
+  ]) {
+    const { message: given, span } = await api.select(revset).catch((thrown) => thrown);
+    t.match(given, message, revset);
+    t.equal(span.text.slice(span.start, span.end), spot);
+  }
+  await t.rejects(api.select(`${'bomb('.repeat(20)}v1${')'.repeat(20)}`), /aliases expand to more/);
+  clone.git('branch', 'either', ids[0]);
+  t.match(clone.tryAmalgam('log', '-q', 'either'), { stdout: ids[0], stderr: /write either\(\)/ });
+});
+
+t.test('follow crosses renames, and stops where a file began', async (t) => {
+  const text = (...extra) => [...range(20), ...extra].join('\n');
+  //  0 ── 1 ── 2 ── 3 ── 5 ── 6 ── 7     3 renames a to b while 4 changes a.
+  //             \\       /                `old` is removed by 1, and is another file from 6 on.
+  //              ╰─ 4 ─╯
+  const files = [
+    { a: text(), old: 'first' },
+    { old: null },
+    { a: text('two') },
+    { a: null, b: text('two') },
+    { a: text('two', 'four') },
+    { b: text('two', 'four') },
+    { old: 'second', a: 'unrelated' },
+    { b: null, 'dir/c': text('two', 'four', 'seven') },
+  ];
+  const made = repoOf([[], [0], [1], [2], [2], [3, 4], [5], [6]], {
+    detail: (i) => ({ files: files[i] }),
+  });
+  const selected = async (revset, options) =>
+    made.numbers(await (await made.repo.open(options)).select(revset)).join('');
+  t.equal(await selected('follow(dir/c)'), '023457');
+  t.equal(await selected('follow("re:a|old")'), '6');
+  t.equal(await selected('last(follow(dir), 3)'), '457');
+  t.equal(await selected(`follow(b, ${made.ids[3]})`, { fs: inMemory(made.repo) }), '023');
+});
+
+t.test('the tag branch is left out unless it is named', async (t) => {
+  const clone = repo.copy();
+  const record = clone.sh(`id=$(git commit-tree -m record HEAD^{tree})
+    git update-ref refs/remotes/origin/amalgam/tags $id; git branch amalgam/tags $id; echo $id`);
+  const api = await clone.open();
+  for (const revset of ['all()', 'tip', 'bookmark()', 'remotebranch("re:.")', 'public()'])
+    t.same(await api.select(revset), await (await repo.open()).select(revset), revset);
+  for (const revset of ['::origin/amalgam/tags', 'bookmark(amalgam/tags)', 'amalgam/tags - tip'])
+    t.same(await api.select(revset), [record], revset);
+});
+
 t.test('dates', async (t) => {
   const now = new Date('2024-03-10T12:00:00Z');
   const iso = (text) =>
@@ -231,6 +361,16 @@ t.test('dates', async (t) => {
   t.same(iso('Wed Dec 6 13:18:29 2006 -0600'), ['2006-12-06T19:18:29', '2006-12-06T19:18:29']);
   t.same(iso('2024-01-02T03:04+01:00'), ['2024-01-02T02:04:00', '2024-01-02T02:04:59']);
   t.same(iso('3:39pm'), ['2024-03-10T15:39:00', '2024-03-10T15:39:59']);
+  t.same(iso('>2 weeks ago'), ['2024-02-25T12:00:00', null]);
+  t.same(iso('<1.year.3.hours.ago'), [null, '2023-03-10T09:00:00']);
+  t.same(iso('last month to an hour ago'), ['2024-02-10T12:00:00', '2024-03-10T11:00:00']);
+  t.same(iso('3 days ago'), ['2024-03-07T00:00:00', '2024-03-07T23:59:59']);
+  t.same(iso('90 minutes ago'), ['2024-03-10T10:30:00', '2024-03-10T10:30:59']);
+  t.equal(
+    parseInterval('>1 month ago', new Date('2024-03-31T00:00:00Z'))[0],
+    Date.parse('2024-02-29') / 1000,
+  );
+  t.notOk(['2 weeks', '2 wekes ago', 'ago', `>${'9'.repeat(20)} years ago`].some(iso));
   t.same(['2023-02-30', '01/02/2024', '25:00', ''].map(iso), [
     undefined,
     undefined,

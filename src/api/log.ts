@@ -79,7 +79,7 @@ export class CommitList {
     let waiting: number[] = [];
     for await (const { members, reached } of scan.batchesFrom('last')) {
       for (const commit of members) shown.add(commit);
-      waiting = waiting.concat([...members]);
+      waiting = waiting.concat(members);
       const found: ShownEdge[][] = [];
       for (const commit of waiting) {
         const edges = finder.edgesOf(commit, shown, scan.isSettled ? 0 : reached);
@@ -108,7 +108,7 @@ export class CommitList {
   private async *batches(): AsyncGenerator<number[]> {
     const start: End = this.options.reverse ? 'last' : 'first';
     for await (const { members } of (await this.scan(true)).batchesFrom(start)) {
-      if (members.length > 0) yield [...members];
+      if (members.length > 0) yield members;
     }
   }
 

@@ -61,7 +61,10 @@ export function revsetHost(session: Session, gathered: Gathered): RevsetHost {
     tags: () => tags,
     localBranches: once(() => branchesUnder(BRANCHES)),
     remoteBranches: once(() => branchesUnder(REMOTE_BRANCHES)),
-    family: (branch) => familyRefs(session, branch).flatMap((ref) => refs.commitOf(ref) ?? []),
+    family: (branch) =>
+      familyRefs(session, branch, gathered.ignoredRemotes).flatMap(
+        (ref) => refs.commitOf(ref) ?? [],
+      ),
     bisect: once(() => bisectSets(graph.dag, marksOn(graph, bisection))),
     commits: (commits) => readCommits(backend, idsOf(commits)),
     changes: (commits, under = []) => {

@@ -38,13 +38,22 @@ export function printable(text: string): string {
   });
 }
 
+export function textOf(part: Part): string {
+  return typeof part === 'string' ? part : part.text;
+}
+
 export function renderLines(lines: readonly Line[], useColor: boolean): string {
-  const render = (part: Part): string => {
-    if (typeof part === 'string') return printable(part);
-    const text = printable(part.text);
-    return useColor && text !== '' ? `\x1b[${COLORS[part.color]}m${text}\x1b[m` : text;
+  const inColor = (part: Part): string => {
+    const text = printable(textOf(part));
+    return typeof part === 'string' || text === ''
+      ? text
+      : `\x1b[${COLORS[part.color]}m${text}\x1b[m`;
   };
-  return lines.map((line) => `${[line].flat().map(render).join('').trimEnd()}\n`).join('');
+  const render = (line: Line): string => {
+    if (typeof line === 'string') return printable(line);
+    return useColor ? line.map(inColor).join('') : printable(line.map(textOf).join(''));
+  };
+  return lines.map((line) => `${render(line).trimEnd()}\n`).join('');
 }
 
 export function renderJson(value: unknown, indent = 2): string {

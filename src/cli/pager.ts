@@ -48,7 +48,8 @@ export async function paged(session: Session, pieces: Pieces): Promise<void> {
   const closed = new Promise((resolve) => pager.on('close', resolve).on('error', resolve));
   pager.stdin.on('error', () => undefined);
   // Ctrl-C is the pager's to handle: leaving before it would wreck the terminal.
-  process.on('SIGINT', () => undefined);
+  let isInterrupted = false;
+  process.on('SIGINT', () => (isInterrupted = true));
   const feed = async (): Promise<void> => {
     for await (const piece of pieces) {
       const error = await new Promise((resolve) => pager.stdin.write(piece, resolve));
@@ -58,6 +59,9 @@ export async function paged(session: Session, pieces: Pieces): Promise<void> {
   try {
     // A search may write nothing for a long time, and must not outlast the pager.
     await Promise.race([feed(), closed]);
+  } catch (error) {
+    // Ctrl-C also ends the Git that was searching for us, as it would end `git log`.
+    if (!isInterrupted) throw error;
   } finally {
     pager.stdin.end();
     await closed;

@@ -2,7 +2,7 @@ import { decodeBytes } from '../model/bytes.js';
 import { inBatches, unique } from '../model/collections.js';
 import type { CommitSet } from '../model/commit-set.js';
 import { parseInterval } from './dates.js';
-import { declare, type Call, type RevsetFunction } from './declaration.js';
+import { CONTENT_COST, declare, type Call, type RevsetFunction } from './declaration.js';
 import { fileSelector } from './file-patterns.js';
 import { FileHistory } from './follow.js';
 import type { ChangedFile, CommitFacts, Person } from './host.js';
@@ -210,5 +210,10 @@ export const CONTENT_FUNCTIONS = [
   ),
   filter('contains(pattern)', 'commits that have a matching file, touched or not', contains, 2),
   filter('empty()', 'commits that touch no file, which includes most merges', empty, 2),
-  filter('diffcontains(text)', 'commits that add or remove a line with the text', diffContains, 3),
+  filter(
+    'diffcontains(text)',
+    'commits that add or remove a line with the text',
+    diffContains,
+    CONTENT_COST,
+  ),
 ];

@@ -58,6 +58,8 @@ export interface RevsetFunction {
   run(call: Call): Result | Promise<Result>;
 }
 
+export const CONTENT_COST = 3;
+
 const KINDS: Record<string, Parameter['kind']> = {
   set: 'set',
   excluded: 'set',

@@ -10,7 +10,7 @@ import {
   soleChildren,
 } from '../model/generations.js';
 import { shortId } from '../model/wording.js';
-import type { Call, Role } from './declaration.js';
+import { CONTENT_COST, type Call, type Role } from './declaration.js';
 import { FUNCTIONS } from './functions.js';
 import { only } from './graph-functions.js';
 import type { RevsetHost, Selection } from './host.js';
@@ -44,6 +44,16 @@ function hasFilter(node: Node): boolean {
   return role === 'filter' || (role === 'wrapper' && childrenOf(node).some(hasFilter));
 }
 
+/** A set, in the order of a list that has all its members and maybe more. */
+function narrowed(set: CommitSet, longer: Int32Array | undefined): Selection {
+  if (!longer || longer.length === set.count()) return { set, order: longer };
+  const order = new Int32Array(set.count());
+  for (let from = 0, to = 0; from < longer.length; from++) {
+    if (set.has(longer[from])) order[to++] = longer[from];
+  }
+  return { set, order };
+}
+
 /** One revset on one graph. */
 export class Evaluator {
   private readonly dag: Dag;
@@ -66,8 +76,11 @@ export class Evaluator {
   async scan(node: Node, needsOrder: boolean): Promise<Scan> {
     const assumed = hasFilter(node) ? true : undefined;
     const { set, order } = await this.answer(node, { within: this.all, needsOrder, assumed });
-    const sift = assumed && ((some: CommitSet) => this.setOf(node, some));
-    return new Scan(this.dag, set, needsOrder ? order : undefined, sift);
+    const sieve = assumed && {
+      sift: (some: CommitSet) => this.setOf(node, some),
+      readsContent: this.costOf(node) >= CONTENT_COST,
+    };
+    return new Scan(this.dag, set, needsOrder ? order : undefined, sieve);
   }
 
   /** Puts commits that are known to be in the node's result in its order. */
@@ -84,8 +97,7 @@ export class Evaluator {
     const result = await this.compute(node, question);
     const { set, order } = result instanceof CommitSet ? { set: result, order: undefined } : result;
     if (within === this.all) return { set, order };
-    const wanted = question.needsOrder ? order : undefined;
-    return { set: set.and(within), order: wanted?.filter((commit) => within.has(commit)) };
+    return narrowed(set.and(within), question.needsOrder ? order : undefined);
   }
 
   private async compute(node: Node, question: Question): Promise<CommitSet | Selection> {
@@ -143,7 +155,7 @@ export class Evaluator {
       set = selection.set;
       if (needsOrder) order = selection.order;
     }
-    return { set, order: order?.filter((commit) => set.has(commit)) };
+    return narrowed(set, order);
   }
 
   private async union(terms: Node[], { within, assumed }: Question): Promise<CommitSet> {

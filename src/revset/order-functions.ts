@@ -92,7 +92,7 @@ async function latest(call: Call): Promise<CommitSet> {
   const count = call.number(1, 1);
   let best: { commit: number; time: number }[] = [];
   for await (const { members, reached } of (await call.scan(0, false)).batchesFrom('last')) {
-    const facts = await host.commits([...members]);
+    const facts = await host.commits(members);
     best = [
       ...best,
       ...facts.map(({ committer }, i) => ({ commit: members[i], time: committer.time })),

@@ -6,10 +6,18 @@ export type End = 'first' | 'last';
 
 /** Batches start small, to fill a screen at once, and double, since each costs a process. */
 const [FIRST_BATCH, LARGEST_BATCH] = [128, 16_384];
+/** Reading the files that one commit changes takes as long as reading a hundred commits. */
+const FIRST_COSTLY_BATCH = 16;
+
+/** Tells which of some candidates are members. */
+export interface Sieve {
+  sift(some: CommitSet): Promise<CommitSet>;
+  readsContent: boolean;
+}
 
 export interface Batch {
   /** The members that were found, in the direction of reading. There may be none. */
-  members: Int32Array;
+  members: number[];
   /** The last candidate that was looked at. */
   reached: number;
 }
@@ -17,31 +25,27 @@ export interface Batch {
 export class Scan {
   /**
    * `candidates` has every member, and `order` lists the candidates if they aren't in commit order.
-   * `sift` tells which of some candidates are members. Without it, they all are.
+   * Without a sieve, they are all members.
    */
   constructor(
     private readonly dag: Dag,
     readonly candidates: CommitSet,
     private readonly order?: Int32Array,
-    private readonly sift?: (some: CommitSet) => Promise<CommitSet>,
+    private readonly sieve?: Sieve,
   ) {}
 
   /** Whether all candidates are members. */
   get isSettled(): boolean {
-    return this.sift === undefined;
+    return this.sieve === undefined;
   }
 
   async *batchesFrom(end: End): AsyncGenerator<Batch> {
-    const all = this.order ?? this.candidates.toArray();
-    for (let done = 0, size = FIRST_BATCH; done < all.length;) {
-      const some =
-        end === 'first'
-          ? all.subarray(done, done + size)
-          : all.subarray(Math.max(0, all.length - done - size), all.length - done).toReversed();
-      const kept = await this.sift?.(this.dag.setOf(some));
+    const next = this.readerFrom(end);
+    let size = this.sieve?.readsContent ? FIRST_COSTLY_BATCH : FIRST_BATCH;
+    for (let some = next(size); some.length > 0; some = next(size)) {
+      const kept = await this.sieve?.sift(this.dag.setOf(some));
       const members = kept ? some.filter((commit) => kept.has(commit)) : some;
       yield { members, reached: some[some.length - 1] };
-      done += size;
       size = Math.min(2 * size, LARGEST_BATCH);
     }
   }
@@ -51,7 +55,7 @@ export class Scan {
     const taken: number[] = [];
     if (count > 0) {
       for await (const { members } of this.batchesFrom(end)) {
-        for (const commit of members.subarray(0, count - taken.length)) taken.push(commit);
+        taken.push(...members.slice(0, count - taken.length));
         if (taken.length === count) break;
       }
     }
@@ -59,6 +63,23 @@ export class Scan {
   }
 
   async members(): Promise<CommitSet> {
-    return this.sift?.(this.candidates) ?? this.candidates;
+    return this.sieve?.sift(this.candidates) ?? this.candidates;
+  }
+
+  /** Gives the next candidates each time it is called, without ever listing them all. */
+  private readerFrom(end: End): (count: number) => number[] {
+    const { order, candidates } = this;
+    const low = order ? 0 : (candidates.first() ?? 0);
+    const high = order ? order.length - 1 : (candidates.last() ?? -1);
+    const step = end === 'first' ? 1 : -1;
+    let at = end === 'first' ? low : high;
+    return (count) => {
+      const some: number[] = [];
+      for (; some.length < count && at >= low && at <= high; at += step) {
+        if (order) some.push(order[at]);
+        else if (candidates.has(at)) some.push(at);
+      }
+      return some;
+    };
   }
 }

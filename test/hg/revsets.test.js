@@ -22,8 +22,23 @@ const FILTERS = [
   'adds("docs/*")',
   'modifies("src/b.c")',
   'removes("glob:**.c")',
+  'file("relglob:*.c")',
+  'file("relpath:src")',
+  'file("relre:c.h")',
+  'file("rootfilesin:src")',
+  'file("rootfilesin:")',
+  'contains("a.c")',
+  'contains("glob:src/**.h")',
+  'contains("re:docs")',
   'diffcontains("word1") - removes("**")',
 ];
+
+/** Mercurial's declaration of each alias, and the definition that both read. */
+const ALIASES = {
+  byann: 'author(ann) - merge()',
+  'newest($1, $2)': 'last(sort($1, date), $2)',
+  'either($1, $2)': 'sort(($1 - $2) or ($2 - $1))',
+};
 
 /**
  * `#5` stands for a commit. Between `«` and `»` is a union, which Mercurial is told to sort:
@@ -52,6 +67,8 @@ function randomRevset(random, depth) {
     () => `${random.pick(unary.split(' '))}(${x()})`,
     () => `${random.pick(unary.split(' '))}(${x()})`,
     () => `${random.pick(['ancestors', 'descendants', 'first', 'last'])}(${x()}, ${n()})`,
+    () => `either(${x()}, ${x()})`,
+    () => `«newest(${x()}, ${n()}) + byann»`,
     () => `limit(${x()}, ${n()}, ${n()})`,
     () => `sort(${x()}, "${random.pick(['-rev', 'user -date', '-desc rev', 'date'])}")`,
     () => `only(${x()}, ${x()})`,
@@ -77,7 +94,13 @@ for (const seed of range(3 * ROUNDS)) {
         },
       }),
     });
+    for (const [declaration, definition] of Object.entries(ALIASES))
+      repo.git('config', `amalgam.revset.${declaration.replace(/\(.*/, '')}`, definition);
     const [hg, api] = [await Mercurial.from(t, repo), await repo.open()];
+    // Mercurial in plain mode reads aliases only from its command line.
+    const run = hg.hg.bind(hg);
+    const flags = Object.entries(ALIASES).map((alias) => `--config=revsetalias.${alias.join('=')}`);
+    hg.hg = (...args) => run(...args, ...flags);
     const ours = async (revset) =>
       numbers(
         await api.select(
@@ -102,6 +125,44 @@ for (const seed of range(3 * ROUNDS)) {
         best.length > 1 ? best.slice(-1) : await theirs(`ancestor(${pair})`),
         pair,
       );
+    }
+  });
+}
+
+/** A line of history in which files are changed, renamed, removed and added again. */
+function randomFileChanges(random) {
+  const files = new Map();
+  return (i) => {
+    const [path, other] = [random.pick(PATHS), random.pick(PATHS)];
+    const fresh = range(20).map((line) => `line ${line} of the file from ${i}\n`);
+    const changes = { [path]: `${files.get(path) ?? fresh.join('')}${i}\n` };
+    if (files.has(path) && random.chance(0.5)) {
+      if (!files.has(other)) changes[other] = changes[path];
+      changes[path] = null;
+    }
+    for (const [name, text] of Object.entries(changes)) {
+      if (text === null) files.delete(name);
+      else files.set(name, text);
+    }
+    return { files: changes };
+  };
+}
+
+for (const seed of range(2 * ROUNDS)) {
+  t.test(`follow equals Mercurial's (seed ${seed})`, async (t) => {
+    const { repo, ids, numbers } = repoOf(
+      range(SIZE).map((i) => (i === 0 ? [] : [i - 1])),
+      { detail: randomFileChanges(seeded(seed)) },
+    );
+    const [hg, api] = [await Mercurial.from(t, repo), await repo.open()];
+    for (const start of [10, 20, SIZE - 1]) {
+      for (const pattern of [...PATHS, 'src', 'glob:**.c']) {
+        t.same(
+          numbers(await api.select(`present(follow("${pattern}", ${ids[start]}))`)),
+          await hg.revisions(`sort(follow("${pattern}", ${start}))`),
+          `${pattern} from ${start}`,
+        );
+      }
     }
   });
 }

@@ -49,16 +49,19 @@ export class Lanes {
 
   next(commit: number, symbol: Part, edges: readonly ShownEdge[]): Rows {
     const { column, color, above } = this.arriveAt(commit);
-    const isCut = this.linesToCut(edges);
-    const kept = edges.filter((edge) => !isCut(edge));
+    const { kept, isCut } = this.makeRoom(edges);
 
     const own = this.row(
       (lane, i) => (i === column ? symbol : lane && vertical(lane, isCut(lane))),
       column,
     );
     if (kept.length < edges.length) own[2 * column + 1] = CUT;
-    for (const line of [...this.lanes, ...edges]) if (line && isCut(line)) this.cutOff.add(line.to);
-    this.lanes.forEach((lane, i) => lane && isCut(lane) && (this.lanes[i] = undefined));
+    for (const edge of edges) if (!kept.includes(edge)) this.cutOff.add(edge.to);
+    this.lanes.forEach((lane, i) => {
+      if (!lane || !isCut(lane)) return;
+      this.cutOff.add(lane.to);
+      this.lanes[i] = undefined;
+    });
 
     const link = this.leave(column, color, kept);
     const below = link.size > 1 ? [this.linkRow(link, column)] : [];
@@ -89,15 +92,25 @@ export class Lanes {
     return { column, color, above };
   }
 
-  /** Of the open lanes and the edges that need one, solid lines stay first, then the shortest. */
-  private linesToCut(edges: readonly ShownEdge[]): (line: ShownEdge) => boolean {
+  /**
+   * Decides which edges to draw and which lanes to cut. Solid lines stay before dotted ones, and
+   * those with a short way to go before the others.
+   */
+  private makeRoom(edges: readonly ShownEdge[]): {
+    kept: readonly ShownEdge[];
+    isCut: (line: ShownEdge) => boolean;
+  } {
     const wanted = [
       ...this.lanes.filter((lane) => lane !== undefined),
       ...edges.filter((_, position) => this.laneToJoin(edges, position) === undefined),
     ].sort((a, b) => Number(a.hidden) - Number(b.hidden) || b.to - a.to);
     const solid = wanted.filter(({ hidden }) => !hidden).length;
     const cut = wanted.slice(Math.min(this.maxLanes, solid + MAX_DOTTED));
-    return (line) => cut.some((other) => isSameLine(other, line));
+    const isCut = (line: ShownEdge): boolean => cut.some((other) => isSameLine(other, line));
+    // Dropping an edge changes which of the others can join a lane.
+    return edges.some(isCut)
+      ? this.makeRoom(edges.filter((edge) => !isCut(edge)))
+      : { kept: edges, isCut };
   }
 
   /**

@@ -1,5 +1,5 @@
 // Cuts lines to the width of a terminal, in which a character takes no, one or two columns.
-import { printable, type Part } from '../output.js';
+import { printable, textOf, type Part } from '../output.js';
 
 const ELLIPSIS = '…';
 /** U+FE0F is left out: it makes the emoji before it two columns wide. */
@@ -13,7 +13,7 @@ function widthOf(character: string): number {
 }
 
 export function cutToWidth(parts: Part[], columns: number): Part[] {
-  const texts = parts.map((part) => printable(typeof part === 'string' ? part : part.text));
+  const texts = parts.map((part) => printable(textOf(part)));
   let used = 0;
   /** The first character that leaves no room for the ellipsis. */
   let cut: { part: number; offset: number } | undefined;
