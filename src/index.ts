@@ -46,15 +46,21 @@ export type {
 
 export type { Status } from './api/status.js';
 export type { LogEntry } from './api/log.js';
-export type { HeadTagFile, Snapshot } from './api/snapshot.js';
 
+export type { TagStatus } from './model/tag-rule.js';
+export type { RejectionReason } from './model/record-rule.js';
+export type { AlarmKind } from './adapter/tags/alarms.js';
+export type { CommitOptions } from './adapter/tags/own-tag-file.js';
+export type { TagSource } from './adapter/tags/sources.js';
 export type { CheckOptions, TagCheck } from './api/tags/check.js';
-export type { TagHistory } from './api/tags/history.js';
+export type { RemoveTagOptions, TagChange } from './api/tags/decide.js';
+export type { TagEvent, TagHistory } from './api/tags/history.js';
 export type { ImportOptions, ImportResult } from './api/tags/import.js';
 export type { TagInfo, TagOptions } from './api/tags/list.js';
-export type { TagProblem } from './api/tags/problems.js';
-export type { Push, PushedRef, PushVerdict } from './api/tags/push-check.js';
-export type { RemoveTagOptions, SetTagOptions, TagChange } from './api/tags/set.js';
+export type { TagProblem, TagValue } from './api/tags/problems.js';
+export type { PruneResult } from './api/tags/prune.js';
+export type { Push, PushedRef, PushVerdict } from './api/tags/push.js';
+export type { SetTagOptions } from './api/tags/set.js';
 export type { SyncOptions, SyncResult } from './api/tags/sync.js';
 export type {
   RecordedTag,
@@ -64,11 +70,19 @@ export type {
   RepairedTag,
 } from './api/record/job.js';
 export type { Rejection } from './api/record/rejection.js';
-export type { RejectionReason } from './model/record-rule.js';
 
+export type { HeadRelation } from './model/heads.js';
 export type { CommitSample } from './api/heads/commit-sample.js';
+export type { Outcome as UpdateOutcome } from './api/heads/move.js';
 export type { HeadInfo, HeadsReport } from './api/heads/report.js';
 export type { UpdateOptions, UpdateResult } from './api/heads/update.js';
+export type { TargetOptions as UpdateTargetOptions } from './api/heads/update-target.js';
 
+export type { BisectState } from './model/bisect-search.js';
+export type { BisectLabel, BisectSetName, Side, Verdict } from './model/bisect-sets.js';
 export type { StepOptions } from './api/bisect/commands.js';
 export type { BisectStatus } from './api/bisect/status.js';
+
+// A snapshot, and the types of `git-amalgam/model` that it hands out.
+export type { HeadTagFile, Snapshot } from './api/snapshot.js';
+export type { BisectMarks, Claim, CommitSet, Dag, TagFile, TagFileProblem } from './model/index.js';

@@ -1,6 +1,8 @@
+import { transformSync } from 'esbuild';
 import t from 'tap';
 import { repoOf } from './support/graphs.js';
-import { Repo, ROOT } from './support/sandbox.js';
+import { serveOverHttp } from './support/http.js';
+import { Repo, ROOT, team } from './support/sandbox.js';
 
 const project = new Repo(ROOT);
 const output = (name) => project.must(process.execPath, [`examples/${name}.js`]);
@@ -30,6 +32,22 @@ t.test('snapshot.ts runs the model on a real repository', async (t) => {
     'if HEAD were bad, and the last tag or root before it good:',
     'untested: 2; ignored: 1',
   ]);
+});
+
+t.test("the library page's programs run", async (t) => {
+  const { remote, bob } = team((ann, { A }) => ann.git('tag', 'v1.0', A));
+  const server = await serveOverHttp(t, { password: 'secret' });
+  const env = { REMOTE_URL: server.url(remote), TOKEN: 'secret' };
+  bob.sh(`mkdir node_modules; ln -s '${ROOT}' node_modules/git-amalgam`);
+  bob.sh(`ln -s '${ROOT}/node_modules/memfs' '${ROOT}/node_modules/isomorphic-git' node_modules`);
+  const blocks = [...project.read('docs/library.md').matchAll(/^```ts\n([^]*?)^```/gm)];
+  t.ok(blocks.length > 0);
+  for (const [, code] of blocks) {
+    const input = transformSync(code, { loader: 'ts' }).code;
+    const shown = [...code.matchAll(/\/\/ prints: (.*)/g)].map(([, line]) => `${line}\n`).join('');
+    const { status, text } = bob.with(env).run('node', ['--input-type=module'], { input });
+    t.same([status, text], [0, shown]);
+  }
 });
 
 t.test("the README's output is the demo's", async (t) => {

@@ -28,6 +28,7 @@ import { checkTags } from './tags/check.js';
 import { tagHistory } from './tags/history.js';
 import { importTags } from './tags/import.js';
 import { listTags } from './tags/list.js';
+import { pruneTags } from './tags/prune.js';
 import { checkPush } from './tags/push-check.js';
 import { removeTags, setTag } from './tags/set.js';
 import { syncTags } from './tags/sync.js';
@@ -56,7 +57,13 @@ const callOptions: Check = (value, name) =>
 
 const TAG_FIELDS = { ...CALL_FIELDS, remote: word, file: word };
 const COMMIT_FIELDS = { commitMessage: word, noVerify: boolean };
-const CHANGE_FIELDS = { ...REMOTE_FIELDS, ...COMMIT_FIELDS, local: boolean };
+const CHANGE_FIELDS = {
+  ...REMOTE_FIELDS,
+  ...COMMIT_FIELDS,
+  local: boolean,
+  push: boolean,
+  remote: word,
+};
 const STEP_FIELDS = { ...CALL_FIELDS, checkout: boolean };
 const pushedRef = objectOf(
   { localId: word, remoteRef: word, remoteId: word },
@@ -91,7 +98,12 @@ export const METHODS: Methods = {
   },
   syncTags: {
     parameters: {
-      options: optionsOf<'syncTags'>({ ...REMOTE_FIELDS, remote: word, dryRun: boolean }),
+      options: optionsOf<'syncTags'>({
+        ...REMOTE_FIELDS,
+        remote: word,
+        names: listOf(word),
+        dryRun: boolean,
+      }),
     },
     run: syncTags,
   },
@@ -106,10 +118,18 @@ export const METHODS: Methods = {
     },
     run: importTags,
   },
+  pruneTags: { parameters: { options: optionsOf<'pruneTags'>(REMOTE_FIELDS) }, run: pruneTags },
   checkPush: {
     parameters: {
       push: objectOf<OptionsOf<'checkPush'>>(
-        { ...REMOTE_FIELDS, remote: word, url: word, refs: listOf(pushedRef), askRemote: boolean },
+        {
+          ...REMOTE_FIELDS,
+          remote: word,
+          url: word,
+          tags: listOf(word),
+          refs: listOf(pushedRef),
+          askRemote: boolean,
+        },
         'remote',
       ),
     },

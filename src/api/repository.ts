@@ -9,11 +9,13 @@ import type { RecordOptions, RecordResult } from './record/job.js';
 import type { Snapshot } from './snapshot.js';
 import type { Status } from './status.js';
 import type { CheckOptions, TagCheck } from './tags/check.js';
+import type { RemoveTagOptions, TagChange } from './tags/decide.js';
 import type { TagHistory } from './tags/history.js';
 import type { ImportOptions, ImportResult } from './tags/import.js';
 import type { TagInfo, TagOptions } from './tags/list.js';
-import type { Push, PushVerdict } from './tags/push-check.js';
-import type { RemoveTagOptions, SetTagOptions, TagChange } from './tags/set.js';
+import type { PruneResult } from './tags/prune.js';
+import type { Push, PushVerdict } from './tags/push.js';
+import type { SetTagOptions } from './tags/set.js';
 import type { SyncOptions, SyncResult } from './tags/sync.js';
 
 /**
@@ -33,6 +35,7 @@ export interface Repository {
   checkTags(options?: CheckOptions & RemoteOptions): Promise<TagCheck>;
   syncTags(options?: SyncOptions & RemoteOptions): Promise<SyncResult>;
   importTags(options?: ImportOptions & CallOptions): Promise<ImportResult>;
+  pruneTags(options?: RemoteOptions): Promise<PruneResult>;
   /** What `pre-push` decides of tags. */
   checkPush(push: Push & RemoteOptions): Promise<PushVerdict>;
   recordTags(options?: RecordOptions & RemoteOptions): Promise<RecordResult>;

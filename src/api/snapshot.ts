@@ -79,7 +79,7 @@ export async function takeSnapshot(session: Session): Promise<Snapshot> {
     ),
     claims: withOurErrors(async (name) => {
       text(name, 'name');
-      return (await Promise.resolve((await tagSources).claims(name))).map(plainClaim);
+      return (await (await tagSources).claims(name)).map(plainClaim);
     }),
     bisectMarks: () => Promise.resolve(marksOn(graph, bisection)),
   };

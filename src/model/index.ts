@@ -2,14 +2,16 @@
 export { bisectSearch, type BisectSearch, type BisectState } from './bisect-search.js';
 export {
   bisectSets,
+  type BisectLabel,
   type BisectMarks,
   type BisectSetName,
   type BisectSets,
+  type Side,
 } from './bisect-sets.js';
 export { CommitSet } from './commit-set.js';
 export { Dag } from './dag.js';
-export { AmalgamError, type ErrorCode } from './errors.js';
-export { parseTagFile, type TagFile } from './tag-file.js';
+export { AmalgamError, type ErrorCode, type Hint, type Span } from './errors.js';
+export { parseTagFile, type TagFile, type TagFileProblem } from './tag-file.js';
 export { mergeTagFiles, type TagMerge } from './tag-merge.js';
-export { fileClaim, resolveTag, type Claim, type Resolution } from './tag-rule.js';
+export { fileClaim, resolveTag, type Claim, type Resolution, type TagStatus } from './tag-rule.js';
 export { REMOVED } from './tag-value.js';

@@ -27,7 +27,7 @@ const tarball = downloads.path(filename);
 
 t.test('the tarball', async (t) => {
   const wanted =
-    /^(LICENSE|README\.md|package\.json|docs\/[\w-]+\.md|hooks\/[\w-]+|dist\/[\w-]+\.(cjs|1)|dist\/(index|(api|git|model|revset)\/.*)\.(js|d\.ts))$/;
+    /^(LICENSE|README\.md|package\.json|docs\/[\w-]+\.md|hooks\/[\w-]+|examples\/[\w./-]+|dist\/[\w-]+\.(cjs|1)|dist\/(index|shared|model\/index)\.d\.ts|dist\/(index|(adapter|api|git|model|revset)\/.*)\.js)$/;
   t.same(
     files.map(({ path }) => path).filter((path) => !wanted.test(path)),
     [],
@@ -76,6 +76,10 @@ t.test('installed in a project from a Git URL, and imported by strict TypeScript
     export const onPrePush: PrePushCallback = prePushCheck(repository);
     const dag = Dag.fromParents([[], [0], [1]]);
     const { next } = bisectSearch(dag, { good: dag.setOf([0]), bad: dag.setOf([2]), skip: dag.setOf() });
+    const snapshot = await repository.snapshot();
+    bisectSearch(snapshot.dag, { good: await snapshot.select('none()'), bad: dag.setOf(), skip: dag.setOf() });
+    // @ts-expect-error: that is no file system
+    export const withoutFs = () => openRepository({ dir: '.', fs: {} });
     // @ts-expect-error: there is no such code
     export const isOdd = (error: AmalgamError) => error.code === 'odd';
     console.log(tags[0]?.name, next);`,
@@ -86,6 +90,34 @@ t.test('installed in a project from a Git URL, and imported by strict TypeScript
     { status: 0, text: /^$/ },
   );
   t.equal(clone.must(process.execPath, ['use.js']), 'v1 1');
+});
+
+t.test("the examples and the manual's TypeScript, against the packed types", async (t) => {
+  const user = new Repo(temporaryFolder());
+  user.write('package.json', '{ "type": "module" }');
+  const { devDependencies } = JSON.parse(source.read('package.json'));
+  const helpers = ['memfs', '@types/node'].map((name) => `${name}@${devDependencies[name]}`);
+  npm(user, 'install', tarball, ...helpers);
+  fs.cpSync(user.path('node_modules/git-amalgam/examples'), user.dir, { recursive: true });
+  const blocks = [...source.read('docs/library.md').matchAll(/^```ts\n([^]*?)^```/gm)];
+  blocks.forEach(([, code], i) => user.write(`manual-${i}.ts`, code));
+  user.write(
+    'disk.ts',
+    `import * as fs from 'node:fs';
+    import { openRepository } from 'git-amalgam';
+    await openRepository({ dir: '.', fs });`,
+  );
+  const { status, text } = user.run(`${BIN}/tsc`, ['--listFiles']);
+  t.same([status, text.match(/.*error TS.*/g)], [0, null]);
+  t.match(
+    text,
+    /(?=[^]*\/snapshot\.ts)(?=[^]*\/manual-0\.ts)(?=[^]*git-amalgam\/dist\/index\.d\.ts)/,
+  );
+
+  user.write('bare.ts', "export * from 'git-amalgam'; export * from 'git-amalgam/model';");
+  const bare = { module: 'nodenext', lib: ['es2022'], types: [], strict: true, noEmit: true };
+  user.write('bare.json', JSON.stringify({ compilerOptions: bare, files: ['bare.ts'] }));
+  t.match(user.run(`${BIN}/tsc`, ['-p', 'bare.json']), { text: /^$/ }, "they need none of Node's");
 });
 
 t.test('under lefthook, with the lines of the manual', async (t) => {
@@ -105,6 +137,7 @@ t.test('under lefthook, with the lines of the manual', async (t) => {
     'git update-ref refs/remotes/fork/main $(git commit-tree -m other -p HEAD~ HEAD^{tree}); git reset -q --hard HEAD~',
   );
   t.match(clone.tryGit('pull').text, '1 other head for branch "main"');
+  clone.remove('.git/amalgam/told-heads');
   t.match(
     [clone.tryGit('switch', '-qc', 'topic').text, clone.tryGit('switch', 'main').text],
     [/^$/, /1 other head/],
