@@ -7,7 +7,7 @@ import { hintsIn, Repo } from '../support/sandbox.js';
 const FOLLOWED = ['origin', 'upstream'];
 const REMOTES = [...FOLLOWED, 'colleague'];
 const STEPS = 60;
-const WARNING = /other head|newer commits|force-pushed/;
+const WARNING = /\d other head|newer commits|force-pushed/;
 
 const seen = { warnings: 0, divergences: 0, hints: 0, forcePushes: 0 };
 const minus = (set, other) => [...set].filter((item) => !other.has(item));

@@ -1,7 +1,7 @@
 // How each member of a branch's family stands to the branch.
 import { BRANCHES } from '../../git/refs.js';
-import { ownRemovals, ownReplacements } from '../../model/branch-logs.js';
-import { entryOf, groupBy, unique } from '../../model/collections.js';
+import { ownReplacements } from '../../model/branch-logs.js';
+import { groupBy, unique } from '../../model/collections.js';
 import {
   familyHeads,
   type CommitRange,
@@ -59,7 +59,6 @@ export function headsAmong(tips: readonly SurveyedTip[]): FamilyHead[] {
 export class Survey {
   /** On ignored remotes too. */
   readonly family: Member[];
-  private readonly removals = new Map<Member, Promise<CommitRange>>();
 
   constructor(
     private readonly session: Session,
@@ -118,12 +117,10 @@ export class Survey {
     }
     if (forcePush && position === 'unrelated') theirs = await newCommits();
 
-    const others = isApart ? family.filter((other) => other.followed && other.id !== id) : [];
-    const removals = await Promise.all(others.map((other) => this.removedFrom(other, family)));
-    const removed = unique([
-      ...replaced,
-      ...removals.flatMap((range) => [...range.keys()].filter((commit) => theirs.has(commit))),
-    ]);
+    const others =
+      isApart && !rewritten ? family.filter((other) => other.followed && other.id !== id) : [];
+    const removals = others.map((other) => this.removedFrom(other, family, id, theirs));
+    const removed = unique([...replaced, ...(await Promise.all(removals)).flat()]);
     return {
       ...tip,
       theirs,
@@ -163,15 +160,22 @@ export class Survey {
     return dropped && { ...dropped, member, wasFetched: forcedTips.length > 0 };
   }
 
-  /** What has been removed from a member by force, and my branch lacks. */
-  private removedFrom(member: Member, family: readonly Member[]): Promise<CommitRange> {
-    return entryOf(this.removals, member, async (): Promise<CommitRange> => {
-      const { session, branch, mine } = this;
-      const { moves } = await remoteLog(session, member);
-      const own = ownRemovals(moves, await reflogOf(session, BRANCHES + branch));
-      const formerTips = [...(await this.forcedTips(member)), ...own.map(({ before }) => before)];
-      if (await isCutOff(session, member.id, formerTips)) return new Map();
-      return rangeOf(session.backend, formerTips, [member.id, mine, ...tipsAbove(member, family)]);
-    });
+  /** The commits of `tip` that my branch lacks, and that were removed from `member` by force. */
+  private async removedFrom(
+    member: Member,
+    family: readonly Member[],
+    tip: string,
+    theirs: CommitRange,
+  ): Promise<string[]> {
+    const { session, mine } = this;
+    const { moves } = await remoteLog(session, member);
+    const formerTips = moves.filter(({ by }) => by !== 'fetch').map(({ before }) => before);
+    if (formerTips.length === 0) return [];
+    const neverThere = await rangeOf(session.backend, [tip], [mine, ...formerTips]);
+    if (neverThere.size === theirs.size || (await isCutOff(session, member.id, formerTips)))
+      return [];
+    const keptBy = [member.id, ...tipsAbove(member, family)];
+    const unkept = await rangeOf(session.backend, [tip], [mine, ...keptBy]);
+    return [...unkept.keys()].filter((id) => !neverThere.has(id));
   }
 }
