@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { compare } from './measure.js';
 import { git } from './repositories.js';
@@ -13,6 +14,51 @@ function endsOf(dir) {
   if (tags.includes('v2.0.0') && tags.includes('v2.40.0')) return ['v2.0.0', 'v2.40.0'];
   const root = git(dir, ['rev-list', '--first-parent', '--max-parents=0', 'HEAD']);
   return [tags.includes('v1') ? 'v1' : root, git(dir, ['rev-parse', 'HEAD'])];
+}
+
+/** A made history has no files, so it gets 800 more commits, of which 5 change a Makefile. */
+function ensureMakefile(dir) {
+  if (git(dir, ['ls-tree', 'HEAD', 'Makefile']) !== '') return;
+  const [time, tip] = git(dir, ['log', '-1', '--format=%ct %H']).split(' ');
+  const branch = git(dir, ['symbolic-ref', 'HEAD']);
+  const commits = Array.from({ length: 800 }, (_, i) => [
+    `commit ${branch}\ncommitter Dev <dev@example.com> ${Number(time) + i + 1} +0000\ndata 0\n`,
+    i === 0 ? `from ${tip}\n` : '',
+    `M 644 inline ${i % 160 === 0 ? 'Makefile' : 'other'}\ndata <<END\n${i}\nEND\n\n`,
+  ]);
+  git(dir, ['fast-import', '--quiet'], commits.flat().join(''));
+}
+
+/** Queries that need only a few commits, beside the least that any query costs. */
+function benchEarlyStops({ dir, cli, runs }) {
+  ensureMakefile(dir);
+  const log = (...args) => ({ command: process.execPath, args: [cli, 'log', ...args], cwd: dir });
+  // `head` stands for a pager. The time includes noticing that it has gone.
+  const firstScreen = (...args) => ({
+    command: 'sh',
+    args: ['-c', '"$@" | head -n 50', 'sh', process.execPath, ...log(...args).args],
+    cwd: dir,
+  });
+  const linesOf = (text) => text.trim().split('\n');
+  const hasLines = (count) => (mine) => linesOf(mine.stdout).length === count;
+  const newest = linesOf(git(dir, ['log', '-5', '--format=%H', '--', 'Makefile']));
+  const isMakefile = ({ stdout }) => newest.every((id) => stdout.includes(id.slice(0, 7)));
+  const makefile = '::HEAD and file("Makefile")';
+  const peer = log('--count');
+  execFileSync(peer.command, peer.args, { cwd: dir });
+
+  for (const [name, ours, agree] of [
+    [`\`log 'last(${makefile}, 5)'\``, log(`last(${makefile}, 5)`), isMakefile],
+    ['`log -5 \'follow("Makefile")\'`', log('-5', 'follow("Makefile")'), isMakefile],
+    ["`log 'first(author(@), 5)'`", log('first(author(@), 5)'), hasLines(5)],
+    ["`log 'latest(all(), 5)'`", log('latest(all(), 5)'), hasLines(5)],
+    ['`log -5 -p`', log('-5', '-p'), ({ stdout }) => stdout.match(/^commit /gm).length === 5],
+    ['`log`, first screen', firstScreen(), hasLines(50)],
+    ['`log --graph`, first screen', firstScreen('--graph'), hasLines(50)],
+    ["`log --graph 'author(@)'`, first screen", firstScreen('--graph', 'author(@)'), hasLines(50)],
+  ]) {
+    compare({ name, ours, peerName: '`log --count`', peer, goal: 2, runs, agree });
+  }
 }
 
 export function benchQueries({ dir, cli, bareNode, runs, size }) {
@@ -106,6 +152,8 @@ export function benchQueries({ dir, cli, bareNode, runs, size }) {
     ...peer,
   });
   git(dir, ['bisect', 'reset']);
+
+  benchEarlyStops({ dir, cli, runs });
 }
 
 /** The isomorphic-git backend with no index, beside that library's own walk. */

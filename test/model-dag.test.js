@@ -136,11 +136,11 @@ onGraphs('edges that are found early are the final ones', ({ random, all, some, 
   const shown = candidates.filter(() => random.chance(0.5));
   const final = edgesAmong(dag, shown);
   const finder = new EdgeFinder(dag, dag.setOf(candidates));
-  for (const floor of [random.pick(all), 0]) {
-    const known = shown.filter((c) => c >= floor);
+  for (const judged of [some(0.8), all]) {
+    const known = shown.filter((c) => judged.includes(c));
     for (const c of known) {
-      const early = finder.edgesOf(c, dag.setOf(known), floor);
-      if (early || floor === 0) assert.deepEqual(early, final.get(c));
+      const early = finder.edgesOf(c, dag.setOf(known), dag.setOf(judged));
+      if (early || judged === all) assert.deepEqual(early, final.get(c));
     }
   }
 });

@@ -1,7 +1,8 @@
 import { readCommits, type Signature } from '../git/commits.js';
 import { bisectLabel, type BisectLabel } from '../model/bisect-sets.js';
 import { once } from '../model/collections.js';
-import { EdgeFinder, type ShownEdge } from '../model/shown-edges.js';
+import type { ShownEdge } from '../model/shown-edges.js';
+import { withEdges } from '../revset/drawing.js';
 import { inOrder } from '../revset/host.js';
 import { Scan, type End } from '../revset/scan.js';
 import { culpritOf } from '../adapter/bisect/search.js';
@@ -70,28 +71,15 @@ export class CommitList {
     for await (const commits of this.batches()) yield this.entriesOf(commits);
   }
 
-  /** Tipmost first, whatever the revset's order. A commit comes as soon as its edges are known. */
+  /** Tipmost first, whatever the revset's order. */
   async *nodes(): AsyncGenerator<LogNode[]> {
     const { graph } = this.query;
-    const scan = await this.scan(false);
-    const finder = new EdgeFinder(graph.dag, scan.candidates);
-    const shown = scan.isSettled ? scan.candidates.clone() : graph.dag.setOf();
-    let waiting: number[] = [];
-    for await (const { members, reached } of scan.batchesFrom('last')) {
-      for (const commit of members) shown.add(commit);
-      waiting = waiting.concat(members);
-      const found: ShownEdge[][] = [];
-      for (const commit of waiting) {
-        const edges = finder.edgesOf(commit, shown, scan.isSettled ? 0 : reached);
-        if (!edges) break;
-        found.push(edges);
-      }
-      const ready = waiting.splice(0, found.length);
-      if (ready.length === 0) continue;
-      yield (await this.entriesOf(ready)).map((entry, i) => ({
-        commit: ready[i],
-        entry,
-        edges: found[i].map((edge) => ({ ...edge, id: graph.idOf(edge.to) })),
+    for await (const drawn of withEdges(graph.dag, await this.scan(false))) {
+      const entries = await this.entriesOf(drawn.map(({ commit }) => commit));
+      yield drawn.map(({ commit, edges }, i) => ({
+        commit,
+        entry: entries[i],
+        edges: edges.map((edge) => ({ ...edge, id: graph.idOf(edge.to) })),
       }));
     }
   }

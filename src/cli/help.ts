@@ -67,7 +67,9 @@ export function revsetHelp(): string[] {
   return [
     'A revset selects commits, in commit order unless it sorts or reverses them.',
     "Names are Git's (main, HEAD, @{u}, origin/fix-1.2, ids), live tags, . and tip, and need no quotes.",
-    'Text may start with re:, glob: or literal:.',
+    'Text may start with re:, glob: or literal:, and a file pattern also with path:, rootglob: or relglob:.',
+    'A date is written like 2024-05-31, "May 2024", yesterday or "2 weeks ago".',
+    'The setting amalgam.revset.NAME defines an alias, whose arguments are $1, $2 and so on.',
     ...revsetReference().flatMap(([title, rows]) => section(title, table(rows))),
     ...section('examples', [
       "  git amalgam log 'v1.0::main and not merge()'",

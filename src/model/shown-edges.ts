@@ -33,14 +33,14 @@ export class EdgeFinder {
   }
 
   /**
-   * In the order of the parents. `shown` need only be right from `floor` up: if the answer depends
-   * on an earlier candidate, it is undefined.
+   * In the order of the parents. `shown` need only be right for the commits in `judged`: if the
+   * answer depends on another candidate, it is undefined.
    */
-  edgesOf(commit: number, shown: CommitSet, floor = 0): ShownEdge[] | undefined {
+  edgesOf(commit: number, shown: CommitSet, judged = this.candidates): ShownEdge[] | undefined {
     const parents = [...new Set(this.dag.parentsOf(commit))].filter((p) => this.leading.has(p));
     if (parents.every((parent) => shown.has(parent)))
       return parents.map((to) => ({ to, hidden: false }));
-    const isUnknown = (other: number): boolean => other < floor && this.candidates.has(other);
+    const isUnknown = (other: number): boolean => this.candidates.has(other) && !judged.has(other);
     const nearest = parents.some(isUnknown) ? undefined : this.walk(parents, shown, isUnknown);
     if (!nearest) return undefined;
     return parents.flatMap((parent, position): ShownEdge[] =>

@@ -91,7 +91,7 @@ async function latest(call: Call): Promise<CommitSet> {
   const { host, dag } = call;
   const count = call.number(1, 1);
   let best: { commit: number; time: number }[] = [];
-  for await (const { members, reached } of (await call.scan(0, false)).batchesFrom('last')) {
+  for await (const { members, examined } of (await call.scan(0, false)).batchesFrom('last')) {
     const facts = await host.commits(members);
     best = [
       ...best,
@@ -100,7 +100,8 @@ async function latest(call: Call): Promise<CommitSet> {
       .sort((a, b) => b.time - a.time || b.commit - a.commit)
       .slice(0, count);
     const toBeat = best.at(-1)?.time ?? Infinity;
-    if (best.length === count && toBeat >= host.graph.correctedDateOf(reached)) break;
+    const latestLeft = host.graph.correctedDateOf(examined[examined.length - 1]);
+    if (best.length === count && toBeat >= latestLeft) break;
   }
   return dag.setOf(best.map(({ commit }) => commit));
 }

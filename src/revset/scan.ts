@@ -16,10 +16,9 @@ export interface Sieve {
 }
 
 export interface Batch {
-  /** The members that were found, in the direction of reading. There may be none. */
+  /** The candidates that were looked at, in the direction of reading. Never none. */
+  examined: number[];
   members: number[];
-  /** The last candidate that was looked at. */
-  reached: number;
 }
 
 export class Scan {
@@ -45,7 +44,7 @@ export class Scan {
     for (let some = next(size); some.length > 0; some = next(size)) {
       const kept = await this.sieve?.sift(this.dag.setOf(some));
       const members = kept ? some.filter((commit) => kept.has(commit)) : some;
-      yield { members, reached: some[some.length - 1] };
+      yield { examined: some, members };
       size = Math.min(2 * size, LARGEST_BATCH);
     }
   }
@@ -62,8 +61,9 @@ export class Scan {
     return Int32Array.from(end === 'first' ? taken : taken.reverse());
   }
 
-  async members(): Promise<CommitSet> {
-    return this.sieve?.sift(this.candidates) ?? this.candidates;
+  /** The members among some candidates, or among all. */
+  async members(some = this.candidates): Promise<CommitSet> {
+    return this.sieve?.sift(some) ?? some;
   }
 
   /** Gives the next candidates each time it is called, without ever listing them all. */
