@@ -1,56 +1,132 @@
+// What the hooks add to whole Git commands, and what tracking costs where tags are many.
+import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
-import { compare } from './measure.js';
-import { addCrowd, git } from './repositories.js';
+import { compare, compareAdded, printAddedHeader, printHeader } from './measure.js';
+import { addCrowd, addTags, cloneOf, git, makeHistory } from './repositories.js';
 
-/** Times the installed scripts, as Git runs them, with none of our caches. */
-export async function benchHooks({ dir, amalgam, bareNode, runs }) {
-  const branch = git(dir, ['symbolic-ref', '--short', 'HEAD']);
-  let newTag;
-  const before = () => {
-    rmSync(`${dir}/.git/amalgam/cache`, { recursive: true, force: true });
-    newTag?.();
-  };
-  const env = { ...process.env, GIT_REFLOG_ACTION: 'pull' };
-  const hook = (name, goal, script, args, input = '', expected = /^$/) =>
-    compare({
+const MANY_TAGS = 20_000;
+
+/** A clone with a bare remote of its own, which it can push to and which can move on. */
+class Workplace {
+  constructor({ dir, bareNode, runs }) {
+    Object.assign(this, { dir, bareNode, runs, remote: `${dir}.git`, count: 0 });
+    git('.', ['clone', '-q', '--bare', '--shared', dir, this.remote]);
+    git(this.remote, ['config', 'receive.autogc', 'false']);
+    this.git('remote', 'set-url', 'origin', this.remote);
+    this.branch = this.git('symbolic-ref', '--short', 'HEAD');
+  }
+
+  /** Without our hooks. */
+  git(...args) {
+    return git(this.dir, args);
+  }
+
+  commitOn(parent) {
+    return this.git('commit-tree', '-m', `change ${++this.count}`, '-p', parent, 'HEAD^{tree}');
+  }
+
+  /** Someone else pushes a commit. The remote borrows its objects from the clone. */
+  publish() {
+    git(this.remote, ['update-ref', `refs/heads/${this.branch}`, this.commitOn('HEAD')]);
+  }
+
+  /** Times a command with the hooks and without. `before` readies the clone for each run. */
+  row(name, args, before, expected = /^$/) {
+    const job = (...flags) => ({
+      command: 'git',
+      args: [...flags, ...args],
+      cwd: this.dir,
+      before,
+    });
+    compareAdded({
       name,
-      ours: { command: `.git/hooks/${script}`, args, cwd: dir, input, before, env },
-      peerName: '`node -e 0`',
-      peer: bareNode,
-      goal,
-      runs,
+      ours: job(),
+      base: job('-c', 'core.hooksPath=/dev/null'),
+      unit: this.bareNode,
+      runs: this.runs,
       agree: ({ stderr }) => expected.test(stderr),
     });
-  const eachHook = (suffix, goal) => {
-    const pulled = git(dir, ['rev-parse', 'HEAD']);
-    hook(`post-merge${suffix}`, goal, 'post-merge', ['0']);
-    git(dir, ['commit', '-q', '--allow-empty', '-m', 'mine']);
-    const mine = git(dir, ['rev-parse', 'HEAD']);
-    hook(`post-rewrite${suffix}`, goal, 'post-rewrite', ['rebase']);
-    hook(`post-commit${suffix}`, goal, 'post-commit', []);
-    hook(`post-checkout${suffix}`, goal, 'post-checkout', [pulled, mine, '1']);
-    hook(
-      `pre-push${suffix}`,
-      goal,
-      'pre-push',
-      ['origin', 'url'],
-      `HEAD ${mine} refs/heads/${branch} ${pulled}\n`,
-    );
-    git(dir, ['reset', '-q', '--soft', pulled]);
-  };
+  }
 
-  amalgam('install');
-  git(dir, ['fetch', '-q']);
-  eachHook('', 3);
-  let tags = 0;
-  newTag = () => git(dir, ['tag', `new-${++tags}`]);
-  hook('post-merge, after a new tag', 3, 'post-merge', ['0']);
-  newTag = undefined;
-  const other = git(dir, ['commit-tree', '-m', 'other', '-p', 'HEAD~', 'HEAD^{tree}']);
-  git(dir, ['update-ref', `refs/remotes/fork/${branch}`, other]);
-  hook('post-merge, with a warning', 3, 'post-merge', ['0'], '', /1 other head/);
-  git(dir, ['update-ref', '-d', `refs/remotes/fork/${branch}`]);
-  hook('post-checkout of a file', undefined, 'post-checkout', [other, other, '0']);
-  await addCrowd(dir);
-  eachHook(', crowded', 5);
+  allIsWell(suffix) {
+    const commit = ['commit', '-q', '--allow-empty', '-m', 'mine'];
+    this.git('branch', '-f', 'bench-topic');
+    this.row(`commit${suffix}`, commit);
+    this.row(`switch${suffix}`, ['switch', '-q', this.branch], () =>
+      this.git('switch', '-q', 'bench-topic'),
+    );
+    this.row(`push of a branch${suffix}`, ['push', '-q'], () => this.git(...commit));
+    this.row(`merge${suffix}`, ['merge', '-q', 'bench-topic'], () => this.advanceTopic());
+    this.git('push', '-q');
+    this.row(`pull${suffix}`, ['pull', '-q', '--ff-only'], () => this.publish());
+  }
+
+  withNews(suffix) {
+    const merge = ['merge', '-q', 'bench-topic'];
+    this.row(`merge, after a new tag${suffix}`, merge, () => {
+      this.advanceTopic();
+      this.git('tag', `new-${this.count}`);
+    });
+    const other = `refs/remotes/upstream/${this.branch}`;
+    this.git('update-ref', other, this.commitOn('HEAD~'));
+    const forget = () => {
+      this.advanceTopic();
+      rmSync(`${this.dir}/.git/amalgam/told-heads`, { force: true });
+    };
+    this.row(`merge, telling of a head${suffix}`, merge, forget, /1 other head/);
+    execFileSync('.git/hooks/post-merge', ['0'], { cwd: this.dir, stdio: 'ignore' });
+    this.row(`commit, with a head that was told of${suffix}`, ['commit', '-qm.', '--allow-empty']);
+    this.git('update-ref', '-d', other);
+    this.git('push', '-q');
+  }
+
+  advanceTopic() {
+    this.git('update-ref', 'refs/heads/bench-topic', this.commitOn('HEAD'));
+  }
+}
+
+export async function benchHooks(context) {
+  const place = new Workplace(context);
+  context.amalgam('install');
+  printAddedHeader(`${context.title}: what the hooks add`);
+  place.allIsWell('');
+  place.withNews('');
+  await addCrowd(place.dir);
+  place.git('push', '-q', 'origin', '+refs/remotes/origin/topic-*:refs/heads/topic-*', 'HEAD');
+  for (const dir of [place.dir, place.remote]) git(dir, ['pack-refs', '--all']);
+  place.allIsWell(', crowded');
+}
+
+/** As in a monorepo, which tags each version of each package. */
+export async function benchManyTags({ scratch, cli, bareNode, runs }) {
+  const [source, dir, plain] = ['source', 'clone', 'plain'].map(
+    (name) => `${scratch}/tags-${name}`,
+  );
+  await makeHistory(source, 5000);
+  addTags(source, MANY_TAGS);
+  for (const clone of [dir, plain]) cloneOf(source, clone);
+  const place = new Workplace({ dir, bareNode, runs });
+  git(plain, ['remote', 'set-url', 'origin', place.remote]);
+  const megabytes = () => (parseInt(execFileSync('du', ['-sk', `${dir}/.git`])) / 1024).toFixed(1);
+  const [before, start] = [megabytes(), performance.now()];
+  execFileSync(process.execPath, [cli, 'install'], { cwd: dir });
+  const seconds = ((performance.now() - start) / 1000).toFixed(1);
+  const after = megabytes();
+
+  printHeader(`${MANY_TAGS} tags: tracking`);
+  const fetchIn = (cwd) => ({ command: 'git', args: ['fetch', '-q'], cwd });
+  compare({
+    name: 'a fetch with nothing new',
+    ours: fetchIn(dir),
+    peerName: 'the same without the refspec',
+    peer: fetchIn(plain),
+    runs,
+    agree: ({ stderr }) => stderr === '',
+  });
+  console.log(
+    `\n\`install\` takes ${seconds} s, and \`.git\` grows from ${before} to ${after} MB.`,
+  );
+  printAddedHeader(`${MANY_TAGS} tags: what the hooks add`);
+  place.allIsWell('');
+  place.withNews('');
 }

@@ -26,24 +26,43 @@ function peakMegabytes(job) {
   );
 }
 
-export function printHeader(title) {
-  console.log(`\n### ${title}\n\n| work | ms | beside | ms | ratio | goal | peak MB |`);
-  console.log('| --- | --: | --- | --: | --: | --: | --: |');
+function printRow(cells) {
+  console.log(`| ${cells.join(' | ')} |`);
 }
 
-/** Runs both in turn and prints a row. `agree` gets their outputs, and must return true. */
-export function compare({ name, ours, peerName, peer, goal, runs, agree }) {
-  const pairs = Array.from({ length: runs }, () => [runOnce(ours), runOnce(peer)]);
-  for (const [mine, theirs] of pairs) {
-    if (!agree(mine, theirs))
-      throw new Error(`${name}: wrong answer\n${mine.stdout.slice(0, 500)}${mine.stderr}`);
-  }
-  const [ourMs, peerMs] = [0, 1].map((side) =>
-    median(pairs.map((pair) => pair[side].ms)).toFixed(0),
-  );
-  const ratio = median(pairs.map(([mine, theirs]) => mine.ms / theirs.ms));
-  const verdict = goal === undefined ? '' : `${goal}×${ratio > goal ? ' MISSED' : ''}`;
-  console.log(
-    `| ${[name, ourMs, peerName, peerMs, `${ratio.toFixed(2)}×`, verdict, peakMegabytes(ours)].join(' | ')} |`,
-  );
+/** Runs the jobs in turn, `runs` times. `agree` gets each round's outputs, and must return true. */
+function rounds(name, jobs, runs, agree) {
+  return Array.from({ length: runs }, () => {
+    const round = jobs.map((job) => runOnce(job));
+    const [{ stdout, stderr }] = round;
+    if (!agree(...round))
+      throw new Error(`${name}: wrong answer\n${stdout.slice(0, 500)}${stderr}`);
+    return round.map(({ ms }) => ms);
+  });
+}
+
+export function printHeader(title) {
+  console.log(`\n### ${title}\n\n| work | ms | beside | ms | ratio | peak MB |`);
+  console.log('| --- | --: | --- | --: | --: | --: |');
+}
+
+/** Prints a row with the ratio of two jobs' times. */
+export function compare({ name, ours, peerName, peer, runs, agree }) {
+  const pairs = rounds(name, [ours, peer], runs, agree);
+  const [ourMs, peerMs] = [0, 1].map((side) => median(pairs.map((pair) => pair[side])).toFixed(0));
+  const ratio = median(pairs.map(([mine, theirs]) => mine / theirs));
+  printRow([name, ourMs, peerName, peerMs, `${ratio.toFixed(2)}×`, peakMegabytes(ours)]);
+}
+
+export function printAddedHeader(title) {
+  console.log(`\n### ${title}\n\n| command | ms without | ms added | in \`node -e 0\` |`);
+  console.log('| --- | --: | --: | --: |');
+}
+
+/** Prints a row with the time that `ours` takes beyond `base`, also as a share of `unit`'s. */
+export function compareAdded({ name, ours, base, unit, runs, agree }) {
+  const times = rounds(name, [ours, base, unit], runs, agree);
+  const added = median(times.map(([mine, without]) => mine - without));
+  const [baseMs, unitMs] = [1, 2].map((job) => median(times.map((round) => round[job])));
+  printRow([name, baseMs.toFixed(0), added.toFixed(0), (added / unitMs).toFixed(2)]);
 }

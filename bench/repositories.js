@@ -50,6 +50,15 @@ export async function makeHistory(dir, size) {
   await importStream(dir, chunks());
 }
 
+/** Lightweight tags, named as a monorepo names them, spread over the history. */
+export function addTags(dir, count) {
+  const ids = git(dir, ['rev-list', 'HEAD']).split('\n');
+  const line = (_, n) =>
+    `create refs/tags/package-${n % 200}@1.${Math.floor(n / 200)}.0 ${ids[n % ids.length]}\n`;
+  git(dir, ['update-ref', '--stdin'], Array.from({ length: count }, line).join(''));
+  git(dir, ['pack-refs', '--all']);
+}
+
 /** A clone to change freely, with no commit-graph. Its objects are hard links. */
 export function cloneOf(source, dir) {
   git('.', ['clone', '-q', source, dir]);

@@ -1,7 +1,8 @@
-// With Debian's git-lfs, shellcheck, dash, zsh, graphviz and script.
+// With Debian's git-lfs, shellcheck, dash, zsh, busybox, graphviz and script.
 import { readdirSync } from 'node:fs';
 import t from 'tap';
 import { Repo, ROOT, team, temporaryFolder } from '../support/sandbox.js';
+import { withCountedNode } from '../support/spy.js';
 
 t.test('the scripts', async (t) => {
   const project = new Repo(ROOT);
@@ -9,9 +10,10 @@ t.test('the scripts', async (t) => {
     ...readdirSync(`${ROOT}/hooks`).map((name) => `hooks/${name}`),
     'examples/ci-job.sh',
     '.ci/run',
+    '.ci/new-git',
   ];
-  t.match(project.run('shellcheck', scripts), { status: 0 });
-  const { ann, bob, A, B } = team((first, commits) => first.git('tag', 'v1', commits.A));
+  t.match(project.run('shellcheck', ['-x', ...scripts]), { status: 0 });
+  const { ann, bob, A, B, C } = team((first, commits) => first.git('tag', 'v1', commits.A));
   ann.sh(`git tag -f v1 ${B}; git push -q origin +v1`);
   const input = `v1 ${A} refs/tags/v1 ${B}\n`;
   for (const shell of ['dash', 'bash', 'zsh']) {
@@ -20,11 +22,21 @@ t.test('the scripts', async (t) => {
       { status: 1, stderr: /obsolete/ },
       shell,
     );
-    t.match(
-      bob.run(shell, ['.git/amalgam/run', 'hook', 'post-commit']),
-      { status: 0, text: /^$/ },
-      `the launcher under ${shell}`,
-    );
+  }
+  const { repo, starts } = withCountedNode(bob);
+  const mine = bob.commit('mine');
+  for (const shell of [
+    ['dash'],
+    ['bash', '--posix'],
+    ['zsh', '--emulate', 'sh'],
+    ['busybox', 'sh'],
+  ]) {
+    const launch = (args, options) =>
+      repo.must(shell[0], [...shell.slice(1), '.git/amalgam/run', 'hook', ...args], options);
+    launch(['post-commit']);
+    launch(['post-merge', '0']);
+    launch(['pre-push', 'origin'], { input: `HEAD ${mine} refs/heads/main ${C}\n` });
+    t.equal(starts(), 1, `under ${shell[0]}, Node has started only for the first merge`);
   }
 });
 

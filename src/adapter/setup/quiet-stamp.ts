@@ -8,7 +8,6 @@
 import { tryFiles } from '../../git/files.js';
 import { ownPath } from '../../git/layout.js';
 import { BRANCHES, REMOTE_BRANCHES } from '../../git/refs.js';
-import { unique } from '../../model/collections.js';
 import type { Session } from '../session.js';
 
 const DAY_SECONDS = 86_400;
@@ -26,10 +25,7 @@ export function noteTagsQuiet(session: Session, { expires }: { expires: boolean 
   const path = ownPath(backend, 'cache/quiet');
   tryFiles(() => {
     const journalSize = files.stat(ownPath(backend, 'journal'))?.size ?? 0;
-    const [oldState, facts = '', checked = ''] = files.readText(path)?.split('\n', 3) ?? [];
-    const isSameState = oldState === state && parseInt(facts) === journalSize;
-    const earlier = (isSameState && checked.match(/<[^<>]*>/g)) || [];
-    const occasions = unique([`<${occasion}>`, ...earlier]).slice(0, MAX_OCCASIONS);
+    const occasions = [occasion, ...stillChecked(session, path)].slice(0, MAX_OCCASIONS);
     const until = expires ? Math.floor(Date.now() / 1000) + DAY_SECONDS : 0;
     let text = `${state}\n${journalSize} ${refs.head.id} ${until}\n${occasions.join('')}\n`;
     for (const prefix of [BRANCHES, REMOTE_BRANCHES]) {
@@ -37,4 +33,18 @@ export function noteTagsQuiet(session: Session, { expires }: { expires: boolean 
     }
     files.write(path, text);
   });
+}
+
+/**
+ * The launcher passes on the stamp's occasions if only the present one was lacking. They still
+ * hold unless this run has taught the journal something.
+ */
+function stillChecked({ backend }: Session, stampPath: string): string[] {
+  const earlier = process.env.AMALGAM_CHECKED?.match(/<[^<>]*>/g);
+  if (!earlier) return [];
+  const oldSize = parseInt(backend.files.readText(stampPath)?.split('\n', 2)[1] ?? '');
+  const added = backend.files.read(ownPath(backend, 'journal'))?.subarray(oldSize).toString() ?? '';
+  return added.split('\n').every((line) => line === '' || line.includes('"checked":'))
+    ? earlier
+    : [];
 }

@@ -2,9 +2,11 @@
 import type { Session } from '../../adapter/session.js';
 import { launcherPath, RUN_LAUNCHER } from '../../adapter/setup/launcher.js';
 import { Ledger } from '../../adapter/setup/ledger.js';
+import { remotesToTrack } from '../../adapter/tags/tracking.js';
 import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import { requireGit } from '../../git/layout.js';
 import { TAG_BRANCH } from '../../git/refs.js';
+import { listRemotes } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
 import type { Hint } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
@@ -62,7 +64,7 @@ async function inspect(
 
   const problems = await hookProblems(session, folder, hooks);
   if (problems.length === 0 && tryLauncher) problems.push(...(await tryLauncher()));
-  problems.push(...(isServer ? serverProblems(session) : []));
+  problems.push(...(isServer ? serverProblems(session) : trackingProblems(session, ledger)));
   const flags = isServer ? ['--server'] : hooksFlag(own);
   if (folder.isShared && stored.hookFolders[folder.path]) flags.push('--shared-hooks');
   const hints = problems.length > 0 ? [repairHint(session, folder, flags)] : [];
@@ -92,6 +94,14 @@ async function hookProblems(
     }
   }
   return unique(problems);
+}
+
+function trackingProblems(session: Session, { stored }: Ledger): string[] {
+  // The first release didn't note the choice, but it shows in the remotes that were there then.
+  const isWanted =
+    stored.trackTags ?? listRemotes(session.config).some((remote) => remote.tagFolder);
+  const untracked = isWanted ? remotesToTrack(session) : [];
+  return untracked.map((name) => `the tags of the remote ${name} are not tracked`);
 }
 
 function serverProblems({ config, refs }: Session): string[] {

@@ -4,9 +4,13 @@ import { withLedger, type Ledger } from '../../adapter/setup/ledger.js';
 import { registerMergeDriver } from '../../adapter/setup/merge-driver.js';
 import { SCRIPTS } from '../../adapter/setup/scripts.js';
 import { startTagLogs } from '../../adapter/setup/tag-logs.js';
-import { observeTags } from '../../adapter/tags/observe.js';
 import { tagFilePath } from '../../adapter/tags/tag-files.js';
-import { startTracking, stopTracking, type RemoteTracking } from '../../adapter/tags/tracking.js';
+import {
+  listUntrackedRemotes,
+  startTracking,
+  stopTracking,
+  type RemoteTracking,
+} from '../../adapter/tags/tracking.js';
 import { branchHeads } from '../../api/heads/report.js';
 import { startRecord } from '../../api/record/receive.js';
 import { listRemotes } from '../../git/remotes.js';
@@ -124,8 +128,7 @@ async function leaveUntracked(
   isCarriedOn: boolean,
 ): Promise<RemoteTracking[]> {
   await stopTracking(session, ledger);
-  await session.rereadRefs();
-  await observeTags(session);
+  await listUntrackedRemotes(session);
   const note = '--no-track-tags was chosen here; --track-tags undoes that';
   const remotes = isCarriedOn ? listRemotes(session.config) : [];
   return remotes.map(({ name }) => ({ remote: name, tracked: false, note }));

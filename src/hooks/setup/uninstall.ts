@@ -20,7 +20,6 @@ export function uninstall(session: Session): Promise<SetupReport> {
   return withLedger(session, async (ledger) => {
     const report = await removeHooks(session, ledger);
     await stopTracking(session, ledger);
-    await session.rereadRefs();
     await removeTagLogs(session, ledger);
     await ledger.undo();
     backend.files.remove(launcherPath(session));
