@@ -372,6 +372,11 @@ t.test('install --server and its check', async (t) => {
   const tip = remote.id(BRANCH);
   remote.amalgam('install', '--server');
   t.equal(remote.id(BRANCH), tip, 'a second time adds nothing');
+  remote.git('symbolic-ref', 'HEAD', 'refs/heads/master');
+  t.match(remote.tryAmalgam('install', '--server'), {
+    status: 0,
+    stderr: /master, does not exist/,
+  });
   t.match(ann.tryAmalgam('install', '--server'), { status: 1, stderr: /bare/ });
   for (const damage of [
     'rm hooks/post-receive',

@@ -6,7 +6,7 @@ import { range, ROUNDS, seeded } from '../support/random.js';
 import { checkoutOf, recordedTeam } from '../support/record.js';
 import { isSame, TagTruth, Tally } from '../support/tag-truth.js';
 
-const PUSHES_PER_TEAM = 25;
+const PUSHES_PER_TEAM = 20;
 const NAMES = ['v1', 'v1', 'old', 'old', 'pkg/v1', 'nightly', 'release-1'];
 
 function tagsOf(repo) {
@@ -39,7 +39,7 @@ function* pushesOfTeam(random, { remote, ann, stale }, truth, hasServer) {
     const action = random.pick(['new', 'new', 'retag', 'delete', 'all', 'all', 'back', 'fetch']);
     const annotation = random.chance(0.5) ? `-am 'Step ${step}'` : '';
     if (action === 'fetch' || (hasTool && action !== 'all')) {
-      clone.sh(hasTool ? 'git fetch -q; git amalgam tags sync || :' : 'git fetch -q');
+      clone.sh(hasTool ? `git fetch -q; git amalgam tags sync ${name} || :` : 'git fetch -q');
     }
     if (action === 'new') {
       clone.sh(

@@ -8,7 +8,8 @@ import { commitEntries, ownIdent } from '../../adapter/tag-branch/write.js';
 import type { RemoteListing } from '../../git/backend.js';
 import { TAG_BRANCH } from '../../git/refs.js';
 import { AmalgamError, refusal, type Hint } from '../../model/errors.js';
-import { hint, shortId } from '../../model/wording.js';
+import { shortId } from '../../model/wording.js';
+import { rejectionHints } from './job-hints.js';
 import { lookAt, type Look } from './look.js';
 import { recordMessage } from './messages.js';
 import { idsOf, rejectionOf, type RecordedTag, type Rejection } from './rejection.js';
@@ -50,7 +51,7 @@ export interface RecordResult {
   /** The remote had no tag branch, and no copy of one was found. */
   started: boolean;
   recorded: RecordedTag[];
-  /** Those that were then repaired too. */
+  /** This includes those that were then repaired. */
   rejected: RejectedTag[];
   repaired: RepairedTag[];
 }
@@ -67,9 +68,7 @@ export async function recordTags(
     try {
       if (await job.settle(listing)) return job.result();
     } catch (error) {
-      // A push loses to another writer, and what was listed may be gone when we fetch it.
-      if (!(error instanceof AmalgamError && /^(refused|remote-unreachable)$/.test(error.code)))
-        throw error;
+      if (!mayBeRace(error)) throw error;
       failure = error;
     }
     const isBusy =
@@ -82,6 +81,11 @@ export async function recordTags(
     if (failure) throw failure;
     return job.result();
   }
+}
+
+/** A push loses to another writer, and what was listed may be gone when we fetch it. */
+function mayBeRace(error: unknown): error is AmalgamError {
+  return error instanceof AmalgamError && ['refused', 'remote-unreachable'].includes(error.code);
 }
 
 function isSame(a: RemoteListing, b: RemoteListing): boolean {
@@ -112,15 +116,7 @@ class Job {
     const tip = options.dryRun ? look.base : await this.publish(look);
     this.started ||= look.base === null;
     for (const { name, target } of look.taken) this.recorded.push({ name, ...idsOf(target) });
-    if (look.base !== null && look.base !== look.tip) {
-      const [what, done] = [
-        look.tip === null ? 'deleted' : 'set back',
-        options.dryRun ? 'would be' : 'is',
-      ];
-      session.warn(
-        `${TAG_BRANCH} on ${remote.label} was ${what}, as git push --mirror does; it ${done} restored from a copy at ${shortId(look.base)}`,
-      );
-    }
+    if (look.base !== null && look.base !== look.tip) this.warnOfLoss(look.tip, look.base);
 
     const rejections = look.rejected.map(({ name, reason, target }) =>
       rejectionOf(name, reason, look.record.pastOf(name), target),
@@ -132,15 +128,20 @@ class Job {
     this.obstacles = await prepareRepairs(session, remote, { listing, tip }, rejections);
     const possible = rejections.filter(({ name }) => !this.obstacles.has(name));
     const pushes = !options.dryRun && tip !== null && possible.length > 0;
-    if (pushes)
-      this.obstacles = new Map([...this.obstacles, ...(await pushRepairs(remote, tip, possible))]);
+    const failures = pushes ? await pushRepairs(remote, tip, possible) : [];
+    this.obstacles = new Map([...this.obstacles, ...failures]);
     for (const tag of possible) if (!this.obstacles.has(tag.name)) this.repaired.push(tag);
     this.standing = rejections.filter(({ name }) => this.obstacles.has(name));
     return !pushes;
   }
 
   result(): RecordResult {
-    const { remote, started, recorded, repaired, standing } = this;
+    const { remote, options, started, recorded, repaired, standing } = this;
+    const context = {
+      remote: remote.label,
+      isNamed: options.remote !== undefined,
+      wasTried: options.repair ?? false,
+    };
     return {
       ok: standing.length === 0,
       remote: remote.label,
@@ -151,11 +152,17 @@ class Job {
         ...standing.map((tag) => ({
           ...tag,
           obstacle: this.obstacles.get(tag.name) ?? null,
-          hints: this.hintsFor(tag),
+          hints: rejectionHints(tag, context),
         })),
       ],
       repaired: repaired.map(({ name, live, object }) => ({ name, ...live, replaced: object })),
     };
+  }
+
+  private warnOfLoss(tip: string | null, copy: string): void {
+    const loss = `${TAG_BRANCH} on ${this.remote.label} was ${tip === null ? 'deleted' : 'set back'}`;
+    const remedy = `it ${this.options.dryRun ? 'would be' : 'is'} restored from a copy at ${shortId(copy)}`;
+    this.session.warn(`${loss}, perhaps by git push --mirror; ${remedy}`);
   }
 
   /** Appends what the record takes, and returns the branch's tip. The push is never forced. */
@@ -177,30 +184,5 @@ class Job {
     const failure = next === tip ? null : await remote.push([{ ref: TAG_BRANCH_REF, to: next }]);
     if (failure !== null) throw refusal(`can't push ${TAG_BRANCH} to ${remote.label}: ${failure}`);
     return next;
-  }
-
-  private hintsFor({ name, id }: Rejection): Hint[] {
-    const { remote, repair } = this.options;
-    const tags = ['git', 'amalgam', 'tags'];
-    const where = remote === undefined ? [] : [`--remote=${this.remote.label}`];
-    const operand = name.startsWith('-') ? ['--', name] : [name];
-    const decide = id === null ? ['remove'] : ['set', '-f'];
-    return [
-      repair
-        ? hint(
-            'to see where it has been',
-            ['git', 'fetch', '--quiet', '--no-tags', this.remote.label],
-            [...tags, 'history', ...where, ...operand],
-          )
-        : hint('to put it right', [...tags, 'record', '--repair', ...where]),
-      hint('to keep the change instead', [
-        ...tags,
-        ...decide,
-        '--push',
-        ...where,
-        ...operand,
-        ...(id === null ? [] : [id]),
-      ]),
-    ];
   }
 }

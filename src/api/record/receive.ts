@@ -1,5 +1,6 @@
 // Keeps the record on a server. What its refs hold is taken as fact, however it got there.
 import type { Session } from '../../adapter/session.js';
+import { TEAM_FILE } from '../../adapter/settings.js';
 import { codeTips, firstEntries, tagFilesAt } from '../../adapter/tag-branch/code-files.js';
 import { readRecord, TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import { ServerRefs, targetsOf } from '../../adapter/tag-branch/server-refs.js';
@@ -31,6 +32,11 @@ export async function startRecord(session: Session): Promise<RecordStart> {
   const { backend, refs } = session;
   const { files, layout } = backend;
   requireRoomForBranch(refs.all.keys());
+  if (refs.head.id === null && codeTips(refs.all).length > 0) {
+    session.warn(
+      `the default branch, ${refs.head.branch}, does not exist, so no ${TEAM_FILE} is read`,
+    );
+  }
   const result = await catchUp(session, NO_PUSH, true);
   // Where each pusher has an account of their own, all of them must be able to take the lock.
   const mode = files.stat(`${layout.commonDir}/refs`)?.mode;
@@ -86,13 +92,18 @@ async function writeNews(
   ]);
 
   const found: RecordEntry[] = [];
-  const own: RecordEntry[] = [];
+  const own = new Map<string, RecordEntry>();
+  const insisted: RecordEntry[] = [];
+  const isInsisted = insistence(push);
   names.forEach((name, i) => {
     const tag = pushed.get(name);
     const move = tag && { from: targetOf(tag.from), to: targetOf(tag.to) };
     const steps = stepsToRecord(record.pastOf(name), targetOf(objects[i]), move);
     const entries = steps.map((target) => ({ name, target }));
-    if (tag?.to === objects[i]) own.push(...entries.splice(-1));
+    if (tag?.to === objects[i]) {
+      for (const entry of entries.splice(-1)) own.set(name, entry);
+      if (isInsisted(name)) insisted.push({ name, target: targetOf(tag.to) });
+    }
     found.push(...entries);
   });
 
@@ -103,40 +114,36 @@ async function writeNews(
     tip = await commitEntries(session, { tip, record, entries, message });
     if (pushed.size > 0) record = await readRecord(session, tip, [...pushed.keys()]);
   }
+  for (const entry of await entriesToOutrank(session, record, insisted)) own.set(entry.name, entry);
   // Another push's hook may have found these tags first, and could not say whose they were.
   const onlyNamesPusher = push.pusher !== null && pushed.size > 0 && !tagBranchChange(push);
-  if (own.length > 0 || onlyNamesPusher) {
+  if (own.size > 0 || onlyNamesPusher) {
     const changes = [...pushed.values()].map(({ name, to }) => ({ name, target: targetOf(to) }));
     tip = await commitEntries(session, {
       tip,
       record,
-      entries: await outranking(session, push, record, own),
+      entries: [...own.values()],
       message: recordMessage('Record', changes, notesOn(push)),
       author: push.pusher === null ? null : identOf(push.pusher),
     });
   }
-  return { tip, recorded: found.length + own.length };
+  return { tip, recorded: found.length + own.size };
 }
 
 /** What someone has insisted on must also win against the tag files of the code's branches. */
-async function outranking(
+async function entriesToOutrank(
   session: Session,
-  push: ReceivedPush,
   record: TagRecord,
-  entries: RecordEntry[],
+  insisted: readonly RecordEntry[],
 ): Promise<RecordEntry[]> {
-  if (push.insisted.length === 0) return entries;
-  const isInsisted = insistence(push);
-  const files = await tagFilesAt(session, codeTips(session.refs.all));
-  return entries.map(({ name, target }) => {
+  const files = insisted.length > 0 ? await tagFilesAt(session, codeTips(session.refs.all)) : [];
+  return insisted.flatMap(({ name, target }) => {
     const rivals = files.map((file) => valuesIn(file, name)).filter(({ length }) => length > 0);
-    if (!isInsisted(name) || rivals.length === 0) return { name, target };
-    const values = valuesToSettle(
-      record.pastOf(name).values,
-      valueOf(target),
-      rivals.map(fileClaim),
-    );
-    return { name, target, before: values.slice(0, -1) };
+    const { values } = record.pastOf(name);
+    const added = valuesToSettle(values, valueOf(target), rivals.map(fileClaim));
+    return rivals.length > 0 && added.length > 0
+      ? [{ name, target, before: added.slice(0, -1) }]
+      : [];
   });
 }
 

@@ -1,0 +1,30 @@
+import type { Hint } from '../../model/errors.js';
+import { hint } from '../../model/wording.js';
+import type { Rejection } from './rejection.js';
+
+export interface HintContext {
+  remote: string;
+  /** The user chose the remote, so the commands must too. */
+  isNamed: boolean;
+  /** A repair has been tried, and has failed. */
+  wasTried: boolean;
+}
+
+/** Ways out of a change that `tags record` rejects. The first never accepts it. */
+export function rejectionHints({ name, id }: Rejection, context: HintContext): Hint[] {
+  const { remote, isNamed, wasTried } = context;
+  const where = isNamed ? [`--remote=${remote}`] : [];
+  const tags = (...words: string[]): string[] => ['git', 'amalgam', 'tags', ...words, ...where];
+  const operand = name.startsWith('-') ? ['--', name] : [name];
+  const fetch = ['git', 'fetch', '--quiet', '--no-tags', remote];
+  const keep =
+    id === null
+      ? [...tags('remove', '--push'), ...operand]
+      : [...tags('set', '-f', '--push'), ...operand, id];
+  return [
+    wasTried
+      ? hint('to see where it has been', fetch, [...tags('history'), ...operand])
+      : hint('to put it right', tags('record', '--repair')),
+    hint('to keep the change instead', keep),
+  ];
+}
