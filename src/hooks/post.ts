@@ -1,9 +1,8 @@
 // What each `post-*` hook has to tell. Nothing, most of the time.
 import { reflogOf } from '../adapter/heads/logs.js';
 import type { Session } from '../adapter/session.js';
-import { silencingHints } from '../api/heads/advice.js';
 import { headNews } from '../api/heads/news.js';
-import { describeHead, type HeadsReport } from '../api/heads/report.js';
+import type { HeadsReport } from '../api/heads/report.js';
 import { newTagProblems } from '../api/tags/notes.js';
 import type { TagProblem } from '../api/tags/problems.js';
 import { readCommits } from '../git/commits.js';
@@ -78,27 +77,15 @@ async function reportHeads(
   event: HookEvent,
   moved: boolean,
 ): Promise<HookReport> {
-  const { heads, fresh, restored } = await headNews(session, branch, mine, event);
-  if (fresh.length === 0) return {};
-  const diverged = fresh.filter(({ relation }) => relation === 'diverged');
-  const [mineNow, ...commits] = await readCommits(session.backend, [
-    mine,
-    ...fresh.map(({ id }) => id),
-  ]);
-  const described = await Promise.all(
-    fresh.map((head, i) => describeHead(session, branch, head, commits[i].subject, heads)),
-  );
-  // The commit is the branch's first step away from a head that has grown from its parent.
-  const [parent] = mineNow.parents;
-  const isNewHead =
-    event === 'commit' &&
-    diverged.some(({ theirs }) => [...theirs.values()].some((c) => c.parents.includes(parent)));
-  const updated = { kind: 'updated', id: mine, subject: mineNow.subject } as const;
+  const news = await headNews(session, branch, mine, event);
+  if (news === null) return {};
+  const updated = { kind: 'updated', id: mine, subject: news.mine.subject } as const;
+  const isNewHead = event === 'commit' && news.isFirstStep;
   return {
     event: moved ? updated : isNewHead ? { kind: 'new-head' } : undefined,
-    heads: { branch, heads: described },
-    restored: restored.length > 0 ? (event === 'rebase' ? 'rebase' : 'merge') : undefined,
-    silencing: silencingHints(fresh),
+    heads: { branch, heads: news.heads },
+    restored: news.hasRestored ? (event === 'rebase' ? 'rebase' : 'merge') : undefined,
+    silencing: news.silencing,
   };
 }
 

@@ -1,6 +1,11 @@
 // The heads that a hook has to tell of: each once, and again only when it has moved.
 import { rangeOf } from '../../adapter/ancestry.js';
-import { IGNORE_REMOTE, isIgnored, withoutIgnored, type Member } from '../../adapter/heads/family.js';
+import {
+  IGNORE_REMOTE,
+  isIgnored,
+  withoutIgnored,
+  type Member,
+} from '../../adapter/heads/family.js';
 import { reflogOf } from '../../adapter/heads/logs.js';
 import {
   headsAmong,
@@ -11,27 +16,32 @@ import {
 } from '../../adapter/heads/survey.js';
 import { readTold, storeTold, type Told } from '../../adapter/heads/told.js';
 import type { Session } from '../../adapter/session.js';
+import { readCommits, type CommitText } from '../../git/commits.js';
+import type { Hint } from '../../model/errors.js';
 import { covers, decideNews, type HookEvent, type ToldLevel } from '../../model/head-news.js';
 import { ancestorsWithin } from '../../model/heads.js';
+import { silencingHints } from './advice.js';
+import { describeHead, type HeadInfo } from './report.js';
 
 export interface HeadNews {
-  /** All of the branch's heads. */
-  heads: FamilyHead[];
-  /** Those to tell of. */
-  fresh: FamilyHead[];
-  /** Those of them whose dropped commits this merge or rebase has brought back. */
-  restored: FamilyHead[];
+  /** My own commit. */
+  mine: CommitText;
+  /** Only those to tell of. */
+  heads: HeadInfo[];
+  /** My commit is the branch's first step away from one of them. */
+  isFirstStep: boolean;
+  /** This merge or rebase has brought back commits that one of them dropped. */
+  hasRestored: boolean;
+  silencing: Hint[];
 }
 
-const NO_NEWS: HeadNews = { heads: [], fresh: [], restored: [] };
-
-/** Notes what it returns as told. */
+/** Notes what it returns as told. Null if there is nothing to tell. */
 export function headNews(
   session: Session,
   branch: string,
   mine: string,
   event: HookEvent,
-): Promise<HeadNews> {
+): Promise<HeadNews | null> {
   return new NewsDesk(session, new Survey(session, branch, mine), event).gather();
 }
 
@@ -46,43 +56,61 @@ class NewsDesk {
     this.told = readTold(session, survey.branch);
   }
 
-  async gather(): Promise<HeadNews> {
+  async gather(): Promise<HeadNews | null> {
     const { session, survey } = this;
-    const { family } = survey;
-    // The team's list of ignored remotes costs a process, which a quiet hook does without.
-    const locallyIgnored = session.config.all(IGNORE_REMOTE);
-    const everyTip = await survey.tips(withoutIgnored(family, locallyIgnored));
-    const quiet = await Promise.all(everyTip.map((tip) => this.isQuiet(tip)));
-    if (!quiet.includes(false)) return NO_NEWS;
+    const members = withoutIgnored(survey.family, session.config.all(IGNORE_REMOTE));
+    if (members.every(({ id }) => id === survey.mine)) return null;
+    // Each step starts processes, so those that can run side by side do.
+    const [everyTip, ignored] = await Promise.all([survey.tips(members), survey.ignoredRemotes()]);
+    const placed = everyTip
+      .map((tip) => ({ ...tip, members: withoutIgnored(tip.members, ignored) }))
+      .filter((tip) => tip.members.length > 0);
+    const quiet = await Promise.all(placed.map((tip) => this.isQuiet(tip)));
+    if (!quiet.includes(false)) return null;
 
-    const ignored = await survey.ignoredRemotes();
-    const tips = await survey.examine(
-      everyTip
-        .map((tip) => ({ ...tip, members: withoutIgnored(tip.members, ignored) }))
-        .filter(({ members }) => members.length > 0),
-    );
+    const [tips, [mine, ...commits]] = await Promise.all([
+      survey.examine(placed),
+      readCommits(session.backend, [survey.mine, ...placed.map(({ id }) => id)]),
+    ]);
     const heads = headsAmong(tips);
+    const fresh = await this.claimNews(tips, heads, ignored);
+    if (fresh.length === 0) return null;
+    const subjects = new Map(commits.map(({ id, subject }) => [id, subject]));
+    const described = fresh.map((head) =>
+      describeHead(session, survey.branch, head, subjects.get(head.id) ?? '', heads),
+    );
+    const isSibling = ({ parents }: { parents: readonly string[] }): boolean =>
+      parents.includes(mine.parents[0]);
+    return {
+      mine,
+      heads: await Promise.all(described),
+      isFirstStep: fresh.some(({ theirs }) => [...theirs.values()].some(isSibling)),
+      hasRestored: fresh.some((head) => this.restorerOf(head) !== undefined),
+      silencing: silencingHints(fresh),
+    };
+  }
+
+  /** Updates the memory, and returns the heads that this hook, and no other, is to tell of. */
+  private async claimNews(
+    tips: readonly SurveyedTip[],
+    heads: readonly FamilyHead[],
+    ignored: readonly string[],
+  ): Promise<FamilyHead[]> {
     const entries = new Map<string, Told>();
-    const news: { head: FamilyHead; members: Member[]; isRestored: boolean }[] = [];
+    const toTell = new Set<string>();
     for (const tip of tips) {
       if (tip.position === 'same' || (tip.position === 'behind' && !tip.forcePushed)) continue;
       const head = heads.find(({ id }) => id === tip.id);
-      const restoredBy = this.restorerOf(tip);
-      const members: Member[] = [];
       for (const member of tip.members.filter((member) => !isIgnored(member, ignored))) {
-        const { isNews, entry } = await this.judge(member, tip, head, restoredBy);
+        const { isNews, entry } = await this.judge(member, tip, head);
         if (entry) entries.set(member.ref, entry);
-        if (isNews) members.push(member);
+        if (isNews) toTell.add(member.ref);
       }
-      if (head) news.push({ head, members, isRestored: restoredBy !== undefined });
     }
-    const stored = await storeTold(session, survey.branch, entries);
-    const fresh = news.filter(({ members }) => members.some(({ ref }) => stored.has(ref)));
-    return {
-      heads,
-      fresh: fresh.map(({ head }) => head),
-      restored: fresh.filter(({ isRestored }) => isRestored).map(({ head }) => head),
-    };
+    const stored = await storeTold(this.session, this.survey.branch, entries);
+    return heads.filter(({ members }) =>
+      members.some(({ ref }) => toTell.has(ref) && stored.has(ref)),
+    );
   }
 
   /** Whether a tip is certain to be no news, by what costs no walk. */
@@ -108,9 +136,9 @@ class NewsDesk {
     member: Member,
     tip: SurveyedTip,
     head: FamilyHead | undefined,
-    restoredBy: string | undefined,
   ): Promise<{ isNews: boolean; entry: Told | null }> {
     const { id, position, forcePush } = tip;
+    const restoredBy = this.restorerOf(tip);
     const before = this.told.get(member.ref);
     const here = before?.id === id ? before : undefined;
     const level: ToldLevel = forcePush ? 'forced' : position === 'ahead' ? 'ahead' : 'apart';

@@ -17,15 +17,13 @@ function summary({ kind, branch, remote, commits }: BranchProblem): string {
 
 /** `goesAhead` says that nothing, the tag check included, has refused the push. */
 export function branchCheckLines({ ok, problems }: BranchVerdict, goesAhead: boolean): string[] {
+  const remedies = problems.flatMap((problem) => problem.remedies);
   const hints = goesAhead
     ? [
         ...problems.map(({ undo }) => undo),
-        ...problems.flatMap(({ commits, remedies }) => (commits === null ? [] : remedies)),
+        ...remedies.map((remedy) => ({ ...remedy, purpose: `then ${remedy.purpose}` })),
       ]
-    : [
-        ...problems.flatMap(({ remedies }) => remedies),
-        ...(ok ? [] : problems.map(({ insist }) => insist)),
-      ];
+    : [...remedies, ...(ok ? [] : problems.map(({ insist }) => insist))];
   return [
     ...(ok ? [] : ['git-amalgam: push refused (amalgam.branchCheck)']),
     ...problems.flatMap((problem) => [
