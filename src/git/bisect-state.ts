@@ -1,6 +1,7 @@
 // Git's own record of a bisection: `refs/bisect/*` and the `BISECT_*` files of one worktree.
 import type { Side, Verdict } from '../model/bisect-sets.js';
 import { unique } from '../model/collections.js';
+import { markIn, parseLogSteps, type LoggedMark, type LogStep } from './bisect-log.js';
 import { usesReftable } from './layout.js';
 import type { Backend, Opened } from './backend.js';
 
@@ -19,6 +20,7 @@ export interface StoredBisection {
   detachedAt: string | null;
   firstParent: boolean;
   paths: string[];
+  steps: LogStep[];
 }
 
 export const USUAL_TERMS: Terms = { new: 'bad', old: 'good' };
@@ -32,17 +34,29 @@ export function newSide(terms: Terms): Side {
   return terms.new === SWAPPED_TERMS.new || terms.new === REPLAYABLE_TERMS.new ? 'good' : 'bad';
 }
 
+export function areCustom(terms: Terms): boolean {
+  return [USUAL_TERMS, SWAPPED_TERMS, REPLAYABLE_TERMS].every(
+    (known) => known.new !== terms.new || known.old !== terms.old,
+  );
+}
+
+export function termFor(terms: Terms, verdict: Verdict): string {
+  return verdict === 'skip' ? verdict : verdict === newSide(terms) ? terms.new : terms.old;
+}
+
+/** What a word means in a session with these terms. */
+export function verdictFor(terms: Terms, word: string): Verdict | undefined {
+  const means = (verdict: Verdict): boolean =>
+    [terms, USUAL_TERMS, REPLAYABLE_TERMS].some((words) => termFor(words, verdict) === word);
+  return (['good', 'bad', 'skip'] as const).find(means);
+}
+
 export function statePath({ layout }: Backend, name: string): string {
   return `${layout.gitDir}/BISECT_${name}`;
 }
 
-/** Marks given to `git bisect start` are in the log only as comments, so both forms are read. */
-export function parseBisectLog(text: string): { term: string; id: string }[] {
-  const mark = /^(?:# (\S+): \[|git[ -]bisect (\S+) )([0-9a-f]{40}(?:[0-9a-f]{24})?)\b/;
-  return text.split('\n').flatMap((line) => {
-    const match = mark.exec(line);
-    return match ? [{ term: match[1] ?? match[2], id: match[3] }] : [];
-  });
+export function parseBisectLog(text: string): LoggedMark[] {
+  return text.split('\n').flatMap((line) => markIn(line) ?? []);
 }
 
 /** The paths of `BISECT_NAMES`, which are quoted as for a shell. */
@@ -65,8 +79,10 @@ export async function readBisection({ backend, refs }: Opened): Promise<StoredBi
       .map(([, ref]) => ref.peeled);
 
   // Git keeps one ref for the `new` side and overwrites it, so earlier marks are only in the log.
-  const spellings = newSide(terms) === 'good' ? ['good', REPLAYABLE_TERMS.new] : [terms.new];
-  const logged = parseBisectLog(read('LOG') ?? '').filter(({ term }) => spellings.includes(term));
+  const log = read('LOG') ?? '';
+  const logged = parseBisectLog(log).filter(
+    ({ term }) => verdictFor(terms, term) === newSide(terms),
+  );
   const latest = refs.commitOf(`refs/bisect/${terms.new}`);
   const earlier = unique(logged.map(({ id }) => id)).filter((id) => id !== latest);
   const pseudoRef = async (name: string): Promise<string | null> =>
@@ -85,5 +101,6 @@ export async function readBisection({ backend, refs }: Opened): Promise<StoredBi
     detachedAt,
     firstParent: read('FIRST_PARENT') !== undefined,
     paths: parseBisectPaths(read('NAMES') ?? ''),
+    steps: parseLogSteps(log),
   };
 }

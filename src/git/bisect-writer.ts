@@ -1,52 +1,42 @@
+// Changes to a session that has begun, as `git bisect` itself would have recorded them.
 import { opposite, type Side, type Verdict } from '../model/bisect-sets.js';
 import type { Opened, RefUpdate } from './backend.js';
+import { logText, parseLogSteps, startMarkLines, withTerm } from './bisect-log.js';
 import {
+  areCustom,
   newSide,
   REPLAYABLE_TERMS,
   statePath,
   SWAPPED_TERMS,
+  termFor,
   USUAL_TERMS,
+  verdictFor,
   type StoredBisection,
   type Terms,
 } from './bisect-state.js';
-import { readCommits } from './commits.js';
 
-export interface NewMarks {
-  verdict: Verdict;
-  ids: string[];
-  /** All marks, the new ones included, each side in commit order. */
-  all: Record<Verdict, string[]>;
+export interface SessionChange {
+  /** All marks from now on. Git keeps a ref for only the first of the side that is sought. */
+  marks: Record<Verdict, string[]>;
   seeking: Side | null;
+  /** The lines of the log that stay, if not all do. */
+  kept?: string[] | undefined;
+  /** In the terms that the session has now. */
+  added: string[];
 }
 
-/** Adds marks to a session that has begun, as `git bisect` itself would have recorded them. */
-export async function writeMarks(
+export async function writeSession(
   { backend, refs }: Opened,
   stored: StoredBisection,
-  { verdict, ids, all, seeking }: NewMarks,
+  { marks, seeking, kept, added }: SessionChange,
 ): Promise<void> {
-  const isCustom = ![USUAL_TERMS, SWAPPED_TERMS, REPLAYABLE_TERMS].some(
-    (known) => known.new === stored.terms.new,
-  );
-  const reversed = (seeking ?? newSide(stored.terms)) === 'good';
-  const terms = isCustom ? stored.terms : reversed ? SWAPPED_TERMS : USUAL_TERMS;
+  const terms = termsFor(stored, seeking);
   const newer = newSide(terms);
-  const termOf = (words: Terms, mark: Verdict): string =>
-    mark === 'skip' ? mark : mark === newer ? words.new : words.old;
-
-  const logLines = async (words: Terms, mark: Verdict, commits: string[]): Promise<string> => {
-    const term = termOf(words, mark);
-    // The earliest goes last, because on replay the last `new` mark is the one that counts.
-    return (await readCommits(backend, commits.toReversed()))
-      .map(({ id, subject }) => `# ${term}: [${id}] ${subject}\ngit bisect ${term} ${id}\n`)
-      .join('');
-  };
-
   const wanted = new Map<string, string>();
-  for (const mark of [opposite(newer), 'skip'] as const) {
-    for (const id of all[mark]) wanted.set(`${termOf(terms, mark)}-${id}`, id);
+  for (const verdict of [opposite(newer), 'skip'] as const) {
+    for (const id of marks[verdict]) wanted.set(`${termFor(terms, verdict)}-${id}`, id);
   }
-  if (all[newer].length > 0) wanted.set(terms.new, all[newer][0]);
+  if (marks[newer].length > 0) wanted.set(terms.new, marks[newer][0]);
   const existing = refs.under('refs/bisect/');
   const updates: RefUpdate[] = [...new Set([...existing.keys(), ...wanted.keys()])]
     .filter((name) => existing.get(name)?.peeled !== wanted.get(name))
@@ -55,22 +45,65 @@ export async function writeMarks(
 
   const { files } = backend;
   files.write(statePath(backend, 'TERMS'), `${terms.new}\n${terms.old}\n`);
-  if (terms !== SWAPPED_TERMS && terms.new === stored.terms.new) {
-    files.append(statePath(backend, 'LOG'), await logLines(terms, verdict, ids));
+  // Git's note that it has checked the common ancestors may not hold for the new marks.
+  files.remove(statePath(backend, 'ANCESTORS_OK'));
+  const path = statePath(backend, 'LOG');
+  if (!kept && terms !== SWAPPED_TERMS && terms.new === stored.terms.new) {
+    files.append(path, logText(added));
     return;
   }
-  const logged = terms === SWAPPED_TERMS ? REPLAYABLE_TERMS : terms;
-  const start = [
-    ...(logged === terms ? [] : [`--term-new=${logged.new}`, `--term-old=${logged.old}`]),
-    ...(stored.firstParent ? ['--first-parent'] : []),
-    ...(stored.detachedAt === null ? [] : ['--no-checkout']),
-    ...(stored.paths.length > 0 ? ['--', ...stored.paths] : []),
-  ];
+  const text = (kept ? logText(kept) : (files.readText(path) ?? '')) + logText(added);
+  files.write(path, logText(replayableLog(stored, text, terms)));
+}
+
+/** The log's lines in the words that `git bisect replay` takes for a session with these terms. */
+export function replayableLog(
+  stored: StoredBisection,
+  text: string,
+  terms = stored.terms,
+): string[] {
+  const [start, ...steps] = parseLogSteps(text);
+  const rest = steps.flatMap(({ lines }) => lines);
+  if (areCustom(terms)) return [...start.lines, ...rest];
+  const words = newSide(terms) === 'good' ? REPLAYABLE_TERMS : USUAL_TERMS;
+  const wasReversed = start.lines.some((line) =>
+    line.includes(`'--term-new=${REPLAYABLE_TERMS.new}'`),
+  );
+  const keepsStart = wasReversed === (words === REPLAYABLE_TERMS);
+  const opening = keepsStart ? start.lines : [startLine(stored, words), ...startMarkLines(start)];
+  const spell = (term: string): string => {
+    const verdict = verdictFor(terms, term);
+    return verdict ? termFor(words, verdict) : term;
+  };
+  return [...opening, ...rest].map((line) => withTerm(line, spell));
+}
+
+/** The line that begins a session like this one, with no marks. */
+export function startLine(stored: StoredBisection, terms: Terms): string {
+  const words = startArguments({ ...stored, terms, noCheckout: stored.detachedAt !== null });
   // `git bisect replay` takes arguments only in single quotes.
-  const quoted = start.map((word) => ` '${word.replaceAll("'", `'\\''`)}'`);
-  let log = `git bisect start${quoted.join('')}\n`;
-  for (const mark of ['skip', newer, opposite(newer)] as const) {
-    log += await logLines(logged, mark, all[mark]);
-  }
-  files.write(statePath(backend, 'LOG'), log);
+  return `git bisect start${words.map((word) => ` '${word.replaceAll("'", `'\\''`)}'`).join('')}`;
+}
+
+export interface SessionKind {
+  terms: Terms;
+  firstParent: boolean;
+  noCheckout: boolean;
+  /** From the root of the work tree. */
+  paths: string[];
+}
+
+export function startArguments({ terms, firstParent, noCheckout, paths }: SessionKind): string[] {
+  return [
+    ...(terms.new === USUAL_TERMS.new ? [] : [`--term-new=${terms.new}`]),
+    ...(terms.old === USUAL_TERMS.old ? [] : [`--term-old=${terms.old}`]),
+    ...(firstParent ? ['--first-parent'] : []),
+    ...(noCheckout ? ['--no-checkout'] : []),
+    ...(paths.length > 0 ? ['--', ...paths] : []),
+  ];
+}
+
+function termsFor({ terms }: StoredBisection, seeking: Side | null): Terms {
+  if (areCustom(terms)) return terms;
+  return (seeking ?? newSide(terms)) === 'good' ? SWAPPED_TERMS : USUAL_TERMS;
 }

@@ -1,108 +1,121 @@
+// Mercurial's choice of the next commit to test.
+//
+// A bad result leaves the tested commit's ancestors, and a good one leaves the rest. So the best
+// commit is the one whose ancestors, itself included, are nearest to half of the candidates:
+//
+//     a - b - c - f      ancestors:  a 1, b 2, c 3, d 2, e 3, f 6
+//      \         /       c and e both leave 3 of the 6, and c is the earlier
+//       d ----- e
+//
+// Counting the ancestors of every commit would take quadratic time. Instead, each round counts
+// them for 32 "probes" in one pass, and each count rules out many other commits: the ancestors of
+// a probe that is below half are further below, and the descendants of one above are further above.
 import { CommitSet } from './commit-set.js';
 import type { Dag } from './dag.js';
 
-/** One pass counts the ancestors of this many commits, with a bit for each. */
+/** As many as an integer has bits. */
 const PROBES = 32;
 
 /**
- * The testable commit that best halves `counted` into its ancestors and the rest, the earliest
- * of equals; none if no test could rule anything out. `region` holds all that lies between the
- * counted commits.
- *
- * Counting every commit's ancestors would be quadratic. Instead each count rules out many others:
- * below half, all of a commit's ancestors are worse than it, and above half all its descendants.
+ * The candidate that best halves `candidates`, the earliest of equals; none if no test could rule
+ * anything out. `region` holds the candidates and every commit between them.
  */
 export function midpoint(
   history: Dag,
   region: CommitSet,
-  counted: CommitSet,
+  candidates: CommitSet,
   skipped: CommitSet,
 ): number | undefined {
+  // From here on, a commit is its position in `members`.
   const members = region.toArray();
   const dag = history.restrictTo(members);
-  const weights = new Uint8Array(dag.size).fill(1);
-  for (const commit of region.minus(counted).toArray()) weights[positionIn(members, commit)] = 0;
-  const masks = new Int32Array(dag.size);
-  for (const commit of region.minus(counted.minus(skipped)).toArray())
-    masks[positionIn(members, commit)] = 1;
-  const open = CommitSet.full(dag.size).toArray();
-  let openCount = dropMarked(open, open.length, masks, 1);
-  const total = counted.count();
-  let best = -1;
-  let bestScore = 0;
-  while (openCount > 0) {
-    const count = Math.min(PROBES, openCount);
-    const probes = Array.from(
-      { length: count },
-      (_, i) => open[Math.floor(((i + 0.5) * openCount) / count)],
-    );
-    const tallies = spreadToAncestors(dag, probes, weights, masks);
-    let small = 0;
-    const large: number[] = [];
-    probes.forEach((probe, bit) => {
-      const below = weightOf(tallies, bit);
-      const score = Math.min(below, total - below);
-      if (score > bestScore || (score === bestScore && probe < best))
-        [best, bestScore] = [probe, score];
-      if (2 * below > total) large.push(probe);
-      else small |= 1 << bit;
+  const isCandidate = new Uint8Array(dag.size).fill(1);
+  for (const commit of region.minus(candidates).toArray())
+    isCandidate[positionIn(members, commit)] = 0;
+
+  // One buffer serves each pass in turn, since a range may hold a million commits.
+  const bits = new Int32Array(dag.size);
+  for (const commit of region.minus(candidates.minus(skipped)).toArray())
+    bits[positionIn(members, commit)] = 1;
+  let contenders = withoutFlagged(CommitSet.full(dag.size).toArray(), bits, 1);
+
+  const total = candidates.count();
+  let best = { commit: -1, ruledOut: 0 };
+  while (contenders.length > 0) {
+    const probes = evenlySpaced(contenders, PROBES);
+    const counts = countAncestors(dag, probes, isCandidate, bits);
+    probes.forEach((commit, i) => {
+      const ruledOut = Math.min(counts[i], total - counts[i]);
+      const isEarlierEqual = ruledOut === best.ruledOut && commit < best.commit;
+      if (ruledOut > best.ruledOut || isEarlierEqual) best = { commit, ruledOut };
     });
-    openCount = dropMarked(open, openCount, masks, small);
-    if (openCount === 0) break;
-    markDescendants(dag, large, open[openCount - 1], masks);
-    openCount = dropMarked(open, openCount, masks, 1);
+
+    const belowHalf = counts.reduce((mask, n, i) => (2 * n > total ? mask : mask | (1 << i)), 0);
+    contenders = withoutFlagged(contenders, bits, belowHalf);
+    if (contenders.length === 0) break;
+    const aboveHalf = probes.filter((_, i) => 2 * counts[i] > total);
+    flagDescendants(dag, aboveHalf, contenders[contenders.length - 1], bits);
+    contenders = withoutFlagged(contenders, bits, 1);
   }
-  return best < 0 ? undefined : members[best];
+  return best.commit < 0 ? undefined : members[best.commit];
+}
+
+function evenlySpaced(commits: Int32Array, most: number): number[] {
+  const length = Math.min(most, commits.length);
+  return Array.from(
+    { length },
+    (_, i) => commits[Math.floor(((i + 0.5) * commits.length) / length)],
+  );
 }
 
 /**
- * Gives each commit a bit for each probe that it is an ancestor of. Returns, for each of a mask's
- * four bytes, the weight of the commits with each value of it.
+ * How many candidates each probe has among its ancestors. It leaves bit `i` of `bits[commit]` set
+ * where the commit is an ancestor of probe `i`.
  */
-function spreadToAncestors(
-  dag: Dag,
+function countAncestors(
+  { starts, edges }: Dag,
   probes: number[],
-  weights: Uint8Array,
-  masks: Int32Array,
-): Int32Array {
-  const { starts, edges } = dag;
+  isCandidate: Uint8Array,
+  bits: Int32Array,
+): number[] {
+  // Four additions a commit are quicker than 32, so candidates are tallied by each byte of `bits`.
   const tallies = new Int32Array(4 * 256);
-  masks.fill(0);
-  probes.forEach((probe, bit) => (masks[probe] = 1 << bit));
+  bits.fill(0);
+  probes.forEach((probe, i) => (bits[probe] = 1 << i));
   for (let commit = probes[probes.length - 1]; commit >= 0; commit--) {
-    const mask = masks[commit];
-    const weight = weights[commit];
-    tallies[mask & 255] += weight;
-    tallies[256 + ((mask >>> 8) & 255)] += weight;
-    tallies[512 + ((mask >>> 16) & 255)] += weight;
-    tallies[768 + (mask >>> 24)] += weight;
-    for (let i = starts[commit], end = starts[commit + 1]; i < end; i++) masks[edges[i]] |= mask;
+    const mask = bits[commit];
+    const count = isCandidate[commit];
+    tallies[mask & 255] += count;
+    tallies[256 + ((mask >>> 8) & 255)] += count;
+    tallies[512 + ((mask >>> 16) & 255)] += count;
+    tallies[768 + (mask >>> 24)] += count;
+    for (let i = starts[commit], end = starts[commit + 1]; i < end; i++) bits[edges[i]] |= mask;
   }
-  return tallies;
+  return probes.map((_, i) => {
+    const [table, bit] = [256 * (i >>> 3), 1 << (i & 7)];
+    let count = 0;
+    for (let byte = 0; byte < 256; byte++) if (byte & bit) count += tallies[table + byte];
+    return count;
+  });
 }
 
-function weightOf(tallies: Int32Array, bit: number): number {
-  const [base, flag] = [256 * (bit >>> 3), 1 << (bit & 7)];
-  let weight = 0;
-  for (let byte = flag; byte < 256; byte = (byte + 1) | flag) weight += tallies[base + byte];
-  return weight;
-}
-
-function markDescendants(dag: Dag, from: number[], upTo: number, marks: Int32Array): void {
+/** Sets `flags` to 1 for `from::`, as far as the commit `upTo`, and to 0 elsewhere. */
+function flagDescendants(dag: Dag, from: number[], upTo: number, flags: Int32Array): void {
   const { starts, edges } = dag;
-  marks.fill(0);
-  for (const commit of from) marks[commit] = 1;
+  flags.fill(0);
+  for (const commit of from) flags[commit] = 1;
   for (let commit = from.at(0) ?? upTo; commit <= upTo; commit++) {
     for (let i = starts[commit], end = starts[commit + 1]; i < end; i++)
-      marks[commit] |= marks[edges[i]];
+      flags[commit] |= flags[edges[i]];
   }
 }
 
-function dropMarked(commits: Int32Array, count: number, masks: Int32Array, bits: number): number {
+/** Drops, in place, the commits that have any bit of `mask`. */
+function withoutFlagged(commits: Int32Array, bits: Int32Array, mask: number): Int32Array {
   let kept = 0;
-  for (let i = 0; i < count; i++)
-    if ((masks[commits[i]] & bits) === 0) commits[kept++] = commits[i];
-  return kept;
+  for (let i = 0; i < commits.length; i++)
+    if ((bits[commits[i]] & mask) === 0) commits[kept++] = commits[i];
+  return commits.subarray(0, kept);
 }
 
 function positionIn(sorted: Int32Array, member: number): number {

@@ -56,7 +56,7 @@ export function bisectSearch(dag: Dag, marks: BisectMarks, scope?: CommitSet): B
 }
 
 /** Each side that has a mark at or after a mark of the other. Two of them contradict. */
-function directionsOf(dag: Dag, marks: BisectMarks): Side[] {
+export function directionsOf(dag: Dag, marks: BisectMarks): Side[] {
   return SIDES.filter((side) => !dag.ancestors(marks[side]).and(marks[opposite(side)]).isEmpty());
 }
 

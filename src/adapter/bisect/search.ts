@@ -1,12 +1,82 @@
+// A stored bisection as the model sees it, and where its search stands.
 import type { Opened } from '../../git/backend.js';
 import { commitsTouching } from '../../git/bisect-commands.js';
 import { newSide, type StoredBisection } from '../../git/bisect-state.js';
-import { bisectSearch } from '../../model/bisect-search.js';
-import { opposite, type BisectMarks } from '../../model/bisect-sets.js';
+import { RunPlan } from '../../model/bisect-plan.js';
+import { bisectSearch, directionsOf, type BisectSearch } from '../../model/bisect-search.js';
+import { opposite, type BisectMarks, type Side } from '../../model/bisect-sets.js';
+import type { RunMarks } from '../../model/bisect-trust.js';
 import type { CommitSet } from '../../model/commit-set.js';
 import { commitsOf, idsOf, type Graph } from '../../model/commit-table.js';
 import { firstParentAncestors } from '../../model/generations.js';
 import { marksOn } from './marks.js';
+
+export interface Bisection {
+  stored: StoredBisection;
+  graph: Graph;
+  marks: RunMarks;
+  /** The commits that a session begun with `--first-parent` or with paths is confined to. */
+  scope: CommitSet | undefined;
+}
+
+export async function bisectionOn(
+  opened: Opened,
+  graph: Graph,
+  stored: StoredBisection,
+): Promise<Bisection> {
+  const marks = marksOn(graph, stored);
+  const loggedBy = (isRun: boolean): CommitSet =>
+    commitsOf(
+      graph,
+      stored.steps
+        .filter(({ by }) => (by === 'run') === isRun)
+        .flatMap((step) => [...step.marks.map(({ id }) => id), ...step.checked]),
+    );
+  const tested = loggedBy(true);
+  const checked = commitsOf(
+    graph,
+    stored.steps.flatMap((step) => step.checked),
+  );
+  const given = marks.good
+    .or(marks.bad)
+    .or(marks.skip)
+    .minus(tested)
+    .or(checked)
+    .or(loggedBy(false));
+  const scope = await scopeOf(opened, graph, stored, marks);
+  return { stored, graph, marks: { ...marks, given, tested }, scope };
+}
+
+/** Mercurial's search, unless a run has ended or has met both a bug and its fix. */
+export function searchOf({ stored, graph, marks, scope }: Bisection): BisectSearch {
+  const { dag } = graph;
+  const standing = (seeking: Side, candidates: CommitSet, next: number | null): BisectSearch => ({
+    state: next !== null ? 'testing' : candidates.count() === 1 ? 'found' : 'ambiguous',
+    seeking,
+    next,
+    remaining: candidates.count(),
+    culprits: next === null ? [...candidates.toArray()] : [],
+    unchecked: 0,
+    extendTo: null,
+    extension: null,
+  });
+  const named = commitsOf(graph, stored.steps.at(-1)?.culprits ?? []);
+  const seeking = (['bad', 'good'] as const).find((side) => !named.and(marks[side]).isEmpty());
+  if (seeking) return standing(seeking, named, null);
+  if (!runHasMetBoth({ stored, graph, marks, scope })) return bisectSearch(dag, marks, scope);
+  const plan = new RunPlan(dag, marks, scope);
+  // A mark made by hand can't settle a commit that has one already.
+  const unmarked = plan.wanted.minus(marks.good).minus(marks.bad);
+  const next = unmarked.isEmpty()
+    ? null
+    : (plan.next([...plan.wanted.minus(unmarked).toArray()]) ?? null);
+  return standing(plan.seeking, plan.candidates, next);
+}
+
+/** Good then comes both before and after bad, and that is no contradiction. */
+export function runHasMetBoth({ graph, marks }: Bisection): boolean {
+  return !marks.tested.isEmpty() && directionsOf(graph.dag, marks).length === 2;
+}
 
 /** The one commit that the search has ended on, if no other can be to blame. */
 export async function culpritOf(
@@ -14,23 +84,23 @@ export async function culpritOf(
   graph: Graph,
   stored: StoredBisection,
 ): Promise<number | null> {
-  const marks = marksOn(graph, stored);
-  const search = bisectSearch(graph.dag, marks, await scopeOf(opened, graph, stored, marks));
+  const search = searchOf(await bisectionOn(opened, graph, stored));
   return search.state === 'found' && search.unchecked === 0 ? search.culprits[0] : null;
 }
 
-/** The commits that a session begun with `--first-parent` or with paths is confined to. */
-export async function scopeOf(
+async function scopeOf(
   { backend }: Opened,
   graph: Graph,
   stored: StoredBisection,
   marks: BisectMarks,
 ): Promise<CommitSet | undefined> {
-  const newer = newSide(stored.terms);
-  if (stored.paths.length === 0) {
-    return stored.firstParent ? firstParentAncestors(graph.dag, marks[newer]) : undefined;
-  }
-  const [tips, excluded] = [idsOf(graph, marks[newer]), idsOf(graph, marks[opposite(newer)])];
-  const touching = await commitsTouching(backend, stored, tips, excluded);
+  if (stored.paths.length === 0 && !stored.firstParent) return undefined;
+  const { dag } = graph;
+  const directions = directionsOf(dag, marks);
+  const newer = directions.length === 1 ? directions[0] : newSide(stored.terms);
+  if (stored.paths.length === 0) return firstParentAncestors(dag, marks[newer]);
+  const older = marks[opposite(newer)].minus(dag.descendants(marks[newer]));
+  const tips = idsOf(graph, marks[newer]);
+  const touching = await commitsTouching(backend, stored, tips, idsOf(graph, older));
   return tips.length === 0 ? undefined : commitsOf(graph, touching);
 }

@@ -1,24 +1,56 @@
-import { beginSession, endSession } from '../../git/bisect-commands.js';
-import { readBisection, type StoredBisection } from '../../git/bisect-state.js';
-import { writeMarks } from '../../git/bisect-writer.js';
-import { requireGit } from '../../git/layout.js';
-import { WorkTree } from '../../git/work-tree.js';
-import { contradiction, directionOf } from '../../model/bisect-search.js';
-import { opposite, type Verdict } from '../../model/bisect-sets.js';
-import { idsOf } from '../../model/commit-table.js';
-import { AmalgamError, refusal, toAmalgamError, usageError } from '../../model/errors.js';
+// The steps of a bisection that a person takes.
+import { posix } from 'node:path';
+import { runHasMetBoth, type Bisection } from '../../adapter/bisect/search.js';
+import { addMarks, addResult, asOnlyWriter, requireBisection } from '../../adapter/bisect/store.js';
+import type { Session } from '../../adapter/session.js';
+import { beginSession, endSession, requireWriter } from '../../git/bisect-commands.js';
+import {
+  readBisection,
+  termFor,
+  USUAL_TERMS,
+  verdictFor,
+  type Terms,
+} from '../../git/bisect-state.js';
+import { removeJobTrees } from '../../git/bisect-worktrees.js';
+import type { SessionKind } from '../../git/bisect-writer.js';
+import { contradiction } from '../../model/bisect-search.js';
+import { opposite, type BisectMarks, type Side, type Verdict } from '../../model/bisect-sets.js';
+import type { CommitSet } from '../../model/commit-set.js';
+import { commitsOf, idsOf, type Graph } from '../../model/commit-table.js';
+import { AmalgamError, refusal, type Hint } from '../../model/errors.js';
 import { hint, shortId } from '../../model/wording.js';
 import { runQuery, selectOne } from '../query.js';
-import type { Session } from '../../adapter/session.js';
-import { marksOn } from '../../adapter/bisect/marks.js';
-import { bisectStatus, type BisectStatus } from './status.js';
+import { handOver, type StepOptions } from './checkout.js';
+import { statusOf, type BisectStatus } from './status.js';
 
-export interface StepOptions {
-  /** False leaves the work tree where it is. */
-  checkout?: boolean | undefined;
-}
+export type { StepOptions };
 
 export const START_OVER = hint('to start over', ['git', 'amalgam', 'bisect', 'reset']);
+export const UNDO = hint('to take back the last marks', ['git', 'amalgam', 'bisect', 'undo']);
+
+const PLAIN: SessionKind = { terms: USUAL_TERMS, firstParent: false, noCheckout: false, paths: [] };
+const NEW_AND_OLD: Terms = { new: 'new', old: 'old' };
+
+/** Begins a session of some kind, with the marks that are known. Paths are from the current folder. */
+export async function startBisection(
+  session: Session,
+  revsets: Partial<Record<Side, string>>,
+  kind: SessionKind,
+): Promise<BisectStatus> {
+  await requireCanMark(session);
+  const bad = revsets.bad === undefined ? [] : await idsIn(session, revsets.bad);
+  const good = revsets.good === undefined ? [] : await idsIn(session, revsets.good);
+  const graph = await session.graph([...bad, ...good]);
+  const marks = { bad: commitsOf(graph, bad), good: graph.dag.setOf(), skip: graph.dag.setOf() };
+  refuseContradiction(graph, marks, 'good', commitsOf(graph, good), kind.terms);
+  const { prefix } = session.backend.layout;
+  const paths = kind.paths.map((path) => (/^[:/]/.test(path) ? path : posix.join(prefix, path)));
+  return asOnlyWriter(session, async () => {
+    await beginSession(session, { ...kind, paths });
+    await session.rereadRefs();
+    return record(session, await requireBisection(session, [...bad, ...good]), { bad, good });
+  });
+}
 
 /** Marks a revset, by default the commit under test, and goes to the next one. */
 export async function markCommits(
@@ -26,122 +58,130 @@ export async function markCommits(
   verdict: Verdict,
   revset?: string,
   options: StepOptions = {},
+  termsIfNew: Terms = USUAL_TERMS,
 ): Promise<BisectStatus> {
-  const status = await recordMarks(session, verdict, revset);
-  return status.next === null ? status : goTo(session, status, status.next, options);
+  await requireCanMark(session);
+  const ids = await idsIn(session, revset ?? (await readBisection(session))?.detachedAt ?? 'HEAD');
+  return asOnlyWriter(session, async () => {
+    if (!(await readBisection(session)))
+      await beginSession(session, { ...PLAIN, terms: termsIfNew });
+    const bisection = await requireBisection(session, ids);
+    const { graph, marks, stored } = bisection;
+    if (hasNoTerms(bisection)) stored.terms = termsIfNew;
+    if (verdict !== 'skip') {
+      const commits = commitsOf(graph, ids);
+      // Once a run has met a bug and its fix, only a commit's own mark can contradict.
+      const doubtful = runHasMetBoth(bisection) ? commits.and(marks[opposite(verdict)]) : commits;
+      refuseContradiction(graph, marks, verdict, doubtful, stored.terms, UNDO, START_OVER);
+    }
+    return record(session, bisection, { [verdict]: ids }, options);
+  });
 }
 
-export async function recordMarks(
+/** The words that mark commits besides good, bad and skip, with what each means. */
+export async function customVerbs(
   session: Session,
-  verdict: Verdict,
-  revset?: string,
-): Promise<BisectStatus> {
-  if (!['good', 'bad', 'skip'].includes(verdict))
-    throw usageError(`a verdict is good, bad or skip, not "${verdict}"`);
-  requireGit(session.backend, 'mark commits');
-  await session.requireNoOperation('bisect', 'bisect');
-  const source = revset ?? (await readBisection(session))?.detachedAt ?? 'HEAD';
-  const { graph, selection, bisection } = await runQuery(session, source);
-  if (selection.set.isEmpty())
-    throw new AmalgamError('bad-revset', `"${source}" selects no commit`);
-
-  const before = marksOn(graph, bisection);
-  const clash =
-    verdict === 'skip' ? undefined : contradiction(graph.dag, before, verdict, selection.set);
-  if (verdict !== 'skip' && clash) {
-    const [commit, against] = [clash.commit, clash.against].map((c) => shortId(graph.idOf(c)));
-    const relation = clash.against < clash.commit ? 'ancestor' : 'descendant';
-    const other = commit === against ? 'it' : `its ${relation} ${against}`;
-    throw refusal(
-      `${commit} can't be ${verdict}: ${other} is marked ${opposite(verdict)}`,
-      START_OVER,
-    );
-  }
-
-  if (!bisection) await beginSession(session.backend);
-  const marks = { ...before, [verdict]: before[verdict].or(selection.set) };
-  await session.rereadRefs();
-  await writeMarks(session, await requireBisection(session), {
-    verdict,
-    ids: idsOf(graph, selection.set.minus(before[verdict])),
-    all: {
-      good: idsOf(graph, marks.good),
-      bad: idsOf(graph, marks.bad),
-      skip: idsOf(graph, marks.skip),
-    },
-    seeking: directionOf(graph.dag, marks),
-  });
-  await session.rereadRefs();
-  return bisectStatus(session);
+): Promise<Map<string, { verdict: Verdict; terms: Terms }>> {
+  const stored = await readBisection(session);
+  const terms = !stored || hasNoTerms({ stored }) ? NEW_AND_OLD : stored.terms;
+  return new Map(
+    [terms.new, terms.old].map((word) => [
+      word,
+      { verdict: verdictFor(terms, word) ?? 'skip', terms },
+    ]),
+  );
 }
 
 export async function extendBisection(
   session: Session,
   options: StepOptions = {},
 ): Promise<BisectStatus> {
-  requireGit(session.backend, 'extend a bisection');
-  await requireBisection(session);
-  await session.requireNoOperation('bisect', 'bisect');
-  const status = await bisectStatus(session);
-  if (status.extension !== null) return goTo(session, status, status.extension, options);
-  const hasEnded = status.state !== 'testing' && status.state !== 'waiting';
-  throw refusal(
-    `there is nothing to extend: ${hasEnded ? 'no untested commit could change the result' : 'the search has not ended'}`,
-    hint('to see where it stands', ['git', 'amalgam', 'bisect']),
-  );
+  await requireCanMark(session);
+  return asOnlyWriter(session, async () => {
+    const bisection = await requireBisection(session);
+    const status = statusOf(bisection);
+    if (status.extension !== null)
+      return handOver(session, bisection, status, status.extension, options);
+    const hasEnded = status.state !== 'testing' && status.state !== 'waiting';
+    throw refusal(
+      `there is nothing to extend: ${hasEnded ? 'no untested commit could change the result' : 'the search has not ended'}`,
+      hint('to see where it stands', ['git', 'amalgam', 'bisect']),
+    );
+  });
 }
 
 /** Returns what Git says of it. */
 export async function resetBisection(session: Session, commit?: string): Promise<string> {
-  requireGit(session.backend, 'end a bisection');
+  requireWriter(session.backend, 'end a bisection');
   const to = commit === undefined ? undefined : await checkoutName(session, commit);
-  const said = await endSession(session.backend, to);
-  await session.rereadRefs();
-  return said;
+  return asOnlyWriter(session, async () => {
+    const said = await endSession(session, to);
+    await removeJobTrees(session.backend);
+    await session.rereadRefs();
+    return said;
+  });
+}
+
+export async function requireCanMark(session: Session): Promise<void> {
+  requireWriter(session.backend, 'change a bisection');
+  await session.requireNoOperation('bisect', 'bisect');
+}
+
+async function record(
+  session: Session,
+  before: Bisection,
+  ids: Partial<Record<Verdict, string[]>>,
+  options?: StepOptions,
+): Promise<BisectStatus> {
+  session.warnIfShallow();
+  const entries = Object.entries(ids) as [Verdict, string[]][];
+  const marks = Object.fromEntries(
+    entries.map(([verdict, list]) => [verdict, commitsOf(before.graph, list)]),
+  );
+  const marked = entries.flatMap(([verdict, list]) => list.map((id) => ({ id, verdict })));
+  if (marked.length > 0) await addMarks(session, before, { by: 'hand', marks });
+  const bisection = await requireBisection(session);
+  const status = { ...statusOf(bisection), marked };
+  const { seeking, culprits, unchecked } = status;
+  const isNews = bisection.stored.steps.length > before.stored.steps.length;
+  if (isNews && seeking && culprits.length > 0 && unchecked === 0)
+    await addResult(session, bisection, {
+      seeking,
+      culprits: commitsOf(bisection.graph, culprits),
+    });
+  return handOver(session, bisection, status, status.next, options);
+}
+
+async function idsIn(session: Session, revset: string): Promise<string[]> {
+  const { graph, selection } = await runQuery(session, revset);
+  if (!selection.set.isEmpty()) return idsOf(graph, selection.set);
+  throw new AmalgamError('bad-revset', `"${revset}" selects no commit`);
+}
+
+/** As in Git, the first mark of such a session may choose `new` and `old`. */
+function hasNoTerms({ stored: { terms, marks } }: Pick<Bisection, 'stored'>): boolean {
+  const areUsual = terms.new === USUAL_TERMS.new && terms.old === USUAL_TERMS.old;
+  return areUsual && marks.good.length + marks.bad.length === 0;
+}
+
+function refuseContradiction(
+  graph: Graph,
+  marks: BisectMarks,
+  side: Side,
+  commits: CommitSet,
+  terms: Terms,
+  ...hints: Hint[]
+): void {
+  const clash = contradiction(graph.dag, marks, side, commits);
+  if (!clash) return;
+  const [commit, against] = [clash.commit, clash.against].map((c) => shortId(graph.idOf(c)));
+  const relation = clash.against < clash.commit ? 'ancestor' : 'descendant';
+  const other = commit === against ? 'it' : `its ${relation} ${against}`;
+  const [word, otherWord] = [side, opposite(side)].map((verdict) => termFor(terms, verdict));
+  throw refusal(`${commit} can't be ${word}: ${other} is marked ${otherWord}`, ...hints);
 }
 
 async function checkoutName(session: Session, name: string): Promise<string> {
   const isBranch = !name.startsWith('-') && session.refs.all.has(`refs/heads/${name}`);
   return isBranch ? name : selectOne(session, name);
-}
-
-export async function requireBisection(session: Session): Promise<StoredBisection> {
-  const stored = await readBisection(session);
-  if (stored) return stored;
-  throw refusal(
-    'no bisection is in progress',
-    hint('to start one here', ['git', 'amalgam', 'bisect', 'bad']),
-  );
-}
-
-/** Makes a commit the one under test, for Git as well. */
-export async function goTo(
-  session: Session,
-  status: BisectStatus,
-  id: string,
-  { checkout = true }: StepOptions = {},
-): Promise<BisectStatus> {
-  const { backend } = session;
-  const hasNoCheckout = (await requireBisection(session)).detachedAt !== null;
-  const refs = ['BISECT_EXPECTED_REV', ...(hasNoCheckout ? ['BISECT_HEAD'] : [])];
-  await backend.updateRefs(
-    refs.map((ref) => ({ ref, to: id })),
-    'amalgam bisect',
-  );
-  if (checkout && !hasNoCheckout) {
-    try {
-      await new WorkTree(backend, 'bisect').detach(id);
-    } catch (error) {
-      throw refusal(
-        `the marks are recorded, but ${shortId(id)} can't be checked out: ${toAmalgamError(error).message}`,
-        hint(
-          'to set your changes aside and go on',
-          ['git', 'stash', '--include-untracked'],
-          ['git', 'switch', '--detach', shortId(id)],
-        ),
-      );
-    }
-    await session.rereadRefs();
-  }
-  return { ...status, counts: { ...status.counts, current: 1 } };
 }

@@ -1,46 +1,131 @@
-import { readCommits } from '../../git/commits.js';
-import type { Verdict } from '../../model/bisect-sets.js';
-import { refusal } from '../../model/errors.js';
-import { hint } from '../../model/wording.js';
+import { runHasMetBoth, type Bisection } from '../../adapter/bisect/search.js';
+import { requireBisection } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
-import { goTo, recordMarks, requireBisection } from './commands.js';
-import { bisectStatus, type BisectStatus } from './status.js';
+import { sessionName } from '../../git/bisect-commands.js';
+import { termFor } from '../../git/bisect-state.js';
+import { addJobTrees, checkOutInJobTree, removeJobTrees } from '../../git/bisect-worktrees.js';
+import { readCommits } from '../../git/commits.js';
+import { withLock } from '../../git/lock.js';
+import type { Verdict } from '../../model/bisect-sets.js';
+import { refusal, usageError } from '../../model/errors.js';
+import { hint } from '../../model/wording.js';
+import { goTo, SubmoduleWatch } from './checkout.js';
+import { requireCanMark } from './commands.js';
+import { FlakyStrategy, type FlakyProgress } from './flaky-strategy.js';
+import { runJobs, type Worker } from './jobs.js';
+import { PlainStrategy } from './plain-strategy.js';
+import { statusOf, type BisectStatus } from './status.js';
+import type { Purpose, Strategy } from './strategy.js';
+
+const USUAL_CONFIDENCE = 0.95;
+const MAX_JOBS = 256;
+
+export interface BisectRunOptions {
+  /** Takes each result as evidence, for a test that fails only some of the time. */
+  flaky?: boolean | undefined;
+  /** With `flaky`, the probability at which to stop: 0.95 unless given. */
+  confidence?: number | undefined;
+}
+
+export interface RunOptions extends BisectRunOptions {
+  /** Tests this many commits at once, each in a temporary worktree. */
+  jobs?: number | undefined;
+  onProgress?: ((progress: FlakyProgress) => void) | undefined;
+}
 
 export interface TestContext {
   subject: string;
-  /** The search has gone beyond its first range to reach this commit. */
-  extended: boolean;
+  purpose: Purpose;
+  /** The temporary worktree that has the commit, if it is not the user's own. */
+  jobTree: string | undefined;
+  /** Aborted when the result can no longer matter. */
+  signal: AbortSignal;
   /** Runs `action` with a commit that is marked good checked out, then comes back. */
-  onGoodCommit<T>(action: () => Promise<T>): Promise<T>;
+  onGoodCommit<T>(action: (id: string) => Promise<T>): Promise<T>;
 }
 
 /** Judges the commit that is checked out. Throwing stops the run and leaves the session open. */
 export type BisectTest = (id: string, context: TestContext) => Verdict | Promise<Verdict>;
 
-/** Tests and extends until no test could change the result. */
-export async function runBisection(session: Session, test: BisectTest): Promise<BisectStatus> {
-  await requireBisection(session);
-  await session.requireNoOperation('bisect', 'bisect');
-  let status = await bisectStatus(session);
-  if (status.state === 'waiting') {
-    const lacking = status.counts.bad === 0 ? 'bad' : 'good';
-    throw refusal(
-      `mark a ${lacking} commit first`,
-      hint('to see where it stands', ['git', 'amalgam', 'bisect']),
-    );
-  }
-  for (;;) {
-    const id = status.next ?? status.extension;
-    if (id === null) return status;
-    await goTo(session, status, id);
+/** Tests until no test could change the result. */
+export async function runBisection(
+  session: Session,
+  test: BisectTest,
+  options: RunOptions = {},
+): Promise<BisectStatus> {
+  checkOptions(options);
+  await requireCanMark(session);
+  const { backend } = session;
+  // Two runs would check out commits under each other's tests.
+  return withLock(backend, `run-${sessionName(backend)}`, async () => {
+    await session.rereadRefs();
+    const bisection = await requireBisection(session);
+    const status = statusOf(bisection);
+    if (status.state === 'waiting') throw lackingMark(bisection);
+    if (status.state === 'inconsistent' && !runHasMetBoth(bisection)) return status;
+    session.warnIfShallow();
+    await removeJobTrees(backend);
+
+    const { flaky, confidence = USUAL_CONFIDENCE, jobs, onProgress } = options;
+    const strategy = flaky
+      ? await FlakyStrategy.begin(session, confidence, onProgress)
+      : new PlainStrategy(session, bisection);
+    const submodules = new SubmoduleWatch(session, bisection);
+    try {
+      const trees = jobs
+        ? await addJobTrees(backend, jobs, bisection.stored.marks.good[0])
+        : [undefined];
+      const workers = trees.map((tree) => workerIn(tree, session, strategy, test, submodules));
+      await runJobs(session, strategy, workers);
+    } finally {
+      if (jobs) await removeJobTrees(backend);
+    }
+    return strategy.finish();
+  });
+}
+
+function workerIn(
+  jobTree: string | undefined,
+  session: Session,
+  strategy: Strategy,
+  test: BisectTest,
+  submodules: SubmoduleWatch,
+): Worker {
+  const visit = (id: string): Promise<void> =>
+    jobTree ? checkOutInJobTree(jobTree, id) : goTo(session, strategy.bisection, id);
+  return async ({ id, purpose }, signal) => {
+    const { stored } = strategy.bisection;
+    const [[{ subject }]] = await Promise.all([readCommits(session.backend, [id]), visit(id)]);
+    signal.throwIfAborted();
     const verdict = await test(id, {
-      subject: (await readCommits(session.backend, [id]))[0].subject,
-      extended: status.next === null,
+      subject,
+      purpose,
+      jobTree,
+      signal,
       onGoodCommit: async (action) => {
-        await goTo(session, status, (await requireBisection(session)).marks.good[0]);
-        return action().finally(() => goTo(session, status, id));
+        await visit(stored.marks.good[0]);
+        return action(stored.marks.good[0]).finally(() => visit(id));
       },
     });
-    status = await recordMarks(session, verdict, id);
-  }
+    if (!['good', 'bad', 'skip'].includes(verdict))
+      throw usageError(`a verdict is good, bad or skip, not "${verdict}"`);
+    const root = jobTree ?? (stored.detachedAt === null ? session.backend.layout.workTree : null);
+    if (root !== null) await submodules.check(root, id);
+    return verdict;
+  };
+}
+
+function checkOptions({ flaky, confidence, jobs }: RunOptions): void {
+  if (confidence !== undefined && !flaky) throw usageError('a confidence is only for a flaky run');
+  if (confidence !== undefined && !(confidence >= 0.5 && confidence < 1))
+    throw usageError('the confidence is a probability from 0.5 to below 1, such as 0.99');
+  if (jobs !== undefined && !(Number.isInteger(jobs) && jobs >= 1 && jobs <= MAX_JOBS))
+    throw usageError(`the number of jobs is a whole number from 1 to ${MAX_JOBS}`);
+}
+
+function lackingMark({ marks, stored }: Bisection): Error {
+  return refusal(
+    `mark a ${termFor(stored.terms, marks.bad.isEmpty() ? 'bad' : 'good')} commit first`,
+    hint('to see where it stands', ['git', 'amalgam', 'bisect']),
+  );
 }

@@ -1,15 +1,14 @@
-import { readBisection } from '../../git/bisect-state.js';
-import { readCommits } from '../../git/commits.js';
-import { bisectSearch, type BisectState } from '../../model/bisect-search.js';
+import { searchOf, type Bisection } from '../../adapter/bisect/search.js';
+import { loadBisection } from '../../adapter/bisect/store.js';
+import type { Session } from '../../adapter/session.js';
+import type { BisectState } from '../../model/bisect-search.js';
 import {
   BISECT_SET_NAMES,
   bisectSets,
   type BisectSetName,
   type Side,
+  type Verdict,
 } from '../../model/bisect-sets.js';
-import type { Session } from '../../adapter/session.js';
-import { markedIds, marksOn } from '../../adapter/bisect/marks.js';
-import { scopeOf } from '../../adapter/bisect/search.js';
 
 export interface BisectStatus {
   state: BisectState;
@@ -29,55 +28,67 @@ export interface BisectStatus {
   extension: string | null;
   /** The culprit is a merge that brought the change about, with every parent checked. */
   blamesMerge: boolean;
+  /** After a flaky run, the probability that the culprit is among `culprits`. */
+  confidence?: number;
+  /** The marks that this call has made. */
+  marked?: { id: string; verdict: Verdict }[];
+  /** The marks that this call has taken back. */
+  undone?: { id: string; verdict: Verdict }[];
+  /** The run found this marked end to have the other `verdict`, and took its own marks back. */
+  disputed?: { id: string; verdict: Side };
+  /** A flaky run found that the two ends don't differ, and dropped its results. */
+  alike?: { tests: number; failures: number };
 }
 
 const NO_COUNTS = Object.fromEntries(
   BISECT_SET_NAMES.map((name) => [name, 0]),
 ) as BisectStatus['counts'];
 
+const NO_SEARCH = {
+  seeking: null,
+  next: null,
+  remaining: 0,
+  extendTo: null,
+  unchecked: 0,
+  extension: null,
+  blamesMerge: false,
+};
+
 export async function bisectStatus(session: Session): Promise<BisectStatus> {
-  const stored = await readBisection(session);
-  if (!stored) {
-    const nothing = { seeking: null, next: null, remaining: 0, culprits: [], extendTo: null };
-    const extras = { unchecked: 0, extension: null, blamesMerge: false };
-    return { state: 'idle', ...nothing, counts: { ...NO_COUNTS }, ...extras };
-  }
+  const bisection = await loadBisection(session);
+  if (!bisection) return { state: 'idle', ...NO_SEARCH, culprits: [], counts: { ...NO_COUNTS } };
   session.warnIfShallow();
-  const graph = await session.graph([], markedIds(stored));
-  const marks = marksOn(graph, stored);
-  const search = bisectSearch(graph.dag, marks, await scopeOf(session, graph, stored, marks));
+  return statusOf(bisection);
+}
+
+export function statusOf(bisection: Bisection): BisectStatus {
+  const { graph, marks, scope, stored } = bisection;
+  const search = searchOf(bisection);
   const sets = bisectSets(graph.dag, marks);
   const idOf = (commit: number | null): string | null =>
     commit === null ? null : graph.idOf(commit);
-  const culprits = search.culprits.map((commit) => graph.idOf(commit));
-  const [next, extension] = [idOf(search.next), idOf(search.extension)];
-  const isNarrowed = stored.firstParent || stored.paths.length > 0;
-  const isSettled = search.state === 'found' && search.unchecked === 0 && !isNarrowed;
+  const isSettled = search.state === 'found' && search.unchecked === 0 && !scope;
+  const parents = isSettled ? graph.dag.parentsOf(search.culprits[0]) : [];
+  const confidence = stored.steps.at(-1)?.confidence;
   return {
     state: search.state === 'idle' ? 'waiting' : search.state,
     seeking: search.seeking,
-    next,
+    next: idOf(search.next),
     remaining: search.remaining,
-    culprits,
+    culprits: search.culprits.map((commit) => graph.idOf(commit)),
     extendTo: idOf(search.extendTo),
     counts: {
       ...NO_COUNTS,
       ...Object.fromEntries(BISECT_SET_NAMES.map((name) => [name, sets[name]().count()])),
     },
     unchecked: search.unchecked,
-    extension,
-    blamesMerge: isSettled && graph.dag.parentsOf(search.culprits[0]).length > 1,
+    extension: idOf(search.extension),
+    blamesMerge: parents.length > 1 && !parents.some((p) => marks[search.seeking ?? 'bad'].has(p)),
+    ...(confidence === undefined ? {} : { confidence }),
   };
 }
 
-/** The subjects of the commits that a status names. */
-export async function subjectsIn(
-  { backend }: Session,
-  { culprits, next, extension }: BisectStatus,
-): Promise<Map<string, string>> {
-  const commits = await readCommits(
-    backend,
-    [...culprits, next, extension].filter((id) => id !== null),
-  );
-  return new Map(commits.map(({ id, subject }) => [id, subject]));
+/** The status of a run whose results contradict the marks that it was given. */
+export function withoutAnswer({ counts }: BisectStatus): BisectStatus {
+  return { state: 'inconsistent', ...NO_SEARCH, culprits: [], counts };
 }

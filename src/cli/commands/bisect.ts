@@ -1,25 +1,40 @@
-import { resolve } from 'node:path';
-import { extendBisection, markCommits, resetBisection } from '../../api/bisect/commands.js';
-import { runBisection } from '../../api/bisect/run.js';
-import { bisectStatus, type BisectStatus } from '../../api/bisect/status.js';
 import type { Session } from '../../adapter/session.js';
+import {
+  customVerbs,
+  extendBisection,
+  markCommits,
+  resetBisection,
+  startBisection,
+  type StepOptions,
+} from '../../api/bisect/commands.js';
+import { bisectStatus, type BisectStatus } from '../../api/bisect/status.js';
+import { bisectLog, undoMarks } from '../../api/bisect/undo.js';
+import { USUAL_TERMS } from '../../git/bisect-state.js';
 import type { Verdict } from '../../model/bisect-sets.js';
+import { usageError } from '../../model/errors.js';
+import { didYouMean, hint } from '../../model/wording.js';
 import { JSON_FLAG, type Command, type Flag, type Invocation } from '../command.js';
-import { reportFailure } from '../failure.js';
-import { bisectLines, countLines } from '../render/bisect.js';
-import { TestCommand } from '../test-command.js';
+import { reportBisection } from '../render/bisect.js';
+import { BISECT_RUN } from './bisect-run.js';
 
-const INTERRUPTED = 130;
 const NO_CHECKOUT: Flag = { name: 'no-checkout', help: 'name the next commit, but stay here' };
 
-async function report(
-  call: Invocation,
-  session: Session,
-  status: BisectStatus,
-  opening: string[] = [],
-): Promise<void> {
-  const lines = call.has('json') ? [] : await bisectLines(session, status);
-  call.report(status, () => [...opening, ...lines]);
+/** The `run` of a command that takes a step and then tells where the search stands. */
+function step(
+  take: (session: Session, call: Invocation, options: StepOptions) => Promise<BisectStatus>,
+): Command['run'] {
+  return async (call) => {
+    const session = await call.open();
+    await reportBisection(
+      call,
+      session,
+      await take(session, call, { checkout: !call.has('no-checkout') }),
+    );
+  };
+}
+
+function unionOf(revsets: string[]): string | undefined {
+  return revsets.length < 2 ? revsets.at(0) : revsets.map((part) => `(${part})`).join(' or ');
 }
 
 function markCommand(verdict: Verdict, summary: string, example: [string, string]): Command {
@@ -29,35 +44,73 @@ function markCommand(verdict: Verdict, summary: string, example: [string, string
     flags: [NO_CHECKOUT, JSON_FLAG],
     summary,
     examples: [example],
-    async run(call) {
-      const session = await call.open();
-      const { operands } = call;
-      const revset =
-        operands.length < 2 ? operands.at(0) : operands.map((part) => `(${part})`).join(' or ');
-      await report(
-        call,
-        session,
-        await markCommits(session, verdict, revset, { checkout: !call.has('no-checkout') }),
-      );
-    },
+    run: step((session, call, options) =>
+      markCommits(session, verdict, unionOf(call.operands), options),
+    ),
   };
+}
+
+async function markByTerm(
+  session: Session,
+  [word, ...revsets]: string[],
+  options: StepOptions,
+): Promise<BisectStatus> {
+  const verbs = await customVerbs(session);
+  const verb = verbs.get(word);
+  if (verb) return markCommits(session, verb.verdict, unionOf(revsets), options, verb.terms);
+  const names = [
+    ...BISECT_COMMANDS.map(({ name }) => name),
+    ...[...verbs.keys()].map((term) => `bisect ${term}`),
+  ];
+  const guess = didYouMean(`bisect ${word}`, names);
+  const hints = guess === '' ? [hint('for help', ['git', 'amalgam', 'help', 'bisect'])] : [];
+  throw usageError(`unknown command "bisect ${word}"${guess}`, ...hints);
 }
 
 export const BISECT_COMMANDS: Command[] = [
   {
     name: 'bisect',
-    operands: [],
-    flags: [JSON_FLAG],
+    operands: ['[TERM]', '[REVSET...]'],
+    flags: [NO_CHECKOUT, JSON_FLAG],
     summary: 'show where a git bisect stands, changing nothing',
+    details: () => ["With one of a session's own terms, such as new or old, it marks commits."],
     examples: [
       ['bisect', 'how many commits and tests are left?'],
       ["log 'bisect(untested)'", 'and which?'],
     ],
-    async run(call) {
-      const session = await call.open();
-      const status = await bisectStatus(session);
-      await report(call, session, status, countLines(status));
-    },
+    run: step((session, { operands }, options) =>
+      operands.length === 0 ? bisectStatus(session) : markByTerm(session, operands, options),
+    ),
+  },
+  {
+    name: 'bisect start',
+    operands: ['[BAD]', '[GOOD...]'],
+    flags: [
+      { name: 'term-new', value: 'TERM', help: 'a word to use for bad' },
+      { name: 'term-old', value: 'TERM', help: 'a word to use for good' },
+      { name: 'first-parent', help: 'test only along first parents' },
+      { name: 'no-checkout', help: 'move BISECT_HEAD, and never the work tree' },
+      JSON_FLAG,
+    ],
+    summary: 'begin a session, as git bisect start does',
+    details: () => ['Paths after -- confine the search to the commits that touch them.'],
+    examples: [['bisect start HEAD v1.0', 'HEAD is bad and v1.0 is good']],
+    run: step((session, call) => {
+      const [bad, ...good] = call.operands.slice(0, call.dashesAt);
+      return startBisection(
+        session,
+        { bad, good: unionOf(good) },
+        {
+          terms: {
+            new: call.value('term-new') ?? USUAL_TERMS.new,
+            old: call.value('term-old') ?? USUAL_TERMS.old,
+          },
+          firstParent: call.has('first-parent'),
+          noCheckout: call.has('no-checkout'),
+          paths: call.operands.slice(call.dashesAt ?? Infinity),
+        },
+      );
+    }),
   },
   markCommand('good', 'mark commits as good, and check out the next to test', [
     'bisect good v1.0',
@@ -72,46 +125,31 @@ export const BISECT_COMMANDS: Command[] = [
     'skip every commit that touches docs',
   ]),
   {
+    name: 'bisect undo',
+    operands: [],
+    flags: [NO_CHECKOUT, JSON_FLAG],
+    summary: 'take back the last marking command, or the last run',
+    examples: [['bisect undo', 'after typing good for bad, here or in plain Git']],
+    run: step((session, _, options) => undoMarks(session, options)),
+  },
+  {
     name: 'bisect extend',
     operands: [],
     flags: [NO_CHECKOUT, JSON_FLAG],
     summary: 'go on into the unchecked side of a merge',
     examples: [['bisect extend', 'when the search has ended on a merge']],
-    async run(call) {
-      const session = await call.open();
-      await report(
-        call,
-        session,
-        await extendBisection(session, { checkout: !call.has('no-checkout') }),
-      );
-    },
+    run: step((session, _, options) => extendBisection(session, options)),
   },
+  BISECT_RUN,
   {
-    name: 'bisect run',
-    operands: ['CMD...'],
-    takesRest: true,
+    name: 'bisect log',
+    operands: [],
     flags: [JSON_FLAG],
-    summary: 'test with a command, and extend until the real culprit is found',
-    details: () => [
-      'Exit status 0 is good, 125 is skip, any other up to 127 is bad, and the rest stop the run.',
-    ],
-    examples: [['bisect run npm test', 'after marking a good and a bad commit']],
+    summary: 'show the marks so far, in the form that git bisect replay takes',
+    examples: [['bisect log', 'what have I marked?']],
     async run(call) {
-      const session = await call.open();
-      const command = new TestCommand(
-        call.operands,
-        resolve(call.sessionOptions.dir),
-        call.has('json'),
-      );
-      try {
-        const status = await runBisection(session, command.test);
-        await report(call, session, status);
-        return status.state === 'found' && status.unchecked === 0 ? 0 : 1;
-      } catch (error) {
-        if (!command.interrupted) throw error;
-        reportFailure(command.stopped('interrupted'));
-        return INTERRUPTED;
-      }
+      const { marks, lines } = await bisectLog(await call.open());
+      call.report(marks, () => lines);
     },
   },
   {

@@ -1,111 +1,183 @@
-import { START_OVER } from '../../api/bisect/commands.js';
-import { subjectsIn, type BisectStatus } from '../../api/bisect/status.js';
 import type { Session } from '../../adapter/session.js';
-import { opposite } from '../../model/bisect-sets.js';
+import { START_OVER, UNDO } from '../../api/bisect/commands.js';
+import { describe, LISTED_COMMITS, type Description } from '../../api/bisect/describe.js';
+import type { FlakyProgress } from '../../api/bisect/flaky-strategy.js';
+import type { BisectStatus } from '../../api/bisect/status.js';
+import { opposite, type Side } from '../../model/bisect-sets.js';
+import { groupBy } from '../../model/collections.js';
 import { hint, plural, shortId } from '../../model/wording.js';
+import type { Invocation } from '../command.js';
 import { hintLines } from '../failure.js';
 
 const BISECT = ['git', 'amalgam', 'bisect'];
-const LISTED_CULPRITS = 20;
+const LOG = ['git', 'amalgam', 'log'];
+const LISTED_FILES = 10;
+const BAR_WIDTH = 20;
 
-type Described = BisectStatus & { subjects: Map<string, string> };
-
-export async function bisectLines(session: Session, status: BisectStatus): Promise<string[]> {
-  return stateLines(
-    { ...status, subjects: await subjectsIn(session, status) },
-    session.refs.head.id,
-  );
+export async function reportBisection(
+  call: Invocation,
+  session: Session,
+  status: BisectStatus,
+): Promise<void> {
+  const lines = call.has('json') ? [] : await bisectLines(session, status);
+  call.report(status, () => lines);
 }
 
-/** `head` is the commit that is checked out, to tell whether that is the one to test. */
-function stateLines(status: Described, head: string | null): string[] {
-  const { state, next, remaining, counts } = status;
-  const seeking = status.seeking ?? 'bad';
+export async function bisectLines(session: Session, status: BisectStatus): Promise<string[]> {
+  const described = await describe(session, status);
+  return [...changeLines(described), ...stateLines(described)];
+}
+
+export function suspectsLine({ tests, suspects }: FlakyProgress): string {
+  const listed = suspects.map(({ id, probability }) => `${shortId(id)} ${percent(probability)}`);
+  return `after ${plural(tests, 'test')}, the leading suspects: ${listed.join(', ')}`;
+}
+
+/** What the command has just marked or taken back. */
+function changeLines(status: Description): string[] {
+  const { marked = [], undone, words } = status;
+  const lines = [...groupBy(undone ?? marked, ({ verdict }) => verdict)].map(([verdict, marks]) => {
+    const what =
+      marks.length === 1 ? commitText(status, marks[0].id) : plural(marks.length, 'commit');
+    return `${undone ? 'no longer marked' : 'marked'} ${words[verdict]}: ${what}`;
+  });
+  return undone?.length === 0 ? ["took back the last run's results"] : lines;
+}
+
+function stateLines(status: Description): string[] {
+  const { state, counts, words } = status;
   switch (state) {
     case 'idle':
       return ['no bisection is in progress'];
     case 'waiting': {
-      const lacking = (['bad', 'good'] as const).filter((side) => counts[side] === 0);
+      const lacking = (['bad', 'good'] as const)
+        .filter((side) => counts[side] === 0)
+        .map((side) => words[side]);
       return [
         `waiting for a ${lacking.join(' and a ')} commit: mark one with git amalgam bisect ${lacking[0]} REV`,
       ];
     }
     case 'testing':
-      return [
-        `seeking the first ${seeking} commit: ${plural(remaining, 'commit')} left, about ${plural(Math.ceil(Math.log2(remaining)), 'test')}`,
-        `${next === head ? 'now' : 'next'} to test: ${commitText(status, next ?? '')}`,
-      ];
+      return testingLines(status);
     case 'inconsistent':
-      return [
-        'the marks contradict each other: good comes both before and after bad',
-        ...hintLines([
-          hint('to see them', ['git', 'amalgam', 'log', '--graph', 'bisect(good) or bisect(bad)']),
-          START_OVER,
-        ]),
-      ];
+      return contradictionLines(status);
     case 'unrelated':
       return [
-        'the good and the bad commits are unrelated: neither descends from the other',
+        `the ${words.good} and the ${words.bad} commits are unrelated: neither descends from the other`,
         ...(status.extension === null
           ? ['no commit that is left could tell more', ...hintLines([START_OVER])]
-          : goOn(status, head)),
+          : goOn(status)),
       ];
     default:
-      return endingLines(status, head);
+      return endingLines(status);
   }
 }
 
-function commitText({ subjects }: Described, id: string): string {
-  return `${shortId(id)} ${subjects.get(id)}`;
+function testingLines(status: Description): string[] {
+  const { next, here, remaining, initial, counts, words, stretch } = status;
+  const done = initial > 1 ? 1 - Math.log(remaining) / Math.log(initial) : 0;
+  const bar = '#'.repeat(Math.floor(done * BAR_WIDTH)).padEnd(BAR_WIDTH, '-');
+  const marks = (['good', 'bad', 'skip'] as const)
+    .filter((verdict) => counts[verdict] > 0)
+    .map((verdict) => `${counts[verdict]} ${words[verdict]}`);
+  const tests = Math.max(1, Math.ceil(Math.log2(remaining)));
+  return [
+    `seeking the first ${words[status.seeking ?? 'bad']} commit: ${plural(remaining, 'commit')} left, about ${plural(tests, 'test')}`,
+    `[${bar}] ${Math.floor(100 * done)}%, with ${marks.join(', ')}`,
+    `${next === here ? 'now' : 'next'} to test: ${commitText(status, next ?? '')}`,
+    ...(next === here || here === null
+      ? []
+      : [`checked out, and so the one that a mark is for: ${commitText(status, here)}`]),
+    ...hintLines(
+      stretch
+        ? [
+            hint('broken commits come in runs; to skip a range around these', [
+              ...BISECT,
+              'skip',
+              stretch.map(shortId).join('::'),
+            ]),
+          ]
+        : [],
+    ),
+  ];
 }
 
-function endingLines(status: Described, head: string | null): string[] {
-  const { state, culprits, unchecked, extension } = status;
+function contradictionLines(status: Description): string[] {
+  const { disputed, alike, words } = status;
+  if (disputed) {
+    const { id, verdict } = disputed;
+    return [
+      `no culprit: the test says ${words[verdict]} of an end that is marked ${words[opposite(verdict)]}, ${commitText(status, id)}`,
+      `either the test or that mark is wrong, so the run's own marks are taken back`,
+      'if the test fails only some of the time, run it with --flaky',
+    ];
+  }
+  if (alike) {
+    return [
+      `no culprit: the two ends don't differ; ${alike.failures} of ${plural(alike.tests, 'test')} failed, and the ${words.bad} end fails no more often than the ${words.good} one`,
+    ];
+  }
+  return [
+    `the marks contradict each other: ${words.good} comes both before and after ${words.bad}`,
+    ...hintLines([
+      hint('to see them', [...LOG, '--graph', 'bisect(good) or bisect(bad)']),
+      UNDO,
+      START_OVER,
+    ]),
+  ];
+}
+
+function endingLines(status: Description): string[] {
+  const { state, culprits, unchecked, extension, confidence, words } = status;
   const seeking = status.seeking ?? 'bad';
-  const listed = culprits.slice(0, LISTED_CULPRITS).map((id) => `  ${commitText(status, id)}`);
-  if (culprits.length > LISTED_CULPRITS)
-    listed.push(`  and ${culprits.length - LISTED_CULPRITS} more`);
+  const listed = culprits.slice(0, LISTED_COMMITS).map((id) => commitText(status, id));
   const lines =
     state === 'found'
-      ? [
-          `the first ${seeking} commit ${unchecked > 0 ? 'so far ' : ''}is ${commitText(status, culprits[0])}`,
-        ]
+      ? culpritLines(status, seeking)
       : [
-          `only skipped commits are left; the first ${seeking} commit is one of these ${culprits.length}:`,
-          ...listed,
+          `only skipped commits are left; the first ${words[seeking]} commit is one of these ${culprits.length}:`,
+          ...withRest(listed, culprits.length).map((line) => `  ${line}`),
         ];
-  if (status.blamesMerge) {
-    lines.push(
-      `it is a merge whose parents are all ${opposite(seeking)}, so the merge itself made the difference`,
-    );
-  }
+  if (confidence !== undefined) lines.push(`confidence: ${percent(confidence)}`);
+  if (seeking === 'good' && state === 'found' && unchecked === 0)
+    lines.push(`that is the fix, which the ${words.bad} commits lack; the bug itself is older`);
   if (unchecked > 0) {
     const why = extension === null ? 'could not be tested' : 'is unchecked';
     lines.push(
       `a merged side branch ${why}: the real culprit may be among its ${plural(unchecked, 'commit')}`,
     );
   }
-  if (extension !== null) return [...lines, ...goOn(status, head)];
+  if (extension !== null) return [...lines, ...goOn(status)];
   const isOpen = state === 'ambiguous' || unchecked > 0;
   const hints = [
     ...(isOpen
-      ? [
-          hint('to see what could be tested by other means', [
-            'git',
-            'amalgam',
-            'log',
-            'bisect(suspects)',
-          ]),
-        ]
+      ? [hint('to see what could be tested by other means', [...LOG, 'bisect(suspects)'])]
       : []),
     hint('to end the session', [...BISECT, 'reset']),
   ];
   return [...lines, ...hintLines(hints)];
 }
 
-function goOn(status: Described, head: string | null): string[] {
-  const { extension, extendTo } = status;
-  if (extension !== null && extension === head)
+function culpritLines(status: Description, seeking: Side): string[] {
+  const { culprit, culprits, unchecked, words } = status;
+  const heading = `the first ${words[seeking]} commit ${unchecked > 0 ? 'so far ' : ''}is ${commitText(status, culprits[0])}`;
+  const merge = `it is a merge whose parents are all ${words[opposite(seeking)]}, so the merge itself made the difference`;
+  if (!culprit) return [heading];
+  const { author, date, files } = culprit;
+  return [
+    heading,
+    ...(status.blamesMerge ? [merge] : []),
+    `  author: ${author.name} <${author.email}>`,
+    `  date:   ${date.replace(/T(.{8})/, ' $1 ')}`,
+    ...withRest(files.slice(0, LISTED_FILES), files.length).map(
+      (file, i) => `  ${i === 0 ? 'files: ' : '       '} ${file}`,
+    ),
+  ];
+}
+
+function goOn(status: Description): string[] {
+  const { extension, extendTo, here } = status;
+  if (extension !== null && extension === here)
     return [`now to test: ${commitText(status, extension)}`];
   const purpose =
     extendTo === null
@@ -114,8 +186,15 @@ function goOn(status: Described, head: string | null): string[] {
   return hintLines([hint(purpose, [...BISECT, 'extend'])]);
 }
 
-export function countLines({ state, counts }: BisectStatus): string[] {
-  if (state === 'idle') return [];
-  const sizes = Object.entries(counts).map(([name, size]) => `${name} ${size}`);
-  return [`marks: ${sizes.slice(0, 4).join(', ')}`, `sets:  ${sizes.slice(4).join(', ')}`];
+function commitText({ subjects }: Description, id: string): string {
+  return `${shortId(id)} ${subjects.get(id) ?? ''}`;
+}
+
+function withRest(shown: string[], total: number): string[] {
+  return total > shown.length ? [...shown, `and ${total - shown.length} more`] : shown;
+}
+
+/** Rounded down, so that it never claims certainty. */
+function percent(probability: number): string {
+  return `${Math.min(99.9, Math.floor(1000 * probability) / 10).toFixed(1)}%`;
 }

@@ -1,0 +1,105 @@
+// A run whose test is believed: each result becomes a mark at once.
+import type { Bisection } from '../../adapter/bisect/search.js';
+import {
+  addMarks,
+  addResult,
+  asOnlyWriter,
+  dropRuns,
+  requireBisection,
+} from '../../adapter/bisect/store.js';
+import type { Session } from '../../adapter/session.js';
+import { RUN_NOTES } from '../../git/bisect-log.js';
+import { RunPlan } from '../../model/bisect-plan.js';
+import { bisectSets, opposite, type Verdict } from '../../model/bisect-sets.js';
+import type { CommitSet } from '../../model/commit-set.js';
+import { commitsOf } from '../../model/commit-table.js';
+import { shortId } from '../../model/wording.js';
+import { bisectStatus, withoutAnswer, type BisectStatus } from './status.js';
+import type { Choice, Strategy, TestResult } from './strategy.js';
+
+export class PlainStrategy implements Strategy {
+  private plan: RunPlan;
+  private disputed: BisectStatus['disputed'];
+
+  constructor(
+    private readonly session: Session,
+    public bisection: Bisection,
+  ) {
+    this.plan = planFor(bisection);
+  }
+
+  isOver(): boolean {
+    return this.disputed !== undefined || this.plan.wanted.isEmpty();
+  }
+
+  next(running: string[]): Choice | undefined {
+    const { graph, marks } = this.bisection;
+    const commit = this.plan.next([...commitsOf(graph, running).toArray()]);
+    if (commit === undefined) return undefined;
+    const isEnd = marks.good.has(commit) || marks.bad.has(commit);
+    const isInRange = bisectSets(graph.dag, marks).range().has(commit);
+    return { id: graph.idOf(commit), purpose: isEnd ? 'end' : isInRange ? 'search' : 'extension' };
+  }
+
+  outdated(running: string[]): string[] {
+    return running.filter((id) => !this.plan.wanted.has(this.bisection.graph.find(id) ?? -1));
+  }
+
+  record(results: TestResult[]): Promise<void> {
+    const { session } = this;
+    return asOnlyWriter(session, async () => {
+      const before = await requireBisection(
+        session,
+        results.map(({ id }) => id),
+      );
+      const { graph, marks } = before;
+      const marked = marks.good.or(marks.bad);
+      const notes: string[] = [];
+      for (const { id, verdict } of results) {
+        const commit = graph.find(id) ?? -1;
+        if (!marked.has(commit)) continue;
+        notes.push(RUN_NOTES.checked(id));
+        if (verdict === 'skip')
+          session.warn(`${shortId(id)} can't be tested, so its mark is taken on trust`);
+        else if (marks[opposite(verdict)].has(commit)) this.disputed = { id, verdict };
+      }
+      // Whether the test or that mark is wrong, the run's marks would mislead the next one.
+      if (this.disputed) return dropRuns(session, before);
+
+      const found = (verdict: Verdict): CommitSet =>
+        commitsOf(
+          graph,
+          results.filter((result) => result.verdict === verdict).map(({ id }) => id),
+        ).minus(marked);
+      const added = { good: found('good'), bad: found('bad'), skip: found('skip') };
+      await addMarks(session, before, {
+        by: 'run',
+        marks: added,
+        notes,
+        seeking: this.plan.seeking,
+      });
+      this.bisection = await requireBisection(session);
+      this.plan = planFor(this.bisection);
+    });
+  }
+
+  async finish(): Promise<BisectStatus> {
+    const { session, disputed } = this;
+    if (disputed) return { ...withoutAnswer(await bisectStatus(session)), disputed };
+    return asOnlyWriter(session, async () => {
+      const bisection = await requireBisection(session);
+      const { seeking, candidates: culprits, wanted } = planFor(bisection);
+      if (wanted.isEmpty() && !bisection.stored.steps.at(-1)?.culprits)
+        await addResult(session, bisection, {
+          seeking,
+          culprits,
+          notes: [RUN_NOTES.ended(culprits.count())],
+        });
+      return bisectStatus(session);
+    });
+  }
+}
+
+function planFor({ graph, marks, scope }: Bisection): RunPlan {
+  return new RunPlan(graph.dag, marks, scope);
+}

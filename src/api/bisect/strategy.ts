@@ -1,0 +1,29 @@
+import type { Bisection } from '../../adapter/bisect/search.js';
+import type { Verdict } from '../../model/bisect-sets.js';
+import type { BisectStatus } from './status.js';
+
+/** Why a commit is tested. An `extension` lies outside `bisect(range)`. */
+export type Purpose = 'search' | 'extension' | 'end';
+
+export interface Choice {
+  id: string;
+  purpose: Purpose;
+}
+
+export interface TestResult {
+  id: string;
+  verdict: Verdict;
+}
+
+/** How a run chooses its tests and what it makes of their results. */
+export interface Strategy {
+  readonly bisection: Bisection;
+  isOver(): boolean;
+  /** The commit to test beside those that are `running`, if any is worth it. */
+  next(running: string[]): Choice | undefined;
+  /** Those of `running` whose results can no longer matter. */
+  outdated(running: string[]): string[];
+  record(results: TestResult[]): Promise<void>;
+  /** Stores the answer. */
+  finish(): Promise<BisectStatus>;
+}

@@ -1,0 +1,58 @@
+// The session's log: showing it, and taking back its last command.
+import { startOfLastCommand } from '../../adapter/bisect/last-command.js';
+import { asOnlyWriter, keepOnly, requireBisection } from '../../adapter/bisect/store.js';
+import type { Session } from '../../adapter/session.js';
+import { recentCheckouts } from '../../git/bisect-commands.js';
+import { logText, type LogStep } from '../../git/bisect-log.js';
+import { verdictFor, type StoredBisection } from '../../git/bisect-state.js';
+import { replayableLog, startLine } from '../../git/bisect-writer.js';
+import type { Verdict } from '../../model/bisect-sets.js';
+import { refusal } from '../../model/errors.js';
+import { handOver, type StepOptions } from './checkout.js';
+import { requireCanMark } from './commands.js';
+import { statusOf, type BisectStatus } from './status.js';
+
+interface Mark {
+  id: string;
+  verdict: Verdict;
+}
+
+/** The marks in the order in which they were made, and the lines that `git bisect replay` takes. */
+export async function bisectLog(session: Session): Promise<{ marks: Mark[]; lines: string[] }> {
+  const { stored } = await requireBisection(session);
+  const text = logText(stored.steps.flatMap(({ lines }) => lines));
+  return { marks: marksIn(stored, stored.steps), lines: replayableLog(stored, text) };
+}
+
+/** Takes back the last marking command, Git's or ours. A run counts as one. */
+export async function undoMarks(
+  session: Session,
+  options: StepOptions = {},
+): Promise<BisectStatus> {
+  await requireCanMark(session);
+  return asOnlyWriter(session, async () => {
+    const before = await requireBisection(session);
+    const { stored } = before;
+    const checkedOut = await recentCheckouts(session.backend);
+    const start = startOfLastCommand(session.backend, before, checkedOut);
+    const undone = marksIn(stored, stored.steps.slice(start));
+    if (start === 0 && undone.length === 0) throw refusal('there is no mark to take back');
+    const kept = stored.steps.slice(0, start).flatMap(({ lines }) => lines);
+    await keepOnly(session, before, start === 0 ? [startLine(stored, stored.terms)] : kept);
+
+    const bisection = await requireBisection(session);
+    const status = { ...statusOf(bisection), undone };
+    // The right verdict will be typed next, so it must find the same commit checked out.
+    const wasUnderTest = undone.length === 1 && checkedOut.has(undone[0].id);
+    return handOver(session, bisection, status, wasUnderTest ? undone[0].id : status.next, options);
+  });
+}
+
+function marksIn({ terms }: StoredBisection, steps: LogStep[]): Mark[] {
+  return steps
+    .flatMap(({ marks }) => marks)
+    .flatMap(({ term, id }) => {
+      const verdict = verdictFor(terms, term);
+      return verdict ? [{ id, verdict }] : [];
+    });
+}

@@ -1,0 +1,239 @@
+// A flaky test's results on one range: whom they blame, and which test would add the most.
+import { Belief } from './bisect-belief.js';
+import { chancesToWork } from './bisect-broken.js';
+import { opposite, type Side } from './bisect-sets.js';
+import { trustOf, type RunMarks } from './bisect-trust.js';
+import { ancestorSums, entropy, lumpsOf } from './bisect-weights.js';
+import type { CommitSet } from './commit-set.js';
+import type { Dag } from './dag.js';
+
+/** A single result tells little, so a coarse choice is as good as an exact one. */
+const COARSE_LUMPS = 64;
+/** The prior that the change came before an untested common ancestor of the two ends. */
+const PRIOR_OF_BASE = 0.1;
+/** It takes at least this probability to say that the two ends don't differ. */
+const SURE_OF_NONE = 0.99;
+
+export interface Suspect {
+  commit: number;
+  probability: number;
+}
+
+export interface FlakyEnding {
+  seeking: Side;
+  /** Several if only skipped commits lie between them, and none if the ends don't differ. */
+  culprits: CommitSet;
+  confidence: number;
+  /** The marks that follow. */
+  newer: CommitSet;
+  older: CommitSet;
+  /** The change came at or before a common ancestor of the ends, so the search goes on. */
+  isPartial: boolean;
+}
+
+export class Evidence {
+  readonly seeking: Side;
+  /** The belief and `dag` number the commits by their positions here. */
+  private readonly members: Int32Array;
+  private readonly dag: Dag;
+  private readonly belief: Belief;
+  private readonly candidates: CommitSet;
+  private readonly bases: CommitSet;
+  private readonly testable: CommitSet;
+  /** For each member, the chance that the test can judge it. */
+  private readonly hope: Float64Array;
+  /** An older end. It has no candidate among its ancestors, so it shows the other rate. */
+  private readonly control: number | undefined;
+  private readonly ancestry = new Map<number, Uint8Array>();
+  /** When a fix is sought, the commits that may never have had the bug are tested last. */
+  private postponed: CommitSet;
+
+  constructor(
+    private readonly history: Dag,
+    private readonly marks: RunMarks,
+    scope?: CommitSet,
+  ) {
+    const allowed = scope?.or(marks.good).or(marks.bad) ?? history.all();
+    const { seeking, older, likely, suspects, bases } = trustOf(history, marks, allowed);
+    this.seeking = seeking;
+    this.bases = bases.and(suspects).minus(marks[seeking]);
+    const region = likely.or(this.bases);
+    this.candidates = region.and(allowed.or(this.bases));
+    this.testable = this.candidates.minus(marks.skip);
+    this.members = region.toArray();
+    this.dag = history.restrictTo(this.members);
+    this.control =
+      older.minus(marks.skip).last() ?? marks[opposite(seeking)].minus(marks.skip).last();
+    this.postponed =
+      seeking === 'good' ? region.minus(history.descendants(older)) : history.setOf();
+
+    const skipped = this.candidates.and(marks.skip);
+    this.hope = chancesToWork(this.dag, this.members, {
+      candidates: this.candidates,
+      open: this.testable.minus(marks[seeking]),
+      skipped,
+      broken: skipped.and(marks.tested),
+    });
+    const baseWeight = Math.max(1, PRIOR_OF_BASE * this.candidates.count());
+    const weights = Float64Array.from(this.members, (commit) =>
+      this.bases.has(commit) ? baseWeight : Number(this.candidates.has(commit)),
+    );
+    const total = weights.reduce((sum, weight) => sum + weight, 0);
+    this.belief = Belief.before(
+      weights.map((weight) => weight / total),
+      seeking,
+    );
+  }
+
+  /** Takes in a result, from any commit of the history. */
+  observe(commit: number, verdict: Side): void {
+    if (this.postponed.has(commit)) this.postponed = this.history.setOf();
+    this.belief.observe(this.ancestorsOf(commit), verdict === 'bad');
+  }
+
+  /** The likeliest first. */
+  suspects(count: number): Suspect[] {
+    const probabilities = probabilitiesOf(this.belief);
+    return [...probabilities.keys()]
+      .filter((i) => probabilities[i] > 0)
+      .sort((a, b) => probabilities[b] - probabilities[a] || b - a)
+      .slice(0, count)
+      .map((i) => ({ commit: this.members[i], probability: probabilities[i] }));
+  }
+
+  /** The answer, once it has this probability. Postponed commits are let in if only they can tell. */
+  ending(confidence: number): FlakyEnding | undefined {
+    const { history, members } = this;
+    const { groupOf, priors } = this.belief;
+    const { groups, none } = this.belief.estimates();
+    const endingOn = (culprits: CommitSet, probability: number): FlakyEnding => {
+      const before = history.ancestors(culprits).minus(culprits).and(this.candidates);
+      const newer = history.heads(history.ancestors(culprits));
+      return {
+        seeking: this.seeking,
+        culprits,
+        confidence: probability,
+        newer,
+        older: history.heads(history.ancestors(before)),
+        isPartial: !newer.and(this.bases).isEmpty(),
+      };
+    };
+    if (none.density >= Math.max(confidence, SURE_OF_NONE))
+      return endingOn(history.setOf(), none.density);
+
+    const shares = new Float64Array(groups.length);
+    for (let i = 0; i < priors.length; i++)
+      shares[groupOf[i]] += priors[i] * groups[groupOf[i]].density;
+    const leading = shares.indexOf(Math.max(...shares));
+    // With no older end to compare, nothing can show that the ends differ, so that is assumed.
+    const share = shares[leading] / (this.control === undefined ? 1 - none.density : 1);
+    if (share < confidence) return undefined;
+    const culprits = history.setOf(
+      members.filter((_, i) => groupOf[i] === leading && priors[i] > 0),
+    );
+    const dividers = this.dividersOf(culprits);
+    if (dividers.isEmpty()) return endingOn(culprits, share);
+    if (dividers.minus(this.postponed).isEmpty()) this.postponed = history.setOf();
+    return undefined;
+  }
+
+  /** The commit to test beside those that are `running`. */
+  next(running: readonly number[]): number | undefined {
+    const belief = running.length === 0 ? this.belief : this.belief.clone();
+    // Each running test is taken to end as it most likely will.
+    for (const commit of running) {
+      const isAncestor = this.ancestorsOf(commit);
+      belief.observe(isAncestor, chanceToFail(belief, isAncestor) > 0.5);
+    }
+    const { atMembers, atControl } = this.gains(belief);
+    let [best, most] = [this.control, this.control === undefined ? -1 : atControl];
+    for (let i = 0; i < atMembers.length; i++) {
+      const gain = atMembers[i] * this.hope[i];
+      if (gain > most && this.hope[i] > 0 && !this.postponed.has(this.members[i]))
+        [best, most] = [this.members[i], gain];
+    }
+    return best;
+  }
+
+  /** Those of `running` that can tell next to nothing, beside the best test there is. */
+  outdated(running: readonly number[]): number[] {
+    if (running.length === 0) return [];
+    const { atMembers, atControl } = this.gains(this.belief);
+    const most = atMembers.reduce((a, b, i) => Math.max(a, b * this.hope[i]), atControl);
+    return running.filter(
+      (commit) => (atMembers[this.members.indexOf(commit)] ?? atControl) < most / 100,
+    );
+  }
+
+  /**
+   * What a test of each commit would tell, in bits: how uncertain its result is,
+   * less how uncertain it would still be if the culprit and the rates were known.
+   */
+  private gains(belief: Belief): { atMembers: Float64Array; atControl: number } {
+    const { groupOf } = belief;
+    const { groups, none } = belief.estimates();
+    const probabilities = probabilitiesOf(belief, groups);
+    // Both terms for a commit with no candidate among its ancestors, and then what each adds.
+    let failing = none.density * none.without.rate;
+    let uncertain = none.density * none.without.noise;
+    for (let i = 0; i < probabilities.length; i++) {
+      failing += probabilities[i] * groups[groupOf[i]].without.rate;
+      uncertain += probabilities[i] * groups[groupOf[i]].without.noise;
+    }
+    const lumps = lumpsOf(probabilities, COARSE_LUMPS);
+    const [moreFailing, moreUncertain] = (['rate', 'noise'] as const).map((term) =>
+      ancestorSums(this.dag, lumps, (i) => {
+        const { withCulprit, without } = groups[groupOf[i]];
+        return probabilities[i] * (withCulprit[term] - without[term]);
+      }),
+    );
+    const atMembers = new Float64Array(probabilities.length);
+    for (let i = 0, result = entropy(failing); i < atMembers.length; i++) {
+      if (i === 0 || moreFailing[i] !== moreFailing[i - 1])
+        result = entropy(failing + moreFailing[i]);
+      atMembers[i] = result - uncertain - moreUncertain[i];
+    }
+    return { atMembers, atControl: entropy(failing) - uncertain };
+  }
+
+  /** The testable commits that descend from some of `commits` but not from all. */
+  private dividersOf(commits: CommitSet): CommitSet {
+    const { history } = this;
+    const afterSome = history.descendants(commits).and(this.testable);
+    // Of two testable commits, the earlier does not descend from the later.
+    const inside = commits.and(this.testable).minus(this.postponed);
+    if (inside.count() > 1) return inside;
+    let afterAll = afterSome;
+    for (const head of history.heads(commits).toArray())
+      afterAll = afterAll.and(history.descendants(history.setOf([head])));
+    return afterSome.minus(afterAll);
+  }
+
+  /** For each member, whether it is an ancestor of `commit` and could explain its result. */
+  private ancestorsOf(commit: number): Uint8Array {
+    let flags = this.ancestry.get(commit);
+    if (flags) return flags;
+    const { history, marks } = this;
+    const isOlder = marks[opposite(this.seeking)].has(commit);
+    const ancestors = history.ancestors(history.setOf(isOlder ? [] : [commit]));
+    flags = new Uint8Array(this.members.length);
+    for (let i = 0; i < flags.length; i++) flags[i] = Number(ancestors.has(this.members[i]));
+    this.ancestry.set(commit, flags);
+    return flags;
+  }
+}
+
+function probabilitiesOf(belief: Belief, groups = belief.estimates().groups): Float64Array {
+  const { priors, groupOf } = belief;
+  const probabilities = new Float64Array(priors.length);
+  for (let i = 0; i < priors.length; i++) probabilities[i] = priors[i] * groups[groupOf[i]].density;
+  return probabilities;
+}
+
+function chanceToFail(belief: Belief, isAncestor: Uint8Array): number {
+  const { groups, none } = belief.estimates();
+  return probabilitiesOf(belief, groups).reduce((sum, probability, i) => {
+    const { withCulprit, without } = groups[belief.groupOf[i]];
+    return sum + probability * (isAncestor[i] ? withCulprit : without).rate;
+  }, none.density * none.without.rate);
+}
