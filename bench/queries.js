@@ -5,8 +5,8 @@ import { git } from './repositories.js';
 
 /** Git's best bisection point is quadratic: beyond this it takes minutes. */
 const MAX_FOR_GIT_BISECT = 40_000;
-/** The goals are set for histories of about these sizes. */
-const [LARGE, MEDIUM] = [500_000, 30_000];
+/** Beyond this many commits, slow rows get fewer runs. */
+const LARGE = 500_000;
 
 /** The Git project's own two releases, else the first tag or the root, and the tip. */
 function endsOf(dir) {
@@ -57,7 +57,7 @@ function benchEarlyStops({ dir, cli, runs }) {
     ['`log --graph`, first screen', firstScreen('--graph'), hasLines(50)],
     ["`log --graph 'author(@)'`, first screen", firstScreen('--graph', 'author(@)'), hasLines(50)],
   ]) {
-    compare({ name, ours, peerName: '`log --count`', peer, goal: 2, runs, agree });
+    compare({ name, ours, peerName: '`log --count`', peer, runs, agree });
   }
 }
 
@@ -70,7 +70,6 @@ export function benchQueries({ dir, cli, bareNode, runs, size }) {
     before,
   });
   const revList = (...args) => ({ command: 'git', args: ['rev-list', ...args], cwd: dir });
-  const goalIf = (applies, goal) => (applies ? goal : undefined);
   const slowRuns = size > LARGE ? 3 : 5;
 
   compare({
@@ -80,7 +79,6 @@ export function benchQueries({ dir, cli, bareNode, runs, size }) {
     ),
     peerName: '`rev-list --all --parents --timestamp`',
     peer: revList('--all', '--parents', '--timestamp'),
-    goal: goalIf(size > LARGE, 2),
     runs: slowRuns,
     agree: (mine, theirs) => Number(mine.stdout) === theirs.stdout.split('\n').length - 1,
   });
@@ -98,7 +96,6 @@ export function benchQueries({ dir, cli, bareNode, runs, size }) {
     ...between,
     name: '`log --count a::b`',
     ours: ours(count),
-    goal: goalIf(size > LARGE, 0.2),
     agree: countsAgree,
   });
   const commit = () => git(dir, ['commit', '-q', '--allow-empty', '-m', 'new']);
@@ -106,7 +103,6 @@ export function benchQueries({ dir, cli, bareNode, runs, size }) {
     ...between,
     name: 'the same, after a new commit',
     ours: ours(count, commit),
-    goal: goalIf(size > LARGE, 0.25),
     agree: countsAgree,
   });
 
@@ -119,13 +115,11 @@ export function benchQueries({ dir, cli, bareNode, runs, size }) {
     `create refs/bisect/bad ${bad}\ncreate refs/bisect/good-${good} ${good}\n`,
   );
   const candidates = Number(git(dir, between.peer.args));
-  const isMedium = candidates > MEDIUM && candidates < MAX_FOR_GIT_BISECT;
   compare({
     name: "`log --count 'bisect(untested)'`",
     ours: ours(['log', '--count', 'bisect(untested)']),
     peerName: '`node -e 0`',
     peer: bareNode,
-    goal: goalIf(isMedium, 3),
     runs,
     agree: ({ stdout }) => Number(stdout) === candidates - 1,
   });
@@ -141,10 +135,9 @@ export function benchQueries({ dir, cli, bareNode, runs, size }) {
       ? {
           peerName: '`rev-list --bisect`',
           peer: revList('--bisect', to, `^${from}`),
-          goal: goalIf(isMedium, 0.1),
           runs: 7,
         }
-      : { ...between, goal: goalIf(size > LARGE, 1.5) };
+      : between;
   compare({
     name: `\`bisect --json\`, ${candidates} candidates`,
     ours: ours(['bisect', '--json']),

@@ -33,17 +33,15 @@ export async function print(pieces: Pieces): Promise<void> {
 
 /** Prints through Git's pager on a terminal, and plainly elsewhere. */
 export async function paged(session: Session, pieces: Pieces): Promise<void> {
-  const { git } = session.backend;
   const isWanted = isatty(1) && !OFF.test(session.config.get('pager.amalgam') ?? '');
-  const command = isWanted ? await git?.ask(['var', 'GIT_PAGER']) : undefined;
-  if (!git || !command || command === 'cat') return print(pieces);
+  const command = isWanted ? await session.backend.git?.ask(['var', 'GIT_PAGER']) : undefined;
+  if (!command || command === 'cat') return print(pieces);
 
   // The command is written for `sh`. On Windows only Git knows where that is, and where its `less`
   // is, so it runs as an alias.
   const pager = spawn('git', ['-c', `alias.amalgam-pager=!${command}`, 'amalgam-pager'], {
-    cwd: git.cwd,
     stdio: ['pipe', 'inherit', 'inherit'],
-    env: { LESS: 'FRX', LV: '-c', ...git.env },
+    env: { LESS: 'FRX', LV: '-c', ...process.env },
   });
   const closed = new Promise((resolve) => pager.on('close', resolve).on('error', resolve));
   pager.stdin.on('error', () => undefined);

@@ -1,6 +1,7 @@
 // Looks into the trees of many commits at once, with one read for each level of folders.
 import { decodeBytes, encodeBytes } from '../model/bytes.js';
 import { inBatches, unique } from '../model/collections.js';
+import type { FileSelector } from '../model/glob.js';
 import type { Backend } from './backend.js';
 import { missingObject, readCommits } from './commits.js';
 
@@ -12,12 +13,6 @@ const FOLDER_MODE = /^0?40000$/;
 interface Entry {
   id: string;
   isFolder: boolean;
-}
-
-/** The files at or below `under` whose paths match. An empty `under` is the root. */
-export interface FileSelector {
-  under: string;
-  matches: (path: string) => boolean;
 }
 
 /** Whether each commit has a selected file. */

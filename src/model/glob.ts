@@ -1,5 +1,11 @@
 const GLOB_PART = /\*\*\/|\*+|\[!?\]?[^\]]*\]|\\.|[^]/gu;
 
+/** The files at or below `under` whose paths match. An empty `under` is the root. */
+export interface FileSelector {
+  under: string;
+  matches: (path: string) => boolean;
+}
+
 export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
 }

@@ -1,5 +1,4 @@
-import type { FileSelector } from '../git/trees.js';
-import { escapeRegExp } from '../model/glob.js';
+import { escapeRegExp, type FileSelector } from '../model/glob.js';
 import type { Call } from './declaration.js';
 import { checkedGlob, compile, compileRegex, lackingKind, splitPattern } from './patterns.js';
 

@@ -1,7 +1,7 @@
 // The history of files across renames, found by walking back from the tipmost commit.
-import type { FileSelector } from '../git/trees.js';
 import type { CommitSet } from '../model/commit-set.js';
 import type { Dag } from '../model/dag.js';
+import type { FileSelector } from '../model/glob.js';
 import type { ChangedFile, RevsetHost } from './host.js';
 
 const BATCH = 1000;

@@ -1,7 +1,7 @@
-import type { FileSelector } from '../git/trees.js';
 import type { BisectSets } from '../model/bisect-sets.js';
 import type { CommitSet } from '../model/commit-set.js';
 import type { Graph } from '../model/commit-table.js';
+import type { FileSelector } from '../model/glob.js';
 
 export interface Person {
   name: string;

@@ -1,8 +1,9 @@
 import { compare, inBatches, unique } from '../model/collections.js';
 import type { CommitSet } from '../model/commit-set.js';
 import { didYouMean } from '../model/wording.js';
-import { COMMIT_BATCH, userOf } from './content-functions.js';
+import { userOf } from './content-functions.js';
 import { declare, type Call, type RevsetFunction } from './declaration.js';
+import { COMMIT_BATCH } from './filters.js';
 import { inOrder, type CommitFacts, type Selection } from './host.js';
 import type { End } from './scan.js';
 

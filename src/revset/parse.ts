@@ -1,49 +1,31 @@
-import { AmalgamError } from '../model/errors.js';
+import type { AmalgamError } from '../model/errors.js';
 import { didYouMean, plural } from '../model/wording.js';
 import { definitionFor, skipArguments, type AliasUse, type Vocabulary } from './aliases.js';
 import { signatureOf, type Parameter, type RevsetFunction } from './declaration.js';
 import { FUNCTIONS } from './functions.js';
+import { Limits } from './limits.js';
 import { FOREIGN_FUNCTIONS, type Operator } from './operators.js';
 import { Scanner } from './scanner.js';
-import {
-  childrenOf,
-  MAX_LENGTH,
-  MAX_NESTING,
-  type Argument,
-  type Node,
-  type Range,
-  type Text,
-} from './syntax.js';
+import type { Argument, Node, Range, Text } from './syntax.js';
 
 export function parse(source: string, vocabulary: Vocabulary): Node {
-  if (source.length > MAX_LENGTH) {
-    const message = `the revset has ${source.length} characters, over the limit of ${MAX_LENGTH}`;
-    throw new AmalgamError('bad-revset', message);
-  }
-  const shared = { vocabulary, depth: 0, expanded: 0, heights: new WeakMap<Node, number>() };
-  return new Parser(shared, { origin: { source }, start: 0, end: source.length }).whole();
+  const whole = { origin: { source }, start: 0, end: source.length };
+  return new Parser(vocabulary, new Limits(source), whole).whole();
 }
 
-/** Each alias has a parser of its own, and the limits hold for them all together. */
-interface Shared {
-  vocabulary: Vocabulary;
-  depth: number;
-  /** How many characters the aliases have added. */
-  expanded: number;
-  heights: WeakMap<Node, number>;
-}
-
+/** Reads one text: the revset, the definition of an alias, or an argument of one. */
 class Parser {
   private readonly scanner: Scanner;
 
   constructor(
-    private readonly shared: Shared,
+    private readonly vocabulary: Vocabulary,
+    private readonly limits: Limits,
     text: Range,
     private readonly use?: AliasUse,
   ) {
     this.scanner = new Scanner(
       text,
-      (word) => this.argumentOf(word) !== undefined || shared.vocabulary.isName(word),
+      (word) => this.argumentOf(word) !== undefined || vocabulary.isName(word),
     );
   }
 
@@ -57,17 +39,17 @@ class Parser {
 
   private expression(minPower: number): Node {
     const { scanner } = this;
-    if (++this.shared.depth > MAX_NESTING) throw this.tooDeep();
     scanner.peek();
     const start = scanner.at;
-    let left = this.operand();
-    for (let next = scanner.peekOperator(); next; next = scanner.peekOperator()) {
-      if (next.operator.power <= minPower || next.operator.kind === 'not') break;
-      scanner.at += next.length;
-      left = this.applied(next.operator, left, start);
-    }
-    this.shared.depth--;
-    return left;
+    return this.limits.nest(scanner.range(start, start + 1), () => {
+      let left = this.operand();
+      for (let next = scanner.peekOperator(); next; next = scanner.peekOperator()) {
+        if (next.operator.power <= minPower || next.operator.kind === 'not') break;
+        scanner.at += next.length;
+        left = this.applied(next.operator, left, start);
+      }
+      return left;
+    });
   }
 
   private operand(): Node {
@@ -110,7 +92,7 @@ class Parser {
   /** Expands the word if it is an alias. `opening` is the place of a `(` after it. */
   private alias(word: Text, opening?: number): Node | undefined {
     const { scanner } = this;
-    const source = this.shared.vocabulary.aliasOf(word.text, opening !== undefined);
+    const source = this.vocabulary.aliasOf(word.text, opening !== undefined);
     if (source === undefined) return undefined;
     const args = opening === undefined ? [] : skipArguments(scanner);
     if (opening !== undefined) this.close(opening);
@@ -119,10 +101,8 @@ class Parser {
   }
 
   private nested(text: Range, use: AliasUse | undefined): Parser {
-    this.shared.expanded += text.end - text.start;
-    if (this.shared.expanded <= MAX_LENGTH) return new Parser(this.shared, text, use);
-    const message = `the aliases expand to more than the limit of ${MAX_LENGTH} characters`;
-    throw new AmalgamError('bad-revset', message);
+    this.limits.expand(text);
+    return new Parser(this.vocabulary, this.limits, text, use);
   }
 
   /** Reads what follows an operator and makes its node. */
@@ -135,7 +115,7 @@ class Parser {
     const span = (): Range => scanner.range(start);
     switch (operator.kind) {
       case 'not':
-        return this.made({ type: 'not', set: required(), ...span() });
+        return this.limits.made({ type: 'not', set: required(), ...span() });
       case 'or':
       case 'and':
         return this.joined(operator.kind, set, required(), span());
@@ -143,20 +123,25 @@ class Parser {
         return this.joined(
           'and',
           set,
-          this.made({ type: 'not', set: required(), ...span() }),
+          this.limits.made({ type: 'not', set: required(), ...span() }),
           span(),
         );
       case 'only':
-        return this.made({ type: 'only', set, other: optional(), ...span() });
+        return this.limits.made({ type: 'only', set, other: optional(), ...span() });
       case 'range':
-        return this.made({ type: 'range', from: left, to: optional(), ...span() });
+        return this.limits.made({ type: 'range', from: left, to: optional(), ...span() });
       case 'since':
-        return this.made({ type: 'only', set: optional() ?? here, other: set, ...span() });
+        return this.limits.made({ type: 'only', set: optional() ?? here, other: set, ...span() });
       case 'symmetric':
-        return this.made({ type: 'symmetric', set, other: optional() ?? here, ...span() });
+        return this.limits.made({ type: 'symmetric', set, other: optional() ?? here, ...span() });
       default: {
         const digits = scanner.match(operator.kind === 'parent' ? /\d+/y : /-?\d+/y)?.[0];
-        const node = this.made({ type: operator.kind, set, n: Number(digits ?? 1), ...span() });
+        const node = this.limits.made({
+          type: operator.kind,
+          set,
+          n: Number(digits ?? 1),
+          ...span(),
+        });
         // As in Mercurial, `x^::y` is one operand, so `::x^::y` is its ancestors.
         const next =
           operator.kind === 'parent' && digits === undefined ? scanner.peekOperator() : undefined;
@@ -169,23 +154,9 @@ class Parser {
 
   /** A chain of one operator is one node, however long. */
   private joined(type: 'and' | 'or', left: Node, right: Node, range: Range): Node {
-    if (left.type !== type) return this.made({ type, terms: [left, right], ...range });
+    if (left.type !== type) return this.limits.made({ type, terms: [left, right], ...range });
     left.terms.push(right);
-    Object.assign(left, range);
-    this.shared.heights.set(left, Math.max(this.heightOf(left), this.heightOf(right) + 1));
-    return left;
-  }
-
-  private made(node: Node): Node {
-    const height =
-      1 + childrenOf(node).reduce((most, child) => Math.max(most, this.heightOf(child)), 0);
-    if (height > MAX_NESTING) throw this.tooDeep();
-    this.shared.heights.set(node, height);
-    return node;
-  }
-
-  private heightOf(node: Node): number {
-    return this.shared.heights.get(node) ?? 0;
+    return this.limits.made(Object.assign(left, range), [right]);
   }
 
   private startsOperand(): boolean {
@@ -200,7 +171,7 @@ class Parser {
     if (!declared) {
       const expanded = this.alias(word, opening);
       if (expanded) return expanded;
-      const known = [...FUNCTIONS.keys(), ...this.shared.vocabulary.aliasNames()];
+      const known = [...FUNCTIONS.keys(), ...this.vocabulary.aliasNames()];
       const instead = FOREIGN_FUNCTIONS.get(word.text);
       const advice = instead ? `; write ${instead}` : didYouMean(word.text, known);
       throw scanner.fail(`unknown function "${word.text}"${advice}`, word);
@@ -215,7 +186,7 @@ class Parser {
     const range = scanner.range(word.start);
     const lacking = declared.parameters.find(({ optional }, i) => !optional && !args[i]);
     if (lacking) throw scanner.fail(`${signatureOf(declared)} needs its ${lacking.name}`, range);
-    return this.made({ type: 'call', name: declared.name, args: [...args], ...range });
+    return this.limits.made({ type: 'call', name: declared.name, args: [...args], ...range });
   }
 
   private nextParameter(declared: RevsetFunction, position: number): [number, Parameter] {
@@ -269,10 +240,6 @@ class Parser {
     if (!',=.'.includes(character))
       return scanner.fail('an operator such as "and" or "or" is missing here');
     return scanner.fail(`unexpected "${character}"; a name that has one needs quotes`);
-  }
-
-  private tooDeep(): AmalgamError {
-    return this.scanner.fail(`the revset nests deeper than the limit of ${MAX_NESTING}`);
   }
 }
 

@@ -1,8 +1,5 @@
 import { AmalgamError, type ErrorCode } from '../model/errors.js';
 
-export const MAX_LENGTH = 100_000;
-export const MAX_NESTING = 200;
-
 export interface Range {
   start: number;
   end: number;
