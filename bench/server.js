@@ -1,66 +1,54 @@
 import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
-import { compare } from './measure.js';
+import { compareAdded, printAddedHeader } from './measure.js';
 import { git, makeHistory } from './repositories.js';
 
 const TAG_COUNT = 20_000;
+const TAGGER = 'tagger Dev <dev@example.com> 1000000000 +0000';
 
-/** Times both hooks of a server as Git runs them, which is all that they add to a push. */
+/** Pushes the same to two servers with packed refs, of which one has the hooks. */
 export async function benchServer({ scratch, cli, bareNode, runs }) {
-  const [source, server] = ['server-source', 'server.git'].map((name) => join(scratch, name));
-  await makeHistory(source, TAG_COUNT);
-  git('.', ['clone', '-q', '--bare', '--no-tags', source, server]);
-  const commits = git(server, ['rev-list', 'main']).split('\n').slice(0, TAG_COUNT);
-  const tagger = 'tagger Dev <dev@example.com> 1000000000 +0000';
+  const [clone, plain, hooked] = ['pusher', 'plain.git', 'hooked.git'].map((name) =>
+    join(scratch, name),
+  );
+  await makeHistory(clone, TAG_COUNT);
+  git('.', ['clone', '-q', '--bare', '--no-tags', clone, plain]);
+  const commits = git(plain, ['rev-list', 'main']).split('\n').slice(0, TAG_COUNT);
   const tags = commits.map(
     (id, n) =>
-      `tag pkg-${n % 200}@1.${Math.floor(n / 200)}.0\nfrom ${id}\n${tagger}\ndata 8\nRelease\n`,
+      `tag pkg-${n % 200}@1.${Math.floor(n / 200)}.0\nfrom ${id}\n${TAGGER}\ndata 8\nRelease\n`,
   );
-  git(server, ['fast-import', '--quiet'], tags.join(''));
-  git(server, ['pack-refs', '--all']);
-  execFileSync(process.execPath, [cli, 'install', '--server'], { cwd: server });
+  git(plain, ['fast-import', '--quiet'], tags.join(''));
+  git(plain, ['pack-refs', '--all']);
+  cpSync(plain, hooked, { recursive: true });
+  execFileSync(process.execPath, [cli, 'install', '--server'], { cwd: hooked });
 
-  const [tip, none] = [commits[0], commits[0].replace(/./g, '0')];
-  const hooks = (script) => ({
-    command: 'sh',
-    args: ['-ec', script],
-    cwd: server,
-    env: { ...process.env, GIT_DIR: '.' },
-  });
-  const row = (name, goal, ours, agree) =>
-    compare({ name, ours, peerName: '`node -e 0`', peer: bareNode, goal, runs, agree });
-
-  // The ref is set between the hooks by one shell builtin, so that only they are timed.
-  const pushOfTag = hooks(`read -r object name <next-tag
-    echo "${none} $object refs/tags/$name" | hooks/pre-receive
-    echo "$object" >"refs/tags/$name"
-    echo "${none} $object refs/tags/$name" | hooks/post-receive`);
-  const pushed = [];
-  pushOfTag.before = () => {
-    const name = `new-${pushed.length}`;
-    const object = git(
-      server,
-      ['mktag'],
-      `object ${tip}\ntype commit\ntag ${name}\n${tagger}\n\nRelease\n`,
-    );
-    writeFileSync(join(server, 'next-tag'), `${object} ${name}\n`);
-    pushed.push(name);
+  const row = (name, nextRefspec, isRight) => {
+    const pushTo = (server) => {
+      const job = { command: 'git', args: ['push', '-q', server, ''], cwd: clone };
+      let pushes = 0;
+      return { ...job, before: () => (job.args[3] = nextRefspec(pushes++)) };
+    };
+    const [ours, base] = [pushTo(hooked), pushTo(plain)];
+    compareAdded({
+      name,
+      ours,
+      base,
+      unit: bareNode,
+      runs,
+      agree: ({ stderr }) => stderr === '' && isRight(),
+    });
   };
-  const endsWithPushedTags = () =>
-    git(server, ['show', 'amalgam/tags:.gittags']).endsWith(
-      pushed.map((name) => `${tip} ${name}`).join('\n'),
-    );
-  row(
-    'both hooks, for a push of one annotated tag',
-    10,
-    pushOfTag,
-    ({ stderr }) => stderr === '' && endsWithPushedTags(),
-  );
+  const newTag = (n) => {
+    const text = `object ${commits[0]}\ntype commit\ntag new-${n}\n${TAGGER}\n\nRelease\n`;
+    return `${git(clone, ['mktag'], text)}:refs/tags/new-${n}`;
+  };
+  const hasLineForEachTag = () =>
+    git(hooked, ['show', 'amalgam/tags:.gittags']).split('\n').length ===
+    git(hooked, ['tag']).split('\n').length;
 
-  const line = `${commits[1]} ${tip} refs/heads/main`;
-  const pushOfBranch = hooks(
-    `echo '${line}' | hooks/pre-receive; echo '${line}' | hooks/post-receive`,
-  );
-  row('both hooks, for a push of a branch', undefined, pushOfBranch, ({ stderr }) => stderr === '');
+  printAddedHeader('a server with 20,000 annotated tags');
+  row('push of a tag', newTag, hasLineForEachTag);
+  row('push of a branch', (n) => `main:refs/heads/topic-${n}`, hasLineForEachTag);
 }

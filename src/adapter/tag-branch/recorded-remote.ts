@@ -8,18 +8,10 @@ import {
 import type { GitRunner } from '../../git/executable/runner.js';
 import { isShallow, requireGit } from '../../git/layout.js';
 import { REMOTE_BRANCHES, TAG_BRANCH } from '../../git/refs.js';
-import {
-  addressOf,
-  defaultRemote,
-  listRemotes,
-  localPathOf,
-  remoteTimeLimit,
-  trackingRef,
-  withoutCredentials,
-} from '../../git/remotes.js';
+import { chooseRemote } from '../../git/remote-choice.js';
+import { addressOf, remoteTimeLimit, trackingRef, withoutCredentials } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
-import { AmalgamError, usageError } from '../../model/errors.js';
-import { didYouMean } from '../../model/wording.js';
+import { usageError } from '../../model/errors.js';
 import type { Session } from '../session.js';
 import { TAG_BRANCH_REF } from './read.js';
 
@@ -49,33 +41,16 @@ export class RecordedRemote {
 
   /** By name or URL. Where pushes go elsewhere than fetches, it is the place that they go to. */
   static async find(session: Session, name?: string): Promise<RecordedRemote> {
-    const { backend, config, refs } = session;
-    const remotes = listRemotes(config);
-    const remote =
-      name === undefined
-        ? defaultRemote(config, refs.head.branch)
-        : remotes.find((r) => r.name === name);
-    if (remote) {
-      const urls = await pushUrlsOf(requireGit(backend, 'record tags'), remote.name);
-      const isSame = addressOf(backend, config, urls[0]) === addressOf(backend, config, remote.url);
-      const target = isSame && urls.length === 1 ? remote.name : urls[0];
-      const ownCopy = isSame ? trackingRef(remote, TAG_BRANCH_REF) : undefined;
-      return new RecordedRemote(session, target, ownCopy, remote.name);
-    }
-    if (name === undefined)
+    const { backend, config } = session;
+    const remote = chooseRemote(session, name);
+    if (remote === undefined)
       throw usageError('there is no remote to record; name one with --remote');
-    const path = localPathOf(backend, name);
-    if (
-      path === undefined ||
-      [path, `${path}.git`].some((folder) => backend.files.exists(folder))
-    ) {
-      return new RecordedRemote(session, name, undefined);
-    }
-    const advice = didYouMean(
-      name,
-      remotes.map((known) => known.name),
-    );
-    throw new AmalgamError('unknown-name', `unknown remote "${name}"${advice}`);
+    if (typeof remote === 'string') return new RecordedRemote(session, remote, undefined);
+    const urls = await pushUrlsOf(requireGit(backend, 'record tags'), remote.name);
+    const isSame = addressOf(backend, config, urls[0]) === addressOf(backend, config, remote.url);
+    const target = isSame && urls.length === 1 ? remote.name : urls[0];
+    const ownCopy = isSame ? trackingRef(remote, TAG_BRANCH_REF) : undefined;
+    return new RecordedRemote(session, target, ownCopy, remote.name);
   }
 
   list(): Promise<RemoteListing> {
