@@ -8,8 +8,9 @@ import {
   REMOVED,
   resolveTag,
 } from '../dist/model/index.js';
-import { refClaims } from '../dist/model/ref-history.js';
+import { freshTag, onTopOf, refClaims } from '../dist/model/ref-history.js';
 import { appendLines } from '../dist/model/tag-file.js';
+import { TagNames } from '../dist/model/tag-names.js';
 import { valuesToSettle } from '../dist/model/tag-rule.js';
 import { ROUNDS, SEED } from './support/random.js';
 
@@ -208,6 +209,42 @@ t.test('moves before the last agreement are settled', async (t) => {
     [REMOVED],
     'a fetch from a stale fork',
   );
+});
+
+const events = fc.array(fc.record({ value, how: fc.constantFrom('set', 'fetch', 'asked') }), {
+  maxLength: 8,
+});
+const sidesOf = (list) => {
+  const steps = list.map((event, run) => ({ ...event, run, time: 0, byHand: event.how === 'set' }));
+  return [steps.filter(({ how }) => how !== 'asked'), steps.filter(({ how }) => how === 'asked')];
+};
+
+holds('a tag is fresh when it was set after it was last seen on the remote', events, (list) => {
+  const set = list.findLastIndex(({ how }) => how !== 'asked');
+  const seen = list.findLastIndex(
+    (event) => event.how === 'asked' && event.value === list[set]?.value,
+  );
+  const expected = list[set]?.how === 'set' && list[set].value !== REMOVED && set > seen;
+  return (freshTag(...sidesOf(list)) !== undefined) === expected;
+});
+
+holds('a tag on top of the remote is the only live one', events, (list) => {
+  const { local, remote } = refClaims(...sidesOf(list));
+  if (!local || !remote) return true;
+  return resolveTag(Object.values(onTopOf(local, remote, []))).live.join() === local.value;
+});
+
+t.test('kinds of name', async (t) => {
+  const names = new TagNames({
+    floating: ['v1', 'pkg-*', 'both*', 'v{2', '*?'.repeat(30)],
+    fixed: ['v*', 'pkg-*.*.*', 'both*'],
+    retired: ['*9'],
+  });
+  t.same(
+    ['v1', 'v1.0', 'pkg-1', 'pkg-1.2.3', 'both', 'v9', 'other'].map((name) => names.kindOf(name)),
+    ['floating', 'fixed', 'floating', 'fixed', 'fixed', 'retired', 'ordinary'],
+  );
+  t.equal(names.warnings.length, 2);
 });
 
 t.test('translating a .hgtags', async (t) => {

@@ -2,12 +2,7 @@
 import t from 'tap';
 import { range } from './support/random.js';
 import { copyOfTeam, hintsIn, Repo, team, temporaryFolder } from './support/sandbox.js';
-
-const QUIET = { status: 0, stderr: /^$/ };
-const refusedAs = (word) => ({
-  status: 1,
-  stderr: new RegExp(`push refused[^]*tag "[^"]+" (is|was|is in) ${word}`),
-});
+import { QUIET, refusedAs, withV1 } from './support/tags.js';
 
 /** Bob still has `moved` and `gone`, annotated, at A. */
 function makeStale() {
@@ -29,7 +24,6 @@ function makeStale() {
 
 const STALE = makeStale();
 const stale = () => copyOfTeam(STALE);
-const withV1 = (ann) => ann.git('tag', 'v1');
 
 t.test('a stale clone is refused however it pushes', async (t) => {
   const { remote, bob, A } = stale();

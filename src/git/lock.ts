@@ -19,6 +19,7 @@ export async function withLock<T>(
   backend: Backend,
   name: string,
   work: () => Promise<T>,
+  patienceMs = PATIENCE_MS,
 ): Promise<T> {
   const { files } = backend;
   const path = ownPath(backend, `${name}.lock`);
@@ -31,7 +32,7 @@ export async function withLock<T>(
     const waited = Date.now() - waiting.since;
     if (holder === '' ? waited > WRITE_TIME_MS : hasEnded(holder, host))
       takeOver(files, path, holder);
-    if (waited > PATIENCE_MS) {
+    if (waited > patienceMs) {
       throw refusal(
         `another git-amalgam is still at work here (process ${parseInt(holder)})`,
         hint('if it has ended', ['rm', path]),

@@ -27,7 +27,11 @@ export function readPull({ backend, config, refs }: Session, action: string): Pu
   const remote = named ?? defaultRemote(config, refs.head.branch);
   const isLocal = config.get(`branch.${refs.head.branch}.remote`) === '.';
   const isPull = command === 'pull' && (named !== undefined || (operands.length === 0 && !isLocal));
-  const fetchedAllTags = isPull && operands.length <= 1 && remote?.tagFolder !== undefined;
+  const fetchedAllTags =
+    isPull &&
+    operands.length <= 1 &&
+    remote?.tagFolder !== undefined &&
+    !remote.refspecs.some((refspec) => refspec.startsWith('^'));
   const fetched = fetchedAllTags
     ? (backend.files.readText(`${backend.layout.gitDir}/FETCH_HEAD`) ?? '')
     : '';

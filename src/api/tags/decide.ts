@@ -14,7 +14,8 @@ import { OwnTagFile, type CommitOptions } from '../../adapter/tags/own-tag-file.
 import { Publisher } from '../../adapter/tags/publish.js';
 import { sourcesWithoutFiles, withFilesAtHeads } from '../../adapter/tags/read-sources.js';
 import { findRemote, knownRemotes, pushRemote } from '../../adapter/tags/remotes.js';
-import type { SourcedClaim, TagSources } from '../../adapter/tags/sources.js';
+import type { SourcedClaim } from '../../adapter/tags/known-tags.js';
+import type { TagSources } from '../../adapter/tags/sources.js';
 import { tagFilePath } from '../../adapter/tags/tag-files.js';
 import { requireGit } from '../../git/layout.js';
 import { withLock } from '../../git/lock.js';

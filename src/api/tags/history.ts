@@ -1,6 +1,7 @@
 import type { Session } from '../../adapter/session.js';
 import { readTagSources } from '../../adapter/tags/read-sources.js';
-import type { SourcedClaim, TagSource, TagSources } from '../../adapter/tags/sources.js';
+import type { SourcedClaim, TagSource } from '../../adapter/tags/known-tags.js';
+import type { TagSources } from '../../adapter/tags/sources.js';
 import { parseTagger } from '../../git/tagger.js';
 import { unique } from '../../model/collections.js';
 import { AmalgamError } from '../../model/errors.js';

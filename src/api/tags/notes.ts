@@ -150,18 +150,21 @@ class PullNotes {
 
   /** The same doubts are not put again, unless there was no answer and a pull has got through. */
   private async settleDoubts(): Promise<void> {
-    const doubts = async (): Promise<string | undefined> => {
-      const names = namesInDoubt(this.sources, this.pull);
+    const doubts = async (pull: Pull): Promise<string | undefined> => {
+      const names = namesInDoubt(this.sources, pull);
       return names.length === 0 ? undefined : hashOf(names.join('\n'));
     };
-    const [key, before] = [`${this.scope}asked`, await doubts()];
+    const [key, before] = [`${this.scope}asked`, await doubts(this.pull)];
     if (before === undefined) return;
     const last = this.told.get(key);
     if (last === before || (last === `${before} in vain` && !this.pull.isPull)) {
       this.wasUnanswered = last !== before;
       return void this.current.set(key, last);
     }
-    const left = (await this.ask()) ? await doubts() : `${before} in vain`;
+    // What `FETCH_HEAD` lacks is not remembered: the next pull writes it anew.
+    const left = (await this.ask())
+      ? await doubts({ ...this.pull, tags: undefined })
+      : `${before} in vain`;
     if (left !== undefined) this.current.set(key, left);
   }
 

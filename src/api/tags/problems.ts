@@ -1,6 +1,7 @@
 // What is wrong with a tag, in the terms that refusals, notes and `tags check` share.
 import type { Alarm, AlarmKind } from '../../adapter/tags/alarms.js';
-import type { SourcedClaim, TagSource, TagSources } from '../../adapter/tags/sources.js';
+import type { SourcedClaim, TagSource } from '../../adapter/tags/known-tags.js';
+import type { TagSources } from '../../adapter/tags/sources.js';
 import { unique } from '../../model/collections.js';
 import type { Hint } from '../../model/errors.js';
 import type { Resolution } from '../../model/tag-rule.js';

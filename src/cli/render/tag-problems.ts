@@ -1,4 +1,4 @@
-import type { TagSource } from '../../adapter/tags/sources.js';
+import type { TagSource } from '../../adapter/tags/known-tags.js';
 import type { TagProblem, TagValue } from '../../api/tags/problems.js';
 import type { PushVerdict } from '../../api/tags/push-check.js';
 import { groupBy } from '../../model/collections.js';

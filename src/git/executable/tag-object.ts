@@ -1,7 +1,9 @@
 import { rmSync } from 'node:fs';
+import { refusal } from '../../model/errors.js';
 import type { Backend } from '../backend.js';
 import { ownPath, requireGit } from '../layout.js';
 import { TAGS } from '../refs.js';
+import { gitComplaint } from './run-result.js';
 import type { GitRunner } from './runner.js';
 
 export async function writeTagObject(
@@ -48,12 +50,15 @@ export async function writeSignedTagObject(
       name,
       commit,
     ];
-    await git.run([...settings, ...sign], {
+    const signing = await git.run([...settings, ...sign], {
       env: sharing,
       input: `${message}\n`,
       failure: 'refused',
     });
-    return (await git.text(['rev-parse', '--verify', TAGS + name], { env: sharing })).trim();
+    const id = (await git.text(['rev-parse', '--verify', TAGS + name], { env: sharing })).trim();
+    // Git 2.39 makes an unsigned tag, and exits with 0, when it can't use an SSH key.
+    if (/^-----END [A-Z ]+-----\s*$/m.test(await git.text(['cat-file', 'tag', id]))) return id;
+    throw refusal(`git tag failed to sign: ${gitComplaint(signing)}`);
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }

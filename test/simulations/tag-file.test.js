@@ -1,15 +1,15 @@
-// Three clones act at random through real Git, and are judged against the true order of events.
+// Three clones that share a tag file act at random, and are judged by the true order of events.
 import assert from 'node:assert/strict';
 import t from 'tap';
-import { range, ROUNDS, seeded } from './support/random.js';
-import { team } from './support/sandbox.js';
+import { range, ROUNDS, seeded } from '../support/random.js';
+import { team } from '../support/sandbox.js';
 
 const STEPS = 40;
 
-async function simulate(seed, withFile, seen) {
+async function simulate(seed, seen) {
   const random = seeded(seed);
   const { remote, ann, bob, A, B, C } = team((first, commits) =>
-    withFile ? first.amalgam('tags', 'set', 'v', commits.A) : first.git('tag', 'v', commits.A),
+    first.amalgam('tags', 'set', 'v', commits.A),
   );
   /** Counts the changes that have reached the remote. */
   let version = 0;
@@ -26,22 +26,11 @@ async function simulate(seed, withFile, seen) {
     const { repo } = clone;
     const [held, theirs] = [repo.id('v'), remote.id('v')];
     if (held === value) return;
-    const isCurrent =
-      held === theirs && (!withFile || repo.id('origin/main') === remote.id('main'));
+    const isCurrent = held === theirs && repo.id('origin/main') === remote.id('main');
     const hasMerged =
-      !withFile || repo.tryGit('merge-base', '--is-ancestor', 'origin/main', 'main').status === 0;
-    // The documented limit: setting a tag to what one last saw on the remote reads as adopting it.
-    const known = await (await repo.open()).tagHistory('v').catch(() => ({ events: [] }));
-    const lastSeen = known.events.findLast(({ source }) => source.kind === 'remote')?.id ?? null;
-    const adopts = !withFile && lastSeen === value && theirs !== value;
-    const onTop =
-      !adopts && (clone.change ? clone.change.onTopOf === version : isCurrent && hasMerged);
+      repo.tryGit('merge-base', '--is-ancestor', 'origin/main', 'main').status === 0;
+    const onTop = clone.change ? clone.change.onTopOf === version : isCurrent && hasMerged;
     clone.change = { onTopOf: onTop ? version : null };
-    if (!withFile) {
-      if (held && (value === null || random.chance(0.3))) repo.git('tag', '-d', 'v');
-      if (value) repo.git('tag', '-f', 'v', value);
-      return;
-    }
     const api = await repo.open();
     await (value ? api.setTag('v', { rev: value, force: true }) : api.removeTags(['v']));
     const [{ live }] = await api.tags();
@@ -56,7 +45,7 @@ async function simulate(seed, withFile, seen) {
     const [mine, theirs] = [repo.id('v'), remote.id('v')];
     if (!pending && (mine === null || mine === theirs)) return;
     const tag = mine === theirs ? [] : [mine ? '+refs/tags/v' : ':refs/tags/v'];
-    const branch = withFile && pending ? ['main'] : [];
+    const branch = pending ? ['main'] : [];
     if (tag.length + branch.length === 0) return;
     const { status, stderr } = repo.tryGit('push', '--atomic', 'origin', ...branch, ...tag);
     story.push(`  ${status === 0 ? 'passed' : stderr}`);
@@ -114,15 +103,13 @@ async function simulate(seed, withFile, seen) {
         ...{ fetch: [], prune: ['--prune'], force: ['--tags', '--force'] }[action],
       );
     // A fetch or a sync has overwritten what the clone had set.
-    if (repo.id('v') !== before && clone.change) clone.change = withFile ? { onTopOf: null } : null;
+    if (repo.id('v') !== before && clone.change) clone.change = { onTopOf: null };
   }
 }
 
-for (const withFile of [false, true]) {
-  t.test(`${withFile ? 'with' : 'without'} a tag file`, async (t) => {
-    const seen = { stale: 0, onTop: 0 };
-    for (const seed of range(ROUNDS)) await simulate(seed, withFile, seen);
-    t.ok(seen.stale > 0, `${seen.stale} stale pushes were refused`);
-    t.ok(seen.onTop > 0, `${seen.onTop} changes on top passed`);
-  });
-}
+t.test('with a tag file', async (t) => {
+  const seen = { stale: 0, onTop: 0 };
+  for (const seed of range(2 * ROUNDS)) await simulate(seed, seen);
+  t.ok(seen.stale > 0, `${seen.stale} stale pushes were refused`);
+  t.ok(seen.onTop > 0, `${seen.onTop} changes on top passed`);
+});

@@ -1,0 +1,163 @@
+import { readCommits } from '../../git/commits.js';
+import type { Step } from '../../model/ref-steps.js';
+import { fixedClaim } from '../../model/tag-alarm.js';
+import { valuesIn } from '../../model/tag-file.js';
+import type { NameKind, TagNames } from '../../model/tag-names.js';
+import { fileClaim, resolveTag, type Claim } from '../../model/tag-rule.js';
+import { REMOVED } from '../../model/tag-value.js';
+import type { Session } from '../session.js';
+import type { RemoteAnswer } from './ask-remote.js';
+import type { HeadFile } from './head-files.js';
+import type { Journal } from './journal.js';
+import { pushesWhereItFetches, type TagRemote } from './remotes.js';
+
+export type SourcedClaim = Claim &
+  (
+    | { source: 'file'; head: string; lines: readonly number[] }
+    | { source: 'local' | 'remote'; steps: readonly Step[] }
+  );
+
+/** Where a value comes from. */
+export type TagSource =
+  | { kind: 'local' }
+  | { kind: 'remote'; remote: string }
+  | {
+      kind: 'file';
+      path: string;
+      head: string;
+      line: number;
+      commit: string | null;
+      author: string | null;
+    };
+
+export interface SourceParts {
+  path: string;
+  kinds: TagNames;
+  /** At the heads of the code, tipmost first. */
+  files: readonly HeadFile[];
+  journal?: Journal | undefined;
+  remote?: TagRemote | undefined;
+  /** The file of that remote's tag branch. */
+  record?: HeadFile | undefined;
+  answer?: RemoteAnswer | undefined;
+}
+
+/** What each source holds for a name: the tag files, this clone, one remote and its tag branch. */
+export class KnownTags {
+  readonly path: string;
+  readonly files: readonly HeadFile[];
+  readonly remote: TagRemote | undefined;
+  private readonly pushesElsewhere: boolean;
+
+  constructor(
+    readonly session: Session,
+    readonly parts: SourceParts,
+  ) {
+    ({ path: this.path, files: this.files, remote: this.remote } = parts);
+    const configured = this.remote?.configured;
+    this.pushesElsewhere = configured !== undefined && !pushesWhereItFetches(session, configured);
+  }
+
+  /** Sorted. Some may have no claim left. */
+  names(): string[] {
+    const { journal, remote, record, files } = this.parts;
+    const names = new Set(journal?.names(undefined));
+    if (remote) for (const name of journal?.names(remote.key) ?? []) names.add(name);
+    for (const file of new Set([...files, record].map((head) => head?.file))) {
+      for (const name of file?.tags.keys() ?? []) names.add(name);
+    }
+    return [...names].sort();
+  }
+
+  kindOf(name: string): NameKind {
+    return this.parts.kinds.kindOf(name);
+  }
+
+  localSteps(name: string): readonly Step[] {
+    return this.parts.journal?.memory(undefined, name).steps ?? [];
+  }
+
+  remoteSteps(name: string): readonly Step[] {
+    const steps = (this.remote && this.parts.journal?.memory(this.remote.key, name).steps) ?? [];
+    // The first release put every push down to the fetch URL.
+    const isMisplaced = ({ how, listed }: Step): boolean => how === 'push' && listed === undefined;
+    return this.pushesElsewhere ? steps.filter((step) => !isMisplaced(step)) : steps;
+  }
+
+  /** The name's values on the tag branch. */
+  recorded(name: string): string[] {
+    return valuesIn(this.parts.record?.file, name);
+  }
+
+  /** The remote's value, if it has just said so. */
+  heard(name: string): string | undefined {
+    const { tags, listing } = this.parts.answer ?? {};
+    if (!listing && !tags?.has(name)) return undefined;
+    return tags?.get(name) ? (this.remoteSteps(name).at(-1)?.value ?? undefined) : REMOVED;
+  }
+
+  /** The best that is known of the remote's value; undefined if nothing is. */
+  remoteValue(name: string): string | undefined {
+    const recorded = this.recorded(name);
+    const seen = this.remoteSteps(name).at(-1)?.value ?? undefined;
+    // What was seen earlier and is on the tag branch has been overtaken by its later lines.
+    const isOvertaken = seen === undefined || recorded.includes(seen);
+    return this.heard(name) ?? (isOvertaken ? (recorded.at(-1) ?? seen) : seen);
+  }
+
+  /** The claims of the tag files on the code's heads. */
+  fileClaims(name: string): SourcedClaim[] {
+    const seen = new Set<string>();
+    return this.files.flatMap((head) => {
+      const values = valuesIn(head.file, name);
+      return values.length === 0 || seen.size === seen.add(values.join()).size
+        ? []
+        : claimAt(head, name);
+    });
+  }
+
+  /** Whether all sources that have the name give one value. Far cheaper than resolving it. */
+  isUnanimous(name: string): boolean {
+    const kind = this.kindOf(name);
+    if (kind === 'retired') return false;
+    const values = [
+      ...this.files.map(({ file }) => file.tags.get(name)?.values.at(-1)),
+      this.recorded(name).at(-1),
+      this.localSteps(name).at(-1)?.value,
+      this.remoteValue(name),
+      kind === 'fixed' ? this.fixed(name)?.value : undefined,
+    ];
+    const first = values.find(Boolean);
+    return values.every((value) => !value || value === first);
+  }
+
+  /** What a fixed name must stay at; undefined for another name, or one not yet published. */
+  fixed(name: string): Claim | undefined {
+    if (this.kindOf(name) !== 'fixed') return undefined;
+    const { record } = this.parts;
+    const filed = [...this.fileClaims(name), ...(record ? claimAt(record, name) : [])];
+    const { value } = resolveTag(filed);
+    const live = filed.find((claim) => claim.value === value);
+    return fixedClaim(live, this.localSteps(name), this.remoteSteps(name));
+  }
+
+  /** For a file, `index` picks one of the name's lines. `blame` looks up who wrote it. */
+  async sourceOf(claim: SourcedClaim, blame: boolean, index = -1): Promise<TagSource> {
+    if (claim.source !== 'file') {
+      return claim.source === 'local'
+        ? { kind: 'local' }
+        : { kind: 'remote', remote: this.remote?.label ?? '' };
+    }
+    const { backend } = this.session;
+    const { head } = claim;
+    const line = claim.lines.at(index) ?? 0;
+    const commit = blame ? await backend.lineOrigin(head, this.path, line) : null;
+    const author = commit === null ? null : (await readCommits(backend, [commit]))[0].author.name;
+    return { kind: 'file', path: this.path, head, line, commit, author };
+  }
+}
+
+export function claimAt({ commit, file }: HeadFile, name: string): SourcedClaim[] {
+  const tag = file.tags.get(name);
+  return tag ? [{ ...fileClaim(tag.values), source: 'file', head: commit, lines: tag.lines }] : [];
+}

@@ -1,0 +1,39 @@
+// ESLint holds the layers to their order. This holds what it can't see.
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import t from 'tap';
+
+const SOURCE = fileURLToPath(new URL('../src', import.meta.url));
+const texts = new Map(
+  readdirSync(SOURCE, { recursive: true })
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => [name, readFileSync(join(SOURCE, name), 'utf8')]),
+);
+
+function importsOf(name) {
+  const found = [...(texts.get(name) ?? '').matchAll(/(?:from |import\()'(\.[^']*)\.js'/g)];
+  return found.map(([, path]) => join(dirname(name), `${path}.ts`));
+}
+
+t.test('no circle of files, not even of types', async (t) => {
+  const done = new Set();
+  const circles = [];
+  const visit = (name, path) => {
+    if (path.includes(name)) circles.push([...path.slice(path.indexOf(name)), name].join(' > '));
+    else if (!done.has(name)) for (const next of importsOf(name)) visit(next, [...path, name]);
+    done.add(name);
+  };
+  for (const name of texts.keys()) visit(name, []);
+  t.ok(importsOf('index.ts').length > 0);
+  t.same(circles, []);
+});
+
+t.test('the commands run no Git of their own', async (t) => {
+  const runsGit = ([name, text]) =>
+    name.startsWith('api') && /\bgit\??\.(run|text|textIfAny|ask|attempt)\(/.test(text);
+  t.same(
+    [...texts].filter(runsGit).map(([name]) => name),
+    [],
+  );
+});

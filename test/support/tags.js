@@ -1,0 +1,21 @@
+// What the tests of the push check share.
+export const QUIET = { status: 0, stderr: /^$/ };
+
+export const refusedAs = (word) => ({
+  status: 1,
+  stderr: new RegExp(`push refused[^]*tag "[^"]+" (is|was|is in) ${word}`),
+});
+
+/** For `team`: an annotated `v1` at C. */
+export const withV1 = (ann) => ann.git('tag', '-a', '-m', 'v1', 'v1');
+
+/** Gives how often the clone has connected to `origin` for reading since it was last called. */
+export function countConnections(repo) {
+  const log = '.git/connections';
+  repo.git('config', 'remote.origin.uploadpack', `echo >> '${repo.path(log)}'; git-upload-pack`);
+  return () => {
+    const count = repo.read(log)?.length ?? 0;
+    repo.remove(log);
+    return count;
+  };
+}

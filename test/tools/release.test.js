@@ -1,0 +1,53 @@
+// Releases and purges as people make them, to a remote, with the hooks installed.
+import t from 'tap';
+import { hintsIn, OUTER_ENV, team } from '../support/sandbox.js';
+import { QUIET, refusedAs } from '../support/tags.js';
+
+t.test('npm version', async (t) => {
+  const { remote, ann, bob } = team((first) =>
+    first.commit('package', { 'package.json': '{"name":"p","version":"1.0.0"}\n' }),
+  );
+  const release = (...args) => {
+    ann.with({ PATH: OUTER_ENV.PATH }).must('npm', ['version', '--no-update-notifier', ...args]);
+    return ann.tryGit('push', '-q', '--follow-tags');
+  };
+  t.match([release('patch'), release('minor')], [QUIET, QUIET]);
+  t.match([bob.tryGit('pull', '-q'), bob.git('tag')], [QUIET, 'v1.0.1\nv1.1.0']);
+
+  ann.sh('git push -q origin :v1.1.0; git tag -d v1.1.0');
+  ann.commit('a fix');
+  const again = release('1.1.0', '--allow-same-version');
+  t.match(again, { status: 0, stderr: /^warning: tag "v1.1.0" was published before/ });
+  bob.sh(hintsIn(bob.tryGit('pull', '-q').stderr)[0]);
+  t.equal(bob.refs('refs/tags'), remote.refs('refs/tags'));
+});
+
+t.test('git filter-repo', async (t) => {
+  const { remote, ann, bob } = team((first) => {
+    first.commit('oops', { secret: 'key' });
+    first.sh('git tag -am 1 v1; git tag light');
+  });
+  const secret = bob.id('HEAD:secret');
+  ann.sh(
+    `git filter-repo --quiet --force --invert-paths --path secret; git remote add origin '${remote.dir}'`,
+  );
+  const junk = ann.tryGit('push', '--force', 'origin', 'main', '--tags');
+  t.match(junk, refusedAs('a lookalike'), 'it has made a tag of our tracking ref');
+  ann.sh(hintsIn(junk.stderr)[0]);
+  t.equal(ann.tryGit('push', '--force', 'origin', 'main', '--tags').status, 0);
+  t.same(
+    [remote.git('tag'), remote.id('v1:secret'), remote.id('light:secret')],
+    ['light\nv1', null, null],
+  );
+
+  bob.sh('git fetch -q; git reset -q --hard origin/main');
+  const stale = bob.tryGit('push', '--force', '--tags');
+  t.match(stale, refusedAs('obsolete'));
+  bob.sh(hintsIn(stale.stderr)[0]);
+  t.equal(bob.refs('refs/tags'), remote.refs('refs/tags'));
+  bob.amalgam('tags', 'prune');
+  bob.sh(
+    'rm -f .git/ORIG_HEAD; git reflog expire --expire=now HEAD main origin/main origin/HEAD; git gc -q --prune=now',
+  );
+  t.equal(bob.tryGit('cat-file', '-e', secret).status, 1, 'the secret is gone from this clone too');
+});
