@@ -1,12 +1,18 @@
 import { AmalgamError, usageError } from '../model/errors.js';
-import type { Backend } from './backend.js';
 import type { Config } from './config.js';
+import type { Files } from './files.js';
 import { resolvePath } from './paths.js';
 import { BRANCHES, REMOTE_BRANCHES, TAGS } from './refs.js';
 
 export const TRACKED_TAGS = 'refs/amalgam/remotes/';
 const TRACKING_REFSPEC = /^\+refs\/tags\/\*:refs\/amalgam\/remotes\/(.+)\/\*$/;
 const DEFAULT_TIME_LIMIT = 20;
+
+/** What a relative path in a URL is resolved against. */
+interface Location {
+  files: Files;
+  layout: { gitDir: string; workTree: string | null };
+}
 
 export interface Remote {
   name: string;
@@ -117,7 +123,7 @@ function rewriteBy(config: Config, key: string, url: string): string | undefined
 }
 
 /** The folder that a URL names, if it is on this file system. */
-export function localPathOf({ files, layout }: Backend, url: string): string | undefined {
+export function localPathOf({ files, layout }: Location, url: string): string | undefined {
   const path = pathInUrl(url);
   return path && files.realPath(resolvePath(layout.workTree ?? layout.gitDir, path));
 }
@@ -135,12 +141,12 @@ export function pathInUrl(url: string, platform: string = process.platform): str
 const USUAL_PORTS: Record<string, string> = { http: '80', https: '443', ssh: '22', git: '9418' };
 
 /** One spelling for all the URLs of a repository: no scheme, user, usual port or `.git`. */
-export function addressOf(backend: Backend, config: Config, url: string): string {
+export function addressOf(location: Location, config: Config, url: string): string {
   const rewritten = rewriteUrl(config, url);
   const full = /^([\w+.-]+):\/\/(?:[^/]*@)?([^/]*?)(?::(\d*))?(\/.*)?$/s.exec(rewritten);
   const [, scheme = '', host, port, path = ''] = full ?? [];
   const address =
-    localPathOf(backend, rewritten) ??
+    localPathOf(location, rewritten) ??
     (full
       ? `${host}${port && port !== USUAL_PORTS[scheme] ? `:${port}` : ''}${path}`
       : rewritten.replace(/^(?:[^/@]*@)?([^/:]*):\/?/, '$1/'));
