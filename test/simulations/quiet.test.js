@@ -5,8 +5,7 @@ import { range, ROUNDS, seeded } from '../support/random.js';
 import { CLI, team } from '../support/sandbox.js';
 import { withCountedNode } from '../support/spy.js';
 
-const SEEDS = 3 * ROUNDS;
-const STEPS = 60;
+const SEEDS = 4 * ROUNDS;
 
 /**
  * Runs the launcher, and where that starts no Node, the full hook too, whose writes it takes back.
@@ -29,7 +28,7 @@ rm -r $own; mv .git/kept $own
 if [ -s .git/said ]; then echo "WRONG $name: $(cat .git/said)"; else echo "skipped $name"; fi >>.git/verdicts
 `;
 
-function actionsOf({ pick }, step) {
+function headActionsOf({ pick }, step) {
   const [remote, branch] = [pick(['origin', 'origin', 'fork']), pick(['main', 'main', 'topic'])];
   const tag = pick(['v1', 'v2', 'nightly']);
   const commit = `echo ${step} >f${step}; git add .; git commit -qm c${step}`;
@@ -72,7 +71,35 @@ function actionsOf({ pick }, step) {
   ].flatMap(([weight, script]) => range(weight).map(() => script));
 }
 
+/** Mostly pulls and merges, so that a stamp is there when something about the tags changes. */
+function tagActionsOf({ pick }, step) {
+  const tag = pick(['v1', 'v2', 'nightly']);
+  const commit = `echo ${step} >f${step}; git add .; git commit -qm c${step}`;
+  const theirs = (script, branch = 'main') =>
+    `(cd "$OTHER"; export AMALGAM_SKIP=1; git fetch -q origin; git checkout -qf --detach origin/${branch}
+    ${script}; git push -qf origin HEAD:refs/heads/${branch})`;
+  const addLine = `echo "$(git rev-parse ${pick(['HEAD', 'HEAD~'])}) ${tag}" >>.gittags; ${commit}`;
+  const pull = `${theirs(commit)}; git pull -q ${pick(['', '', '', '', '--prune'])}`;
+  const change = pick([
+    theirs(`git push -qf origin HEAD:refs/tags/${tag}`),
+    theirs(`git push -q origin :refs/tags/${tag}`),
+    theirs(addLine, pick(['main', 'topic'])),
+    theirs(
+      `git config -f .gitamalgam amalgam.${pick(['retired', 'floating'])}Tag ${tag}; ${commit}`,
+    ),
+    `${theirs(commit, 'topic')}; git branch -qf local origin/topic`,
+    '(cd "$OTHER"; git amalgam tags record)',
+    `git tag -f ${tag} ${pick(['HEAD', 'HEAD~2'])}; ${pick([':', `git push -qf origin ${tag}`])}`,
+    `git tag -d ${tag}`,
+    `git config amalgam.${pick(['retired', 'fixed', 'floating'])}Tag ${tag}`,
+    pick(['git pack-refs --all', 'git amalgam tags check', 'git amalgam tags sync']),
+  ]);
+  const merge = `git merge -q $(git commit-tree -m m${step} -p HEAD HEAD^{tree}); git push -q`;
+  return [pull, pull, `${change}; ${pull}`, `${change}; ${pull}`, merge];
+}
+
 function simulate(seed) {
+  const isAboutTags = seed % 2 === 1;
   const random = seeded(seed);
   const { remote, ann, bob } = team();
   ann.sh('AMALGAM_SKIP=1 git push -q origin main:topic main:refs/tags/v1');
@@ -80,13 +107,14 @@ function simulate(seed) {
   for (const clone of [ann, bob]) clone.sh(`git remote add fork '${fork.dir}'; git fetch -q --all`);
   bob.sh('git branch -q topic origin/topic; git branch -q built-on-main origin/main');
   bob.sh('git branch -q --track local main');
-  const { repo, log } = withCountedNode(bob.installed().with({ OTHER: ann.dir, MINE: bob.dir }));
+  bob.installed(seed % 8 === 7 ? '--no-track-tags' : '--track-tags');
+  const { repo, log } = withCountedNode(bob.with({ OTHER: ann.dir, MINE: bob.dir }));
   for (const name of HOOK_NAMES) repo.write(`.git/hooks/${name}`, judge(log), 0o755);
 
   const story = [];
   const start = Math.floor(Date.now() / 1000);
-  for (const step of range(STEPS)) {
-    const script = random.pick(actionsOf(random, step));
+  for (const step of range(isAboutTags ? 30 : 60)) {
+    const script = random.pick((isAboutTags ? tagActionsOf : headActionsOf)(random, step));
     const date = `${start + step} +0000`;
     const giveUp = 'cd "$MINE"; git merge --abort; git rebase --abort';
     story.push(script);
