@@ -46,8 +46,6 @@ t.test('git filter-repo', async (t) => {
   bob.sh(hintsIn(stale.stderr)[0]);
   t.equal(bob.refs('refs/tags'), remote.refs('refs/tags'));
   bob.amalgam('tags', 'prune');
-  bob.sh(
-    'rm -f .git/ORIG_HEAD; git reflog expire --expire=now HEAD main origin/main origin/HEAD; git gc -q --prune=now',
-  );
+  bob.sh('git reflog expire --expire=now --all; git gc -q --prune=now');
   t.equal(bob.tryGit('cat-file', '-e', secret).status, 1, 'the secret is gone from this clone too');
 });

@@ -1,14 +1,11 @@
+import { chooseRemote } from '../../git/remote-choice.js';
 import {
   addressOf,
-  defaultRemote,
   listRemotes,
-  localPathOf,
   TRACKED_TAGS,
   withoutCredentials,
   type Remote,
 } from '../../git/remotes.js';
-import { AmalgamError } from '../../model/errors.js';
-import { didYouMean } from '../../model/wording.js';
 import type { Session } from '../session.js';
 import type { AddressRecord, Journal } from './journal.js';
 
@@ -56,20 +53,9 @@ export function findRemote(
   journal: Journal,
   name?: string,
 ): TagRemote | undefined {
-  const { backend, config, refs } = session;
-  const remotes = listRemotes(config);
-  const remote =
-    name === undefined
-      ? defaultRemote(config, refs.head.branch)
-      : remotes.find((r) => r.name === name);
-  if (remote) return remoteAt(session, journal, remote.url, remote);
-  if (name === undefined) return undefined;
-  const path = localPathOf(backend, name);
-  if (path === undefined || backend.files.exists(path) || backend.files.exists(`${path}.git`)) {
-    return remoteAtUrl(session, journal, name);
-  }
-  const names = remotes.map((known) => known.name);
-  throw new AmalgamError('unknown-name', `unknown remote "${name}"${didYouMean(name, names)}`);
+  const chosen = chooseRemote(session, name);
+  if (typeof chosen === 'string') return remoteAtUrl(session, journal, chosen);
+  return chosen && remoteAt(session, journal, chosen.url, chosen);
 }
 
 /** Where a push goes, from the two arguments of `pre-push`. Without `url`, by the config. */

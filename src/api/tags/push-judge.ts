@@ -187,11 +187,11 @@ export class PushJudge {
     for (const problem of list.problems) {
       const alarm = raised.get(problem.name);
       if (!alarm) continue;
-      const [show, restore, accept] = await list.hints.alarm(problem.name, alarm);
       const value = problem.held.id ?? REMOVED;
-      const insist = list.hints.insist(problem.name, value);
+      // To restore my own value is to insist on it.
+      const insist = value === alarm.was ? [] : [list.hints.insist(problem.name, value)];
       problem.alarm = alarm.kind;
-      problem.hints = [show, restore, accept, insist];
+      problem.hints = [...(await list.hints.alarm(problem.name, alarm)), ...insist];
     }
   }
 }
