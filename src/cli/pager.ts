@@ -38,8 +38,9 @@ export async function paged(session: Session, pieces: Pieces): Promise<void> {
   if (!command || command === 'cat') return print(pieces);
 
   // The command is written for `sh`. On Windows only Git knows where that is, and where its `less`
-  // is, so it runs as an alias.
-  const pager = spawn('git', ['-c', `alias.amalgam-pager=!${command}`, 'amalgam-pager'], {
+  // is, so it runs as an alias. If the pager is not installed, the text is printed without it.
+  const script = ['trap : INT', command, 'test $? != 127 || cat'].join('\n');
+  const pager = spawn('git', ['-c', `alias.amalgam-pager=!${script}`, 'amalgam-pager'], {
     stdio: ['pipe', 'inherit', 'inherit'],
     env: { LESS: 'FRX', LV: '-c', ...process.env },
   });
