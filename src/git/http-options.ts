@@ -9,9 +9,9 @@ export interface HttpRequest {
 
 export interface HttpResponse {
   url: string;
-  method?: string;
-  headers?: Record<string, string>;
-  body?: AsyncIterableIterator<Uint8Array>;
+  method?: string | undefined;
+  headers?: Record<string, string> | undefined;
+  body?: AsyncIterableIterator<Uint8Array> | undefined;
   statusCode: number;
   statusMessage: string;
 }
@@ -22,11 +22,11 @@ export interface HttpClient {
 }
 
 export interface Credentials {
-  username?: string;
-  password?: string;
-  headers?: Record<string, string>;
+  username?: string | undefined;
+  password?: string | undefined;
+  headers?: Record<string, string> | undefined;
   /** True gives up. */
-  cancel?: boolean;
+  cancel?: boolean | undefined;
 }
 
 export type AuthCallback = (

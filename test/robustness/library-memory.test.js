@@ -49,8 +49,8 @@ t.test('nor does one that plain Git has deleted', NEEDS_OLD_FORMATS, async (t) =
   remote.git('tag', '-d', 'v1');
   t.match(await verdictOfPush(place, api, 'v1'), { ok: false, refusals: [{ reason: 'removed' }] });
   t.match(await api.checkPush({ remote: 'origin', tags: ['v1'] }), { ok: false });
-  t.match((await api.syncTags()).changes, [{ name: 'v1', to: null }]);
-  await git.tag({ ...place, ref: 'v1', object: A });
+  t.match((await api.syncTags({ dryRun: true })).changes, [{ name: 'v1', to: null }]);
+  await git.tag({ ...place, ref: 'v1', object: A, force: true });
   t.match(await verdictOfPush(place, api, 'v1'), { ok: false }, 'nothing shows that it is new');
   await api.setTag('v1', { rev: A, local: true, force: true });
   t.match(await verdictOfPush(place, api, 'v1'), { ok: true });
