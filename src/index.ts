@@ -81,6 +81,7 @@ export type { TargetOptions as UpdateTargetOptions } from './api/heads/update-ta
 export type { BisectState } from './model/bisect-search.js';
 export type { BisectLabel, BisectSetName, Side, Verdict } from './model/bisect-sets.js';
 export type { StepOptions } from './api/bisect/commands.js';
+export type { BisectRunOptions } from './api/bisect/run.js';
 export type { BisectStatus } from './api/bisect/status.js';
 
 // A snapshot, and the types of `git-amalgam/model` that it hands out.

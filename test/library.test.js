@@ -28,7 +28,7 @@ t.test('the exports, which every later release must keep', async (t) => {
   ]);
   t.equal(
     Object.keys(await Repo.init().open()).join(' '),
-    'status tags tagHistory setTag removeTags checkTags syncTags importTags pruneTags checkPush recordTags heads allHeads update bisect bisectMark bisectExtend bisectRun bisectReset select count log snapshot',
+    'status tags tagHistory setTag removeTags checkTags syncTags importTags pruneTags checkPush recordTags heads allHeads update bisect bisectMark bisectExtend bisectUndo bisectRun bisectReset select count log snapshot',
   );
 });
 

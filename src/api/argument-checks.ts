@@ -4,8 +4,8 @@ import { AmalgamError, usageError } from '../model/errors.js';
 /** Gives the value to use: a copy, so that what the caller changes later has no effect. */
 export type Check = (value: unknown, name: string) => unknown;
 
-/** A check for each field of `T`. */
-export type Fields<T> = { [Key in keyof T]?: Check };
+/** A check for each field of `T`. A new option without one is a type error. */
+export type Fields<T> = Record<keyof T, Check>;
 
 function described(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, 40));

@@ -5,6 +5,7 @@ import {
   boolean,
   callback,
   listOf,
+  number,
   objectOf,
   oneOf,
   optional,
@@ -16,6 +17,7 @@ import {
 import { extendBisection, markCommits, resetBisection } from './bisect/commands.js';
 import { runBisection } from './bisect/run.js';
 import { bisectStatus } from './bisect/status.js';
+import { undoMarks } from './bisect/undo.js';
 import { allHeads, branchHeads } from './heads/report.js';
 import { update } from './heads/update.js';
 import { countCommits, logEntries, selectIds } from './log.js';
@@ -180,11 +182,18 @@ export const METHODS: Methods = {
     parameters: { options: optionsOf<'bisectExtend'>(STEP_FIELDS) },
     run: extendBisection,
   },
+  bisectUndo: { parameters: { options: optionsOf<'bisectUndo'>(STEP_FIELDS) }, run: undoMarks },
   bisectRun: {
-    parameters: { test: callback, options: optionsOf<'bisectRun'>(CALL_FIELDS) },
+    parameters: {
+      test: callback,
+      options: optionsOf<'bisectRun'>({ ...CALL_FIELDS, flaky: boolean, confidence: number }),
+    },
     // A test that the same signal has cut short gives no true verdict, so none is taken after it.
-    run: (session, test) =>
-      runBisection(session, (id) => unlessAborted(Promise.resolve(test(id)), session.signal)),
+    run: (session, test, { flaky, confidence } = {}) =>
+      runBisection(session, (id) => unlessAborted(Promise.resolve(test(id)), session.signal), {
+        flaky,
+        confidence,
+      }),
   },
   bisectReset: {
     parameters: { options: callOptions },

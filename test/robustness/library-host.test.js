@@ -184,3 +184,44 @@ t.test("GIT_DIR and its kin don't lead the library elsewhere", async (t) => {
   new Repo(ann.dir, env).must('node', ['--input-type=module'], { input });
   t.same([ann.id('v1'), bob.id('v1'), fs.existsSync(bob.path('elsewhere'))], [null, C, false]);
 });
+
+t.test('what queries write into .git, and that they can do without', async (t) => {
+  const { remote, ann, C } = team((first) => first.git('tag', 'v1'));
+  const clone = remote.clone();
+  const readOnly = clone.copy();
+  ann.sh('git amalgam tags set v2; git push -q origin main v2');
+  const files = () => clone.sh('find . -type f -exec cksum {} +').split('\n');
+  const before = files();
+  const api = await clone.open();
+  for (const name of 'status tags heads allHeads bisect snapshot checkTags'.split(' ')) {
+    await api[name]();
+  }
+  await Promise.all([api.log('all()'), api.checkPush({ remote: 'origin', tags: ['v1'] })]);
+  const written = files().filter((line) => !before.includes(line));
+  t.same(
+    new Set(written.map((line) => /\.git\/(objects|amalgam\/\w+)/.exec(line)?.[1] ?? line)),
+    new Set(['amalgam/cache', 'amalgam/journal', 'objects']),
+  );
+
+  // Unlike permissions, a file in the folder's place also stops root.
+  readOnly.write('.git/amalgam', '');
+  const limited = await readOnly.open();
+  t.match(await limited.tags(), [{ name: 'v1', id: C }]);
+  t.equal((await limited.snapshot()).dag.size, 3);
+  t.match(await limited.status(), { branch: 'main' });
+});
+
+for (const [name, needs, optionsFor] of [
+  ['on disk', {}, () => ({})],
+  ['on memfs', NEEDS_OLD_FORMATS, (repo) => ({ fs: inMemory(repo) })],
+]) {
+  t.test(`calls at once ${name} lose no line`, needs, async (t) => {
+    const { bob } = team();
+    bob.git('config', 'user.name', 'Bob');
+    const api = await bob.open(optionsFor(bob));
+    const names = ['a', 'b', 'c'];
+    await Promise.all(names.map((tag) => api.setTag(tag)));
+    const [{ file }] = await (await api.snapshot()).tagFiles();
+    t.same([...file.tags.keys()].sort(), names);
+  });
+}

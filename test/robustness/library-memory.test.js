@@ -139,6 +139,8 @@ t.test('marks without a checkout', NEEDS_OLD_FORMATS, async (t) => {
   t.match(await api.bisectMark('bad', B, stay), { state: 'found' });
   t.same(await api.select('bisect(suspects)'), [B]);
   t.equal(await git.currentBranch(place), 'main');
+  t.match(await api.bisectUndo(), { state: 'testing', next: B });
+  t.match(await api.bisectRun((id) => (id === A ? 'good' : 'bad')), { state: 'found' });
   await api.bisectReset();
   t.same(await api.select('bisect(good) or bisect(bad)'), []);
 });
