@@ -1,7 +1,14 @@
 // The ways in which people really push, and in which a clone's knowledge gets out of date.
 import t from 'tap';
 import { range } from './support/random.js';
-import { copyOfTeam, hintsIn, Repo, team, temporaryFolder } from './support/sandbox.js';
+import {
+  copyOfTeam,
+  hintsIn,
+  NEEDS_OLD_FORMATS,
+  Repo,
+  team,
+  temporaryFolder,
+} from './support/sandbox.js';
 import { QUIET, refusedAs, withV1 } from './support/tags.js';
 
 /** Bob still has `moved` and `gone`, annotated, at A. */
@@ -116,7 +123,12 @@ t.test('what happens between two runs of a hook', async (t) => {
   bob.sh(`git tag mine ${A}; git push -q origin mine`);
   remote.git('tag', '-d', 'mine');
   bob.git('fetch', '-q', '--prune');
-  t.match(bob.tryGit('push', 'origin', 'mine'), refusedAs('removed'), 'pushed, removed and pruned');
+  t.match(
+    bob.tryGit('push', 'origin', 'mine'),
+    refusedAs('removed'),
+    'pushed, removed and pruned',
+    NEEDS_OLD_FORMATS,
+  );
 
   bob.sh(`git tag tried ${A}; git push -q --dry-run origin tried; git fetch -q --prune; git gc -q`);
   t.match(

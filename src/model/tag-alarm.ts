@@ -4,23 +4,24 @@ import { fileClaim, type Claim } from './tag-rule.js';
 import { REMOVED } from './tag-value.js';
 
 /**
- * What a fixed name must stay at: its first published value, unless someone who knew that value
- * has decided on another. `filed` is the live claim of the tag files. Undefined until published.
+ * What a fixed name must stay at: its first published value, unless someone who knew a published
+ * value has decided on another. `filed` is the live claim of the tag files, which counts as
+ * published if nothing else is known to be. Undefined until the name has been published.
  */
 export function fixedClaim(
   filed: Claim | undefined,
   localSteps: readonly Step[],
-  remoteSteps: readonly Step[],
+  publishedValues: readonly string[],
 ): Claim | undefined {
-  const first = valuesOf(remoteSteps).find((value) => value !== REMOVED) ?? filed?.value;
+  const published = publishedValues.filter((value) => value !== REMOVED);
+  const first = published.at(0) ?? filed?.value;
   if (first === undefined) return undefined;
   const step = localSteps.findLast(({ how }) => how === 'decided');
   const decided = step && fileClaim([...(step.replaces ?? []), step.value ?? REMOVED]);
   const overrules = (step?.overrules ?? -1) >= (filed?.history.length ?? -1);
-  const wasPublished = (value: string): boolean => remoteSteps.some((s) => s.value === value);
   const knowsRemote = (claim: Claim | undefined): boolean =>
     claim !== undefined &&
-    [claim.value, ...claim.history].some((value) => value === first || wasPublished(value));
+    [claim.value, ...claim.history].some((value) => value === first || published.includes(value));
   return (overrules ? [decided, filed] : [filed]).find(knowsRemote) ?? fileClaim([first]);
 }
 

@@ -171,3 +171,18 @@ t.test('.gitamalgam can set nothing else, and a bad glob turns nothing off', asy
   t.match([bob.read('ran'), bob.json('tags')], [null, [{ name: 'filed' }, { name: 'v1' }]]);
   t.match(bob.tryGit('commit', '-q', '--allow-empty', '-m', 'x'), QUIET);
 });
+
+t.test('with a tag branch, a new clone raises the alarm too', async (t) => {
+  const { remote, ann, A, B } = team(withNames);
+  ann.amalgam('tags', 'record');
+  remote.sh(`git tag -f r1 ${B}; git tag -f v1 ${offBranch(remote, A)}`);
+  ann.tryAmalgam('tags', 'record');
+  const cy = remote.clone();
+  const { problems } = cy.json('tags', 'check');
+  t.match(problems, [
+    { name: 'r1', alarm: 'fixed' },
+    { name: 'v1', alarm: 'stray' },
+  ]);
+  for (const { hints } of problems) cy.sh(hints.at(-1).command);
+  t.same(remote.clone().json('tags', 'check').problems, [], 'until the team has accepted it');
+});

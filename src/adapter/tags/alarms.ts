@@ -72,20 +72,31 @@ export async function findAlarms(
   return alarms;
 }
 
-/** The remote's steps, with what only its tag branch shows: my value before them, its own after. */
+/** The remote's steps, with what only its tag branch shows before and after them. */
 function stepsWithRecord(sources: TagSources, name: string): readonly Step[] {
   const steps = sources.remoteSteps(name);
-  const recorded = sources.recorded(name);
-  if (recorded.length === 0) return steps;
-  const step = (value: string | null | undefined, run: number): Step[] =>
-    value ? [{ value, how: 'asked', run, time: 0 }] : [];
-  const [mine, theirs] = [sources.localSteps(name).at(-1)?.value, sources.remoteValue(name)];
-  const isUnseen = recorded.includes(mine ?? '') && !steps.some(({ value }) => value === mine);
+  if (sources.recorded(name).length === 0) return steps;
+  const step = (value: string | undefined, run: number): Step[] =>
+    value === undefined ? [] : [{ value, how: 'asked', run, time: 0 }];
+  const [earlier, theirs] = [recordedEarlier(sources, name), sources.remoteValue(name)];
   return [
-    ...step(isUnseen && mine !== REMOVED ? mine : undefined, 0),
+    ...step(steps.some(({ value }) => value === earlier) ? undefined : earlier, 0),
     ...steps,
     ...step(theirs === steps.at(-1)?.value ? undefined : theirs, Infinity),
   ];
+}
+
+/**
+ * An earlier value on the tag branch: the one that this clone holds, or for a command the last
+ * before the remote's. A line that repeats the remote's value says that the team has accepted it.
+ */
+function recordedEarlier(sources: TagSources, name: string): string | undefined {
+  const theirs = sources.remoteValue(name);
+  const recorded = sources.recorded(name);
+  const earlier = recorded.filter((value) => value !== theirs && value !== REMOVED);
+  const held = earlier.find((value) => value === sources.localSteps(name).at(-1)?.value);
+  const isAccepted = recorded.at(-1) === theirs && recorded.at(-2) === theirs;
+  return held ?? (isAccepted || sources.session.hook !== undefined ? undefined : earlier.at(-1));
 }
 
 async function judgeMoves(
@@ -110,6 +121,16 @@ async function judgeMoves(
     return open.filter(({ to }) => !reached.has(to));
   };
 
+  if (isShallow(backend)) {
+    // What lies beyond the cut can't be seen on a branch, however much is fetched.
+    const had = new Set(
+      await commitsAmong(
+        backend,
+        open.flatMap(({ from }) => from),
+      ),
+    );
+    open = open.filter(({ from }) => from.some((id) => had.has(id)));
+  }
   let listing = sources.parts.answer?.listing;
   if (!listing) {
     const folder = `${REMOTE_BRANCHES}${remote.configured?.name}/`;

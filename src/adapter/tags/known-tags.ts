@@ -1,5 +1,5 @@
 import { readCommits } from '../../git/commits.js';
-import type { Step } from '../../model/ref-steps.js';
+import { valuesOf, type Step } from '../../model/ref-steps.js';
 import { fixedClaim } from '../../model/tag-alarm.js';
 import { valuesIn } from '../../model/tag-file.js';
 import type { NameKind, TagNames } from '../../model/tag-names.js';
@@ -138,7 +138,8 @@ export class KnownTags {
     const filed = [...this.fileClaims(name), ...(record ? claimAt(record, name) : [])];
     const { value } = resolveTag(filed);
     const live = filed.find((claim) => claim.value === value);
-    return fixedClaim(live, this.localSteps(name), this.remoteSteps(name));
+    const published = [...this.recorded(name), ...valuesOf(this.remoteSteps(name))];
+    return fixedClaim(live, this.localSteps(name), published);
   }
 
   /** For a file, `index` picks one of the name's lines. `blame` looks up who wrote it. */

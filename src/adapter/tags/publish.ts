@@ -49,6 +49,8 @@ export class Publisher {
     targets: Targets,
     decisions: readonly Decision[],
     message: string,
+    /** These get a line even if the branch has their value already. */
+    confirmed: readonly string[],
   ): Promise<void> {
     const { session, answer } = this;
     for (let tip = answer.recordTip, attempt = 1; tip; attempt++) {
@@ -57,7 +59,8 @@ export class Publisher {
       const changed = new Set(tags.map(({ ref }) => ref));
       const entries = decisions.flatMap(({ name, value, claims }) => {
         const values = valuesToSettle(valuesIn(record?.file, name), value, claims);
-        if (values.length === 0 && !changed.has(TAGS + name)) return [];
+        if (values.length === 0 && !changed.has(TAGS + name) && !confirmed.includes(name))
+          return [];
         const object = targets.get(name) ?? (value === REMOVED ? null : value);
         return [{ name, object, before: values.slice(0, -1) }];
       });

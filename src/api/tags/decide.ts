@@ -1,5 +1,6 @@
 // Makes a value the only live one: in the tag file, in the journal or on the tag branch.
 import type { Session } from '../../adapter/session.js';
+import { findAlarms } from '../../adapter/tags/alarms.js';
 import {
   askRemote,
   FETCH_PATIENCE,
@@ -132,7 +133,10 @@ export class Decider {
 
     // The lasting record goes first: after a kill between the two, the same command sets the refs.
     if (publisher?.hasTagBranch) {
-      await publisher.pushWithDecisions(targets, decisions, this.options.commitMessage ?? subject);
+      // A clone with no journal goes by the tag branch alone, so that must show an alarm's end.
+      const { raised } = await findAlarms(this.sources.with({ journal: undefined }), names);
+      const message = this.options.commitMessage ?? subject;
+      await publisher.pushWithDecisions(targets, decisions, message, [...raised.keys()]);
     } else if (own) change.commit = await this.commit(own, decisions, subject);
     await moveLocalTags(session, targets, 'amalgam tags set');
     await observeTags(session, { journal });

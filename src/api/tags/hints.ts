@@ -81,7 +81,7 @@ export class TagHints {
   }
 
   /** The first only shows. */
-  async alarm(name: string, { was, now }: Alarm): Promise<Hint[]> {
+  async alarm(name: string, { kind, was, now }: Alarm): Promise<Hint[]> {
     const found =
       was === REMOVED || now === REMOVED ? [] : await this.sources.session.backend.peel([was, now]);
     const show =
@@ -99,6 +99,14 @@ export class TagHints {
       hint('to see what changed', show),
       hint(restore, settleCommand(name, was, this.settleFlags(name, true))),
       hint(accept, [...this.command('sync'), ...operands(name)]),
+      ...(this.sources.parts.record && kind !== 'returned'
+        ? [
+            hint(
+              'to keep it for new clones too',
+              settleCommand(name, now, this.settleFlags(name, true)),
+            ),
+          ]
+        : []),
     ];
   }
 

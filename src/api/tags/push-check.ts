@@ -23,8 +23,6 @@ import { unknownTag } from './history.js';
 import { PushJudge, type PushedTag } from './push-judge.js';
 import type { Push, PushedRef, PushVerdict } from './push.js';
 
-export type { Push, PushedRef, PushVerdict };
-
 export async function checkPush(session: Session, push: Push): Promise<PushVerdict> {
   const refs = validRefs(push.refs ?? []);
   const path = tagFilePath(session);

@@ -12,8 +12,6 @@ import { settleCommand } from './hints.js';
 import { unknownTag } from './history.js';
 import { TIP_WARNING } from './warnings.js';
 
-export type { RemoveTagOptions, TagChange };
-
 export interface SetTagOptions extends RemoveTagOptions {
   /** A revset; `HEAD` by default. */
   rev?: string | undefined;
