@@ -51,7 +51,7 @@ export type { TagStatus } from './model/tag-rule.js';
 export type { RejectionReason } from './model/record-rule.js';
 export type { AlarmKind } from './adapter/tags/alarms.js';
 export type { CommitOptions } from './adapter/tags/own-tag-file.js';
-export type { TagSource } from './adapter/tags/sources.js';
+export type { TagSource } from './adapter/tags/known-tags.js';
 export type { CheckOptions, TagCheck } from './api/tags/check.js';
 export type { RemoveTagOptions, TagChange } from './api/tags/decide.js';
 export type { TagEvent, TagHistory } from './api/tags/history.js';

@@ -4,6 +4,7 @@ import { readCommits, tagMessage } from '../dist/git/commits.js';
 import { openBackend } from '../dist/git/open.js';
 import { EPOCH, repoOf } from './support/graphs.js';
 import { inMemory } from './support/memory.js';
+import { NEEDS_OLD_FORMATS, ZERO } from './support/sandbox.js';
 
 const PARENTS = [[], [0], [0], [], [1, 2, 3], [4], [1]];
 const FILES = [
@@ -15,7 +16,7 @@ const FILES = [
   { 'a.txt': 'one\ntwo\nthree\n' },
   {},
 ];
-const ABSENT = 'f'.repeat(40);
+const ABSENT = 'f'.repeat(ZERO.length);
 
 function fixture() {
   const { repo, ids } = repoOf(PARENTS, { detail: (i) => ({ files: FILES[i] }) });
@@ -44,7 +45,7 @@ const BACKENDS = {
 };
 
 for (const [name, optionsFor] of Object.entries(BACKENDS)) {
-  t.test(name, async (t) => {
+  t.test(name, name === 'git' ? {} : NEEDS_OLD_FORMATS, async (t) => {
     const { repo, ids, theirs, remote } = fixture();
     const opened = await openBackend({ dir: repo.path('dir'), ...optionsFor({ repo, remote }) });
     const { backend, config, refs } = opened;
@@ -54,7 +55,7 @@ for (const [name, optionsFor] of Object.entries(BACKENDS)) {
       commonDir: repo.path('.git'),
       workTree: repo.dir,
       prefix: 'dir/',
-      idLength: 40,
+      idLength: ZERO.length,
     });
     t.same(config.all('amalgam.floatingTag'), ['night"ly #1', 'second']);
     t.same(refs.head, { id: ids[6], branch: 'main' });

@@ -10,13 +10,14 @@ const output = (name) => project.must(process.execPath, [`examples/${name}.js`])
 const demo = output('demo');
 t.match(demo, /^updated to "\w+: Fix the parser"\n1 other head for branch "main"$/m);
 t.match(demo, /tag "v1" is obsolete/);
+t.match(demo, /^remote: tag "v1" was removed/m);
 t.match(demo, /\[ignored\] Skip the lock/);
 t.match(
   output('bisect-extend'),
   /so far is \w+ Merge the cache[^]*first bad commit is \w+ Skip the lock/,
 );
 t.match(output('husky-team'), /teammate\$ git push --tags\n.*refused.*\ntag "v1" was removed/);
-t.match(output('ci'), /no tag problems[^]*obsolete on origin/);
+t.match(output('ci'), /no tag problems[^]*obsolete on origin[^]*repaired: put back/);
 
 const outputOfTypeScript = (...args) =>
   project.must(process.execPath, ['scripts/example.js', ...args]);

@@ -8,7 +8,7 @@ import * as library from 'git-amalgam';
 import * as model from 'git-amalgam/model';
 import { serveOverHttp } from './support/http.js';
 import { inMemory } from './support/memory.js';
-import { Repo, ROOT, team, temporaryFolder } from './support/sandbox.js';
+import { NEEDS_OLD_FORMATS, Repo, ROOT, team, temporaryFolder } from './support/sandbox.js';
 
 const { AmalgamError, openRepository, prePushCheck } = library;
 
@@ -122,7 +122,7 @@ t.test("a callback's exception is the caller's own", async (t) => {
   }
 });
 
-t.test('tags are written on memfs, leaving what is staged', async (t) => {
+t.test('tags are written on memfs, leaving what is staged', NEEDS_OLD_FORMATS, async (t) => {
   const repo = Repo.init();
   const [A, B] = [repo.commit('A', { file: 'a' }), repo.commit('B', { file: 'b' })];
   repo.sh('git config user.name Mem; echo staged > file; git add file');
@@ -144,7 +144,7 @@ t.test('tags are written on memfs, leaving what is staged', async (t) => {
   t.equal(repo.refs('refs/tags'), '', 'the disk is untouched');
 });
 
-t.test('onPrePush stops a real push by isomorphic-git', async (t) => {
+t.test('onPrePush stops a real push by isomorphic-git', NEEDS_OLD_FORMATS, async (t) => {
   const { remote, ann, bob, A, B, C } = team((first, commits) => first.git('tag', 'v1', commits.A));
   bob.sh('git amalgam uninstall; rm -rf .git/amalgam');
   bob.git('remote', 'set-url', 'origin', (await serveOverHttp(t)).url(remote));

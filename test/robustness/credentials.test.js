@@ -79,11 +79,11 @@ function isRunning(repo, pid) {
 
 t.test('a typed command asks at the terminal once, however long that takes', async (t) => {
   const { ann, bob, B } = overHttp();
-  ann.sh(`git commit -qm D --allow-empty; git tag -fam new v1 ${B}; git push -q origin main +v1`);
+  ann.sh(`git commit -qm D --allow-empty; git tag -am new v2 ${B}; git push -q origin main v2`);
   bob.git('config', 'amalgam.remoteTimeout', '0.001');
   const temporary = temporaryFolder();
   const { status, screen } = await atTerminal(bob, `TMPDIR=${temporary} git amalgam tags sync`);
-  t.same([status, screen.match(/Password for/g).length, bob.id('v1^{}')], [0, 1, B]);
+  t.same([status, screen.match(/Password for/g).length, bob.id('v2^{}')], [0, 1, B]);
   await until(() => readdirSync(temporary).length === 0);
 });
 

@@ -208,7 +208,8 @@ t.test('what queries write into .git, and that they can do without', async (t) =
   const limited = await readOnly.open();
   t.match(await limited.tags(), [{ name: 'v1', id: C }]);
   t.equal((await limited.snapshot()).dag.size, 3);
-  t.match(await limited.status(), { branch: 'main' });
+  t.match(await limited.heads(), { branch: 'main' });
+  await t.resolves(limited.status());
 });
 
 for (const [name, needs, optionsFor] of [
