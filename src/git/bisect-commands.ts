@@ -1,12 +1,14 @@
 // Beginning and ending a bisection, and what else it asks of the executable.
-import { refusal } from '../model/errors.js';
+import { refusal, usageError } from '../model/errors.js';
 import type { Backend, Opened } from './backend.js';
-import { statePath } from './bisect-state.js';
+import { statePath, type Terms } from './bisect-state.js';
 import { startArguments, type SessionKind } from './bisect-writer.js';
 import { asLines } from './executable/objects.js';
+import { GitRunner } from './executable/runner.js';
 import { requireGit, requireWorkTree } from './layout.js';
 import { withLock } from './lock.js';
 
+const VERBS = /^(extend|help|log|next|replay|reset|run|skip|start|terms|undo|view|visualize)$/;
 const STATE_FILES = ['START', 'NAMES', 'LOG', 'TERMS', 'ANCESTORS_OK', 'RUN', 'FIRST_PARENT'];
 
 /** Each worktree has a session of its own, so this names what belongs to one. */
@@ -25,6 +27,7 @@ export function requireWriter(backend: Backend, action: string): void {
 
 /** A session that is open is given up, as in Git. */
 export async function beginSession({ backend, refs }: Opened, kind: SessionKind): Promise<void> {
+  checkTerms(kind.terms);
   if (backend.git) {
     const args = ['bisect', 'start', ...startArguments(kind)];
     await backend.git.run(args, { env: { AMALGAM_SKIP: '1' }, failure: 'refused' });
@@ -37,6 +40,18 @@ export async function beginSession({ backend, refs }: Opened, kind: SessionKind)
   backend.files.write(statePath(backend, 'NAMES'), '\n');
   backend.files.write(statePath(backend, 'LOG'), "git bisect start '--no-checkout'\n");
   backend.files.write(statePath(backend, 'START'), `${branch ?? id}\n`);
+}
+
+/** Git checks them too, but only after it has thrown the open session away. */
+function checkTerms(terms: Terms): void {
+  const taken = { new: ['good', 'old', terms.old], old: ['bad', 'new'] };
+  for (const side of ['new', 'old'] as const) {
+    const term = terms[side];
+    if (!/^[\p{L}\p{N}][\p{L}\p{N}_+-]*$/u.test(term))
+      throw usageError(`a term is one word, and "${term}" is not`);
+    if (VERBS.test(term) || taken[side].includes(term))
+      throw usageError(`"${term}" can't be the ${side} term: it has another meaning`);
+  }
 }
 
 /** Goes back to `to`, or else to where the session began. Returns what Git says of it. */
@@ -66,8 +81,10 @@ export async function endSession({ backend, refs }: Opened, to?: string): Promis
 export async function checkOut(backend: Backend, commit: string): Promise<void> {
   const git = requireGit(backend, 'check out a commit');
   const folder = `${requireWorkTree(backend, 'bisect')}/${backend.layout.prefix}`;
-  const place = backend.files.exists(folder) ? ['-C', folder] : [];
-  await git.run([...place, 'switch', '--quiet', '--no-overwrite-ignore', '--detach', commit], {
+  const here = backend.files.exists(folder)
+    ? new GitRunner(folder, git.env, git.cancellation)
+    : git;
+  await here.run(['switch', '--quiet', '--no-overwrite-ignore', '--detach', commit], {
     env: { AMALGAM_SKIP: '1' },
     failure: 'refused',
   });

@@ -44,6 +44,7 @@ export class Evidence {
   private readonly hope: Float64Array;
   /** An older end. It has no candidate among its ancestors, so it shows the other rate. */
   private readonly control: number | undefined;
+  private readonly canCompareEnds: boolean;
   private readonly ancestry = new Map<number, Uint8Array>();
   /** When a fix is sought, the commits that may never have had the bug are tested last. */
   private postponed: CommitSet;
@@ -64,6 +65,8 @@ export class Evidence {
     this.dag = history.restrictTo(this.members);
     this.control =
       older.minus(marks.skip).last() ?? marks[opposite(seeking)].minus(marks.skip).last();
+    this.canCompareEnds =
+      this.control !== undefined && history.heads(region).and(marks.skip).isEmpty();
     this.postponed =
       seeking === 'good' ? region.minus(history.descendants(older)) : history.setOf();
 
@@ -125,8 +128,8 @@ export class Evidence {
     for (let i = 0; i < priors.length; i++)
       shares[groupOf[i]] += priors[i] * groups[groupOf[i]].density;
     const leading = shares.indexOf(Math.max(...shares));
-    // With no older end to compare, nothing can show that the ends differ, so that is assumed.
-    const share = shares[leading] / (this.control === undefined ? 1 - none.density : 1);
+    // If an end can't be tested, nothing may ever show that the ends differ, so that is assumed.
+    const share = shares[leading] / (this.canCompareEnds ? 1 : 1 - none.density);
     if (share < confidence) return undefined;
     const culprits = history.setOf(
       members.filter((_, i) => groupOf[i] === leading && priors[i] > 0),

@@ -7,62 +7,41 @@ export interface Rates {
   prior: number;
 }
 
+const ON_GOOD = [0, 0.005, 0.03, 0.1, 0.25, 0.5, 0.7];
+
 /**
- * Each row is a rate on bad commits, its weight, and the chance that a good commit then never
- * fails. A rare failure is mostly the bug itself, while a frequent one often has other causes too.
+ * For each rate on bad commits, a weight for each rate of `ON_GOOD`. A rare failure is mostly the
+ * bug itself, while a frequent one often has other causes too. The weights were tuned on the cases
+ * of the flaky simulation; the rates between those listed are served by their neighbours.
  */
-const ON_BAD = [
-  [0.02, 1, 0.9],
-  [0.05, 2, 0.9],
-  [0.1, 4, 0.9],
-  [0.18, 4, 0.9],
-  [0.3, 5, 0.9],
-  [0.5, 8, 0.9],
-  [0.65, 3, 0.3],
-  [0.8, 6, 0.1],
-  [0.9, 3, 0.1],
-  [1, 2, 0.3],
-];
-
-/** Each row is a rate on good commits that do fail, and its weight. */
-const ON_GOOD = [
-  [0.005, 0.2],
-  [0.03, 1],
-  [0.1, 3],
-  [0.2, 7],
-  [0.3, 5],
-  [0.5, 1],
-  [0.7, 0.5],
-];
-
-/** Rates whose odds differ by less than this count as the same. */
-const LEAST_ODDS_RATIO = 2.5;
+const WEIGHTS = new Map([
+  [0.02, [100, 10]],
+  [0.05, [200, 20]],
+  [0.1, [360, 20, 20]],
+  [0.2, [360, 10, 10, 10]],
+  [0.35, [450, 5, 10, 30]],
+  [0.55, [720, 5, 7, 20, 50]],
+  [0.75, [60, 5, 25, 70, 330, 20]],
+  [0.9, [40, 5, 35, 250, 120, 15, 10]],
+  [1, [50, 5, 20, 30, 30, 10, 5]],
+]);
 
 /** The rates when some commit makes a difference. */
 export function differingRates(): Rates[] {
-  const rows = ON_BAD.map(([bad, weight, neverFails]) => {
-    const failing = ON_GOOD.filter(
-      ([good]) => bad * (1 - good) >= LEAST_ODDS_RATIO * good * (1 - bad),
-    );
-    const pairs = failing.map(([good, prior]) => ({ bad, good, prior }));
-    return [
-      { bad, good: 0, prior: weight * neverFails },
-      ...scaledTo(weight * (1 - neverFails), pairs),
-    ];
-  });
-  return scaledTo(1, rows.flat());
+  return normalized(
+    [...WEIGHTS].flatMap(([bad, row]) => row.map((prior, i) => ({ bad, good: ON_GOOD[i], prior }))),
+  );
 }
 
 /** The rates when none does. A test that always passes or always fails is the commonest. */
 export function equalRates(): Rates[] {
-  const rates = [0, ...ON_BAD.map(([rate]) => rate)];
-  return scaledTo(
-    1,
+  const rates = [0, ...WEIGHTS.keys()];
+  return normalized(
     rates.map((rate) => ({ bad: rate, good: rate, prior: rate === 0 || rate === 1 ? 5 : 1 })),
   );
 }
 
-function scaledTo(total: number, rates: Rates[]): Rates[] {
+function normalized(rates: Rates[]): Rates[] {
   const sum = rates.reduce((sofar, { prior }) => sofar + prior, 0);
-  return rates.map((pair) => ({ ...pair, prior: (pair.prior * total) / sum }));
+  return rates.map((pair) => ({ ...pair, prior: pair.prior / sum }));
 }

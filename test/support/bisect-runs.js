@@ -1,6 +1,12 @@
 // Runs of the bisection's model against a planted culprit, with no repository.
 import { FlakySearch } from '../../dist/model/bisect-flaky.js';
 import { RunPlan } from '../../dist/model/bisect-plan.js';
+import { Dag } from '../../dist/model/index.js';
+import { range } from './random.js';
+
+export function lineOf(size) {
+  return Dag.fromParents(range(size).map((commit) => (commit === 0 ? [] : [commit - 1])));
+}
 
 export function runMarks(dag, { good, bad, skip = [] }) {
   const [given, tested] = [dag.setOf([...good, ...bad, ...skip]), dag.setOf()];
@@ -8,11 +14,11 @@ export function runMarks(dag, { good, bad, skip = [] }) {
 }
 
 /** With several `jobs`, each round starts that many tests and waits for them all. */
-export function plainRun(dag, ends, verdictOf, { jobs = 1, scope } = {}) {
+export function plainRun(dag, ends, verdictOf, { jobs = 1 } = {}) {
   const marks = runMarks(dag, ends);
   const tests = [];
   for (let rounds = 0; ; rounds++) {
-    const plan = new RunPlan(dag, marks, scope);
+    const plan = new RunPlan(dag, marks);
     const batch = batchOf(plan, jobs);
     if (batch.length === 0)
       return { seeking: plan.seeking, culprits: [...plan.candidates.toArray()], tests, rounds };

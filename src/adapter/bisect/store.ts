@@ -60,12 +60,15 @@ export async function addMarks(
   const marks: BisectMarks = { ...bisection.marks };
   const entries: (Titled & { term: string })[] = [];
   for (const verdict of VERDICTS) {
-    const fresh = added[verdict]?.minus(marks[verdict]);
-    if (!fresh || fresh.isEmpty()) continue;
-    marks[verdict] = marks[verdict].or(fresh);
+    const commits = added[verdict];
+    if (!commits || commits.isEmpty()) continue;
+    marks[verdict] = marks[verdict].or(commits);
     const term = termFor(stored.terms, verdict);
     // The earliest goes last, because on replay the last `new` mark is the one that counts.
-    for (const { id, subject } of await readCommits(session.backend, idsOf(graph, fresh).reverse()))
+    for (const { id, subject } of await readCommits(
+      session.backend,
+      idsOf(graph, commits).reverse(),
+    ))
       entries.push({ term, id, subject });
   }
   await save(session, bisection, marks, { added: [...notes, ...markLines(by, entries)], seeking });

@@ -64,8 +64,7 @@ export async function handOver(
 /** Warns when a commit is tested with another commit's version of a submodule. */
 export class SubmoduleWatch {
   private readonly ends: string[];
-  /** Unknown until the first commit has been compared with the ends. */
-  private differ: boolean | undefined;
+  private endsDiffer: Promise<boolean> | undefined;
   private hasWarned = false;
 
   constructor(
@@ -84,10 +83,14 @@ export class SubmoduleWatch {
 
   /** A test may update them itself, so a run calls this after it. */
   async check(root: string, commit: string): Promise<void> {
-    if (this.hasWarned || (this.differ === false && !this.areDeclaredIn(root))) return;
+    if (this.hasWarned) return;
     const { backend } = this.session;
+    if (!this.areDeclaredIn(root)) {
+      const [first, ...others] = this.ends;
+      this.endsDiffer ??= differingSubmodules(backend, first, others).then(({ size }) => size > 0);
+      if (!(await this.endsDiffer)) return;
+    }
     const versions = await differingSubmodules(backend, commit, this.ends);
-    this.differ ||= versions.size > 0;
     for (const [path, version] of versions) {
       if (version === null || version === (await submoduleHead(backend, `${root}/${path}`)))
         continue;

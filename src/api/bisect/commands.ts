@@ -143,8 +143,7 @@ async function record(
   const bisection = await requireBisection(session);
   const status = { ...statusOf(bisection), marked };
   const { seeking, culprits, unchecked } = status;
-  const isNews = bisection.stored.steps.length > before.stored.steps.length;
-  if (isNews && seeking && culprits.length > 0 && unchecked === 0)
+  if (seeking && culprits.length > 0 && unchecked === 0)
     await addResult(session, bisection, {
       seeking,
       culprits: commitsOf(bisection.graph, culprits),

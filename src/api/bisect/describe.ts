@@ -1,5 +1,5 @@
 // What a person wants to read beside a status.
-import type { Bisection } from '../../adapter/bisect/search.js';
+import { bisectionOn, type Bisection } from '../../adapter/bisect/search.js';
 import { loadBisection } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
 import { readBisection, termFor, USUAL_TERMS, verdictFor } from '../../git/bisect-state.js';
@@ -47,7 +47,7 @@ export async function describe(session: Session, status: BisectStatus): Promise<
     initial: status.remaining,
   };
   if (bisection && status.state === 'testing') {
-    description.initial = Math.max(status.remaining, initialSize(bisection));
+    description.initial = Math.max(status.remaining, await initialSize(session, bisection));
     description.stretch = stretchAfter(bisection, status);
   }
   if (status.state === 'found') {
@@ -63,19 +63,16 @@ export async function sessionWords(session: Session): Promise<Record<Verdict, st
   return { good: termFor(terms, 'good'), bad: termFor(terms, 'bad'), skip: 'skipped' };
 }
 
-function initialSize({ stored, graph, marks, scope }: Bisection): number {
-  const { dag } = graph;
-  const first = { good: dag.setOf(), bad: dag.setOf(), skip: dag.setOf() };
+async function initialSize(session: Session, { stored, graph }: Bisection): Promise<number> {
+  const first: Record<Verdict, string[]> = { good: [], bad: [], skip: [] };
   for (const step of stored.steps) {
-    for (const { term, id } of step.marks) {
-      const [verdict, commit] = [verdictFor(stored.terms, term), graph.find(id)];
-      if (verdict && commit !== undefined) first[verdict].add(commit);
-    }
-    if (!first.good.isEmpty() && !first.bad.isEmpty()) break;
+    for (const { term, id } of step.marks) first[verdictFor(stored.terms, term) ?? 'skip'].push(id);
+    if (first.good.length > 0 && first.bad.length > 0) break;
   }
-  const range = bisectSets(dag, first).range();
-  // A scope holds only what is left, unless it is a line of first parents.
-  return (scope && stored.paths.length === 0 ? range.and(scope.or(marks.good)) : range).count() - 1;
+  const { marks, scope } = await bisectionOn(session, graph, { ...stored, marks: first });
+  const range = bisectSets(graph.dag, marks).range();
+  // The older end is in the range, but is no candidate.
+  return (scope ? range.and(scope.or(marks.good).or(marks.bad)) : range).count() - 1;
 }
 
 function stretchAfter({ graph, marks }: Bisection, { marked }: BisectStatus): string[] | undefined {

@@ -76,18 +76,18 @@ export class FlakyStrategy implements Strategy {
       .map((commit) => this.bisection.graph.idOf(commit));
   }
 
-  async record(results: TestResult[]): Promise<void> {
+  observe(results: TestResult[]): void {
+    for (const result of results) this.count(this.search, this.bisection, result);
+    this.tellProgress();
+  }
+
+  store(results: TestResult[]): Promise<void> {
     const { session } = this;
-    await asOnlyWriter(session, async () => {
+    return asOnlyWriter(session, async () => {
       const now = await requireBisection(
         session,
         results.map(({ id }) => id),
       );
-      // Someone has marked a commit meanwhile, or a test has been skipped.
-      if (JSON.stringify(now.stored.marks) !== JSON.stringify(this.bisection.stored.marks)) {
-        this.search = this.searchOf(now);
-        this.bisection = now;
-      }
       const skipped = results.filter(({ verdict }) => verdict === 'skip').map(({ id }) => id);
       const notes = results.flatMap(({ id, verdict }) =>
         verdict === 'skip' ? [] : RUN_NOTES.evidence(id, verdict),
@@ -97,9 +97,10 @@ export class FlakyStrategy implements Strategy {
         marks: { skip: commitsOf(now.graph, skipped) },
         notes,
       });
+      if (JSON.stringify(now.stored.marks) === JSON.stringify(this.bisection.stored.marks)) return;
+      this.bisection = await requireBisection(session);
+      this.search = this.searchOf(this.bisection);
     });
-    for (const result of results) this.observe(this.search, this.bisection, result);
-    this.tellProgress();
   }
 
   finish(): Promise<BisectStatus> {
@@ -139,11 +140,11 @@ export class FlakyStrategy implements Strategy {
     const search = new FlakySearch(graph.dag, marks, this.confidence, scope);
     [this.tests, this.failures] = [0, 0];
     for (const result of stored.steps.flatMap(({ evidence }) => evidence))
-      this.observe(search, bisection, result);
+      this.count(search, bisection, result);
     return search;
   }
 
-  private observe(search: FlakySearch, { graph }: Bisection, { id, verdict }: TestResult): void {
+  private count(search: FlakySearch, { graph }: Bisection, { id, verdict }: TestResult): void {
     const commit = graph.find(id);
     if (commit === undefined) return;
     search.observe(commit, verdict);

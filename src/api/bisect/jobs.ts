@@ -73,8 +73,15 @@ export async function runJobs(
       );
       jobs = jobs.filter(({ outcome }) => !outcome);
       const results = outcomes.filter((outcome) => 'verdict' in outcome);
-      if (results.length > 0) await strategy.record(results);
-      for (const outcome of outcomes) if ('error' in outcome) throw outcome.error;
+      const failure = outcomes.find((outcome) => 'error' in outcome);
+      if (results.length > 0) {
+        strategy.observe(results);
+        // Jobs go on while the results are stored. The user's own work tree moves only after that.
+        if (workers.length > 1 && !failure && !session.signal?.aborted && !strategy.isOver())
+          assign();
+        await strategy.store(results);
+      }
+      if (failure) throw failure.error;
     }
   } finally {
     session.signal?.removeEventListener('abort', stopAll);

@@ -10,7 +10,7 @@ import {
 import type { Session } from '../../adapter/session.js';
 import { RUN_NOTES } from '../../git/bisect-log.js';
 import { RunPlan } from '../../model/bisect-plan.js';
-import { bisectSets, opposite, type Verdict } from '../../model/bisect-sets.js';
+import { bisectSets, type Verdict } from '../../model/bisect-sets.js';
 import type { CommitSet } from '../../model/commit-set.js';
 import { commitsOf } from '../../model/commit-table.js';
 import { shortId } from '../../model/wording.js';
@@ -45,33 +45,40 @@ export class PlainStrategy implements Strategy {
     return running.filter((id) => !this.plan.wanted.has(this.bisection.graph.find(id) ?? -1));
   }
 
-  record(results: TestResult[]): Promise<void> {
+  observe(results: TestResult[]): void {
+    const { graph, marks: before } = this.bisection;
+    const { added, ends } = sorted(this.bisection, results);
+    for (const { id, verdict } of ends) {
+      if (verdict === 'skip')
+        this.session.warn(`${shortId(id)} can't be tested, so its mark is taken on trust`);
+      else if (!before[verdict].has(graph.find(id) ?? -1)) this.disputed = { id, verdict };
+    }
+    const marks = {
+      ...before,
+      good: before.good.or(added.good),
+      bad: before.bad.or(added.bad),
+      skip: before.skip.or(added.skip),
+      tested: before.tested.or(
+        commitsOf(
+          graph,
+          results.map(({ id }) => id),
+        ),
+      ),
+    };
+    this.plan = planFor({ ...this.bisection, marks });
+  }
+
+  store(results: TestResult[]): Promise<void> {
     const { session } = this;
     return asOnlyWriter(session, async () => {
       const before = await requireBisection(
         session,
         results.map(({ id }) => id),
       );
-      const { graph, marks } = before;
-      const marked = marks.good.or(marks.bad);
-      const notes: string[] = [];
-      for (const { id, verdict } of results) {
-        const commit = graph.find(id) ?? -1;
-        if (!marked.has(commit)) continue;
-        notes.push(RUN_NOTES.checked(id));
-        if (verdict === 'skip')
-          session.warn(`${shortId(id)} can't be tested, so its mark is taken on trust`);
-        else if (marks[opposite(verdict)].has(commit)) this.disputed = { id, verdict };
-      }
       // Whether the test or that mark is wrong, the run's marks would mislead the next one.
       if (this.disputed) return dropRuns(session, before);
-
-      const found = (verdict: Verdict): CommitSet =>
-        commitsOf(
-          graph,
-          results.filter((result) => result.verdict === verdict).map(({ id }) => id),
-        ).minus(marked);
-      const added = { good: found('good'), bad: found('bad'), skip: found('skip') };
+      const { added, ends } = sorted(before, results);
+      const notes = ends.map(({ id }) => RUN_NOTES.checked(id));
       await addMarks(session, before, {
         by: 'run',
         marks: added,
@@ -98,6 +105,22 @@ export class PlainStrategy implements Strategy {
       return bisectStatus(session);
     });
   }
+}
+
+/** The new marks among the results, and the results for commits that had a mark. */
+function sorted(
+  { graph, marks }: Bisection,
+  results: TestResult[],
+): { added: Record<Verdict, CommitSet>; ends: TestResult[] } {
+  const marked = marks.good.or(marks.bad);
+  const found = (verdict: Verdict): CommitSet => {
+    const ids = results.filter((result) => result.verdict === verdict).map(({ id }) => id);
+    return commitsOf(graph, ids).minus(marked);
+  };
+  return {
+    added: { good: found('good'), bad: found('bad'), skip: found('skip') },
+    ends: results.filter(({ id }) => marked.has(graph.find(id) ?? -1)),
+  };
 }
 
 function planFor({ graph, marks, scope }: Bisection): RunPlan {

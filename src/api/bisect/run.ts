@@ -1,4 +1,4 @@
-import { runHasMetBoth, type Bisection } from '../../adapter/bisect/search.js';
+import type { Bisection } from '../../adapter/bisect/search.js';
 import { requireBisection } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
 import { sessionName } from '../../git/bisect-commands.js';
@@ -7,6 +7,7 @@ import { addJobTrees, checkOutInJobTree, removeJobTrees } from '../../git/bisect
 import { readCommits } from '../../git/commits.js';
 import { withLock } from '../../git/lock.js';
 import type { Verdict } from '../../model/bisect-sets.js';
+import { idsOf } from '../../model/commit-table.js';
 import { refusal, usageError } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
 import { goTo, SubmoduleWatch } from './checkout.js';
@@ -19,6 +20,8 @@ import type { Purpose, Strategy } from './strategy.js';
 
 const USUAL_CONFIDENCE = 0.95;
 const MAX_JOBS = 256;
+/** Another run is unlikely to end soon, so it is not waited for. */
+const PATIENCE_MS = 3000;
 
 export interface BisectRunOptions {
   /** Takes each result as evidence, for a test that fails only some of the time. */
@@ -57,31 +60,36 @@ export async function runBisection(
   await requireCanMark(session);
   const { backend } = session;
   // Two runs would check out commits under each other's tests.
-  return withLock(backend, `run-${sessionName(backend)}`, async () => {
-    await session.rereadRefs();
-    const bisection = await requireBisection(session);
-    const status = statusOf(bisection);
-    if (status.state === 'waiting') throw lackingMark(bisection);
-    if (status.state === 'inconsistent' && !runHasMetBoth(bisection)) return status;
-    session.warnIfShallow();
-    await removeJobTrees(backend);
+  const work = (): Promise<BisectStatus> => runAlone(session, test, options);
+  return withLock(backend, `run-${sessionName(backend)}`, work, PATIENCE_MS);
+}
 
-    const { flaky, confidence = USUAL_CONFIDENCE, jobs, onProgress } = options;
-    const strategy = flaky
-      ? await FlakyStrategy.begin(session, confidence, onProgress)
-      : new PlainStrategy(session, bisection);
-    const submodules = new SubmoduleWatch(session, bisection);
-    try {
-      const trees = jobs
-        ? await addJobTrees(backend, jobs, bisection.stored.marks.good[0])
-        : [undefined];
-      const workers = trees.map((tree) => workerIn(tree, session, strategy, test, submodules));
-      await runJobs(session, strategy, workers);
-    } finally {
-      if (jobs) await removeJobTrees(backend);
-    }
-    return strategy.finish();
-  });
+async function runAlone(
+  session: Session,
+  test: BisectTest,
+  { flaky, confidence = USUAL_CONFIDENCE, jobs, onProgress }: RunOptions,
+): Promise<BisectStatus> {
+  const { backend } = session;
+  await session.rereadRefs();
+  const bisection = await requireBisection(session);
+  const status = statusOf(bisection);
+  if (status.state === 'waiting') throw lackingMark(bisection);
+  if (status.state === 'inconsistent') return status;
+  session.warnIfShallow();
+  await removeJobTrees(backend);
+
+  const strategy = flaky
+    ? await FlakyStrategy.begin(session, confidence, onProgress)
+    : new PlainStrategy(session, bisection);
+  const submodules = new SubmoduleWatch(session, bisection);
+  try {
+    const trees = jobs ? await addJobTrees(backend, jobs, goodCommit(bisection)) : [undefined];
+    const workers = trees.map((tree) => workerIn(tree, session, strategy, test, submodules));
+    await runJobs(session, strategy, workers);
+  } finally {
+    if (jobs) await removeJobTrees(backend);
+  }
+  return strategy.finish();
 }
 
 function workerIn(
@@ -103,8 +111,9 @@ function workerIn(
       jobTree,
       signal,
       onGoodCommit: async (action) => {
-        await visit(stored.marks.good[0]);
-        return action(stored.marks.good[0]).finally(() => visit(id));
+        const good = goodCommit(strategy.bisection);
+        await visit(good);
+        return action(good).finally(() => visit(id));
       },
     });
     if (!['good', 'bad', 'skip'].includes(verdict))
@@ -113,6 +122,10 @@ function workerIn(
     if (root !== null) await submodules.check(root, id);
     return verdict;
   };
+}
+
+function goodCommit({ graph, marks }: Bisection): string {
+  return idsOf(graph, marks.good)[0];
 }
 
 function checkOptions({ flaky, confidence, jobs }: RunOptions): void {

@@ -23,7 +23,10 @@ export interface Strategy {
   next(running: string[]): Choice | undefined;
   /** Those of `running` whose results can no longer matter. */
   outdated(running: string[]): string[];
-  record(results: TestResult[]): Promise<void>;
+  /** Takes in results at once, so that the next tests need not wait until they are stored. */
+  observe(results: TestResult[]): void;
+  /** Stores the results last observed, and takes in the marks that others have made meanwhile. */
+  store(results: TestResult[]): Promise<void>;
   /** Stores the answer. */
   finish(): Promise<BisectStatus>;
 }

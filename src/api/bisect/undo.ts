@@ -35,12 +35,15 @@ export async function undoMarks(
     const { stored } = before;
     const checkedOut = await recentCheckouts(session.backend);
     const start = startOfLastCommand(session.backend, before, checkedOut);
-    const undone = marksIn(stored, stored.steps.slice(start));
-    if (start === 0 && undone.length === 0) throw refusal('there is no mark to take back');
+    const logged = marksIn(stored, stored.steps.slice(start));
+    if (start === 0 && logged.length === 0) throw refusal('there is no mark to take back');
     const kept = stored.steps.slice(0, start).flatMap(({ lines }) => lines);
     await keepOnly(session, before, start === 0 ? [startLine(stored, stored.terms)] : kept);
 
     const bisection = await requireBisection(session);
+    // A mark that was made twice still stands.
+    const { graph, marks } = bisection;
+    const undone = logged.filter(({ id, verdict }) => !marks[verdict].has(graph.find(id) ?? -1));
     const status = { ...statusOf(bisection), undone };
     // The right verdict will be typed next, so it must find the same commit checked out.
     const wasUnderTest = undone.length === 1 && checkedOut.has(undone[0].id);

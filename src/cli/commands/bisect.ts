@@ -78,9 +78,11 @@ export const BISECT_COMMANDS: Command[] = [
       ['bisect', 'how many commits and tests are left?'],
       ["log 'bisect(untested)'", 'and which?'],
     ],
-    run: step((session, { operands }, options) =>
-      operands.length === 0 ? bisectStatus(session) : markByTerm(session, operands, options),
-    ),
+    run: step((session, { operands }, options) => {
+      if (operands.length > 0) return markByTerm(session, operands, options);
+      if (!options.checkout) throw usageError('--no-checkout is for commands that mark commits');
+      return bisectStatus(session);
+    }),
   },
   {
     name: 'bisect start',

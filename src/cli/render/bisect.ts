@@ -41,7 +41,7 @@ function changeLines(status: Description): string[] {
       marks.length === 1 ? commitText(status, marks[0].id) : plural(marks.length, 'commit');
     return `${undone ? 'no longer marked' : 'marked'} ${words[verdict]}: ${what}`;
   });
-  return undone?.length === 0 ? ["took back the last run's results"] : lines;
+  return undone?.length === 0 ? ['took back the last command, which had changed no mark'] : lines;
 }
 
 function stateLines(status: Description): string[] {

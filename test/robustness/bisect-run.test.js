@@ -1,0 +1,185 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import t from 'tap';
+import { repoOf, seeded } from '../support/graphs.js';
+import { bisectingLine, failsFrom } from '../support/lines.js';
+import { CLI, hintsIn, Repo, temporaryFolder } from '../support/sandbox.js';
+
+const run = (repo, ...args) => repo.tryAmalgam('bisect', 'run', ...args);
+
+t.test('a bug and its fix', async (t) => {
+  // The bug 1 and the topic 2 are both merged into the good 4 and the bad 7. The fix is 4.
+  const parents = [[], [0], [0], [2, 1], [3], [1], [5, 2], [6]];
+  const filesOf = (n) => ({ state: [1, 3, 5, 6, 7].includes(n) ? 'bad' : 'good' });
+  const { repo, ids } = repoOf(parents, { detail: (n) => ({ files: filesOf(n) }) });
+  repo.amalgam('bisect', 'start', ids[7], ids[4]);
+  t.match(run(repo, 'grep', '-q', 'good', 'state'), {
+    status: 0,
+    stdout: /first bad commit is \w+ c1\n/,
+  });
+  t.match(repo.json('bisect'), { state: 'found', culprits: [ids[1]] }, 'the status agrees');
+  t.equal(repo.id('refs/bisect/bad'), ids[1]);
+
+  repo.amalgam('bisect', 'start', ids[1], ids[4]);
+  t.match(run(repo, 'grep', '-q', 'good', 'state'), {
+    status: 0,
+    stdout: /first good commit is \w+ c4\n[^]*that is the fix/,
+  });
+  t.match(repo.git('bisect', 'log'), `# first is-good commit: [${ids[4]}] c4`);
+
+  // The run is stopped when it has seen good, then bad, then good.
+  repo.amalgam('bisect', 'start', ids[7], ids[4]);
+  const api = await repo.open();
+  const truth = (id) => filesOf(ids.indexOf(id)).state;
+  await t.rejects(
+    api.bisectRun((id) => (id === ids[0] ? Promise.reject(new Error('stop')) : truth(id))),
+  );
+  t.match(await api.bisect(), { state: 'testing', next: ids[0] }, 'which is no contradiction');
+  t.match(await api.bisectMark('good'), { state: 'found', culprits: [ids[1]] });
+});
+
+t.test('an end that no test agrees with', async (t) => {
+  const { repo, ids } = bisectingLine(6);
+  const before = repo.refs() + repo.git('bisect', 'log');
+  for (const [command, end, verdict] of [
+    ['true', 5, 'good'],
+    ['false', 0, 'bad'],
+  ]) {
+    const { status, stdout } = run(repo, '--json', command);
+    t.match([status, JSON.parse(stdout)], [1, { disputed: { id: ids[end], verdict } }]);
+    t.same([JSON.parse(stdout).culprits, repo.refs() + repo.git('bisect', 'log')], [[], before]);
+  }
+  t.match(
+    run(repo, 'eval', '[ $(cat n) -lt 5 ]'),
+    { status: 0, stderr: /checking the marked end \w+ c5/ },
+    'a builtin',
+  );
+  t.match(repo.git('bisect', 'log'), `# first bad commit: [${ids[5]}] c5`);
+  repo.git('bisect', 'start', 'main', ids[2]);
+  t.match(run(repo, ...failsFrom(4, '[ $(cat n) != 3 ] || exit 125')), { status: 1 });
+  t.match(
+    repo.git('bisect', 'log'),
+    /only skipped commits left to test\n# possible first bad .* c4\n# possible first bad .* c3$/,
+  );
+});
+
+t.test('from a folder', async (t) => {
+  const { repo } = bisectingLine(8, (n) => ({
+    'old/n': `${n}`,
+    ...(n >= 6 && { 'new/file': '' }),
+  }));
+  const script =
+    'git switch -q main; cd new; git amalgam bisect run test ! -e new/file; git amalgam bisect reset';
+  t.match(repo.run('sh', ['-ec', script]), {
+    status: 0,
+    stdout: /commit is \w+ c6\n/,
+    stderr: /runs from the root/,
+  });
+  repo.git('bisect', 'start', 'main', 'main~7');
+  t.match(
+    run(repo.at('old'), ...failsFrom(3, '[ ! -e old ] || exit 200')),
+    { status: 0, stdout: /c3\n/ },
+    'one that all have',
+  );
+});
+
+t.test('submodules', async (t) => {
+  const library = Repo.init();
+  const versions = [library.commit('one'), library.commit('two')];
+  const repo = Repo.init();
+  repo.git('submodule', 'add', '-q', library.dir, 'lib');
+  for (const n of [0, 1, 2, 3]) {
+    repo.sh(
+      `git -C lib checkout -q ${versions[n < 3 ? 0 : 1]}; echo ${n} >n; git add .; git commit -qm c${n}`,
+    );
+  }
+  t.match(
+    repo.tryAmalgam('bisect', 'start', 'main', 'main~3').stderr,
+    /warning: the submodule "lib"/,
+  );
+  t.match(
+    run(repo, ...failsFrom(2)).stderr,
+    /warning: the submodule "lib" differs across the range/,
+  );
+  repo.git('bisect', 'start', 'main', 'main~3');
+  t.notMatch(run(repo, ...failsFrom(2, 'git submodule update -q')).stderr, /warning/);
+});
+
+t.test('--flaky', async (t) => {
+  const { repo, ids } = bisectingLine(8);
+  const marks = repo.refs();
+  const stopAtFourth = 'echo >>.git/count; [ $(wc -l <.git/count) != 4 ] || exit 200';
+  const stopped = run(repo, '--flaky', '--confidence', '0.9', ...failsFrom(5, stopAtFourth));
+  t.match(stopped.stderr, /after 3 tests, the leading suspects: \w+ [\d.]+%/);
+  t.equal(repo.refs(), marks, 'evidence is no mark');
+  const resumed = repo.run('sh', ['-c', hintsIn(stopped.stderr)[0]]);
+  t.match(resumed, {
+    status: 0,
+    stderr: /^after 3 tests/,
+    stdout: /commit is \w+ c5\n[^]*confidence: 9/,
+  });
+  const { confidence, culprits } = repo.json('bisect');
+  t.same([confidence >= 0.9, culprits, repo.id('bisect/bad')], [true, [ids[5]], ids[5]]);
+
+  const [api, random] = [await repo.open(), seeded(1)];
+  const flaky = (id) => (random.chance(ids.indexOf(id) >= 5 ? 0.8 : 0) ? 'bad' : 'good');
+  const surer = await api.bisectRun(flaky, { flaky: true, confidence: 0.999 });
+  t.same(
+    [surer.confidence >= 0.999, surer.culprits],
+    [true, [ids[5]]],
+    'it goes on for more confidence',
+  );
+  repo.amalgam('bisect', 'undo');
+  t.equal(repo.refs(), marks);
+  t.match(run(repo, '--flaky', 'false'), { status: 1, stdout: /the two ends don't differ/ });
+  for (const flags of ['--confidence=0.9', '--flaky --confidence=95', '--jobs=0', '--jobs=x'])
+    t.equal(run(repo, ...flags.split(' '), 'true').status, 2, flags);
+});
+
+t.test('--jobs', async (t) => {
+  const { repo: plain, ids } = bisectingLine(17);
+  const TMPDIR = temporaryFolder();
+  const repo = plain.with({ TMPDIR });
+  const leftovers = () => [readdirSync(TMPDIR), repo.git('worktree', 'list').split('\n').length];
+  const head = repo.id();
+  repo.write('n', 'my edit');
+  // The test of 12 ends only by being stopped.
+  const script = `#!/bin/sh\nn=$(cat n); [ $AMALGAM_COMMIT = $(git rev-parse HEAD) ] || exit 200
+    [ $n != 12 ] || sleep 1000; echo begin $n; sleep 0.1; echo end $n >&2; [ $n -lt 3 ]`;
+  repo.write('untracked.sh', script, 0o755);
+  const { status, stdout, stderr } = run(repo, '--jobs', '3', './untracked.sh');
+  t.match([status, stdout], [0, /^(begin (\d+)\nend \2\n)+the first bad commit is \w+ c3\n/]);
+  t.match(stderr, `stopped the test of ${ids[12].slice(0, 7)}`);
+  t.same([repo.id(), repo.read('n'), ...leftovers()], [head, 'my edit', [], 1]);
+
+  repo.amalgam('bisect', 'undo', '--no-checkout');
+  t.match(run(repo, '--jobs=2', '--flaky', ...failsFrom(9)), { status: 0, stdout: /is \w+ c9\n/ });
+  repo.amalgam('bisect', 'undo', '--no-checkout');
+
+  // A process that has ended may wait to be reaped, and is then in state Z.
+  const isAlive = (pid) => /^[^Z\s]/.test(repo.run('ps', ['-o', 'stat=', '-p', pid]).stdout.trim());
+  for (const [signal, exit] of [
+    ['SIGINT', 130],
+    ['SIGTERM', 143],
+    ['SIGKILL', null],
+  ]) {
+    repo.write('.git/pids', '');
+    const deaf = `trap '' TERM; sleep 1000 & echo $! >>'${repo.path('.git/pids')}'; wait`;
+    const child = spawn(process.execPath, [CLI, 'bisect', 'run', '-j2', 'sh', '-c', deaf], {
+      cwd: repo.dir,
+      env: { ...process.env, TMPDIR },
+      stdio: 'ignore',
+    });
+    const pids = () => repo.read('.git/pids').split('\n').filter(Boolean);
+    while (pids().length < 2) await sleep(50);
+    child.kill(signal);
+    t.equal((await once(child, 'close'))[0], exit);
+    for (let waited = 0; waited < 600 && pids().some(isAlive); waited++) await sleep(100);
+    t.same(pids().filter(isAlive), [], `no test outlives ${signal}`);
+    t.match(repo.json('bisect').counts, { good: 1, bad: 1 });
+    if (signal === 'SIGKILL') t.equal(run(repo, '-j1', 'exit', '200').status, 1);
+    t.same(leftovers(), [[], 1], 'nor a worktree');
+  }
+});

@@ -1,0 +1,14 @@
+import { range, repoOf } from './graphs.js';
+
+/** A line of commits, in which the file `n` holds the number of each. It is in a session. */
+export function bisectingLine(size, filesOf = () => ({})) {
+  const parents = range(size).map((n) => (n === 0 ? [] : [n - 1]));
+  const made = repoOf(parents, { detail: (n) => ({ files: { n: `${n}`, ...filesOf(n) } }) });
+  made.repo.git('bisect', 'start', 'main', made.ids[0]);
+  return made;
+}
+
+/** The words of a test that fails from this commit of such a line on. */
+export function failsFrom(n, first = ':') {
+  return ['sh', '-c', `${first}; [ $(cat n) -lt ${n} ]`];
+}
