@@ -1,6 +1,14 @@
 // The post-* hooks through real Git: what they say, and when they say nothing.
 import t from 'tap';
-import { CLI, hintsIn, Repo, team, temporaryFolder, ZERO } from './support/sandbox.js';
+import {
+  CLI,
+  hintsIn,
+  NEEDS_OLD_FORMATS,
+  Repo,
+  team,
+  temporaryFolder,
+  ZERO,
+} from './support/sandbox.js';
 
 const OURS =
   /^(updated to|\d+ other |newer commits|created new head|note:|warning: in|git-amalgam)/;
@@ -361,7 +369,9 @@ t.test('heads --all, and heads of another branch', async (t) => {
       ],
     ],
   );
-  t.same(bob.json('--backend=isomorphic-git', 'heads', 'main'), bob.json('heads', 'main'));
+  await t.test('on both backends', NEEDS_OLD_FORMATS, async (t) => {
+    t.same(bob.json('--backend=isomorphic-git', 'heads', 'main'), bob.json('heads', 'main'));
+  });
   t.match(bob.tryAmalgam('heads', 'mian'), { status: 2, stderr: 'did you mean "main"' });
   bob.sh(hintsIn(bob.amalgam('heads', 'main'))[0]);
   t.equal(bob.tryAmalgam('heads', '--check', 'main').status, 0);

@@ -4,7 +4,7 @@ import { ancestorsWithin, type CommitRange } from './heads.js';
 import type { ReflogEntry } from './reflog.js';
 
 const PUSH = 'update by push';
-const FETCH = /: (forced-update|fast-forward|storing (head|ref))$/;
+const FETCH = /^clone: |: (forced-update|fast-forward|storing (head|ref))$/;
 /** Entries that leave the value as it was. */
 const RENAME = /^(remote|Branch): (renamed|copied) /;
 const AMEND = /^commit \(amend\): /;
@@ -38,7 +38,7 @@ export interface RemoteLog {
  */
 export function remoteLogOf(entries: readonly ReflogEntry[], pushesCount: boolean): RemoteLog {
   const moves: RemoteMove[] = [];
-  // A clone logs nothing, so the value before the first entry is the remote's.
+  // A clone may log nothing, so the value before the first entry is the remote's.
   let isTrusted = true;
   for (const { before, after, message } of entries) {
     if (RENAME.test(message)) continue;

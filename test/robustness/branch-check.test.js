@@ -43,7 +43,8 @@ t.test('a push that drops commits', async (t) => {
 
 t.test('a push over commits that were never fetched', async (t) => {
   const { remote, bob, theirs, mine } = raced();
-  if (existsSync('/proc/self/cmdline')) {
+  // The newer Git runs under the name of its loader, by which it can't be recognised.
+  if (existsSync('/proc/self/cmdline') && !process.env.NEW_GIT) {
     t.notMatch(push(bob).stderr, /drops/, 'Git rejects it, and nothing need be added');
   }
   const input = `refs/heads/main ${mine} refs/heads/main ${theirs}\n`;

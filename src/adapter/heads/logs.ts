@@ -1,9 +1,9 @@
 // Reading the reflogs that tell what has left a branch, here or on a remote.
 import type { Signature } from '../../git/commits.js';
-import { isShallow } from '../../git/layout.js';
+import { isShallow, usesReftable } from '../../git/layout.js';
 import type { Refs } from '../../git/refs.js';
 import { listRemotes } from '../../git/remotes.js';
-import { remoteLogOf, type RemoteLog } from '../../model/branch-logs.js';
+import { isCommitId, remoteLogOf, type RemoteLog } from '../../model/branch-logs.js';
 import { entryOf } from '../../model/collections.js';
 import type { ReflogEntry } from '../../model/reflog.js';
 import { rangeOf } from '../ancestry.js';
@@ -24,7 +24,11 @@ export async function remoteLog(
 ): Promise<RemoteLog> {
   const remote = listRemotes(session.config).find((candidate) => candidate.name === name);
   if (remote === undefined) return { moves: [], isTrusted: false };
-  const entries = await reflogOf(session, ref);
+  const log = await reflogOf(session, ref);
+  // Only in a reftable does a clone log the refs that it makes, and then with no message.
+  const isCloned =
+    log[0]?.message === '' && !isCommitId(log[0].before) && usesReftable(session.backend);
+  const entries = isCloned ? log.slice(1) : log;
   return remoteLogOf(entries, entries.length > 0 && pushesWhereItFetches(session, remote));
 }
 

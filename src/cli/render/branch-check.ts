@@ -17,7 +17,10 @@ function summary({ kind, branch, remote, commits }: BranchProblem): string {
 
 /** `goesAhead` says that nothing, the tag check included, has refused the push. */
 export function branchCheckLines({ ok, problems }: BranchVerdict, goesAhead: boolean): string[] {
-  const remedies = problems.flatMap((problem) => problem.remedies);
+  // Undoing a push over unfetched commits fetches them, which is the whole remedy.
+  const remedies = problems.flatMap((problem) =>
+    goesAhead && !problem.commits ? [] : problem.remedies,
+  );
   const hints = goesAhead
     ? [
         ...problems.map(({ undo }) => undo),
