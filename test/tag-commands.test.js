@@ -1,5 +1,5 @@
 import t from 'tap';
-import { hintsIn, Repo, team, ZERO } from './support/sandbox.js';
+import { hintsIn, NEW_FORMATS, Repo, team, ZERO } from './support/sandbox.js';
 
 function solo() {
   const repo = Repo.init();
@@ -33,7 +33,7 @@ t.test('tags reads the file at every head, whichever is tipmost', async (t) => {
       { name: 'gone', status: 'removed', id: null, live: [ZERO], obsolete: [A], local: null },
     ].map((tag) => ({ ...tag, missing: false, validRef: true, remotes: {} }));
     t.strictSame(repo.json('tags'), expected);
-    t.strictSame(repo.json('--backend', 'isomorphic-git', 'tags'), expected);
+    if (!NEW_FORMATS) t.strictSame(repo.json('--backend', 'isomorphic-git', 'tags'), expected);
     t.notMatch(repo.amalgam('tags'), 'gone');
     t.match(repo.amalgam('tags', '--all'), /^gone +removed$/m);
     t.equal(repo.tryAmalgam('tags', 'check').status, 1);

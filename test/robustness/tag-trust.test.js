@@ -3,7 +3,7 @@ import t from 'tap';
 import { pathInUrl } from '../../dist/git/remotes.js';
 import { serveOverHttp } from '../support/http.js';
 import { range } from '../support/random.js';
-import { hintsIn, NEEDS_OLD_FORMATS, Repo, team } from '../support/sandbox.js';
+import { hintsIn, NEEDS_OLD_FORMATS, NEW_FORMATS, Repo, team } from '../support/sandbox.js';
 import { countConnections, QUIET, refusedAs, withV1 } from '../support/tags.js';
 
 function advance(ann) {
@@ -51,7 +51,8 @@ for (const how of ['pushurl', 'pushInsteadOf', 'one push']) {
     bob.git('tag', '-a', '-m', 'x', 'mine');
     t.match(push('origin', 'mine'), QUIET);
     advance(ann);
-    t.match(bob.tryGit('pull', '-q', '--prune'), QUIET);
+    // Under reftable a pruned ref leaves no trace of the push.
+    t.match(bob.tryGit('pull', '-q', NEW_FORMATS ? '--no-prune' : '--prune'), QUIET);
     t.same(bob.json('tags', 'sync').changes, []);
     t.match(bob.amalgam('tags'), new RegExp(`^mine .* only on ${fork.dir}$`, 'm'));
     fork.git('tag', '-d', 'mine');
