@@ -118,6 +118,8 @@ for (const [name, optionsFor] of Object.entries(BACKENDS)) {
     let visits = 0;
     await backend.walk([ids[5]], [], () => ++visits < 2);
     t.equal(visits, 2, 'a walk stops when told');
+    const failing = () => JSON.parse('not JSON');
+    await t.rejects(backend.walk([ids[5]], [], failing), /JSON/, 'or when its visitor throws');
     t.same(
       [await backend.mergeBase(ids[5], ids[6]), await backend.mergeBase(ids[3], ids[6])],
       [ids[1], null],

@@ -2,11 +2,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
 import { Config } from '../../dist/git/config.js';
 import { sshInBatchMode } from '../../dist/git/executable/no-prompts.js';
 import { serveOverHttp } from '../support/http.js';
+import { isRunning, until } from '../support/processes.js';
 import { CLI, team, temporaryFolder, ZERO } from '../support/sandbox.js';
 
 const PASSWORD = "it's secret";
@@ -14,13 +14,14 @@ const server = await serveOverHttp(t, { password: PASSWORD });
 const tagged = (ann, { A }) => ann.git('tag', 'v1', A);
 const FAILED_LOGINS = '.git/amalgam/cache/failed-logins';
 
-/** Logs each start. `.git/ssh-mode` says whether it lets in, refuses, is offline or hangs. */
+/** Logs each start. `.git/ssh-mode` says whether it lets in, refuses, is offline, hangs or leaves a process behind. */
 const FAKE_SSH = `#!/bin/sh
 case " $* " in *' -G '*) exit 0 ;; esac
 here=$(dirname "$0"); echo "$*" >>"$here/ssh-log"
 case $(cat "$here/ssh-mode") in
   denied) echo 'git@example.invalid: Permission denied (publickey,password).' >&2; exit 255 ;;
   offline) echo 'ssh: connect to host example.invalid port 22: Network is unreachable' >&2; exit 255 ;;
+  shared) sleep 600 </dev/null >/dev/null & echo $! >"$here/ssh-pid" ;;
   hung) echo $$ >"$here/ssh-pid"; exec sleep 600 ;;
 esac
 for last; do :; done; exec sh -c "git \${last#git-}"\n`;
@@ -67,14 +68,6 @@ async function atTerminal(repo, command) {
   });
   const [status] = await once(child, 'close');
   return { status, screen };
-}
-
-async function until(condition) {
-  while (!condition()) await sleep(20);
-}
-
-function isRunning(repo, pid) {
-  return /^[^Z]/.test(repo.run('ps', ['-o', 'stat=', '-p', pid]).stdout.trim());
 }
 
 t.test('a typed command asks at the terminal once, however long that takes', async (t) => {
@@ -192,6 +185,14 @@ t.test('a key that waits for a touch costs one wait', async (t) => {
   t.match(runHook(bob), { status: 0, stderr: /the last try failed.*no answer/ });
 });
 
+t.test('a connection that is kept for sharing is neither waited for nor ended', async (t) => {
+  const bob = overSsh('shared');
+  t.match(bob.tryAmalgam('tags', 'check'), { status: 0 });
+  const pid = bob.read('.git/ssh-pid').trim();
+  t.ok(isRunning(pid));
+  process.kill(Number(pid));
+});
+
 t.test('ssh ends with us, however we end', async (t) => {
   for (const signal of ['SIGINT', 'SIGKILL']) {
     const bob = overSsh('hung');
@@ -200,7 +201,7 @@ t.test('ssh ends with us, however we end', async (t) => {
     await until(() => bob.read('.git/ssh-pid'));
     child.kill(signal);
     t.same(await once(child, 'close'), [null, signal]);
-    await until(() => !isRunning(bob, bob.read('.git/ssh-pid').trim()));
+    await until(() => !isRunning(bob.read('.git/ssh-pid').trim()));
   }
 });
 

@@ -1,11 +1,11 @@
 // The library inside another program: bundled, moved about, aborted, or run by a server's hook.
 import * as fs from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { buildSync } from 'esbuild';
 import t from 'tap';
 import { openRepository } from 'git-amalgam';
 import { repoOf } from '../support/graphs.js';
 import { inMemory } from '../support/memory.js';
+import { isRunning, until } from '../support/processes.js';
 import { NEEDS_OLD_FORMATS, Repo, ROOT, team, temporaryFolder } from '../support/sandbox.js';
 
 const LIBRARY = JSON.stringify(`${ROOT}/dist/index.js`);
@@ -17,10 +17,6 @@ function withHungRemote() {
   bob.git('config', 'core.sshCommand', bob.path('.git/ssh'));
   bob.sh('git config amalgam.remoteTimeout 600; git remote set-url origin example.invalid:r');
   return bob;
-}
-
-async function until(condition) {
-  while (!condition()) await sleep(20);
 }
 
 t.test('a relative dir stays where it was on opening', async (t) => {
@@ -89,7 +85,7 @@ t.test('waiting for a remote adds no handler to the host, and can be aborted', a
   stop.abort('enough');
   await t.rejects(checked, { code: 'aborted', cause: 'enough' });
   const pid = bob.read('.git/ssh-pid').trim();
-  await until(() => !/^[^Z]/.test(bob.run('ps', ['-o', 'stat=', '-p', pid]).stdout.trim()));
+  await until(() => !isRunning(pid));
   process.off('newListener', note).off('warning', note);
   t.same(added, []);
   await t.rejects(api.tags(), { code: 'aborted' }, "the repository's signal stops every call");

@@ -1,4 +1,5 @@
 import { tryFiles, type Files } from '../files.js';
+import { withoutCredentials } from '../remotes.js';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 
@@ -47,7 +48,7 @@ export class FailedLogins {
   }
 
   private async pathFor(url: string): Promise<string> {
-    return `${this.folder}/${await digestOf(url)}`;
+    return `${this.folder}/${await digestOf(withoutCredentials(url))}`;
   }
 }
 

@@ -1,9 +1,7 @@
-// How Git gets into a remote, which depends on who is calling:
-//
-//   caller             prompts            time limit                  a failed login
-//   a typed command    as Git would       only without a terminal     is forgotten on success
-//   a hook             never              always                      is remembered for a day
-//   the library        only if asked      as above                    goes to `onAuth`
+// How Git gets into a remote depends on who is calling. A typed command prompts as Git would, and
+// at a terminal has no time limit. A hook never prompts, and remembers for a day that it could not
+// get in. The library prompts only if asked to, and takes a refused HTTP login to `onAuth`.
+import { entryOf } from '../../model/collections.js';
 import type { AmalgamError } from '../../model/errors.js';
 import { shellWord } from '../../model/wording.js';
 import { unlessAborted } from '../cancellation.js';
@@ -32,6 +30,8 @@ export interface Conversation {
   run(options: RunOptions): Promise<RunResult>;
 }
 
+type Headers = Record<string, string>;
+
 const HTTP_LOGIN_FAILED =
   /could not read (Username|Password)|Authentication failed|returned error: 40[13]/;
 const SSH_LOGIN_FAILED =
@@ -50,7 +50,7 @@ export class Login {
   /** The URLs that have let this call in. */
   private readonly entered = new Set<string>();
   /** What `onAuth` has given for each URL. */
-  private readonly granted = new Map<string, Record<string, string>>();
+  private readonly granted = new Map<string, Promise<Headers | undefined>>();
   private lastAtTerminal: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -70,16 +70,14 @@ export class Login {
     // Under `amalgam.strict` a remembered failure would refuse every tag push for a day.
     const remembers =
       this.options.hook !== undefined && !this.config.boolean('amalgam.strict', false);
-    const earlier = remembers ? await this.failures.recall(url, this.means()) : undefined;
+    const earlier = remembers ? await this.failures.recall(url, this.means(url)) : undefined;
     if (earlier !== undefined) throw notTriedAgain(remote, earlier);
 
-    let result = await this.run(conversation, url);
-    if (
-      result.status !== 0 &&
-      HTTP_LOGIN_FAILED.test(result.stderr) &&
-      (await this.askCaller(url))
-    ) {
-      result = await this.run(conversation, url);
+    const granted = this.granted.get(url);
+    let result = await this.run(conversation, url, await granted);
+    if (!granted && result.status !== 0 && HTTP_LOGIN_FAILED.test(result.stderr)) {
+      const headers = await entryOf(this.granted, url, () => this.askCaller(url));
+      if (headers) result = await this.run(conversation, url, headers);
     }
     // Once in, running out of time means a slow transfer, not a key that waits for a touch.
     const waitedInVain = result.timedOut === true && !this.entered.has(url);
@@ -87,14 +85,18 @@ export class Login {
       this.entered.add(url);
       await this.failures.forget(url);
     } else if (remembers && (waitedInVain || isLoginFailure(result))) {
-      await this.failures.remember(url, this.means(), withoutCredentials(remoteComplaint(result)));
+      await this.failures.remember(
+        url,
+        this.means(url),
+        withoutCredentials(remoteComplaint(result)),
+      );
     }
     return result;
   }
 
-  private async run(conversation: Conversation, url: string): Promise<RunResult> {
+  private async run(conversation: Conversation, url: string, login?: Headers): Promise<RunResult> {
     const { signal } = this.options;
-    const settings = this.headerSettings(url);
+    const settings = headerSettings(url, { ...this.options.headers, ...login });
     if (this.mayPrompt && (await isAtTerminal())) {
       const wouldAskAgain = /^https?:/.test(url) && !this.config.get('credential.helper');
       if (wouldAskAgain) settings.push(...(await passwordCacheSettings()));
@@ -119,25 +121,11 @@ export class Login {
     return hasDialog ? {} : sshInBatchMode(this.env, this.config);
   }
 
-  /** They are set for the URL's own server, so that no other gets them. */
-  private headerSettings(url: string): string[] {
-    const server = /^https?:\/\/[^/]+/.exec(withoutCredentials(url))?.[0];
-    const headers = { ...this.options.headers, ...this.granted.get(url) };
-    if (server === undefined) return [];
-    return Object.entries(headers).map(
-      ([name, value]) => `http.${server}/.extraHeader=${name}: ${value}`,
-    );
-  }
-
-  /** Says whether `onAuth` has given something new to try. */
-  private async askCaller(url: string): Promise<boolean> {
+  private async askCaller(url: string): Promise<Headers | undefined> {
     const { onAuth, headers, signal } = this.options;
-    if (!onAuth || this.granted.has(url)) return false;
-    const answer = onAuth(withoutCredentials(url), { headers: { ...headers } });
+    const answer = onAuth?.(withoutCredentials(url), { headers: { ...headers } });
     const credentials = await unlessAborted(Promise.resolve(answer), signal);
-    if (!credentials || credentials.cancel) return false;
-    this.granted.set(url, headersFor(credentials));
-    return true;
+    return credentials && !credentials.cancel ? headersFor(credentials) : undefined;
   }
 
   private urlOf(remote: string, isPush: boolean): string {
@@ -147,16 +135,25 @@ export class Login {
   }
 
   /** All that a user would change to let a hook in. An agent's socket differs at each login. */
-  private means(): string {
+  private means(url: string): string {
     const { env, config } = this;
     const hasAgent = Boolean(env.SSH_AUTH_SOCK);
-    return JSON.stringify([withoutPrompts(env, config), this.credentialHelpers(), hasAgent]);
+    return JSON.stringify([url, withoutPrompts(env, config), this.credentialHelpers(), hasAgent]);
   }
 
   private credentialHelpers(): string[] {
     const scopes = ['', ...this.config.subsections('credential').map((url) => `.${url}`)];
     return scopes.flatMap((scope) => this.config.all(`credential${scope}.helper`));
   }
+}
+
+/** They are set for the URL's own server, so that no other gets them. */
+function headerSettings(url: string, headers: Headers): string[] {
+  const server = /^https?:\/\/[^/]+/.exec(withoutCredentials(url))?.[0];
+  if (server === undefined) return [];
+  return Object.entries(headers).map(
+    ([name, value]) => `http.${server}/.extraHeader=${name}: ${value}`,
+  );
 }
 
 async function isAtTerminal(): Promise<boolean> {

@@ -10,6 +10,7 @@ import { gitComplaint, type RunOptions, type RunResult } from './run-result.js';
 /** The commands that change refs or the work tree. An abort lets them finish. */
 const CHANGING =
   /^(add|apply|bisect|checkout(-index)?|commit|merge|push|read-tree|rebase|reset|restore|rm|stash|switch|update-(index|ref)|worktree)$/;
+const STDERR_GRACE_MS = 200;
 
 export { gitComplaint, type RunOptions, type RunResult };
 
@@ -141,6 +142,7 @@ function resultOf(
     });
     child.stderr?.on('data', (chunk: Buffer) => stderr.push(chunk));
     child.on('error', (cause) => reject(notStarted(cause, cwd)));
+    child.on('exit', () => stopWaitingForStderr(child));
     child.on('close', (status, signal) =>
       resolve({
         status: stopped ? 0 : (status ?? 128),
@@ -150,6 +152,14 @@ function resultOf(
       }),
     );
   });
+}
+
+/** A hook's background job or a shared SSH connection may keep it open long after Git has ended. */
+function stopWaitingForStderr({ stderr }: ChildProcess): void {
+  if (!stderr || stderr.destroyed) return;
+  // What is in the pipe already is read between the timer and the immediate.
+  const timer = setTimeout(() => setImmediate(() => stderr.destroy()), STDERR_GRACE_MS);
+  stderr.on('close', () => clearTimeout(timer));
 }
 
 function notStarted(cause: Error, cwd: string): AmalgamError {

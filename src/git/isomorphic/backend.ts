@@ -1,5 +1,4 @@
 import * as git from 'isomorphic-git';
-import { unique } from '../../model/collections.js';
 import { AmalgamError } from '../../model/errors.js';
 import type { ReflogEntry } from '../../model/reflog.js';
 import type {
@@ -21,17 +20,15 @@ import type { Files } from '../files.js';
 import type { HttpOptions } from '../http-options.js';
 import { readReflogFile } from '../reflog.js';
 import { branchInHeadFile, Refs, type RefTarget } from '../refs.js';
-import { isTagRef, localPathOf, rewriteUrl, unreachable } from '../remotes.js';
+import { isTagRef } from '../remotes.js';
 import { commitFile, identity } from './commit-file.js';
 import { readConfigFiles } from './config-file.js';
 import { cannotRead, findLayout, refuseUnreadableLayouts } from './discover.js';
 import { HttpRemotes } from './http-remote.js';
 import { ObjectStore } from './object-store.js';
 import { readRefFiles, writeRefFiles } from './ref-store.js';
+import { Remotes } from './remotes.js';
 import { resolveName } from './resolve.js';
-
-/** A server finds a common commit among far fewer, and may refuse a long request. */
-const MAX_HAVES = 256;
 
 type Options = HttpOptions & { signal?: AbortSignal | undefined };
 
@@ -65,17 +62,18 @@ async function mapInTurn<T, R>(items: readonly T[], map: (item: T) => Promise<R>
 class IsomorphicBackend implements Backend {
   readonly git = null;
   readonly cancellation: Cancellation;
-  private readonly objects: ObjectStore;
-  private readonly http: HttpRemotes;
+  readonly objects: ObjectStore;
+  private readonly remotes: Remotes;
 
   constructor(
     readonly files: Files,
     readonly layout: Layout,
-    private readonly options: Options,
+    options: Options,
   ) {
     this.cancellation = new Cancellation(options.signal);
     this.objects = new ObjectStore(files, layout, this.cancellation);
-    this.http = new HttpRemotes(options);
+    const openAt = (dir: string): IsomorphicBackend => backendAt(files, dir, options).backend;
+    this.remotes = new Remotes(this, new HttpRemotes(options), openAt);
   }
 
   readConfig(): Promise<Config> {
@@ -167,21 +165,12 @@ class IsomorphicBackend implements Backend {
     return [...best].at(0) ?? null;
   }
 
-  async listRemote(remote: string, seconds: number): Promise<RemoteListing> {
-    const { url, neighbour } = await this.locate(remote);
-    if (!neighbour) return this.http.list(url, seconds);
-    const { head, all } = await neighbour.readRefs();
-    return { head: head.id, refs: new Map(all) };
+  listRemote(remote: string, seconds: number): Promise<RemoteListing> {
+    return this.remotes.list(remote, seconds);
   }
 
-  async fetchObjects(remote: string, refs: readonly string[], seconds: number): Promise<void> {
-    const { url, neighbour } = await this.locate(remote);
-    if (!neighbour) return this.fetchOverHttp(url, refs, seconds);
-    const theirs = readRefFiles(this.files, neighbour.layout);
-    for (const ref of refs) {
-      const object = theirs.get(ref);
-      if (object !== undefined) await neighbour.objects.copyTo(this.objects, object);
-    }
+  fetchObjects(remote: string, refs: readonly string[], seconds: number): Promise<void> {
+    return this.remotes.fetch(remote, refs, seconds);
   }
 
   updateRefs(updates: readonly RefUpdate[], reason: string): Promise<void> {
@@ -214,43 +203,9 @@ class IsomorphicBackend implements Backend {
     return Promise.resolve();
   }
 
-  private async fetchOverHttp(
-    url: string,
-    refs: readonly string[],
-    seconds: number,
-  ): Promise<void> {
-    const theirs = (await this.http.list(url, seconds)).refs;
-    const named = unique(refs.flatMap((ref) => theirs.get(ref)?.object ?? []));
-    const found = await this.peel(named);
-    const wants = named.filter((_, i) => found[i] === null);
-    if (wants.length === 0) return;
-    const ours = await this.readRefs();
-    const tips = unique([...ours.branchTips(), ...ours.tips()]).slice(0, MAX_HAVES);
-    // The remote's tips that an earlier call has fetched are under no ref here.
-    const haves = await commitsAmong(this, unique([theirs.get('HEAD')?.peeled ?? [], tips].flat()));
-    const shallow = [...this.objects.boundary];
-    const pack = await this.http.fetchPack(url, { wants, haves, shallow }, seconds);
-    if (!(await this.objects.addPack(pack)))
-      throw unreachable(url, 'the pack that it sent is damaged');
-  }
-
   private requireMemory(): void {
     if (!this.files.onDisk) return;
     const message = 'the isomorphic-git backend never changes a repository on disk; that takes git';
     throw new AmalgamError('unsupported', message);
-  }
-
-  /** A remote on the same file system is opened directly. */
-  private async locate(remote: string): Promise<{ url: string; neighbour?: IsomorphicBackend }> {
-    const config = await this.readConfig();
-    const url = rewriteUrl(config, config.all(`remote.${remote}.url`).at(0) ?? remote);
-    const path = localPathOf(this, url);
-    if (path === undefined) return { url };
-    const dir = [`${path}/.git`, `${path}/HEAD`, `${path}.git/HEAD`].find((p) =>
-      this.files.exists(p),
-    );
-    if (dir === undefined) throw unreachable(url, 'there is no repository there');
-    const root = dir.slice(0, dir.lastIndexOf('/'));
-    return { url, neighbour: backendAt(this.files, root, this.options).backend };
   }
 }
