@@ -30,7 +30,7 @@ const FOR_EACH = {
 const ONCE = {
   'many-tags': benchManyTags,
   tags: titled('long tag files', benchTagFiles),
-  server: titled('a server with 20,000 tags', benchServer),
+  server: benchServer,
 };
 const SECTIONS = Object.keys({ ...FOR_EACH, ...ONCE });
 

@@ -1,6 +1,6 @@
 // With git, every layout gives Git's own answer. With isomorphic-git, that or a refusal by name.
 import t from 'tap';
-import { Repo, temporaryFolder } from '../support/sandbox.js';
+import { NEW_FORMATS, Repo, temporaryFolder } from '../support/sandbox.js';
 
 function project(...flags) {
   const repo = Repo.init(...flags);
@@ -84,7 +84,8 @@ async function answers(api) {
 
 for (const [name, make] of Object.entries(LAYOUTS)) {
   t.test(name, async (t) => {
-    const [repo, refusal] = make();
+    const [repo, ownRefusal] = make();
+    const refusal = NEW_FORMATS ? 'SHA-256' : ownRefusal;
     const api = await repo.open();
     const ours = await answers(api);
     const git = (...args) =>
@@ -147,7 +148,8 @@ t.test('a partial clone fetches in batches', async (t) => {
 });
 
 t.test('isomorphic-git names reftable rather than find no refs', async (t) => {
-  const repo = prepared('mkdir .git/reftable');
+  const repo = project('--object-format=sha1');
+  if (!NEW_FORMATS) repo.sh('mkdir .git/reftable');
   await t.rejects(repo.open({ backend: 'isomorphic-git' }), {
     code: 'unsupported',
     message: /reftable/,
