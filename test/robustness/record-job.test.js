@@ -177,6 +177,14 @@ t.test('the kinds of name come from the default branch alone', async (t) => {
   );
 });
 
+t.test('a name that is retired later is removed, not put back', async (t) => {
+  const { remote, ann, A, B } = recordedTeam('job');
+  ann.commit('Retire old', { '.gitamalgam': '[amalgam]\nretiredTag = old\n' });
+  ann.git('push', '-q', 'origin', 'main', `+${B}:refs/tags/old`);
+  t.match(runJob(remote, '--repair'), { status: 0, stdout: /"old" is retired/ });
+  t.same([remote.id('old'), recordedValues(remote, 'old')], [null, [A, null]]);
+});
+
 t.test("a tag file's decision is taken, once", async (t) => {
   const { remote, ann, A } = afterRollback();
   const none = A.replace(/./g, '0');

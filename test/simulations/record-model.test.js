@@ -76,6 +76,8 @@ class Remote {
     this.append(taken);
     for (const { name, reason } of rejected)
       this.set(name, reason === 'retired' ? null : liveTarget(record.pastOf(name)));
+    // After a repair the job looks again, and so records the removal of a retired name.
+    if (rejected.length > 0) assert.deepEqual(this.recordAndRepair(), []);
     return rejected.map(({ name }) => name);
   }
 }
