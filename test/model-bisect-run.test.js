@@ -154,6 +154,26 @@ t.test('the probabilities of a flaky run are those of Bayes, taken naively', asy
   t.pass();
 });
 
+t.test('flaky jobs save rounds, and none is started only to be stopped', async (t) => {
+  const [dag, ends] = [lineOf(200), { good: [0], bad: [199] }];
+  const rounds = [1, 3].map((jobs) =>
+    range(12).reduce((sum, seed) => {
+      const random = seeded(seed);
+      const verdictOf = (c) => (random.chance(c >= 70 ? 0.5 : 0) ? 'bad' : 'good');
+      return sum + flakyRun(dag, ends, verdictOf, { jobs }).rounds;
+    }, 0),
+  );
+  t.ok(rounds[1] < 0.6 * rounds[0], `${rounds.join(' and ')} rounds`);
+
+  const search = new FlakySearch(dag, runMarks(dag, ends), 0.95);
+  for (const verdictOf = (c) => (c >= 70 ? 'bad' : 'good'); !search.ending();) {
+    const batch = [];
+    while (batch.length < 8) batch.push(search.next(batch));
+    assert.deepEqual(search.outdated(batch), []);
+    search.observe(batch[0], verdictOf(batch[0]));
+  }
+});
+
 t.test('the endings of a flaky run', async (t) => {
   const random = seeded(1);
   const failing = (rateOf) => (c) => (random.chance(rateOf(c)) ? 'bad' : 'good');

@@ -23,7 +23,7 @@ export interface Candidates {
  * `dag` numbers the commits by their positions in `members`.
  */
 export function chancesToWork(dag: Dag, members: Int32Array, pool: Candidates): Float64Array {
-  const counted = Float64Array.from(members, (commit) => Number(pool.candidates.has(commit)));
+  const counted = new Float64Array(members).map((commit) => Number(pool.candidates.has(commit)));
   const usable = counted.map((one, i) => (pool.skipped.has(members[i]) ? 0 : one));
   if (pool.broken.isEmpty()) return usable;
 

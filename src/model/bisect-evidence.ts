@@ -1,18 +1,18 @@
 // A flaky test's results on one range: whom they blame, and which test would add the most.
 import { Belief } from './bisect-belief.js';
 import { chancesToWork } from './bisect-broken.js';
+import { chanceToFail, gainsOf, probabilitiesOf, type Gains } from './bisect-gains.js';
 import { opposite, type Side } from './bisect-sets.js';
 import { trustOf, type RunMarks } from './bisect-trust.js';
-import { ancestorSums, entropy, lumpsOf } from './bisect-weights.js';
 import type { CommitSet } from './commit-set.js';
 import type { Dag } from './dag.js';
 
-/** A single result tells little, so a coarse choice is as good as an exact one. */
-const COARSE_LUMPS = 64;
 /** The prior that the change came before an untested common ancestor of the two ends. */
 const PRIOR_OF_BASE = 0.1;
 /** It takes at least this probability to say that the two ends don't differ. */
 const SURE_OF_NONE = 0.99;
+/** A test that can tell less than this share of what the best one can is not worth its time. */
+const LEAST_SHARE_OF_BEST = 0.01;
 
 export interface Suspect {
   commit: number;
@@ -78,7 +78,7 @@ export class Evidence {
       broken: skipped.and(marks.tested),
     });
     const baseWeight = Math.max(1, PRIOR_OF_BASE * this.candidates.count());
-    const weights = Float64Array.from(this.members, (commit) =>
+    const weights = new Float64Array(this.members).map((commit) =>
       this.bases.has(commit) ? baseWeight : Number(this.candidates.has(commit)),
     );
     const total = weights.reduce((sum, weight) => sum + weight, 0);
@@ -97,11 +97,16 @@ export class Evidence {
   /** The likeliest first. */
   suspects(count: number): Suspect[] {
     const probabilities = probabilitiesOf(this.belief);
-    return [...probabilities.keys()]
-      .filter((i) => probabilities[i] > 0)
-      .sort((a, b) => probabilities[b] - probabilities[a] || b - a)
-      .slice(0, count)
-      .map((i) => ({ commit: this.members[i], probability: probabilities[i] }));
+    const leaders: Suspect[] = [];
+    while (leaders.length < count) {
+      let top = 0;
+      for (let i = 1; i < probabilities.length; i++)
+        if (probabilities[i] >= probabilities[top]) top = i;
+      if (probabilities[top] === 0) break;
+      leaders.push({ commit: this.members[top], probability: probabilities[top] });
+      probabilities[top] = 0;
+    }
+    return leaders;
   }
 
   /** The answer, once it has this probability. Postponed commits are let in if only they can tell. */
@@ -148,55 +153,32 @@ export class Evidence {
       const isAncestor = this.ancestorsOf(commit);
       belief.observe(isAncestor, chanceToFail(belief, isAncestor) > 0.5);
     }
-    const { atMembers, atControl } = this.gains(belief);
-    let [best, most] = [this.control, this.control === undefined ? -1 : atControl];
-    for (let i = 0; i < atMembers.length; i++) {
-      const gain = atMembers[i] * this.hope[i];
-      if (gain > most && this.hope[i] > 0 && !this.postponed.has(this.members[i]))
-        [best, most] = [this.members[i], gain];
-    }
-    return best;
+    const { commit } = this.best(gainsOf(this.dag, belief));
+    // A test that pays only if those guesses hold would be stopped as soon as it began.
+    const isLongShot =
+      running.length > 0 && commit !== undefined && this.outdated([commit]).length > 0;
+    return isLongShot ? this.next([]) : commit;
   }
 
   /** Those of `running` that can tell next to nothing, beside the best test there is. */
   outdated(running: readonly number[]): number[] {
     if (running.length === 0) return [];
-    const { atMembers, atControl } = this.gains(this.belief);
-    const most = atMembers.reduce((a, b, i) => Math.max(a, b * this.hope[i]), atControl);
-    return running.filter(
-      (commit) => (atMembers[this.members.indexOf(commit)] ?? atControl) < most / 100,
-    );
+    const gains = gainsOf(this.dag, this.belief);
+    const least = this.best(gains).gain * LEAST_SHARE_OF_BEST;
+    const gainOf = (commit: number): number =>
+      gains.atMembers[this.members.indexOf(commit)] ?? gains.atControl;
+    return running.filter((commit) => least > 0 && gainOf(commit) < least);
   }
 
-  /**
-   * What a test of each commit would tell, in bits: how uncertain its result is,
-   * less how uncertain it would still be if the culprit and the rates were known.
-   */
-  private gains(belief: Belief): { atMembers: Float64Array; atControl: number } {
-    const { groupOf } = belief;
-    const { groups, none } = belief.estimates();
-    const probabilities = probabilitiesOf(belief, groups);
-    // Both terms for a commit with no candidate among its ancestors, and then what each adds.
-    let failing = none.density * none.without.rate;
-    let uncertain = none.density * none.without.noise;
-    for (let i = 0; i < probabilities.length; i++) {
-      failing += probabilities[i] * groups[groupOf[i]].without.rate;
-      uncertain += probabilities[i] * groups[groupOf[i]].without.noise;
+  private best({ atMembers, atControl }: Gains): { commit: number | undefined; gain: number } {
+    const { members, hope, postponed, control } = this;
+    let best = { commit: control, gain: control === undefined ? -Infinity : atControl };
+    for (let i = 0; i < members.length; i++) {
+      const gain = atMembers[i] * hope[i];
+      if (gain > best.gain && hope[i] > 0 && !postponed.has(members[i]))
+        best = { commit: members[i], gain };
     }
-    const lumps = lumpsOf(probabilities, COARSE_LUMPS);
-    const [moreFailing, moreUncertain] = (['rate', 'noise'] as const).map((term) =>
-      ancestorSums(this.dag, lumps, (i) => {
-        const { withCulprit, without } = groups[groupOf[i]];
-        return probabilities[i] * (withCulprit[term] - without[term]);
-      }),
-    );
-    const atMembers = new Float64Array(probabilities.length);
-    for (let i = 0, result = entropy(failing); i < atMembers.length; i++) {
-      if (i === 0 || moreFailing[i] !== moreFailing[i - 1])
-        result = entropy(failing + moreFailing[i]);
-      atMembers[i] = result - uncertain - moreUncertain[i];
-    }
-    return { atMembers, atControl: entropy(failing) - uncertain };
+    return best;
   }
 
   /** The testable commits that descend from some of `commits` but not from all. */
@@ -224,19 +206,4 @@ export class Evidence {
     this.ancestry.set(commit, flags);
     return flags;
   }
-}
-
-function probabilitiesOf(belief: Belief, groups = belief.estimates().groups): Float64Array {
-  const { priors, groupOf } = belief;
-  const probabilities = new Float64Array(priors.length);
-  for (let i = 0; i < priors.length; i++) probabilities[i] = priors[i] * groups[groupOf[i]].density;
-  return probabilities;
-}
-
-function chanceToFail(belief: Belief, isAncestor: Uint8Array): number {
-  const { groups, none } = belief.estimates();
-  return probabilitiesOf(belief, groups).reduce((sum, probability, i) => {
-    const { withCulprit, without } = groups[belief.groupOf[i]];
-    return sum + probability * (isAncestor[i] ? withCulprit : without).rate;
-  }, none.density * none.without.rate);
 }

@@ -7,14 +7,17 @@ import { range, ROUNDS, seeded } from '../support/random.js';
 t.setTimeout(60 * 60 * 1000);
 
 const RUNS = 50 * ROUNDS;
-const ACCURACY = 0.93;
-/** How often a bad and a good commit fail, and the most tests on average for 1,024 commits. */
+/**
+ * How often a bad and a good commit fail, the most tests on average for 1,024 commits, and the
+ * least share of right answers. The last case is one that the prior thinks unlikely.
+ */
 const CASES = [
   [0.5, 0, 58],
   [0.3, 0, 108],
   [0.1, 0, 357],
   [0.9, 0.1, 35],
   [0.8, 0.2, 80],
+  [0.5, 0.1, 170, 0.8],
 ];
 
 /** Topics of up to 12 commits, each forked a while ago and merged into the trunk. */
@@ -49,7 +52,7 @@ function meanOf(values) {
 }
 
 const line = lineOf(1025);
-for (const [onBad, onGood, most] of CASES) {
+for (const [onBad, onGood, most, accuracy = 0.93] of CASES) {
   t.test(`bad commits fail at ${onBad}, good ones at ${onGood}`, async (t) => {
     for (const [name, dagOf] of [
       ['a line', () => line],
@@ -58,7 +61,7 @@ for (const [onBad, onGood, most] of CASES) {
       const runs = simulate(dagOf, onBad, onGood);
       const [tests, right] = ['tests', 'right'].map((key) => meanOf(runs.map((run) => run[key])));
       const figures = `${name}: ${tests.mean.toFixed(1)} tests, ${(100 * right.mean).toFixed(1)}% right`;
-      t.ok(right.mean + right.leeway >= ACCURACY && tests.mean - tests.leeway <= most, figures);
+      t.ok(right.mean + right.leeway >= accuracy && tests.mean - tests.leeway <= most, figures);
     }
   });
 }
