@@ -7,6 +7,7 @@ import { cpus, tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { benchBisectTests } from './bisect-tests.js';
 import { benchHooks, benchManyTags } from './hooks.js';
 import { printHeader } from './measure.js';
 import { benchIsomorphic, benchQueries } from './queries.js';
@@ -14,7 +15,8 @@ import { cloneOf, git, makeHistory } from './repositories.js';
 import { benchServer } from './server.js';
 import { benchTagFiles } from './tag-files.js';
 
-const MAX_FOR_ISOMORPHIC = 150_000;
+/** Beyond this, the peers of two sections take too long. */
+const MAX_FOR_SLOW_PEERS = 150_000;
 
 const titled = (name, bench) => (context) => {
   printHeader([context.title, name].filter(Boolean).join(': '));
@@ -25,7 +27,12 @@ const FOR_EACH = {
   hooks: benchHooks,
   queries: titled('queries', benchQueries),
   isomorphic: (context) =>
-    context.size <= MAX_FOR_ISOMORPHIC && titled('isomorphic-git', benchIsomorphic)(context),
+    context.size <= MAX_FOR_SLOW_PEERS && titled('isomorphic-git', benchIsomorphic)(context),
+  'bisect-tests': (context) => {
+    if (context.size > MAX_FOR_SLOW_PEERS) return;
+    console.log(`\n### ${context.title}: bisect`);
+    return benchBisectTests(context);
+  },
 };
 const ONCE = {
   'many-tags': benchManyTags,

@@ -7,21 +7,30 @@ export interface HookInput {
   /** What Git gave the hook. */
   text: string;
   preloaded: Preloaded | undefined;
+  /** The launcher has shown that tags need no look, and has left most of them out of the refs. */
+  tagsAreQuiet: boolean;
 }
 
 /**
  * The launcher puts the config and the refs ahead of Git's own input, and says so in the
  * environment. Launchers stay in clones, so every later release must read this layout:
  * `<config> NUL <refs> NUL peeled NUL <input>`, of which only the last NUL and the input are
- * certain. Without that word the config and the refs are ignored, and Git is asked again.
+ * certain. The word is `branches` where tags are left out. Without a known word the config and
+ * the refs are ignored, and Git is asked again.
  */
 export function readHookInput(hook: AnyHookName): HookInput {
   const isPreloaded = process.env.AMALGAM_PRELOADED === '1';
   delete process.env.AMALGAM_PRELOADED;
   const hasInput = hook === 'pre-push' || isServerHook(hook);
   const whole = isPreloaded || hasInput ? decodeBytes(readFileSync(0)) : '';
-  if (!isPreloaded) return { text: whole, preloaded: undefined };
+  if (!isPreloaded) return { text: whole, preloaded: undefined, tagsAreQuiet: false };
   const fields = whole.split('\0');
   const [text = '', mark, refs = ''] = [fields.pop(), fields.pop(), fields.pop()];
-  return { text, preloaded: mark === 'peeled' ? { config: fields.join('\0'), refs } : undefined };
+  const tagsAreQuiet = mark === 'branches';
+  const isWhole = tagsAreQuiet || mark === 'peeled';
+  return {
+    text,
+    preloaded: isWhole ? { config: fields.join('\0'), refs } : undefined,
+    tagsAreQuiet,
+  };
 }

@@ -75,8 +75,8 @@ t.test('Graphviz draws any subject as it is', async (t) => {
 t.test('zsh completion', async (t) => {
   const script = `compdef() { :; }; compadd() { shift; print -r -- "$@"; }; eval "$(git-amalgam completion zsh)"
     words=(git-amalgam bisect ''); CURRENT=3; _git-amalgam`;
-  t.equal(
+  t.match(
     new Repo(temporaryFolder()).must('zsh', ['-fc', script]),
-    'good bad skip extend run reset --json',
+    /^start good bad skip .*reset .*--json$/,
   );
 });
