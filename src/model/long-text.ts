@@ -1,5 +1,7 @@
 // Finds a few lines among many thousands. Splitting the whole would be most of a hook's time.
 
+/** Up to this many words, searching a text for each is quicker than parsing it. */
+export const FEW_WORDS = 8;
 const CHUNK = 4096;
 
 /** The lines that hold one of the words, in order. Each line of `text` ends in a newline. */

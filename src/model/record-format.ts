@@ -1,7 +1,7 @@
 // The files of the tag branch, as docs/tag-branch.md describes them.
 import { concatBytes, decodeBytes, encodeBytes } from './bytes.js';
 import { entryOf, groupBy, unique } from './collections.js';
-import { linesHolding } from './long-text.js';
+import { FEW_WORDS, linesHolding } from './long-text.js';
 import { NO_PAST, valueOf, type TagPast, type TagTarget } from './record-rule.js';
 import {
   appendLines,
@@ -14,9 +14,6 @@ import { fromTagValue, isObjectId } from './tag-value.js';
 
 export const TARGETS_FOLDER = 'tag-refs';
 export const COPIES_FOLDER = 'tag-objects';
-
-/** Up to this many names, searching a file for them is quicker than parsing it. */
-const FEW_NAMES = 8;
 
 export interface RecordEntry {
   name: string;
@@ -116,7 +113,7 @@ function isPlain(content: Uint8Array): boolean {
 
 /** Those that may be about one of the names, and perhaps more. */
 function linesFor(content: Uint8Array, names: readonly string[] | undefined): string[] {
-  const isSearched = names !== undefined && names.length <= FEW_NAMES && isPlain(content);
+  const isSearched = names !== undefined && names.length <= FEW_WORDS && isPlain(content);
   return isSearched ? linesHolding(decodeBytes(content), names) : decodeLines(content).lines;
 }
 

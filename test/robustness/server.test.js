@@ -10,7 +10,7 @@ import {
   recordedValues,
   remoteText,
 } from '../support/record.js';
-import { CLI, hintsIn, PLAIN_PATH, temporaryFolder } from '../support/sandbox.js';
+import { CLI, hintsIn, PLAIN_PATH, Repo, temporaryFolder } from '../support/sandbox.js';
 
 /** Pushes, expects a refusal that changes nothing, and gives what the server said. */
 function refused(t, remote, clone, args, expected) {
@@ -389,4 +389,12 @@ t.test('install --server and its check', async (t) => {
     remote.sh(hintsIn(stderr)[0]);
   }
   t.equal(remote.tryAmalgam('install', '--check').status, 0);
+});
+
+t.test('a server that starts empty', async (t) => {
+  const { ann, A } = recordedTeam('none');
+  const remote = Repo.init('--bare');
+  t.match(remote.amalgam('install', '--server'), /started amalgam\/tags with 0 tags/);
+  t.equal(remoteText(ann.tryGit('push', remote.dir, 'main', 'v1')), '');
+  t.same(recordedValues(remote, 'v1'), [A]);
 });

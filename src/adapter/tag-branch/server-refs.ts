@@ -1,10 +1,10 @@
 // A server's tags and tag branch: as they are, and as they were when the record last caught up.
-import { listRawRefs } from '../../git/executable/raw-refs.js';
+import { listBranchesAndTags } from '../../git/executable/raw-refs.js';
 import { tryFiles } from '../../git/files.js';
 import { ownPath, requireGit } from '../../git/layout.js';
 import { TAGS } from '../../git/refs.js';
 import { once, unique } from '../../model/collections.js';
-import { linesNearDifferences } from '../../model/long-text.js';
+import { FEW_WORDS, linesNearDifferences } from '../../model/long-text.js';
 import type { TagTarget } from '../../model/record-rule.js';
 import { isAncestor } from '../ancestry.js';
 import type { Session } from '../session.js';
@@ -19,15 +19,14 @@ export class ServerRefs {
   private readonly tagLines: string;
 
   private constructor(listing: string) {
-    const firstLine = listing.slice(0, listing.indexOf('\n') + 1);
-    const hasBranch = firstLine.endsWith(` ${TAG_BRANCH_REF}\n`);
-    this.tip = hasBranch ? firstLine.split(' ')[0] : null;
-    this.tagLines = listing.slice(hasBranch ? firstLine.length : 0);
+    const firstTag = listing.indexOf(` ${TAGS}`);
+    this.tip = objectIn(listing, TAG_BRANCH_REF);
+    this.tagLines = firstTag < 0 ? '' : listing.slice(listing.lastIndexOf('\n', firstTag) + 1);
   }
 
   static async now({ backend }: Session): Promise<ServerRefs> {
     const git = requireGit(backend, 'keep the record');
-    return new ServerRefs(await listRawRefs(git, [TAG_BRANCH_REF, TAGS]));
+    return new ServerRefs(await listBranchesAndTags(git));
   }
 
   /** Undefined if there is no note of them, or the branch has since been replaced. */
@@ -52,11 +51,8 @@ export class ServerRefs {
 
   /** The objects of some tags; null for one that is absent. */
   objectsOf(names: readonly string[]): (string | null)[] {
-    if (names.length > 8) return names.map((name) => this.tags().get(name) ?? null);
-    return names.map((name) => {
-      const end = this.tagLines.indexOf(` ${TAGS}${name}\n`);
-      return end < 0 ? null : this.tagLines.slice(this.tagLines.lastIndexOf('\n', end) + 1, end);
-    });
+    if (names.length > FEW_WORDS) return names.map((name) => this.tags().get(name) ?? null);
+    return names.map((name) => objectIn(this.tagLines, TAGS + name));
   }
 
   namesChangedSince(earlier: ServerRefs): string[] {
@@ -65,6 +61,11 @@ export class ServerRefs {
       (name) => now.get(name) !== then.get(name),
     );
   }
+}
+
+function objectIn(listing: string, ref: string): string | null {
+  const end = listing.indexOf(` ${ref}\n`);
+  return end < 0 ? null : listing.slice(listing.lastIndexOf('\n', end) + 1, end);
 }
 
 function parseTags(lines: readonly string[]): Map<string, string> {
