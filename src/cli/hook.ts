@@ -45,7 +45,10 @@ export async function runHook([name, ...args]: string[], options: SessionOptions
       if (ok && failures.length > 0) throw failures[0];
       return ok ? 0 : 1;
     }
-    const report = await runPostHook(await open(), hook, args, process.env.GIT_REFLOG_ACTION);
+    const report = await runPostHook(await open(), hook, args, {
+      reflogAction: process.env.GIT_REFLOG_ACTION,
+      tagsAreQuiet: input.tagsAreQuiet,
+    });
     tell(...newsLines(report), ...noteLines(report.tags ?? []));
     return 0;
   } catch (error) {

@@ -27,7 +27,7 @@ export async function runPostHook(
   session: Session,
   hook: Exclude<HookName, 'pre-push'>,
   args: readonly string[],
-  reflogAction?: string,
+  { reflogAction, tagsAreQuiet }: { reflogAction: string | undefined; tagsAreQuiet: boolean },
 ): Promise<HookReport> {
   const { backend, refs } = session;
   const operations = await operationsInProgress(backend);
@@ -42,7 +42,7 @@ export async function runPostHook(
   const afterJoin = async (event: 'merge' | 'rebase', moved: boolean): Promise<HookReport> => {
     const [report, tags] = await Promise.all([
       reportHeads(session, branch, id, event, moved),
-      newTagProblems(session, reflogAction),
+      tagsAreQuiet ? [] : newTagProblems(session, reflogAction),
     ]);
     return { ...report, tags };
   };

@@ -87,6 +87,23 @@ t.test('each hook tells of it, once', async (t) => {
   });
 });
 
+t.test('muting the upstream does not hide it', async (t) => {
+  const { ann, bob } = team(withLeak);
+  const commit = () =>
+    bob.run('sh', ['-ec', 'git fetch -q; git commit -q --allow-empty -m mine']).stderr;
+  const publish = (flags) =>
+    quietly(ann).sh(`git commit -q --allow-empty -m more; git push -q ${flags}`);
+  publish('');
+  bob.sh(hintsIn(commit(), /hear no more of origin/)[0]);
+  publish('');
+  t.equal(commit(), '', 'the hint silences a divergence');
+  ann.git('reset', '-q', '--hard', 'HEAD~3');
+  publish('-f');
+  const told = commit();
+  t.match(told, /force-pushed/);
+  t.notMatch(told, /ignoreRemote/);
+});
+
 t.test('both backends see it', NEEDS_OLD_FORMATS, async (t) => {
   const { bob } = forcePushed();
   bob.git('fetch', '-q');

@@ -119,7 +119,10 @@ class Person {
     seen.hints++;
     world.check(status === 0, `the hint fails: ${stderr}`);
     const changes = world.changesOf(this.mine);
-    const lost = minus(world.changesOf(had), changes).filter((change) => !mayGo.has(change));
+    // A rebase skips a commit whose file an amended one has already added.
+    const lost = minus(world.changesOf(had), changes).filter(
+      (change) => !mayGo.has(change) && this.repo.read(change) === null,
+    );
     world.check(lost.length === 0, `the hint loses ${lost}`);
     const taken = minus(this.mine, had).filter((id) => known.has(id));
     world.check(!taken.some((id) => dropped.includes(id)), 'the hint restores a dropped commit');

@@ -53,9 +53,11 @@ function joinCommand({ config }: Session, branch: string): string[] {
   return /^(merges|m)$/.test(rebase) ? ['rebase', '--rebase-merges'] : ['rebase'];
 }
 
-/** How to hear no more of the remotes that hold these heads. */
+/** How to hear no more of the remotes that hold these heads. A followed force-push is not for muting. */
 export function silencingHints(heads: readonly FamilyHead[]): Hint[] {
-  const remotes = heads.flatMap(({ members }) => members.flatMap(({ remote }) => remote ?? []));
+  const remotes = heads
+    .filter(({ forcePushed, followed }) => !(forcePushed && followed))
+    .flatMap(({ members }) => members.flatMap(({ remote }) => remote ?? []));
   return [...new Set(remotes)].map((remote) =>
     hint(`to hear no more of ${remote}`, ['git', 'config', '--add', IGNORE_REMOTE, remote]),
   );

@@ -101,7 +101,9 @@ class NewsDesk {
     for (const tip of tips) {
       if (tip.position === 'same' || (tip.position === 'behind' && !tip.forcePushed)) continue;
       const head = heads.find(({ id }) => id === tip.id);
-      for (const member of tip.members.filter((member) => !isIgnored(member, ignored))) {
+      // Only the upstream can be both ignored and here. Its force-push is told all the same.
+      const heard = tip.members.filter((member) => tip.forcePushed || !isIgnored(member, ignored));
+      for (const member of heard) {
         const { isNews, entry } = await this.judge(member, tip, head);
         if (entry) entries.set(member.ref, entry);
         if (isNews) toTell.add(member.ref);
