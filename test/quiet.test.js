@@ -54,6 +54,20 @@ t.test('a head that was told of, and a fork that is far behind', async (t) => {
   t.same(run(`${COMMIT}; git switch -qc topic; git switch -q main`), QUIET);
 });
 
+t.test('a hook that tells of a head does without the tags, but not their names', async (t) => {
+  const { bob, run, publish, A } = watched((ann) => ann.git('tag', '-am', 'one', 'v1'));
+  bob.git('tag', 'upstream/main');
+  publish();
+  run('git pull -q');
+  const journal = bob.read('.git/amalgam/journal');
+  publish();
+  bob.sh(`git update-ref refs/remotes/upstream/main $(git commit-tree -m x -p ${A} HEAD^{tree})`);
+  const trace = bob.path('.git/trace');
+  t.match(run(`GIT_TRACE='${trace}' git pull -q`), [1, /git merge remotes\/upstream\/main/]);
+  t.notMatch(bob.read('.git/trace'), 'show-ref');
+  t.equal(bob.read('.git/amalgam/journal'), journal);
+});
+
 t.test('after a force-push that has been dealt with', async (t) => {
   const { ann, bob, run, B, C } = watched();
   ann.git('push', '-qf', '--no-verify', 'origin', `${B}:main`);
