@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
-import { repoOf, seeded } from '../support/graphs.js';
+import { ancestorSets, randomGraph, range, repoOf, ROUNDS, seeded } from '../support/graphs.js';
 import { bisectingLine, failsFrom } from '../support/lines.js';
 import { CLI, hintsIn, Repo, temporaryFolder } from '../support/sandbox.js';
 
@@ -38,6 +38,39 @@ t.test('a bug and its fix', async (t) => {
   );
   t.match(await api.bisect(), { state: 'testing', next: ids[0] }, 'which is no contradiction');
   t.match(await api.bisectMark('good'), { state: 'found', culprits: [ids[1]] });
+});
+
+t.test('a bug and its fix, planted at random', async (t) => {
+  for (const seed of range(6 * ROUNDS)) {
+    const random = seeded(seed);
+    const parents = randomGraph(random, 30, { roots: 0 });
+    const [above, all] = [ancestorSets(parents), range(30)];
+    const fix = 5 + random.below(25);
+    const bug = random.pick([...above[fix]].filter((c) => c !== fix));
+    const truth = (c) => (above[c].has(bug) && !above[c].has(fix) ? 'bad' : 'good');
+    const { repo, ids, numbers } = repoOf(parents);
+    const api = await repo.open();
+    await api.bisectMark('bad', ids[random.pick(all.filter((c) => truth(c) === 'bad'))]);
+    await api.bisectMark('good', ids[random.pick(all.filter((c) => above[c].has(fix)))]);
+    const result = await api.bisectRun((id) => truth(ids.indexOf(id)));
+    t.same(
+      [result.state, numbers(result.culprits)],
+      ['found', [result.seeking === 'bad' ? bug : fix]],
+      `seed ${seed}`,
+    );
+  }
+});
+
+t.test('one run at a time', async (t) => {
+  const { repo, ids } = bisectingLine(3);
+  let second;
+  const { culprits } = await (
+    await repo.open()
+  ).bisectRun((id) => {
+    second ??= run(repo, 'true');
+    return id === ids[0] ? 'good' : 'bad';
+  });
+  t.match([culprits, second], [[ids[1]], { status: 1, stderr: /still at work/ }]);
 });
 
 t.test('an end that no test agrees with', async (t) => {
