@@ -23,6 +23,11 @@ export function shellWord(word: string): string {
   });
 }
 
+/** The names as a command's operands, so that none is taken for a flag. */
+export function operands(...names: string[]): string[] {
+  return names.some((name) => name.startsWith('-')) ? ['--', ...names] : names;
+}
+
 /** A hint whose commands, each a list of words, run one after the other. */
 export function hint(purpose: string, ...commands: string[][]): Hint {
   return { purpose, command: commands.map((words) => words.map(shellWord).join(' ')).join(' && ') };

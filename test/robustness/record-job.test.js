@@ -143,7 +143,7 @@ t.test('a purge stays a purge', async (t) => {
     });
   }
   t.equal(remote.id(`${secret}^{commit}`), null);
-  t.match(remote.clone().sh(hintsIn(runJob(remote, '--repair').stdout)[0]), secret.slice(0, 7));
+  t.match(checkoutOf(remote).sh(hintsIn(runJob(remote, '--repair').stdout)[0]), secret.slice(0, 7));
 });
 
 t.test('an old server, which gives out only what its refs point at', async (t) => {

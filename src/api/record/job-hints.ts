@@ -1,5 +1,7 @@
+import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import type { Hint } from '../../model/errors.js';
-import { hint } from '../../model/wording.js';
+import { escapeRegExp } from '../../model/glob.js';
+import { hint, operands } from '../../model/wording.js';
 import type { Rejection } from './rejection.js';
 
 export interface HintContext {
@@ -15,15 +17,17 @@ export function rejectionHints({ name, id }: Rejection, context: HintContext): H
   const { remote, isNamed, wasTried } = context;
   const where = isNamed ? [`--remote=${remote}`] : [];
   const tags = (...words: string[]): string[] => ['git', 'amalgam', 'tags', ...words, ...where];
-  const operand = name.startsWith('-') ? ['--', name] : [name];
-  const fetch = ['git', 'fetch', '--quiet', '--no-tags', remote];
+  const operand = operands(name);
+  const fetch = ['git', 'fetch', '--quiet', '--no-tags', remote, TAG_BRANCH_REF];
+  // This works in a CI checkout too, which doesn't fetch the tag branch by itself.
+  const log = ['git', 'log', `-G ${escapeRegExp(name)}$`, 'FETCH_HEAD'];
   const keep =
     id === null
       ? [...tags('remove', '--push'), ...operand]
       : [...tags('set', '-f', '--push'), ...operand, id];
   return [
     wasTried
-      ? hint('to see where it has been', fetch, [...tags('history'), ...operand])
+      ? hint('to see where it has been', fetch, log)
       : hint('to put it right', tags('record', '--repair')),
     hint('to keep the change instead', keep),
   ];

@@ -1,7 +1,7 @@
 // Ways out of a server's refusal. They need only Git, since the pusher may not have this tool.
 import { TAGS } from '../../git/refs.js';
 import type { Hint } from '../../model/errors.js';
-import { hint } from '../../model/wording.js';
+import { hint, operands } from '../../model/wording.js';
 import type { RefusedTag } from './receive-check.js';
 import { INSIST_OPTION } from './received.js';
 
@@ -23,7 +23,7 @@ export function takeHint(tags: readonly RefusedTag[]): Hint {
     fetched.length > 0 ? "to take the server's" : 'to drop yours',
     ...copies,
     ...(fetched.length > 0 ? [['git', 'fetch', '--no-tags', ASSUMED_REMOTE, ...fetched]] : []),
-    ...(dropped.length > 0 ? [['git', 'tag', '-d', ...operands(dropped)]] : []),
+    ...(dropped.length > 0 ? [['git', 'tag', '-d', ...operands(...dropped)]] : []),
   );
 }
 
@@ -39,8 +39,4 @@ export function insistHint(tags: readonly RefusedTag[]): Hint {
     ASSUMED_REMOTE,
     ...tags.map(({ name, object }) => `${object ?? ''}:${TAGS}${name}`),
   ]);
-}
-
-function operands(names: string[]): string[] {
-  return names.some((name) => name.startsWith('-')) ? ['--', ...names] : names;
 }

@@ -9,15 +9,11 @@ import type { Hint } from '../../model/errors.js';
 import { valuesOf } from '../../model/ref-steps.js';
 import { endsInWholeVersion, looksFloating } from '../../model/tag-names.js';
 import { REMOVED } from '../../model/tag-value.js';
-import { hint } from '../../model/wording.js';
+import { hint, operands } from '../../model/wording.js';
 
 const AMALGAM_TAGS = ['git', 'amalgam', 'tags'];
 /** A tag that has had this many values is moved as a habit. */
 const MANY_VALUES = 4;
-
-export function operands(...names: string[]): string[] {
-  return names.some((name) => name.startsWith('-')) ? ['--', ...names] : names;
-}
 
 /** The command that makes a value the only live one. */
 export function settleCommand(name: string, value: string, flags: readonly string[]): string[] {
