@@ -15,8 +15,6 @@ import { claimAt, KnownTags, type SourcedClaim, type SourceParts } from './known
 import { earlierRecords } from './record-file.js';
 import { trackingPrefix } from './remotes.js';
 
-export type { TagSource } from './known-tags.js';
-
 /** Turns what the sources hold into claims for the tag rule, and resolves them. */
 export class TagSources extends KnownTags {
   private readonly recordAt = earlierRecords(this.session, this.path, this.remote);
