@@ -38,6 +38,9 @@ class Workplace {
       cwd: this.dir,
       before,
     });
+    // The first merge and the first pull after a change have the tags checked.
+    before?.();
+    execFileSync('git', args, { cwd: this.dir, stdio: 'ignore' });
     compareAdded({
       name,
       ours: job(),
