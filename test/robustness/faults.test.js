@@ -192,7 +192,7 @@ t.test('a repository that cannot be written to', async (t) => {
     repo
       .with({ HOME: config.dir })
       .run(process.execPath, ['.git/dist/git-amalgam.cjs', ...args], user);
-  t.match(run('tags'), { status: 0, stdout: /gone +removed[^]*moved .*obsolete/, stderr: /^$/ });
+  t.match(run('tags'), { status: 0, stdout: /gone +\w{7}\n[^]*moved .*obsolete/, stderr: /^$/ });
   t.match(run('log', '--count'), { status: 0, stdout: '5' });
   t.match(run('tags', 'set', '--local', 'x'), { status: 3, stderr: /^error: EACCES[^\n]*\n$/ });
 });
