@@ -80,5 +80,8 @@ export function valueLostToDeletion(
 ): RefChange | undefined {
   const created = local[0]?.how === 'set' ? local[0].entry : undefined;
   if (!created) return undefined;
-  return remote.findLast(({ how, entry }) => how === 'fetch' && entry && isEarlier(entry, created));
+  const broughtTags = (entry: ReflogEntry): boolean => !/ (--no-tags|-n)\b/.test(entry.message);
+  return remote.findLast(
+    ({ how, entry }) => how === 'fetch' && entry && broughtTags(entry) && isEarlier(entry, created),
+  );
 }

@@ -57,8 +57,9 @@ export function refClaims(
     move(local, pushed);
     last = undefined;
   }
-  // A value that merely arrived by a fetch is nobody's decision to go back to it.
-  if (last?.how === 'fetch') agreed = { local: local.length - 1, remote: 0 };
+  // A value that was merely copied from a remote is nobody's decision to go back to it.
+  if (last?.how === 'fetch' || last?.byHand === false)
+    agreed = { local: local.length - 1, remote: 0 };
 
   const value = local[local.length - 1];
   const hasLocalClaim = value !== REMOVED || last?.how === 'decided';

@@ -20,7 +20,7 @@ export interface Step {
   /** As in a reflog entry. */
   order?: number | undefined;
   who?: string | undefined;
-  /** A person chose this value. It was not copied from a remote. */
+  /** Whether a person chose this value, or we copied it. The first release didn't say. */
   byHand?: boolean | undefined;
   /** What the ref in this clone held afterwards, unpeeled. */
   object?: string | undefined;

@@ -1,7 +1,7 @@
 // Floating, fixed and retired names, the alarm, and the team's settings.
 import t from 'tap';
 import { copyOfTeam, hintsIn, team } from '../support/sandbox.js';
-import { QUIET, refusedAs, withV1 } from '../support/tags.js';
+import { advance, offBranch, QUIET, refusedAs, withV1 } from '../support/tags.js';
 
 const SETTINGS = '[amalgam]\n\tfloatingTag = nightly\n\tfixedTag = r*\n\tretiredTag = leak*\n';
 
@@ -11,13 +11,9 @@ function withNames(ann, { A }) {
 }
 
 function pull({ ann, bob }) {
-  ann.commit('more');
-  ann.git('push', '-q', 'origin', 'main');
+  advance(ann);
   return bob.tryGit('pull', '-q');
 }
-
-const offBranch = (repo, parent) =>
-  repo.git('commit-tree', '-m', 'stray', '-p', parent, 'HEAD^{tree}');
 
 t.test('a floating tag moves freely, and only a stale value is refused', async (t) => {
   const setup = team(withNames);

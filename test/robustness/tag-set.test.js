@@ -3,7 +3,7 @@ import t from 'tap';
 import { range } from '../support/random.js';
 import { inBackground, recordedValues } from '../support/record.js';
 import { hintsIn, Repo, team } from '../support/sandbox.js';
-import { QUIET, refusedAs, withV1 } from '../support/tags.js';
+import { advance, QUIET, refusedAs, withV1 } from '../support/tags.js';
 
 function solo() {
   const repo = Repo.init();
@@ -94,8 +94,7 @@ t.test('with a tag branch and a server', async (t) => {
   const bob = remote.clone().installed('--no-track-tags');
   const first = remote.id('v1');
   const pull = () => {
-    ann.commit('more');
-    ann.git('push', '-q', 'origin', 'main');
+    advance(ann);
     return bob.tryGit('pull', '-q').stderr;
   };
   ann.write('.git/hooks/pre-push', `${ann.read('.git/hooks/pre-push')}\n: > .git/own-hook-ran\n`);

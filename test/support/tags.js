@@ -19,3 +19,14 @@ export function countConnections(repo) {
     return count;
   };
 }
+
+/** Pushes a commit, so that another clone's pull has something to merge. */
+export function advance(repo) {
+  repo.commit('more');
+  repo.git('push', '-q', 'origin', 'main');
+}
+
+/** A new commit that is on no branch. */
+export function offBranch(repo, parent) {
+  return repo.git('commit-tree', '-m', 'stray', '-p', parent, 'HEAD^{tree}');
+}

@@ -2,7 +2,7 @@
 import type { RemoteListing } from '../../git/backend.js';
 import { commitsAmong } from '../../git/commits.js';
 import { isShallow } from '../../git/layout.js';
-import { BRANCHES, isTagBranch, REMOTE_BRANCHES, TAGS, type RefTarget } from '../../git/refs.js';
+import { BRANCHES, isTagBranch, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
 import { unique } from '../../model/collections.js';
 import type { Step } from '../../model/ref-steps.js';
 import { hasLeft, hasReturned, movedFrom } from '../../model/tag-alarm.js';
@@ -51,7 +51,7 @@ export async function findAlarms(
     const now = there.at(-1)?.value;
     if (!now || kind === 'retired' || (there.length < 2 && kind !== 'fixed')) continue;
     const fixed = sources.fixed(name);
-    const filed = sources.fileClaims(name);
+    const filed = sources.branchClaims(name);
     if (fixed) {
       if (hasLeft(fixed, there)) alarms.raised.set(name, { kind: 'fixed', was: fixed.value, now });
       continue;
@@ -134,10 +134,14 @@ async function judgeMoves(
   let listing = sources.parts.answer?.listing;
   if (!listing) {
     const folder = `${REMOTE_BRANCHES}${remote.configured?.name}/`;
-    open = await withoutThoseOn([...branchesUnder(refs.all, folder).values()]);
+    // Any other tracking branch may stand for one that the remote has long deleted.
+    const lasting = ['HEAD', 'main', 'master'].flatMap(
+      (name) => refs.commitOf(folder + name) ?? [],
+    );
+    open = await withoutThoseOn(lasting);
     if (open.length > 0) listing = await list();
   }
-  const branches = branchesUnder(listing?.refs ?? new Map(), BRANCHES);
+  const branches = branchesIn(listing);
   const tips = [...branches.values()];
   const asked = open;
   let isComplete = listing !== undefined;
@@ -177,8 +181,9 @@ async function judgeMoves(
   }
 }
 
-function branchesUnder(refs: ReadonlyMap<string, RefTarget>, prefix: string): Map<string, string> {
-  const branches = [...refs].filter(([ref]) => ref.startsWith(prefix) && !isTagBranch(ref));
+function branchesIn(listing: RemoteListing | undefined): Map<string, string> {
+  const refs = [...(listing?.refs ?? [])];
+  const branches = refs.filter(([ref]) => ref.startsWith(BRANCHES) && !isTagBranch(ref));
   return new Map(branches.map(([ref, { object }]) => [ref, object]));
 }
 

@@ -140,17 +140,28 @@ export async function recordTags(
   const offers = new Offers(session.backend);
   await journal.update(() => [
     ...introduction(journal, remote),
-    ...newsIn(tags, journal, remote, keptFresh).map((record): TagRecord => {
-      const offer = offers
-        .of(record.name)
-        .find(({ to, object }) => to === remote.key && object === record.listed);
-      return offer ? { ...record, how: 'push', since: offer.since } : record;
-    }),
+    ...newsIn(tags, journal, remote, keptFresh).flatMap((record) =>
+      inLightOfOffers(record, offers, journal),
+    ),
   ]);
   if (journal.writeError) return;
   offers.drop(({ to, name }) => to === remote.key && tags.has(name));
   offers.save();
   await correctTrackingRefs(session, journal, remote, tags);
+}
+
+/** A value that we offered is our own push. Another may have come on top of ours. */
+function inLightOfOffers(record: TagRecord, offers: Offers, journal: Journal): TagRecord[] {
+  const { name, remote, listed, time } = record;
+  const made = offers.of(name).filter(({ to }) => to === remote);
+  const taken = made.find(({ object }) => object === listed);
+  if (taken) return [{ ...record, how: 'push', since: taken.since }];
+  // With no tracking ref we'll never know, and so the local tag can no longer count as fresh.
+  const local = journal.memory(undefined, name).steps.at(-1);
+  const hasMovedOn = listed !== NULL_ID && record.value !== journal.valueOf(remote, name);
+  const isOffered = made.some(({ ref, object }) => ref === undefined && object === local?.object);
+  if (!local || !hasMovedOn || !isOffered) return [record];
+  return [{ time, name, value: local.value, how: 'seen' }, record];
 }
 
 /** The records for what the journal doesn't have yet. */
@@ -203,6 +214,10 @@ async function correctTrackingRefs(
     return from === to || saysTheSame ? [] : [{ ref: prefix + name, from, to }];
   });
   if (updates.length === 0) return;
-  await tryUpdateRefs(session, updates, 'amalgam: as the remote says');
+  // Git can't delete `a` and make `a/b` in one transaction.
+  for (const isDeletion of [true, false]) {
+    const batch = updates.filter(({ to }) => (to === null) === isDeletion);
+    await tryUpdateRefs(session, batch, 'amalgam: as the remote says');
+  }
   await observeTags(session, { journal });
 }

@@ -1,13 +1,16 @@
 import type { Config } from '../../git/config.js';
 import { TAGS } from '../../git/refs.js';
-import { defaultRemote, listRemotes } from '../../git/remotes.js';
+import { defaultRemote, listRemotes, type Remote } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
 
 /**
  * The remote that a command in a reflog, such as `pull -q origin main`, fetched its tags from.
  * Undefined wherever there is doubt, or the tags may have been stored under other names.
  */
-export function fetchedRemote(config: Config, command: string): string | undefined {
+export function fetchedRemote(
+  config: Config,
+  command: string,
+): { name: string; isNamed: boolean } | undefined {
   const words = command.split(' ').slice(1);
   // A number is the value of an option such as `--depth`.
   const [first, ...refspecs] = words.filter((word) => !/^(-|\d+$)/.test(word)) as [
@@ -29,7 +32,11 @@ export function fetchedRemote(config: Config, command: string): string | undefin
   );
   const name = first ?? (usual.length === 1 ? usual[0] : undefined);
   const remote = remotes.find((known) => known.name === name || known.url === name);
-  return remote && ![...refspecs, ...remote.refspecs].some(renamesTags) ? remote.name : undefined;
+  if (!remote || [...refspecs, ...remote.refspecs].some(renamesTags)) return undefined;
+  // That branch may be gone since. Had it another remote, only tracking refs would show it.
+  const isRuledOut = (other: Remote): boolean => other === remote || other.tagFolder !== undefined;
+  const isNamed = first !== undefined;
+  return isNamed || remotes.every(isRuledOut) ? { name: remote.name, isNamed } : undefined;
 }
 
 function renamesTags(refspec: string): boolean {

@@ -26,6 +26,8 @@ const NEWLINE = 10;
 export interface HeadFile {
   commit: string;
   file: TagFile;
+  /** A branch has this version at its tip. Otherwise only a tagged commit has. */
+  isOnBranch: boolean;
 }
 
 export class HeadFiles {
@@ -41,6 +43,7 @@ export class HeadFiles {
     private readonly versions: Version[],
     /** The tips are the heads, tipmost first. */
     private readonly areHeads: boolean,
+    private readonly onBranches: readonly Version[] = versions,
   ) {}
 
   /** Tagged commits are searched only if a branch, or one of `extraTips`, has the file. */
@@ -56,7 +59,14 @@ export class HeadFiles {
     if (hook === undefined) {
       const graph = await session.graph(extraTips);
       const heads = idsOf(graph, graph.dag.heads(graph.dag.all())).reverse();
-      return new HeadFiles(session, path, heads, await versionsAt(session, heads, path), true);
+      return new HeadFiles(
+        session,
+        path,
+        heads,
+        await versionsAt(session, heads, path),
+        true,
+        onBranches,
+      );
     }
     const searched = new Set(branches);
     const rest = refs.tips().filter((id) => !searched.has(id));
@@ -65,7 +75,14 @@ export class HeadFiles {
       const known = entryOf(byId, version.id, () => ({ ...version, commits: [] }));
       known.commits = known.commits.concat(version.commits);
     }
-    return new HeadFiles(session, path, [...branches, ...rest], [...byId.values()], false);
+    return new HeadFiles(
+      session,
+      path,
+      [...branches, ...rest],
+      [...byId.values()],
+      false,
+      onBranches,
+    );
   }
 
   /** As if `tips` were the only refs, as those of a remote are there. */
@@ -129,7 +146,8 @@ export class HeadFiles {
       const content = this.contents.get(version);
       if (!content) return [];
       const file = entryOf(this.parsed, version, () => parseTagFile(content));
-      return [{ commit: commitOf(version), file }];
+      const isOnBranch = this.onBranches.some(({ id }) => id === version.id);
+      return [{ commit: commitOf(version), file, isOnBranch }];
     });
   }
 

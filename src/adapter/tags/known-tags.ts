@@ -1,10 +1,12 @@
 import { readCommits } from '../../git/commits.js';
+import { once } from '../../model/collections.js';
 import { valuesOf, type Step } from '../../model/ref-steps.js';
 import { fixedClaim } from '../../model/tag-alarm.js';
 import { valuesIn } from '../../model/tag-file.js';
 import type { NameKind, TagNames } from '../../model/tag-names.js';
 import { fileClaim, resolveTag, type Claim } from '../../model/tag-rule.js';
 import { REMOVED } from '../../model/tag-value.js';
+import { JsonCache } from '../json-cache.js';
 import type { Session } from '../session.js';
 import type { RemoteAnswer } from './ask-remote.js';
 import type { HeadFile } from './head-files.js';
@@ -48,6 +50,7 @@ export class KnownTags {
   readonly files: readonly HeadFile[];
   readonly remote: TagRemote | undefined;
   private readonly pushesElsewhere: boolean;
+  private readonly heardAfter = once(() => new JsonCache(this.session.backend, 'heard-after'));
 
   constructor(
     readonly session: Session,
@@ -98,22 +101,44 @@ export class KnownTags {
 
   /** The best that is known of the remote's value; undefined if nothing is. */
   remoteValue(name: string): string | undefined {
-    const recorded = this.recorded(name);
     const seen = this.remoteSteps(name).at(-1)?.value ?? undefined;
-    // What was seen earlier and is on the tag branch has been overtaken by its later lines.
-    const isOvertaken = seen === undefined || recorded.includes(seen);
-    return this.heard(name) ?? (isOvertaken ? (recorded.at(-1) ?? seen) : seen);
+    return this.heard(name) ?? (this.isOvertaken(name) ? this.recorded(name).at(-1) : seen);
+  }
+
+  /** The tag branch and the journal differ, and only the remote can say which is newer. */
+  mayBeOvertaken(name: string): boolean {
+    const isOpen = this.differsFromRecord(name) && this.heard(name) === undefined;
+    return isOpen && (this.linesWhenHeard(name) ?? 0) < this.recorded(name).length;
+  }
+
+  /** Notes that what the remote has just said is newer than the lines on its tag branch. */
+  noteHeard(): void {
+    const { record, answer } = this.parts;
+    for (const name of record && answer ? answer.tags.keys() : []) {
+      if (!this.differsFromRecord(name)) continue;
+      const note = `${this.remoteSteps(name).at(-1)?.run} ${this.recorded(name).length}`;
+      this.heardAfter().set(`${this.remote?.key} ${name}`, note);
+    }
+    if (record && answer) this.heardAfter().save();
   }
 
   /** The claims of the tag files on the code's heads. */
-  fileClaims(name: string): SourcedClaim[] {
+  fileClaims(name: string, files = this.files): SourcedClaim[] {
     const seen = new Set<string>();
-    return this.files.flatMap((head) => {
+    return files.flatMap((head) => {
       const values = valuesIn(head.file, name);
       return values.length === 0 || seen.size === seen.add(values.join()).size
         ? []
         : claimAt(head, name);
     });
+  }
+
+  /** Only those that a branch has. A stray commit can't vouch for a tag that points to it. */
+  branchClaims(name: string): SourcedClaim[] {
+    return this.fileClaims(
+      name,
+      this.files.filter(({ isOnBranch }) => isOnBranch),
+    );
   }
 
   /** Whether all sources that have the name give one value. Far cheaper than resolving it. */
@@ -135,7 +160,7 @@ export class KnownTags {
   fixed(name: string): Claim | undefined {
     if (this.kindOf(name) !== 'fixed') return undefined;
     const { record } = this.parts;
-    const filed = [...this.fileClaims(name), ...(record ? claimAt(record, name) : [])];
+    const filed = [...this.branchClaims(name), ...(record ? claimAt(record, name) : [])];
     const { value } = resolveTag(filed);
     const live = filed.find((claim) => claim.value === value);
     const published = [...this.recorded(name), ...valuesOf(this.remoteSteps(name))];
@@ -155,6 +180,29 @@ export class KnownTags {
     const commit = blame ? await backend.lineOrigin(head, this.path, line) : null;
     const author = commit === null ? null : (await readCommits(backend, [commit]))[0].author.name;
     return { kind: 'file', path: this.path, head, line, commit, author };
+  }
+
+  private differsFromRecord(name: string): boolean {
+    const [recorded, seen] = [this.recorded(name).at(-1), this.remoteSteps(name).at(-1)?.value];
+    return recorded !== undefined && seen !== undefined && recorded !== seen;
+  }
+
+  /** Whether the tag branch is newer than what this clone last saw of the tag itself. */
+  private isOvertaken(name: string): boolean {
+    const recorded = this.recorded(name);
+    if (!this.differsFromRecord(name)) return recorded.length > 0;
+    const lines = this.linesWhenHeard(name);
+    if (lines !== undefined) return recorded.length > lines;
+    // Else by the look of it: a value that the branch has, unless we saw it follow all of those.
+    const seen = valuesOf(this.remoteSteps(name));
+    const last = seen.pop() ?? REMOVED;
+    return recorded.includes(last) && !seen.join().includes(recorded.join());
+  }
+
+  /** How many lines the tag branch had for the name when the remote confirmed our last step. */
+  private linesWhenHeard(name: string): number | undefined {
+    const [run, lines] = (this.heardAfter().get(`${this.remote?.key} ${name}`) ?? '').split(' ');
+    return run === String(this.remoteSteps(name).at(-1)?.run) ? Number(lines) : undefined;
   }
 }
 

@@ -1,4 +1,5 @@
 // What a pull leaves behind about tags. None of it is a fact: it is a reason to ask the remote.
+import { TAGS } from '../../git/refs.js';
 import { defaultRemote, listRemotes, type Remote } from '../../git/remotes.js';
 import { freshTag } from '../../model/ref-history.js';
 import { isSameTag } from '../../model/ref-steps.js';
@@ -63,10 +64,21 @@ export function namesInDoubt(sources: TagSources, pull: Pull): string[] {
   };
   // With no tracking ref and no tag branch, only the remote can say that a push went through.
   const awaited = pull.isPull && !tracked && !parts.record ? new Offers(session.backend).all() : [];
+  // A fetch has brought it, and its reflog leaves open from where.
+  const isUnplaced = (name: string): boolean =>
+    pull.isPull &&
+    !tracked &&
+    sources.localSteps(name).at(-1)?.how === 'fetch' &&
+    sources.remoteValue(name) === undefined;
+  const held = [...session.refs.under(TAGS).keys()];
   return [
     ...parts.journal
       .presentNames(remote.key)
       .filter((name) => seemsGone(name) || seemsCopied(name)),
+    ...held.filter(isUnplaced),
+    ...held
+      .filter((name) => sources.mayBeOvertaken(name))
+      .map((name) => `${name} ${sources.recorded(name).length}`),
     ...awaited.filter(({ to }) => to === remote.key).map(({ name, since }) => `${name} ${since}`),
   ];
 }

@@ -46,13 +46,15 @@ export async function sourcesWithoutFiles(
     settingsOf(session, answer?.defaultTip === undefined ? [] : [answer.defaultTip]),
     readRecordFile(session, path, [recordTip ?? undefined, pushedRecord]),
   ]);
-  return new TagSources(session, {
+  const sources = new TagSources(session, {
     ...known,
     answer: answer && { ...answer, recordTip: recordTip ?? null },
     kinds: settings.tagNames(),
     files: [],
     record,
   });
+  sources.noteHeard();
+  return sources;
 }
 
 export async function withFilesAtHeads(
@@ -85,8 +87,8 @@ export async function withFiles(
   const hasNoRef = ([name]: [string, unknown]): boolean =>
     sources.localSteps(name).length + sources.remoteSteps(name).length === 0;
   return sources.with({
-    files: files.map(({ commit, file }) => ({
-      commit,
+    files: files.map(({ file, ...head }) => ({
+      ...head,
       file: { ...file, tags: new Map([...file.tags].filter(hasNoRef)) },
     })),
   });

@@ -39,7 +39,7 @@ export async function readRecordFile(
   const tooLarge = sizeError(longest, path);
   if (tooLarge) return void session.warn(tooLarge.message);
   const [content] = await readVersions(session, [longest], path);
-  return { commit: longest.commits[0], file: parseTagFile(content) };
+  return { commit: longest.commits[0], file: parseTagFile(content), isOnBranch: true };
 }
 
 /** Gives the tag branch's file as this clone had it at an earlier moment. */

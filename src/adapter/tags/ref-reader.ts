@@ -184,7 +184,7 @@ export class RefReader {
           value: this.peeled.get(object) ?? object,
           how,
           who: (how === 'set' || how === 'push') && entry?.who ? entry.who : undefined,
-          byHand: (!remote && isByHand(change)) || undefined,
+          byHand: !remote && how === 'set' ? isByHand(change) : undefined,
           object,
           cursor: position === changes.length - 1 ? cursor : undefined,
         };
@@ -231,13 +231,19 @@ export class RefReader {
 
   /** A tag that a fetch brought was on the remote, even if no tracking ref shows it. */
   private fromFetch(name: string, { object, entry }: RefChange, records: TagRecord[]): TagRecord[] {
+    const { journal, remotes } = this.known;
     const command = fetchCommandOf(entry);
     if (command === undefined || entry?.after !== object) return [];
-    const origin = fetchedRemote(this.session.config, command);
-    const remote = this.known.remotes.find(({ configured }) => configured?.name === origin);
     const value = this.peeled.get(object) ?? object;
-    if (!remote || this.known.journal.valueOf(remote.key, name) === value) return [];
-    if (records.some((other) => other.remote === remote.key && other.object === object)) return [];
+    const fetched = fetchedRemote(this.session.config, command);
+    const remote = remotes.find(({ configured }) => configured?.name === fetched?.name);
+    if (!fetched || !remote) return [];
+    // The message is read against today's config. The name may have been another remote's then.
+    if (remote.key !== fetched.name && journal.addresses.has(fetched.name)) return [];
+    const hasIt = ({ key }: TagRemote): boolean =>
+      journal.valueOf(key, name) === value ||
+      records.some((other) => other.remote === key && other.object === object);
+    if (fetched.isNamed ? hasIt(remote) : remotes.some(hasIt)) return [];
     this.mentioned.set(remote.key, remote);
     const { time, order } = entry;
     return [{ time, order, remote: remote.key, name, value, how: 'fetch', listed: object }];

@@ -1,4 +1,5 @@
 import { readCommits } from '../../git/commits.js';
+import { judgeChange, type TagPast } from '../../model/record-rule.js';
 import { freshTag, onTopOf, refClaims } from '../../model/ref-history.js';
 import { objectOf, valuesOf, type Step } from '../../model/ref-steps.js';
 import { valuesIn } from '../../model/tag-file.js';
@@ -11,6 +12,7 @@ import {
 } from '../../model/tag-rule.js';
 import { REMOVED } from '../../model/tag-value.js';
 import { isAncestor } from '../ancestry.js';
+import { readRecord } from '../tag-branch/read.js';
 import { claimAt, KnownTags, type SourcedClaim, type SourceParts } from './known-tags.js';
 import { earlierRecords } from './record-file.js';
 import { trackingPrefix } from './remotes.js';
@@ -28,7 +30,7 @@ export class TagSources extends KnownTags {
     const [here, there] = [this.localSteps(name), this.remoteSteps(name)];
     const files = this.fileClaims(name);
     const theirs = this.remoteValue(name);
-    let record = this.recordClaims(name);
+    let record = await this.recordClaims(name);
     let { local, remote } = refClaims(here, there, pushed);
     if (record.length > 0 && remote?.value !== theirs) remote = null;
 
@@ -61,9 +63,14 @@ export class TagSources extends KnownTags {
       kind === 'fixed' && resolution.status === 'conflict' && declared === this.remoteValue(name);
     if (declared !== undefined && !isRival) return resolutionWith(claims, [declared]);
 
-    // Of floating values that nothing replaces, the one that descends from all the others wins.
     const { live } = resolution;
     if (kind !== 'floating' || live.length < 2) return resolution;
+    // A floating tag is where the remote has it, unless it may have been moved here unlogged.
+    const theirs = this.remoteValue(name) ?? REMOVED;
+    const logsTags = this.session.config.get('core.logAllRefUpdates') === 'always';
+    if (logsTags && theirs !== REMOVED && live.includes(theirs))
+      return resolutionWith(claims, [theirs]);
+    // Otherwise the value that descends from all the others wins.
     for (const value of live) {
       const descends = await Promise.all(live.map((other) => this.descends(value, other)));
       if (descends.every(Boolean)) return resolutionWith(claims, [value]);
@@ -71,13 +78,17 @@ export class TagSources extends KnownTags {
     return resolution;
   }
 
+  async recordedPast(name: string): Promise<TagPast> {
+    return (await readRecord(this.session, this.parts.record?.commit ?? null, [name])).pastOf(name);
+  }
+
   /** The tag branch's claim and, for a change that it has yet to take, what it will say then. */
-  private recordClaims(name: string): SourcedClaim[] {
+  private async recordClaims(name: string): Promise<SourcedClaim[]> {
     const { record } = this.parts;
     const [values, theirs] = [this.recorded(name), this.remoteValue(name)];
     if (!record || values.length === 0) return [];
     const claims = claimAt(record, name);
-    if (theirs === undefined || theirs === values.at(-1) || !this.wouldRecord(name, theirs))
+    if (theirs === undefined || theirs === values.at(-1) || !(await this.wouldRecord(name, theirs)))
       return claims;
     return [
       ...claims,
@@ -85,18 +96,17 @@ export class TagSources extends KnownTags {
     ];
   }
 
-  private wouldRecord(name: string, value: string): boolean {
-    const values = this.recorded(name);
+  private async wouldRecord(name: string, value: string): Promise<boolean> {
+    const { record, answer } = this.parts;
     // A tag branch that is being pushed along is ahead of the remote, and not behind it.
-    if (this.parts.record?.commit !== (this.parts.answer?.recordTip ?? this.parts.record?.commit))
-      return false;
-    if (value === REMOVED || !values.includes(value) || this.kindOf(name) === 'floating')
-      return true;
-    const objects = this.remoteSteps(name)
-      .filter((step) => step.value === value)
-      .map(objectOf);
-    const isNewObject = objects.at(-1) !== value && objects.indexOf(objects.at(-1)) > 0;
-    return isNewObject && values.at(-1) === REMOVED && values.at(-2) === value;
+    if (!record || record.commit !== (answer?.recordTip ?? record.commit)) return false;
+    const [values, last] = [this.recorded(name), this.remoteSteps(name).at(-1)];
+    const object = (last && objectOf(last)) ?? value;
+    // Only for an annotated tag at an earlier value does the verdict rest on the recorded objects.
+    const needsObjects = object !== value && values.includes(value) && this.session.backend.git;
+    const past = needsObjects ? await this.recordedPast(name) : { values, targets: [] };
+    const next = value === REMOVED ? null : { object, peeled: value };
+    return judgeChange(past, next, this.kindOf(name)) === null;
   }
 
   /** Whether the local value is a new decision, made in the face of the remote's value. */

@@ -4,6 +4,7 @@ import { writeSignedTagObject } from '../../git/executable/tag-object.js';
 import { TAGS, type RefTarget } from '../../git/refs.js';
 import { listRemotes } from '../../git/remotes.js';
 import { objectOf } from '../../model/ref-steps.js';
+import { restoreTagObject } from '../tag-branch/restore.js';
 import { trackingPrefix } from './remotes.js';
 import type { TagSources } from './sources.js';
 import type { Session } from '../session.js';
@@ -26,7 +27,24 @@ export async function knownObject(
     ...earlier.flatMap((step) => (step.value === id ? (objectOf(step) ?? []) : [])),
   ];
   const found = await backend.peel(objects);
-  return objects.find((_, i) => found[i] !== null);
+  return objects.find((_, i) => found[i] !== null) ?? recordedObject(sources, name, id);
+}
+
+/** The tag branch has a copy of each tag object, from which it can be made again. */
+async function recordedObject(
+  sources: TagSources,
+  name: string,
+  id: string,
+): Promise<string | undefined> {
+  const { session, parts } = sources;
+  if (!parts.record || !session.backend.git) return undefined;
+  const object = (await sources.recordedPast(name)).targets.findLast(
+    ({ peeled }) => peeled === id,
+  )?.object;
+  const isCopied = object !== undefined && object !== id;
+  return isCopied && (await restoreTagObject(session, parts.record.commit, object))
+    ? object
+    : undefined;
 }
 
 /** The message of an annotated tag; undefined for another. */

@@ -10,9 +10,11 @@ import {
   trackingRefspec,
   type Remote,
 } from '../../git/remotes.js';
+import { isRefName } from '../../model/tag-value.js';
 import type { Session } from '../session.js';
 import type { Ledger } from '../setup/ledger.js';
 import { askForTags, unlessUnreachable } from './ask-remote.js';
+import type { Journal } from './journal.js';
 import { observeTags } from './observe.js';
 import { PushLogs } from './push-logs.js';
 import { configuredRemotes, trackingPrefix } from './remotes.js';
@@ -55,7 +57,7 @@ export async function startTracking(session: Session, ledger: Ledger): Promise<R
   // This clears away what a removed remote has left, before its folder is given out again.
   const journal = await observeTags(session, { thorough: true });
   for (const remote of untrackedRemotes(session)) {
-    const refspec = trackingRefspec(freeFolder(session, remote));
+    const refspec = trackingRefspec(freeFolder(session, journal, remote));
     await ledger.addConfig(`remote.${remote.name}.fetch`, refspec);
   }
   await observeTags(session, { journal });
@@ -115,10 +117,15 @@ export async function listUntrackedRemotes(session: Session): Promise<void> {
   }
 }
 
-/** A renamed remote keeps its folder, and one folder must not lie inside another. */
-function freeFolder({ config }: Session, { name }: Remote): string {
-  const taken = listRemotes(config).map(({ tagFolder }) => tagFolder);
-  const base = name.replaceAll('/', '-');
+/**
+ * The folder is the remote's key in the journal, so a repository that was known under another
+ * name gets that one. A renamed remote keeps its folder, and no folder may lie inside another.
+ */
+function freeFolder(session: Session, journal: Journal, { name }: Remote): string {
+  const remotes = configuredRemotes(session, journal);
+  const key = remotes.find(({ target }) => target === name)?.key ?? name;
+  const taken = remotes.flatMap(({ configured }) => configured?.tagFolder ?? []);
+  const base = isRefName(key) && !key.includes('/') ? key : name.replaceAll('/', '-');
   let folder = base;
   for (let n = 2; taken.includes(folder); n++) folder = `${base}-${n}`;
   return folder;

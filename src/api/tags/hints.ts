@@ -63,7 +63,13 @@ export class TagHints {
   /** By a lease, so that it overwrites only the value that was found to be wrong. */
   correctRemote(name: string, value: string): Hint {
     const { session, remote, parts } = this.sources;
-    if (parts.record) return hint('to correct the remote', [...this.command('record'), '--repair']);
+    const isRecorded = this.sources.recorded(name).at(-1) === value;
+    if (isRecorded) return hint('to correct the remote', [...this.command('record'), '--repair']);
+    if (parts.record)
+      return hint(
+        'to correct the remote',
+        settleCommand(name, value, this.settleFlags(name, true)),
+      );
     const ref = TAGS + name;
     const last = this.sources.remoteSteps(name).at(-1);
     const lease = `--force-with-lease=${ref}:${last?.listed ?? last?.object ?? last?.value}`;

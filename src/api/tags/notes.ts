@@ -145,6 +145,7 @@ class PullNotes {
     const answer = await askForTags(session, this.journal, remote).catch(unlessUnreachable);
     this.wasUnanswered = answer === undefined;
     this.sources = this.sources.with({ answer });
+    this.sources.noteHeard();
     return answer;
   });
 

@@ -127,7 +127,10 @@ export class PushJudge {
         [take, list.hints.insist(name, value)],
       );
     }
-    if (value === REMOVED) return kind === 'retired' ? undefined : this.judgeDeletion(name, theirs);
+    if (value === REMOVED)
+      return kind === 'retired' || kind === 'floating'
+        ? undefined
+        : this.judgeDeletion(name, theirs);
     if (value === theirs) {
       const where = sources.remote?.label;
       if (from)
