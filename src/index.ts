@@ -50,17 +50,17 @@ export type { LogEntry } from './api/log.js';
 export type { TagStatus } from './model/tag-rule.js';
 export type { RejectionReason } from './model/record-rule.js';
 export type { AlarmKind } from './adapter/tags/alarms.js';
-export type { CommitOptions } from './adapter/tags/own-tag-file.js';
+export type { CommitOptions } from './adapter/tags/files/own-tag-file.js';
 export type { TagSource } from './adapter/tags/known-tags.js';
 export type { CheckOptions, TagCheck } from './api/tags/check.js';
-export type { RemoveTagOptions, TagChange } from './api/tags/decide.js';
+export type { RemoveTagOptions, TagChange } from './api/tags/change/decide.js';
 export type { TagEvent, TagHistory } from './api/tags/history.js';
-export type { ImportOptions, ImportResult } from './api/tags/import.js';
+export type { ImportOptions, ImportResult } from './api/tags/change/import.js';
 export type { TagInfo, TagOptions } from './api/tags/list.js';
 export type { TagProblem, TagValue } from './api/tags/problems.js';
 export type { PruneResult } from './api/tags/prune.js';
-export type { Push, PushedRef, PushVerdict } from './api/tags/push.js';
-export type { SetTagOptions } from './api/tags/set.js';
+export type { Push, PushedRef, PushVerdict } from './api/tags/push/push.js';
+export type { SetTagOptions } from './api/tags/change/set.js';
 export type { SyncOptions, SyncResult } from './api/tags/sync.js';
 export type {
   RecordedTag,

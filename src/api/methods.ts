@@ -28,11 +28,11 @@ import { takeSnapshot } from './snapshot.js';
 import { repositoryStatus } from './status.js';
 import { checkTags } from './tags/check.js';
 import { tagHistory } from './tags/history.js';
-import { importTags } from './tags/import.js';
+import { importTags } from './tags/change/import.js';
 import { listTags } from './tags/list.js';
 import { pruneTags } from './tags/prune.js';
-import { checkPush } from './tags/push-check.js';
-import { removeTags, setTag } from './tags/set.js';
+import { checkPush } from './tags/push/push-check.js';
+import { removeTags, setTag } from './tags/change/set.js';
 import { syncTags } from './tags/sync.js';
 
 export interface Method<Args extends unknown[] = never[], Result = Promise<unknown>> {

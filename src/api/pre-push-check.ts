@@ -2,7 +2,7 @@ import { REMOVED } from '../model/tag-value.js';
 import { boolean, callback, objectOf, optional, withMethods, word } from './argument-checks.js';
 import { REMOTE_FIELDS, type RemoteOptions } from './options.js';
 import type { Repository } from './repository.js';
-import type { PushVerdict } from './tags/push.js';
+import type { PushVerdict } from './tags/push/push.js';
 
 /** What isomorphic-git gives its `onPrePush` callback. */
 export interface PrePushParams {

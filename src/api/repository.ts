@@ -10,13 +10,13 @@ import type { RecordOptions, RecordResult } from './record/job.js';
 import type { Snapshot } from './snapshot.js';
 import type { Status } from './status.js';
 import type { CheckOptions, TagCheck } from './tags/check.js';
-import type { RemoveTagOptions, TagChange } from './tags/decide.js';
+import type { RemoveTagOptions, TagChange } from './tags/change/decide.js';
 import type { TagHistory } from './tags/history.js';
-import type { ImportOptions, ImportResult } from './tags/import.js';
+import type { ImportOptions, ImportResult } from './tags/change/import.js';
 import type { TagInfo, TagOptions } from './tags/list.js';
 import type { PruneResult } from './tags/prune.js';
-import type { Push, PushVerdict } from './tags/push.js';
-import type { SetTagOptions } from './tags/set.js';
+import type { Push, PushVerdict } from './tags/push/push.js';
+import type { SetTagOptions } from './tags/change/set.js';
 import type { SyncOptions, SyncResult } from './tags/sync.js';
 
 /**

@@ -3,7 +3,7 @@ import { reflogOf } from '../adapter/heads/logs.js';
 import type { Session } from '../adapter/session.js';
 import { headNews } from '../api/heads/news.js';
 import type { HeadsReport } from '../api/heads/report.js';
-import { newTagProblems } from '../api/tags/notes.js';
+import { newTagProblems } from '../api/tags/pull/notes.js';
 import type { TagProblem } from '../api/tags/problems.js';
 import { readCommits } from '../git/commits.js';
 import { operationsInProgress } from '../git/layout.js';

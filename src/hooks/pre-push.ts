@@ -1,7 +1,7 @@
 import type { Session } from '../adapter/session.js';
 import { checkBranches, type BranchVerdict, type PushLine } from '../api/heads/branch-check.js';
-import { checkPush } from '../api/tags/push-check.js';
-import type { PushVerdict } from '../api/tags/push.js';
+import { checkPush } from '../api/tags/push/push-check.js';
+import type { PushVerdict } from '../api/tags/push/push.js';
 import { runnerIn } from '../git/executable/discover.js';
 import type { BackendOptions } from '../git/open.js';
 import { toAmalgamError, usageError, type AmalgamError } from '../model/errors.js';

@@ -8,7 +8,7 @@ import { entryOf } from '../../model/collections.js';
 import type { ReflogEntry } from '../../model/reflog.js';
 import { rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
-import { pushesWhereItFetches } from '../tags/remotes.js';
+import { pushesWhereItFetches } from '../tags/remote/remotes.js';
 
 const known = new WeakMap<Refs, Map<string, Promise<ReflogEntry[]>>>();
 

@@ -1,7 +1,7 @@
 // Git keeps no reflogs for tags unless it is told to.
 import { TAGS } from '../../git/refs.js';
 import type { Session } from '../session.js';
-import { observeTags } from '../tags/observe.js';
+import { observeTags } from '../tags/journal/observe.js';
 import type { Ledger } from './ledger.js';
 
 const LOG_ALL = 'core.logallrefupdates';

@@ -3,7 +3,7 @@ import { requireGit } from '../../git/layout.js';
 import { COPIES_FOLDER, TARGETS_FOLDER } from '../../model/record-format.js';
 import { isAncestor } from '../ancestry.js';
 import type { Session } from '../session.js';
-import { tagFilePath } from '../tags/tag-files.js';
+import { tagFilePath } from '../tags/files/tag-files.js';
 import { readFiles } from './read.js';
 
 /** `drops` commits; `edits` what was written; `mixes` other history in. */

@@ -3,7 +3,7 @@ import type { RecordEntry } from '../../model/record-format.js';
 import { withHistoryOf } from '../../model/record-steps.js';
 import { parseTagFile, type TagFile } from '../../model/tag-file.js';
 import type { Session } from '../session.js';
-import { readVersions, sizeError, tagFilePath, versionsAt } from '../tags/tag-files.js';
+import { readVersions, sizeError, tagFilePath, versionsAt } from '../tags/files/tag-files.js';
 
 /** The tips of the branches among `refs`, but for the tag branch. */
 export function codeTips(refs: ReadonlyMap<string, RefTarget>): string[] {

@@ -4,7 +4,7 @@ import { requireGit } from '../../git/layout.js';
 import { BRANCHES, TAG_BRANCH } from '../../git/refs.js';
 import { TagRecord } from '../../model/record-format.js';
 import type { Session } from '../session.js';
-import { tagFilePath } from '../tags/tag-files.js';
+import { tagFilePath } from '../tags/files/tag-files.js';
 
 export const TAG_BRANCH_REF = BRANCHES + TAG_BRANCH;
 

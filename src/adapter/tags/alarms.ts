@@ -8,8 +8,8 @@ import type { Step } from '../../model/ref-steps.js';
 import { hasLeft, hasReturned, movedFrom } from '../../model/tag-alarm.js';
 import { REMOVED } from '../../model/tag-value.js';
 import { JsonCache } from '../json-cache.js';
-import { FETCH_PATIENCE, fetchMissing, unlessUnreachable } from './ask-remote.js';
-import type { TagRemote } from './remotes.js';
+import { FETCH_PATIENCE, fetchMissing, unlessUnreachable } from './remote/ask-remote.js';
+import type { TagRemote } from './remote/remotes.js';
 import type { TagSources } from './sources.js';
 
 /**

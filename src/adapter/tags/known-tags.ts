@@ -8,10 +8,10 @@ import { fileClaim, resolveTag, type Claim } from '../../model/tag-rule.js';
 import { REMOVED } from '../../model/tag-value.js';
 import { JsonCache } from '../json-cache.js';
 import type { Session } from '../session.js';
-import type { RemoteAnswer } from './ask-remote.js';
-import type { HeadFile } from './head-files.js';
-import type { Journal } from './journal.js';
-import { pushesWhereItFetches, type TagRemote } from './remotes.js';
+import type { RemoteAnswer } from './remote/ask-remote.js';
+import type { HeadFile } from './files/head-files.js';
+import type { Journal } from './journal/journal.js';
+import { pushesWhereItFetches, type TagRemote } from './remote/remotes.js';
 
 export type SourcedClaim = Claim &
   (

@@ -3,14 +3,14 @@ import { REMOVED } from '../../model/tag-value.js';
 import { shellWord } from '../../model/wording.js';
 import type { Session } from '../session.js';
 import { settingsOf } from '../settings.js';
-import { askRemote, type RemoteAnswer } from './ask-remote.js';
-import { HeadFiles, type HeadFile } from './head-files.js';
-import type { Journal } from './journal.js';
-import { observeTags, warnOfDamage } from './observe.js';
-import { fetchedRecordTip, readRecordFile } from './record-file.js';
-import { findRemote, type TagRemote } from './remotes.js';
+import { askRemote, type RemoteAnswer } from './remote/ask-remote.js';
+import { HeadFiles, type HeadFile } from './files/head-files.js';
+import type { Journal } from './journal/journal.js';
+import { observeTags, warnOfDamage } from './journal/observe.js';
+import { fetchedRecordTip, readRecordFile } from './files/record-file.js';
+import { findRemote, type TagRemote } from './remote/remotes.js';
 import { TagSources } from './sources.js';
-import { tagFilePath } from './tag-files.js';
+import { tagFilePath } from './files/tag-files.js';
 
 export interface SourceOptions {
   remote?: string | undefined;

@@ -14,8 +14,8 @@ import { REMOVED } from '../../model/tag-value.js';
 import { isAncestor } from '../ancestry.js';
 import { readRecord } from '../tag-branch/read.js';
 import { claimAt, KnownTags, type SourcedClaim, type SourceParts } from './known-tags.js';
-import { earlierRecords } from './record-file.js';
-import { trackingPrefix } from './remotes.js';
+import { earlierRecords } from './files/record-file.js';
+import { trackingPrefix } from './remote/remotes.js';
 
 /** Turns what the sources hold into claims for the tag rule, and resolves them. */
 export class TagSources extends KnownTags {

@@ -5,7 +5,7 @@ import { TAGS, type RefTarget } from '../../git/refs.js';
 import { listRemotes } from '../../git/remotes.js';
 import { objectOf } from '../../model/ref-steps.js';
 import { restoreTagObject } from '../tag-branch/restore.js';
-import { trackingPrefix } from './remotes.js';
+import { trackingPrefix } from './remote/remotes.js';
 import type { TagSources } from './sources.js';
 import type { Session } from '../session.js';
 

@@ -6,8 +6,8 @@ import { AmalgamError } from '../../model/errors.js';
 import { NULL_ID, toTagValue } from '../../model/tag-value.js';
 import { JsonCache } from '../json-cache.js';
 import type { Session } from '../session.js';
-import { now } from './journal.js';
-import { trackingPrefix } from './remotes.js';
+import { now } from './journal/journal.js';
+import { trackingPrefix } from './remote/remotes.js';
 
 /** Holds each tag that we replace or delete, under `<name>/<id>`, safe from `git gc`. */
 export const REPLACED_TAGS = 'refs/amalgam/replaced/';

@@ -1,7 +1,7 @@
 import type { Session } from '../../adapter/session.js';
-import { Offers } from '../../adapter/tags/offers.js';
+import { Offers } from '../../adapter/tags/journal/offers.js';
 import { readTagSources, sourcesWithoutFiles } from '../../adapter/tags/read-sources.js';
-import { knownRemotes } from '../../adapter/tags/remotes.js';
+import { knownRemotes } from '../../adapter/tags/remote/remotes.js';
 import type { TagSources } from '../../adapter/tags/sources.js';
 import { TAGS } from '../../git/refs.js';
 import { unique } from '../../model/collections.js';

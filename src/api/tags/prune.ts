@@ -1,7 +1,7 @@
 import type { Session } from '../../adapter/session.js';
-import { askForTags, unlessUnreachable } from '../../adapter/tags/ask-remote.js';
-import { observeTags } from '../../adapter/tags/observe.js';
-import { configuredRemotes, trackingPrefix } from '../../adapter/tags/remotes.js';
+import { askForTags, unlessUnreachable } from '../../adapter/tags/remote/ask-remote.js';
+import { observeTags } from '../../adapter/tags/journal/observe.js';
+import { configuredRemotes, trackingPrefix } from '../../adapter/tags/remote/remotes.js';
 import { expireTagLogs, REPLACED_TAGS } from '../../adapter/tags/tidy.js';
 import { withLock } from '../../git/lock.js';
 

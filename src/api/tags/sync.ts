@@ -1,9 +1,9 @@
 import type { Session } from '../../adapter/session.js';
 import { findAlarms } from '../../adapter/tags/alarms.js';
-import { FETCH_PATIENCE, fetchMissing, recordTags } from '../../adapter/tags/ask-remote.js';
-import { recordDecisions, type Decision } from '../../adapter/tags/decisions.js';
+import { FETCH_PATIENCE, fetchMissing, recordTags } from '../../adapter/tags/remote/ask-remote.js';
+import { recordDecisions, type Decision } from '../../adapter/tags/journal/decisions.js';
 import { copyRef, moveLocalTags, RefNames } from '../../adapter/tags/local-refs.js';
-import { observeTags } from '../../adapter/tags/observe.js';
+import { observeTags } from '../../adapter/tags/journal/observe.js';
 import { readTagSources } from '../../adapter/tags/read-sources.js';
 import type { TagSources } from '../../adapter/tags/sources.js';
 import { annotatedLike } from '../../adapter/tags/tag-objects.js';

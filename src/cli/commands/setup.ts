@@ -1,4 +1,4 @@
-import type { RemoteTracking } from '../../adapter/tags/tracking.js';
+import type { RemoteTracking } from '../../adapter/tags/remote/tracking.js';
 import { HOOK_NAMES, hookNamed, SERVER_HOOK_NAMES, type HookName } from '../../hooks/names.js';
 import { checkInstall } from '../../hooks/setup/check.js';
 import { install, installServer } from '../../hooks/setup/install.js';

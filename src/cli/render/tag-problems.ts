@@ -1,6 +1,6 @@
 import type { TagSource } from '../../adapter/tags/known-tags.js';
 import type { TagProblem, TagValue } from '../../api/tags/problems.js';
-import type { PushVerdict } from '../../api/tags/push.js';
+import type { PushVerdict } from '../../api/tags/push/push.js';
 import { groupBy } from '../../model/collections.js';
 import { hint, plural, shortId } from '../../model/wording.js';
 import { hintLines } from '../failure.js';

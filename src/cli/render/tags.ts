@@ -1,5 +1,5 @@
 import type { TagEvent, TagHistory } from '../../api/tags/history.js';
-import type { ImportResult } from '../../api/tags/import.js';
+import type { ImportResult } from '../../api/tags/change/import.js';
 import type { TagInfo, TagListing } from '../../api/tags/list.js';
 import type { PruneResult } from '../../api/tags/prune.js';
 import type { SyncResult } from '../../api/tags/sync.js';

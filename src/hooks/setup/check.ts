@@ -2,7 +2,7 @@
 import type { Session } from '../../adapter/session.js';
 import { launcherPath, RUN_LAUNCHER } from '../../adapter/setup/launcher.js';
 import { Ledger } from '../../adapter/setup/ledger.js';
-import { remotesToTrack } from '../../adapter/tags/tracking.js';
+import { remotesToTrack } from '../../adapter/tags/remote/tracking.js';
 import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import { requireGit } from '../../git/layout.js';
 import { TAG_BRANCH } from '../../git/refs.js';

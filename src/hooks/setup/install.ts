@@ -4,13 +4,13 @@ import { withLedger, type Ledger } from '../../adapter/setup/ledger.js';
 import { registerMergeDriver } from '../../adapter/setup/merge-driver.js';
 import { SCRIPTS } from '../../adapter/setup/scripts.js';
 import { startTagLogs } from '../../adapter/setup/tag-logs.js';
-import { tagFilePath } from '../../adapter/tags/tag-files.js';
+import { tagFilePath } from '../../adapter/tags/files/tag-files.js';
 import {
   listUntrackedRemotes,
   startTracking,
   stopTracking,
   type RemoteTracking,
-} from '../../adapter/tags/tracking.js';
+} from '../../adapter/tags/remote/tracking.js';
 import { branchHeads } from '../../api/heads/report.js';
 import { startRecord } from '../../api/record/receive.js';
 import { listRemotes } from '../../git/remotes.js';

@@ -2,7 +2,7 @@ import type { Session } from '../../adapter/session.js';
 import { launcherPath } from '../../adapter/setup/launcher.js';
 import { withLedger, type Ledger } from '../../adapter/setup/ledger.js';
 import { removeTagLogs } from '../../adapter/setup/tag-logs.js';
-import { stopTracking } from '../../adapter/tags/tracking.js';
+import { stopTracking } from '../../adapter/tags/remote/tracking.js';
 import { ownPath } from '../../git/layout.js';
 import { unique } from '../../model/collections.js';
 import { hint } from '../../model/wording.js';

@@ -1,17 +1,17 @@
 // What the push check needs from the remote beyond Git's own input is two commits: the tip of the
 // default branch, for its tag file and settings, and the tip of the tag branch. A connection can
 // cost a touch of a hardware key, so this gets them with as few as it can.
-import { commitsAmong } from '../../git/commits.js';
-import { BRANCHES, REMOTE_BRANCHES, TAG_BRANCH, TAGS } from '../../git/refs.js';
-import { remoteTimeLimit } from '../../git/remotes.js';
-import { NULL_ID } from '../../model/tag-value.js';
-import type { Session } from '../session.js';
+import { commitsAmong } from '../../../git/commits.js';
+import { BRANCHES, REMOTE_BRANCHES, TAG_BRANCH, TAGS } from '../../../git/refs.js';
+import { remoteTimeLimit } from '../../../git/remotes.js';
+import { NULL_ID } from '../../../model/tag-value.js';
+import type { Session } from '../../session.js';
 import { fetchTips, listRemote, rememberTip, tagsIn, type RemoteAnswer } from './ask-remote.js';
-import { now, type Journal } from './journal.js';
-import { observeTags } from './observe.js';
-import { fetchedRecordTip } from './record-file.js';
+import { now, type Journal } from '../journal/journal.js';
+import { observeTags } from '../journal/observe.js';
+import { fetchedRecordTip } from '../files/record-file.js';
 import { trackingPrefix, type TagRemote } from './remotes.js';
-import { dropRefs, FETCHED_TIPS } from './tidy.js';
+import { dropRefs, FETCHED_TIPS } from '../tidy.js';
 
 /** `pushed` has what Git says each pushed ref holds on the remote. The answer is not yet recorded. */
 export async function lookBeforePush(

@@ -1,4 +1,4 @@
-import type { Backend } from '../../git/backend.js';
+import type { Backend } from '../../../git/backend.js';
 
 /** A walk goes this far, and a day past a tip's date, before it takes the tip for a head. */
 const MIN_WALK = 5000;

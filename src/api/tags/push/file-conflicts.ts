@@ -1,12 +1,12 @@
 // Whether pushing branches would leave the remote's heads with tag files that disagree.
-import type { Session } from '../../adapter/session.js';
-import { HeadFiles } from '../../adapter/tags/head-files.js';
-import { TagSources } from '../../adapter/tags/sources.js';
-import { BRANCHES, REMOTE_BRANCHES, refsUnder, TAG_BRANCH } from '../../git/refs.js';
-import { NULL_ID } from '../../model/tag-value.js';
-import { hint } from '../../model/wording.js';
-import { settleCommand } from './hints.js';
-import { ProblemList, type TagProblem } from './problems.js';
+import type { Session } from '../../../adapter/session.js';
+import { HeadFiles } from '../../../adapter/tags/files/head-files.js';
+import { TagSources } from '../../../adapter/tags/sources.js';
+import { BRANCHES, REMOTE_BRANCHES, refsUnder, TAG_BRANCH } from '../../../git/refs.js';
+import { NULL_ID } from '../../../model/tag-value.js';
+import { hint } from '../../../model/wording.js';
+import { settleCommand } from '../hints.js';
+import { ProblemList, type TagProblem } from '../problems.js';
 import type { PushedRef } from './push.js';
 
 /** Nearly every push leaves the tag file as the remote has it, and needs no further look. */

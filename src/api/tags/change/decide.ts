@@ -1,31 +1,31 @@
 // Makes a value the only live one: in the tag file, in the journal or on the tag branch.
-import type { Session } from '../../adapter/session.js';
-import { findAlarms } from '../../adapter/tags/alarms.js';
+import type { Session } from '../../../adapter/session.js';
+import { findAlarms } from '../../../adapter/tags/alarms.js';
 import {
   askRemote,
   FETCH_PATIENCE,
   fetchMissing,
   rememberedTips,
-} from '../../adapter/tags/ask-remote.js';
-import { recordDecisions, type Decision } from '../../adapter/tags/decisions.js';
-import type { Journal } from '../../adapter/tags/journal.js';
-import { moveLocalTags } from '../../adapter/tags/local-refs.js';
-import { observeTags, warnOfDamage } from '../../adapter/tags/observe.js';
-import { OwnTagFile, type CommitOptions } from '../../adapter/tags/own-tag-file.js';
-import { Publisher } from '../../adapter/tags/publish.js';
-import { sourcesWithoutFiles, withFilesAtHeads } from '../../adapter/tags/read-sources.js';
-import { findRemote, knownRemotes, pushRemote } from '../../adapter/tags/remotes.js';
-import type { SourcedClaim } from '../../adapter/tags/known-tags.js';
-import type { TagSources } from '../../adapter/tags/sources.js';
-import { tagFilePath } from '../../adapter/tags/tag-files.js';
-import { requireGit } from '../../git/layout.js';
-import { withLock } from '../../git/lock.js';
-import { TAGS } from '../../git/refs.js';
-import { refusal, usageError } from '../../model/errors.js';
-import { valuesIn } from '../../model/tag-file.js';
-import { valuesToSettle } from '../../model/tag-rule.js';
-import { fitsTagFile, idOrNull } from '../../model/tag-value.js';
-import { hint } from '../../model/wording.js';
+} from '../../../adapter/tags/remote/ask-remote.js';
+import { recordDecisions, type Decision } from '../../../adapter/tags/journal/decisions.js';
+import type { Journal } from '../../../adapter/tags/journal/journal.js';
+import { moveLocalTags } from '../../../adapter/tags/local-refs.js';
+import { observeTags, warnOfDamage } from '../../../adapter/tags/journal/observe.js';
+import { OwnTagFile, type CommitOptions } from '../../../adapter/tags/files/own-tag-file.js';
+import { Publisher } from '../../../adapter/tags/remote/publish.js';
+import { sourcesWithoutFiles, withFilesAtHeads } from '../../../adapter/tags/read-sources.js';
+import { findRemote, knownRemotes, pushRemote } from '../../../adapter/tags/remote/remotes.js';
+import type { SourcedClaim } from '../../../adapter/tags/known-tags.js';
+import type { TagSources } from '../../../adapter/tags/sources.js';
+import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
+import { requireGit } from '../../../git/layout.js';
+import { withLock } from '../../../git/lock.js';
+import { TAGS } from '../../../git/refs.js';
+import { refusal, usageError } from '../../../model/errors.js';
+import { valuesIn } from '../../../model/tag-file.js';
+import { valuesToSettle } from '../../../model/tag-rule.js';
+import { fitsTagFile, idOrNull } from '../../../model/tag-value.js';
+import { hint } from '../../../model/wording.js';
 
 export interface RemoveTagOptions extends CommitOptions {
   /** Record it in this clone's journal, and commit nothing. */

@@ -1,19 +1,19 @@
 // Asks a remote for its tags, and records what it says. Only this can tell that a tag is gone.
-import type { RefUpdate, RemoteListing } from '../../git/backend.js';
-import { commitsAmong } from '../../git/commits.js';
-import { BRANCHES, refsUnder, TAG_BRANCH, TAGS, type RefTarget } from '../../git/refs.js';
-import { remoteTimeLimit } from '../../git/remotes.js';
-import { AmalgamError } from '../../model/errors.js';
-import { freshTag } from '../../model/ref-history.js';
-import { objectOf, type Step } from '../../model/ref-steps.js';
-import { isObjectId, NULL_ID, REMOVED } from '../../model/tag-value.js';
-import { JsonCache } from '../json-cache.js';
-import type { Session } from '../session.js';
-import { now, type Journal, type TagRecord } from './journal.js';
-import { observeTags } from './observe.js';
-import { Offers } from './offers.js';
+import type { RefUpdate, RemoteListing } from '../../../git/backend.js';
+import { commitsAmong } from '../../../git/commits.js';
+import { BRANCHES, refsUnder, TAG_BRANCH, TAGS, type RefTarget } from '../../../git/refs.js';
+import { remoteTimeLimit } from '../../../git/remotes.js';
+import { AmalgamError } from '../../../model/errors.js';
+import { freshTag } from '../../../model/ref-history.js';
+import { objectOf, type Step } from '../../../model/ref-steps.js';
+import { isObjectId, NULL_ID, REMOVED } from '../../../model/tag-value.js';
+import { JsonCache } from '../../json-cache.js';
+import type { Session } from '../../session.js';
+import { now, type Journal, type TagRecord } from '../journal/journal.js';
+import { observeTags } from '../journal/observe.js';
+import { Offers } from '../journal/offers.js';
 import { introduction, trackingPrefix, type TagRemote } from './remotes.js';
-import { tryUpdateRefs } from './tidy.js';
+import { tryUpdateRefs } from '../tidy.js';
 
 const TIPS_CACHE = 'remote-tips';
 /** Fetching commits may take this many times as long as a listing. */

@@ -1,13 +1,13 @@
-import type { Session } from '../../adapter/session.js';
-import { Journal } from '../../adapter/tags/journal.js';
-import { fetchedRecordTip } from '../../adapter/tags/record-file.js';
-import { findRemote } from '../../adapter/tags/remotes.js';
-import { TAGS } from '../../git/refs.js';
-import type { Hint } from '../../model/errors.js';
-import { isRefName, REMOVED } from '../../model/tag-value.js';
-import { hint } from '../../model/wording.js';
+import type { Session } from '../../../adapter/session.js';
+import { Journal } from '../../../adapter/tags/journal/journal.js';
+import { fetchedRecordTip } from '../../../adapter/tags/files/record-file.js';
+import { findRemote } from '../../../adapter/tags/remote/remotes.js';
+import { TAGS } from '../../../git/refs.js';
+import type { Hint } from '../../../model/errors.js';
+import { isRefName, REMOVED } from '../../../model/tag-value.js';
+import { hint } from '../../../model/wording.js';
 import type { TagChange } from './decide.js';
-import { settleCommand } from './hints.js';
+import { settleCommand } from '../hints.js';
 
 /** The push that publishes a change. The tag goes with its commit, or other clones can't know. */
 export function publishHint(session: Session, { names, id, commit, pushed }: TagChange): Hint[] {

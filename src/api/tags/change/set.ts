@@ -1,16 +1,16 @@
-import type { Session } from '../../adapter/session.js';
-import { RefNames } from '../../adapter/tags/local-refs.js';
-import { annotate, knownObject, messageOf, signsTags } from '../../adapter/tags/tag-objects.js';
-import { TAGS } from '../../git/refs.js';
-import { unique } from '../../model/collections.js';
-import { refusal, usageError } from '../../model/errors.js';
-import { isRefName, REMOVED } from '../../model/tag-value.js';
-import { hint, shortId } from '../../model/wording.js';
-import { selectOne } from '../query.js';
+import type { Session } from '../../../adapter/session.js';
+import { RefNames } from '../../../adapter/tags/local-refs.js';
+import { annotate, knownObject, messageOf, signsTags } from '../../../adapter/tags/tag-objects.js';
+import { TAGS } from '../../../git/refs.js';
+import { unique } from '../../../model/collections.js';
+import { refusal, usageError } from '../../../model/errors.js';
+import { isRefName, REMOVED } from '../../../model/tag-value.js';
+import { hint, shortId } from '../../../model/wording.js';
+import { selectOne } from '../../query.js';
 import { Decider, type RemoveTagOptions, type TagChange } from './decide.js';
-import { settleCommand } from './hints.js';
-import { unknownTag } from './history.js';
-import { TIP_WARNING } from './warnings.js';
+import { settleCommand } from '../hints.js';
+import { unknownTag } from '../history.js';
+import { TIP_WARNING } from '../warnings.js';
 
 export interface SetTagOptions extends RemoveTagOptions {
   /** A revset; `HEAD` by default. */

@@ -1,11 +1,11 @@
 // The tag file's path, and its versions in a list of commits.
-import type { BlobInfo } from '../../git/backend.js';
-import { readBlobs } from '../../git/commits.js';
-import { entryOf, unique } from '../../model/collections.js';
-import { usageError, type AmalgamError } from '../../model/errors.js';
-import { MAX_TAG_FILE_BYTES, tagFileTooLarge } from '../../model/tag-file.js';
-import { shortId } from '../../model/wording.js';
-import type { Session } from '../session.js';
+import type { BlobInfo } from '../../../git/backend.js';
+import { readBlobs } from '../../../git/commits.js';
+import { entryOf, unique } from '../../../model/collections.js';
+import { usageError, type AmalgamError } from '../../../model/errors.js';
+import { MAX_TAG_FILE_BYTES, tagFileTooLarge } from '../../../model/tag-file.js';
+import { shortId } from '../../../model/wording.js';
+import type { Session } from '../../session.js';
 
 /** One version of the tag file, and the tips that have it. */
 export interface Version extends BlobInfo {

@@ -1,6 +1,6 @@
 // What a push check is asked, and what it answers.
-import type { Hint } from '../../model/errors.js';
-import type { TagProblem } from './problems.js';
+import type { Hint } from '../../../model/errors.js';
+import type { TagProblem } from '../problems.js';
 
 /** One line of what Git gives `pre-push`. An id of zeros means no ref. */
 export interface PushedRef {

@@ -1,16 +1,16 @@
 import { resolve } from 'node:path';
-import { withLock } from '../../git/lock.js';
-import { TAGS } from '../../git/refs.js';
-import { usageError } from '../../model/errors.js';
-import { parseMapFile, translateHgTags } from '../../model/hgtags.js';
-import { parseTagFile, valuesIn } from '../../model/tag-file.js';
-import { valuesToSettle } from '../../model/tag-rule.js';
-import { fitsTagFile, REMOVED } from '../../model/tag-value.js';
-import { plural, shortId } from '../../model/wording.js';
-import type { Session } from '../../adapter/session.js';
-import { OwnTagFile, type CommitOptions } from '../../adapter/tags/own-tag-file.js';
-import { readTagSources } from '../../adapter/tags/read-sources.js';
-import { tagFilePath } from '../../adapter/tags/tag-files.js';
+import { withLock } from '../../../git/lock.js';
+import { TAGS } from '../../../git/refs.js';
+import { usageError } from '../../../model/errors.js';
+import { parseMapFile, translateHgTags } from '../../../model/hgtags.js';
+import { parseTagFile, valuesIn } from '../../../model/tag-file.js';
+import { valuesToSettle } from '../../../model/tag-rule.js';
+import { fitsTagFile, REMOVED } from '../../../model/tag-value.js';
+import { plural, shortId } from '../../../model/wording.js';
+import type { Session } from '../../../adapter/session.js';
+import { OwnTagFile, type CommitOptions } from '../../../adapter/tags/files/own-tag-file.js';
+import { readTagSources } from '../../../adapter/tags/read-sources.js';
+import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
 
 export interface ImportOptions extends CommitOptions {
   /** The path of a `.hgtags` to import instead of the tag refs. */

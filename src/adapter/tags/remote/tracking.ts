@@ -1,22 +1,22 @@
 // The fetch refspec by which Git itself keeps track of each remote's tags.
-import { fetchQuietly } from '../../git/executable/remote.js';
-import { GitRunner } from '../../git/executable/runner.js';
-import { isShallow, requireGit } from '../../git/layout.js';
-import { TAGS } from '../../git/refs.js';
+import { fetchQuietly } from '../../../git/executable/remote.js';
+import { GitRunner } from '../../../git/executable/runner.js';
+import { isShallow, requireGit } from '../../../git/layout.js';
+import { TAGS } from '../../../git/refs.js';
 import {
   listRemotes,
   remoteTimeLimit,
   TRACKED_TAGS,
   trackingRefspec,
   type Remote,
-} from '../../git/remotes.js';
-import { isRefName } from '../../model/tag-value.js';
-import type { Session } from '../session.js';
-import type { Ledger } from '../setup/ledger.js';
+} from '../../../git/remotes.js';
+import { isRefName } from '../../../model/tag-value.js';
+import type { Session } from '../../session.js';
+import type { Ledger } from '../../setup/ledger.js';
 import { askForTags, unlessUnreachable } from './ask-remote.js';
-import type { Journal } from './journal.js';
-import { observeTags } from './observe.js';
-import { PushLogs } from './push-logs.js';
+import type { Journal } from '../journal/journal.js';
+import { observeTags } from '../journal/observe.js';
+import { PushLogs } from '../journal/push-logs.js';
 import { configuredRemotes, trackingPrefix } from './remotes.js';
 
 const MANY_REFS = 50;

@@ -1,9 +1,9 @@
 // `pre-push` sees what is about to be pushed, and where to, but not whether it goes through.
 // So it notes an offer. An offer becomes a step of the journal only when Git, by moving the
 // tracking ref, or the remote, by its listing, shows that the push was taken.
-import type { Backend } from '../../git/backend.js';
-import { tryFiles } from '../../git/files.js';
-import { ownPath } from '../../git/layout.js';
+import type { Backend } from '../../../git/backend.js';
+import { tryFiles } from '../../../git/files.js';
+import { ownPath } from '../../../git/layout.js';
 
 export interface Offer {
   name: string;

@@ -1,12 +1,12 @@
 // A remote's tag branch, as a clone reads it: one more head with a tag file.
-import { BRANCHES, TAG_BRANCH } from '../../git/refs.js';
-import { trackingRef } from '../../git/remotes.js';
-import { isEarlier, type ReflogEntry } from '../../model/reflog.js';
-import { parseTagFile, type TagFile } from '../../model/tag-file.js';
-import { NULL_ID, toTagValue } from '../../model/tag-value.js';
-import type { Session } from '../session.js';
+import { BRANCHES, TAG_BRANCH } from '../../../git/refs.js';
+import { trackingRef } from '../../../git/remotes.js';
+import { isEarlier, type ReflogEntry } from '../../../model/reflog.js';
+import { parseTagFile, type TagFile } from '../../../model/tag-file.js';
+import { NULL_ID, toTagValue } from '../../../model/tag-value.js';
+import type { Session } from '../../session.js';
 import type { HeadFile } from './head-files.js';
-import type { TagRemote } from './remotes.js';
+import type { TagRemote } from '../remote/remotes.js';
 import { readVersions, sizeError, versionsAt } from './tag-files.js';
 
 /** The ref that stands for the remote's tag branch. A server has no remote, and has its own. */

@@ -1,28 +1,32 @@
 // What a hook does about tags after a pull: it tells of each problem once.
 import { setImmediate } from 'node:timers/promises';
-import { JsonCache } from '../../adapter/json-cache.js';
-import type { Session } from '../../adapter/session.js';
-import { settingsOf } from '../../adapter/settings.js';
-import { noteTagsQuiet } from '../../adapter/setup/quiet-stamp.js';
-import { findAlarms, type Alarm } from '../../adapter/tags/alarms.js';
-import { askForTags, unlessUnreachable, type RemoteAnswer } from '../../adapter/tags/ask-remote.js';
-import { HeadFiles } from '../../adapter/tags/head-files.js';
-import { Journal } from '../../adapter/tags/journal.js';
-import { observeTags, warnOfDamage } from '../../adapter/tags/observe.js';
-import { Offers } from '../../adapter/tags/offers.js';
-import { namesInDoubt, readPull, type Pull } from '../../adapter/tags/pull.js';
-import { PushLogs } from '../../adapter/tags/push-logs.js';
-import { sourcesWithoutFiles, withFiles } from '../../adapter/tags/read-sources.js';
-import { findRemote, trackingPrefix } from '../../adapter/tags/remotes.js';
-import type { TagSources } from '../../adapter/tags/sources.js';
-import { tagFilePath } from '../../adapter/tags/tag-files.js';
-import { REPLACED_TAGS, tidyRefs } from '../../adapter/tags/tidy.js';
-import { isTagBranch } from '../../git/refs.js';
-import { isTagRef, listRemotes } from '../../git/remotes.js';
-import { once } from '../../model/collections.js';
-import { DECLARED_KINDS } from '../../model/tag-names.js';
+import { JsonCache } from '../../../adapter/json-cache.js';
+import type { Session } from '../../../adapter/session.js';
+import { settingsOf } from '../../../adapter/settings.js';
+import { noteTagsQuiet } from '../../../adapter/setup/quiet-stamp.js';
+import { findAlarms, type Alarm } from '../../../adapter/tags/alarms.js';
+import {
+  askForTags,
+  unlessUnreachable,
+  type RemoteAnswer,
+} from '../../../adapter/tags/remote/ask-remote.js';
+import { HeadFiles } from '../../../adapter/tags/files/head-files.js';
+import { Journal } from '../../../adapter/tags/journal/journal.js';
+import { observeTags, warnOfDamage } from '../../../adapter/tags/journal/observe.js';
+import { Offers } from '../../../adapter/tags/journal/offers.js';
+import { namesInDoubt, readPull, type Pull } from '../../../adapter/tags/remote/pull.js';
+import { PushLogs } from '../../../adapter/tags/journal/push-logs.js';
+import { sourcesWithoutFiles, withFiles } from '../../../adapter/tags/read-sources.js';
+import { findRemote, trackingPrefix } from '../../../adapter/tags/remote/remotes.js';
+import type { TagSources } from '../../../adapter/tags/sources.js';
+import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
+import { REPLACED_TAGS, tidyRefs } from '../../../adapter/tags/tidy.js';
+import { isTagBranch } from '../../../git/refs.js';
+import { isTagRef, listRemotes } from '../../../git/remotes.js';
+import { once } from '../../../model/collections.js';
+import { DECLARED_KINDS } from '../../../model/tag-names.js';
 import { followRemote, tagsToFollow } from './follow.js';
-import { findProblems, troubledClaims, type TagProblem } from './problems.js';
+import { findProblems, troubledClaims, type TagProblem } from '../problems.js';
 
 export async function newTagProblems(session: Session, reflogAction = ''): Promise<TagProblem[]> {
   const { refs, backend } = session;

@@ -1,13 +1,13 @@
 // No hook runs after a push. Its only trace is the reflog of the tracking ref, and `fetch --prune`
 // deletes that log with the ref. So before a push the log gets a second name, a hard link, under
 // which what Git writes to it survives until we have read it.
-import type { Backend } from '../../git/backend.js';
-import { tryFiles } from '../../git/files.js';
-import { ownPath, usesReftable } from '../../git/layout.js';
-import { readReflogFile } from '../../git/reflog.js';
-import type { ReflogEntry } from '../../model/reflog.js';
-import { foldersOf } from '../../git/refs.js';
-import { TRACKED_TAGS } from '../../git/remotes.js';
+import type { Backend } from '../../../git/backend.js';
+import { tryFiles } from '../../../git/files.js';
+import { ownPath, usesReftable } from '../../../git/layout.js';
+import { readReflogFile } from '../../../git/reflog.js';
+import type { ReflogEntry } from '../../../model/reflog.js';
+import { foldersOf } from '../../../git/refs.js';
+import { TRACKED_TAGS } from '../../../git/remotes.js';
 
 /** No push takes this long. */
 const GIVE_UP_AFTER_MS = 6 * 60 * 60 * 1000;

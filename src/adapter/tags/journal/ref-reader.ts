@@ -7,9 +7,9 @@
 //     tracking     a push                 the repository that the push went to had it
 //     tracking     a pushed deletion      that repository removed it
 //     tracking     anything else          nothing of the remote, so only the ref's state is noted
-import { usesReftable } from '../../git/layout.js';
-import { TAGS, type RefTarget } from '../../git/refs.js';
-import { groupBy, once, unique } from '../../model/collections.js';
+import { usesReftable } from '../../../git/layout.js';
+import { TAGS, type RefTarget } from '../../../git/refs.js';
+import { groupBy, once, unique } from '../../../model/collections.js';
 import {
   fetchCommandOf,
   isByHand,
@@ -17,10 +17,10 @@ import {
   valueLostToDeletion,
   type RefChange,
   type RefNews,
-} from '../../model/ref-changes.js';
-import type { ReflogEntry } from '../../model/reflog.js';
-import { NULL_ID, REMOVED } from '../../model/tag-value.js';
-import type { Session } from '../session.js';
+} from '../../../model/ref-changes.js';
+import type { ReflogEntry } from '../../../model/reflog.js';
+import { NULL_ID, REMOVED } from '../../../model/tag-value.js';
+import type { Session } from '../../session.js';
 import { fetchedRemote } from './fetched-remote.js';
 import {
   now,
@@ -31,7 +31,7 @@ import {
 } from './journal.js';
 import type { Offers } from './offers.js';
 import type { PushLogs } from './push-logs.js';
-import { introduction, pushRemote, trackingPrefix, type TagRemote } from './remotes.js';
+import { introduction, pushRemote, trackingPrefix, type TagRemote } from '../remote/remotes.js';
 
 export interface ReadOptions {
   /**

@@ -1,17 +1,17 @@
 // The verdict on each tag of a push.
-import { countOnly } from '../../adapter/ancestry.js';
-import { findAlarms } from '../../adapter/tags/alarms.js';
-import { listRemote, unlessUnreachable } from '../../adapter/tags/ask-remote.js';
-import { HeadFiles } from '../../adapter/tags/head-files.js';
-import { withFiles } from '../../adapter/tags/read-sources.js';
-import type { TagSources } from '../../adapter/tags/sources.js';
-import { TAGS, type RefTarget } from '../../git/refs.js';
-import { hasHadValue, refusalByName } from '../../model/push-rule.js';
-import { REMOVED } from '../../model/tag-value.js';
-import { hint } from '../../model/wording.js';
-import { ProblemList, refValue, type TagProblem } from './problems.js';
+import { countOnly } from '../../../adapter/ancestry.js';
+import { findAlarms } from '../../../adapter/tags/alarms.js';
+import { listRemote, unlessUnreachable } from '../../../adapter/tags/remote/ask-remote.js';
+import { HeadFiles } from '../../../adapter/tags/files/head-files.js';
+import { withFiles } from '../../../adapter/tags/read-sources.js';
+import type { TagSources } from '../../../adapter/tags/sources.js';
+import { TAGS, type RefTarget } from '../../../git/refs.js';
+import { hasHadValue, refusalByName } from '../../../model/push-rule.js';
+import { REMOVED } from '../../../model/tag-value.js';
+import { hint } from '../../../model/wording.js';
+import { ProblemList, refValue, type TagProblem } from '../problems.js';
 import type { PushVerdict } from './push.js';
-import { nameWarnings, reuseWarnings } from './warnings.js';
+import { nameWarnings, reuseWarnings } from '../warnings.js';
 
 export interface PushedTag {
   name: string;

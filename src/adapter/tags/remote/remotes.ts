@@ -1,13 +1,13 @@
-import { chooseRemote } from '../../git/remote-choice.js';
+import { chooseRemote } from '../../../git/remote-choice.js';
 import {
   addressOf,
   listRemotes,
   TRACKED_TAGS,
   withoutCredentials,
   type Remote,
-} from '../../git/remotes.js';
-import type { Session } from '../session.js';
-import type { AddressRecord, Journal } from './journal.js';
+} from '../../../git/remotes.js';
+import type { Session } from '../../session.js';
+import type { AddressRecord, Journal } from '../journal/journal.js';
 
 /** Another repository, as the journal knows it across renames and spellings of its URL. */
 export interface TagRemote {

@@ -1,13 +1,13 @@
 // Brings the journal up to date with this clone's tags and the tracking refs of its remotes.
-import type { Refs } from '../../git/refs.js';
-import { unique } from '../../model/collections.js';
-import type { Session } from '../session.js';
+import type { Refs } from '../../../git/refs.js';
+import { unique } from '../../../model/collections.js';
+import type { Session } from '../../session.js';
 import { Journal, now, type JournalRecord } from './journal.js';
 import { Offers } from './offers.js';
 import { PushLogs } from './push-logs.js';
 import { RefReader, type ReadOptions } from './ref-reader.js';
-import { configuredRemotes, isAddressOf, trackingPrefix } from './remotes.js';
-import { dropRefs, tidyRefs } from './tidy.js';
+import { configuredRemotes, isAddressOf, trackingPrefix } from '../remote/remotes.js';
+import { dropRefs, tidyRefs } from '../tidy.js';
 
 const MAX_REREADS = 3;
 /** A push that has not moved its tracking ref by then has failed, or was a dry run. */

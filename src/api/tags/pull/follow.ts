@@ -3,17 +3,17 @@ import {
   fetchMissing,
   unlessUnreachable,
   type RemoteAnswer,
-} from '../../adapter/tags/ask-remote.js';
-import { moveLocalTags } from '../../adapter/tags/local-refs.js';
-import { observeTags } from '../../adapter/tags/observe.js';
-import { trackingPrefix } from '../../adapter/tags/remotes.js';
-import type { TagSources } from '../../adapter/tags/sources.js';
-import { TAGS } from '../../git/refs.js';
-import { AmalgamError } from '../../model/errors.js';
-import { SYNC_REASON } from '../../model/ref-changes.js';
-import { freshTag } from '../../model/ref-history.js';
-import { objectOf } from '../../model/ref-steps.js';
-import { REMOVED } from '../../model/tag-value.js';
+} from '../../../adapter/tags/remote/ask-remote.js';
+import { moveLocalTags } from '../../../adapter/tags/local-refs.js';
+import { observeTags } from '../../../adapter/tags/journal/observe.js';
+import { trackingPrefix } from '../../../adapter/tags/remote/remotes.js';
+import type { TagSources } from '../../../adapter/tags/sources.js';
+import { TAGS } from '../../../git/refs.js';
+import { AmalgamError } from '../../../model/errors.js';
+import { SYNC_REASON } from '../../../model/ref-changes.js';
+import { freshTag } from '../../../model/ref-history.js';
+import { objectOf } from '../../../model/ref-steps.js';
+import { REMOVED } from '../../../model/tag-value.js';
 
 /** The floating tags whose live value is the remote's, and which hold another or an older object. */
 export async function tagsToFollow(sources: TagSources): Promise<string[]> {

@@ -1,12 +1,12 @@
 // The history of tag refs that Git does not keep. The format is in docs/architecture.md.
-import type { Backend } from '../../git/backend.js';
-import { ownPath } from '../../git/layout.js';
-import { decodeBytes } from '../../model/bytes.js';
-import { entryOf } from '../../model/collections.js';
-import { AmalgamError, toAmalgamError } from '../../model/errors.js';
-import type { RefState } from '../../model/ref-changes.js';
-import { STEP_KINDS, type Step } from '../../model/ref-steps.js';
-import { isObjectId, NULL_ID, REMOVED } from '../../model/tag-value.js';
+import type { Backend } from '../../../git/backend.js';
+import { ownPath } from '../../../git/layout.js';
+import { decodeBytes } from '../../../model/bytes.js';
+import { entryOf } from '../../../model/collections.js';
+import { AmalgamError, toAmalgamError } from '../../../model/errors.js';
+import type { RefState } from '../../../model/ref-changes.js';
+import { STEP_KINDS, type Step } from '../../../model/ref-steps.js';
+import { isObjectId, NULL_ID, REMOVED } from '../../../model/tag-value.js';
 
 const VERSION = 1;
 const MAX_ATTEMPTS = 20;

@@ -1,25 +1,25 @@
 // Gathers what there is to know about a push of tags, and has it judged.
-import type { Session } from '../../adapter/session.js';
-import { newsIn, recordTags, type RemoteAnswer } from '../../adapter/tags/ask-remote.js';
-import { now, type Journal } from '../../adapter/tags/journal.js';
-import { lookBeforePush } from '../../adapter/tags/look-before-push.js';
-import { observeTags, warnOfDamage } from '../../adapter/tags/observe.js';
-import { Offers } from '../../adapter/tags/offers.js';
-import { PushLogs } from '../../adapter/tags/push-logs.js';
-import { sourcesWithoutFiles } from '../../adapter/tags/read-sources.js';
+import type { Session } from '../../../adapter/session.js';
+import { newsIn, recordTags, type RemoteAnswer } from '../../../adapter/tags/remote/ask-remote.js';
+import { now, type Journal } from '../../../adapter/tags/journal/journal.js';
+import { lookBeforePush } from '../../../adapter/tags/remote/look-before-push.js';
+import { observeTags, warnOfDamage } from '../../../adapter/tags/journal/observe.js';
+import { Offers } from '../../../adapter/tags/journal/offers.js';
+import { PushLogs } from '../../../adapter/tags/journal/push-logs.js';
+import { sourcesWithoutFiles } from '../../../adapter/tags/read-sources.js';
 import {
   findRemote,
   pushRemote,
   trackingPrefix,
   type TagRemote,
-} from '../../adapter/tags/remotes.js';
-import { tagFilePath } from '../../adapter/tags/tag-files.js';
-import { BRANCHES, isTagBranch, TAGS, type RefTarget } from '../../git/refs.js';
-import { listRemotes } from '../../git/remotes.js';
-import { AmalgamError, usageError } from '../../model/errors.js';
-import { isObjectId, NULL_ID, REMOVED, toTagValue } from '../../model/tag-value.js';
+} from '../../../adapter/tags/remote/remotes.js';
+import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
+import { BRANCHES, isTagBranch, TAGS, type RefTarget } from '../../../git/refs.js';
+import { listRemotes } from '../../../git/remotes.js';
+import { AmalgamError, usageError } from '../../../model/errors.js';
+import { isObjectId, NULL_ID, REMOVED, toTagValue } from '../../../model/tag-value.js';
 import { changesTagFile, conflictsAdded } from './file-conflicts.js';
-import { unknownTag } from './history.js';
+import { unknownTag } from '../history.js';
 import { PushJudge, type PushedTag } from './push-judge.js';
 import type { Push, PushedRef, PushVerdict } from './push.js';
 

@@ -1,7 +1,7 @@
-import { TAGS } from '../../git/refs.js';
-import { unique } from '../../model/collections.js';
-import type { Claim } from '../../model/tag-rule.js';
-import type { Session } from '../session.js';
+import { TAGS } from '../../../git/refs.js';
+import { unique } from '../../../model/collections.js';
+import type { Claim } from '../../../model/tag-rule.js';
+import type { Session } from '../../session.js';
 import { now, type Journal, type TagRecord } from './journal.js';
 
 export interface Decision {

@@ -1,21 +1,21 @@
 // Pushes a change of tags together with what decides it, all or nothing.
-import { pushAtomically, type RefPush } from '../../git/executable/push.js';
-import { requireGit } from '../../git/layout.js';
-import { BRANCHES, TAG_BRANCH, TAGS } from '../../git/refs.js';
-import { remoteTimeLimit } from '../../git/remotes.js';
-import { refusal } from '../../model/errors.js';
-import { valuesIn } from '../../model/tag-file.js';
-import { valuesToSettle } from '../../model/tag-rule.js';
-import { NULL_ID, REMOVED } from '../../model/tag-value.js';
-import type { Session } from '../session.js';
-import { commitDecisions } from '../tag-branch/write.js';
+import { pushAtomically, type RefPush } from '../../../git/executable/push.js';
+import { requireGit } from '../../../git/layout.js';
+import { BRANCHES, TAG_BRANCH, TAGS } from '../../../git/refs.js';
+import { remoteTimeLimit } from '../../../git/remotes.js';
+import { refusal } from '../../../model/errors.js';
+import { valuesIn } from '../../../model/tag-file.js';
+import { valuesToSettle } from '../../../model/tag-rule.js';
+import { NULL_ID, REMOVED } from '../../../model/tag-value.js';
+import type { Session } from '../../session.js';
+import { commitDecisions } from '../../tag-branch/write.js';
 import { askRemote, FETCH_PATIENCE, type RemoteAnswer } from './ask-remote.js';
-import type { Decision } from './decisions.js';
-import { now, type Journal } from './journal.js';
-import { observeTags } from './observe.js';
-import { readRecordFile } from './record-file.js';
+import type { Decision } from '../journal/decisions.js';
+import { now, type Journal } from '../journal/journal.js';
+import { observeTags } from '../journal/observe.js';
+import { readRecordFile } from '../files/record-file.js';
 import type { TagRemote } from './remotes.js';
-import { tagFilePath } from './tag-files.js';
+import { tagFilePath } from '../files/tag-files.js';
 
 const MAX_ATTEMPTS = 10;
 

@@ -1,7 +1,7 @@
-import type { Config } from '../../git/config.js';
-import { TAGS } from '../../git/refs.js';
-import { defaultRemote, listRemotes, type Remote } from '../../git/remotes.js';
-import { unique } from '../../model/collections.js';
+import type { Config } from '../../../git/config.js';
+import { TAGS } from '../../../git/refs.js';
+import { defaultRemote, listRemotes, type Remote } from '../../../git/remotes.js';
+import { unique } from '../../../model/collections.js';
 
 /**
  * The remote that a command in a reflog, such as `pull -q origin main`, fetched its tags from.
