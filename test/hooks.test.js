@@ -175,8 +175,8 @@ t.test('the hint is a merge or a rebase, as a pull would be', async (t) => {
   bob.git('pull', '-q');
   const api = await bob.open();
   for (const [key, value, command] of [
-    ['pull.rebase', 'true', 'git rebase fork/main'],
-    ['pull.rebase', 'merges', 'git rebase --rebase-merges fork/main'],
+    ['pull.rebase', 'true', 'git rebase fork/main --autostash'],
+    ['pull.rebase', 'merges', 'git rebase --rebase-merges fork/main --autostash'],
     ['branch.main.rebase', 'false', 'git merge fork/main'],
   ]) {
     bob.git('config', key, value);

@@ -39,25 +39,24 @@ export async function runPostHook(
   const { id } = refs.head;
   if (isMidway || branch === null || id === null) return {};
 
-  const afterJoin = async (event: 'merge' | 'rebase', moved: boolean): Promise<HookReport> => {
+  const afterJoin = async (event: HookEvent): Promise<HookReport> => {
     const [report, tags] = await Promise.all([
-      reportHeads(session, branch, id, event, moved),
+      reportHeads(session, branch, id, event),
       tagsAreQuiet ? [] : newTagProblems(session, reflogAction),
     ]);
     return { ...report, tags };
   };
   switch (hook) {
     case 'post-merge':
-      // A squash merge has not moved the branch.
-      return afterJoin('merge', args[0] !== '1');
+      return afterJoin(args[0] === '1' ? 'squash' : 'merge');
     case 'post-rewrite':
-      return args[0] === 'rebase' ? afterJoin('rebase', true) : {};
+      return args[0] === 'rebase' ? afterJoin('rebase') : {};
     case 'post-commit':
       return (await isMergeCommit(session, branch, id))
-        ? afterJoin('merge', true)
-        : reportHeads(session, branch, id, 'commit', false);
+        ? afterJoin('merge')
+        : reportHeads(session, branch, id, 'commit');
     case 'post-checkout':
-      return args[2] === '1' ? reportHeads(session, branch, id, 'switch', false) : {};
+      return args[2] === '1' ? reportHeads(session, branch, id, 'switch') : {};
   }
 }
 
@@ -75,11 +74,11 @@ async function reportHeads(
   branch: string,
   mine: string,
   event: HookEvent,
-  moved: boolean,
 ): Promise<HookReport> {
   const news = await headNews(session, branch, mine, event);
   if (news === null) return {};
   const updated = { kind: 'updated', id: mine, subject: news.mine.subject } as const;
+  const moved = event === 'merge' || event === 'rebase';
   const isNewHead = event === 'commit' && news.isFirstStep;
   return {
     event: moved ? updated : isNewHead ? { kind: 'new-head' } : undefined,

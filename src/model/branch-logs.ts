@@ -113,6 +113,15 @@ export function lastDepartures(
   );
 }
 
+/** The last entry, if it is the fast-forward that took the branch to `tip`. */
+export function fastForwardTo(
+  entries: readonly ReflogEntry[],
+  tip: string,
+): ReflogEntry | undefined {
+  const last = entries.at(-1);
+  return last?.after === tip && MERGE.exec(last.message)?.[2] === 'Fast-forward' ? last : undefined;
+}
+
 export function hasRebased(entries: readonly ReflogEntry[]): boolean {
   return entries.some(({ message }) => REBASE.test(message));
 }

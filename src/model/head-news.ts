@@ -1,7 +1,8 @@
 // Which heads a hook tells of, given what it has told before.
 import type { HeadRelation } from './heads.js';
 
-export type HookEvent = 'commit' | 'switch' | 'merge' | 'rebase';
+/** A `squash` is a merge that has not moved the branch. */
+export type HookEvent = 'commit' | 'switch' | 'merge' | 'squash' | 'rebase';
 
 /** Having told of a tip at one level covers the levels before it. */
 export const TOLD_LEVELS = ['ahead', 'apart', 'forced'] as const;

@@ -81,6 +81,28 @@ t.test('a push that brings commits back', async (t) => {
   t.match(push(bob).stderr, /brings back/, 'what I removed myself, by way of an old branch');
 });
 
+t.test('a rollback elsewhere takes nothing off my branch', async (t) => {
+  const { remote, bob } = team();
+  const deploy = remote.clone('--bare');
+  bob.sh(`git remote add -f deploy ${deploy.dir}; git push -q origin main:staging`);
+  deploy.git('update-ref', 'refs/heads/main', 'main~');
+  remote.git('update-ref', 'refs/heads/staging', 'main~');
+  bob.git('config', 'amalgam.branchCheck', 'refuse');
+  for (const step of [':', 'git config amalgam.followRemote deploy', 'git fetch -q --all']) {
+    bob.sh(step);
+    for (const args of [
+      ['deploy', 'main'],
+      ['origin', 'main:staging'],
+    ]) {
+      t.match(
+        hintsIn(push(bob, ...args).stderr)[0],
+        /^git log /,
+        `${step}; git push ${args.join(' ')}`,
+      );
+    }
+  }
+});
+
 t.test('my own doing is no news', async (t) => {
   const { ann, bob } = raced();
   bob.git('pull', '-q', '--rebase');

@@ -133,6 +133,28 @@ t.test('dropped commits that have come back', async (t) => {
   t.notMatch(bob.amalgam('heads'), /force-pushed/, 'one that I picked is wanted');
 });
 
+t.test('a fast-forward that brings them back', async (t) => {
+  const { bob } = forcePushed('rewound');
+  bob.sh('git branch old; git fetch -q');
+  for (const date of ['2040-01-01T00:00:00Z', '2040-01-02T00:00:00Z']) {
+    bob.amalgam('update', '--onto', 'origin/main');
+    const { stderr } = bob.with({ GIT_COMMITTER_DATE: date }).tryGit('merge', '-q', 'old');
+    t.match(stderr, /merge has brought back/, 'is told each time');
+  }
+  t.equal(bob.tryGit('hook', 'run', 'post-merge', '--', '0').stderr, '', 'and only once');
+});
+
+t.test('the hint for a plain divergence works under any pull setting', async (t) => {
+  for (const setting of ['pull.rebase true', 'merge.ff only']) {
+    const { ann, bob } = team();
+    ann.commit('theirs', { theirs: '1' });
+    ann.git('push', '-q');
+    bob.sh(`git config ${setting}; git fetch -q; echo edited > A.txt`);
+    pasteFirstHint(bob, bob.tryGit('commit', '-q', '--allow-empty', '-m', 'mine').stderr);
+    t.same([bob.read('theirs') !== null, bob.read('A.txt')], [true, 'edited\n'], setting);
+  }
+});
+
 t.test('a history that was rewritten from its root', async (t) => {
   const { ann, bob } = team(withLeak);
   quietly(ann).sh(

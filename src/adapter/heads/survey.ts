@@ -11,7 +11,7 @@ import {
 } from '../../model/heads.js';
 import { PositionMemo, rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
-import { settingsOf } from '../settings.js';
+import { settingsOf, TEAM_FILE } from '../settings.js';
 import { findDropped, type Dropped } from './dropped.js';
 import { familyOf, IGNORE_REMOTE, tipsAbove, withoutIgnored, type Member } from './family.js';
 import { isCutOff, reflogOf, remoteLog } from './logs.js';
@@ -71,7 +71,11 @@ export class Survey {
   }
 
   async ignoredRemotes(): Promise<string[]> {
-    return (await settingsOf(this.session)).all(IGNORE_REMOTE);
+    const { backend, config, hook } = this.session;
+    // A hook saves a process where the work tree has no team file, as the launcher does.
+    const isAbsent =
+      hook !== undefined && !backend.files.exists(`${backend.layout.workTree}/${TEAM_FILE}`);
+    return (isAbsent ? config : await settingsOf(this.session)).all(IGNORE_REMOTE);
   }
 
   /** The tips of some members, by default of all that are not ignored. */

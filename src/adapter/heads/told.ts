@@ -2,7 +2,7 @@
 //
 // Each line of the file is `<kind> <branch> <id> <ref>`. The launcher matches whole lines of the
 // kinds `ahead`, `apart` and `forced` against Git's listing of the refs. `unsaid` marks a tip that
-// was settled in silence, and `restored` names the commit that brought dropped ones back.
+// was settled in silence, and `restored` names the merge or rebase that brought dropped ones back.
 import { ownPath } from '../../git/layout.js';
 import { withLock } from '../../git/lock.js';
 import { BRANCHES } from '../../git/refs.js';

@@ -42,15 +42,20 @@ export function adviceOn(
     ? act(`to put only your own commits on top of it${how}`, [...UPDATE, '--onto', name])
     : head.relation === 'ahead'
       ? act(`to get them${how}`, [...UPDATE, ...from])
-      : act(`to join them${how}`, ['git', ...joinCommand(session, branch), name]);
+      : act(`to join them${how}`, joinCommand(session, branch, name));
   return isSafe ? [take] : [look, take];
 }
 
-/** What `git pull` would run. */
-function joinCommand({ config }: Session, branch: string): string[] {
+/** A merge or a rebase, as `git pull` would choose. */
+function joinCommand({ config }: Session, branch: string, name: string): string[] {
   const rebase = config.get(`branch.${branch}.rebase`) ?? config.get('pull.rebase') ?? 'false';
-  if (/^(false|no|off|0|)$/i.test(rebase)) return ['merge'];
-  return /^(merges|m)$/.test(rebase) ? ['rebase', '--rebase-merges'] : ['rebase'];
+  if (/^(false|no|off|0|)$/i.test(rebase)) {
+    return ['git', 'merge', name, ...(config.get('merge.ff') === 'only' ? ['--ff'] : [])];
+  }
+  const keepMerges = /^(merges|m)$/.test(rebase) ? ['--rebase-merges'] : [];
+  // Any edit stops a rebase, and a hook can't see the edits that a pull has stashed.
+  const carry = config.get('rebase.autoStash') === undefined ? ['--autostash'] : [];
+  return ['git', 'rebase', ...keepMerges, name, ...carry];
 }
 
 /** How to hear no more of the remotes that hold these heads. A followed force-push is not for muting. */

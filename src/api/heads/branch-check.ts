@@ -2,6 +2,7 @@
 // It goes by Git's input and this clone's reflogs, and opens no connection.
 import { rangeOf } from '../../adapter/ancestry.js';
 import { findDropped } from '../../adapter/heads/dropped.js';
+import { familyOf, tipsAbove } from '../../adapter/heads/family.js';
 import { reflogOf, remoteLog } from '../../adapter/heads/logs.js';
 import type { Session } from '../../adapter/session.js';
 import { settingsOf } from '../../adapter/settings.js';
@@ -149,7 +150,12 @@ class BranchUpdate {
     const fetch = hint('to fetch them', ['git', 'fetch', target, line.remoteId]);
     const undo = { ...problem.undo, command: `${fetch.command} && ${problem.undo.command}` };
     const isRemote = session.config.get(`remote.${target}.url`) !== undefined;
-    const refresh = hint('to fetch them', ['git', 'fetch', target, ...(isRemote ? [] : [line.remoteRef])]);
+    const refresh = hint('to fetch them', [
+      'git',
+      'fetch',
+      target,
+      ...(isRemote ? [] : [line.remoteRef]),
+    ]);
     return [{ ...problem, undo, remedies: [refresh] }];
   }
 
@@ -173,9 +179,12 @@ class BranchUpdate {
     const { moves, isTrusted } = await remoteLog(session, { ref, remote: remote.name });
     const lastSeen = session.refs.commitOf(ref);
     // Git's input is newer than the last fetch: the remote may have been rewound since.
-    const unfetched = isTrusted && lastSeen !== undefined && lastSeen !== remoteId ? [lastSeen] : [];
+    const unfetched =
+      isTrusted && lastSeen !== undefined && lastSeen !== remoteId ? [lastSeen] : [];
     const logsForce = session.config.boolean('fetch.showForcedUpdates', true);
-    const forced = moves.filter(({ by }) => by === 'forced-fetch' || (by === 'fetch' && !logsForce));
+    const forced = moves.filter(
+      ({ by }) => by === 'forced-fetch' || (by === 'fetch' && !logsForce),
+    );
     const forcedTips = [...forced.map(({ before }) => before), ...unfetched];
     // Going back to exactly what I replaced undoes my own push, which is no news.
     const own = ownRemovals(moves, branchLog).map(({ before }) => before);
@@ -184,8 +193,6 @@ class BranchUpdate {
     const dropped = await findDropped(session, question);
     if (dropped === null) return null;
 
-    const [source] = this.sources();
-    const isCheckedOut = source === BRANCHES + session.refs.head.branch;
     const purpose = 'to take them off your branch';
     const remedy =
       unfetched.length > 0
@@ -194,7 +201,25 @@ class BranchUpdate {
     // Each command deals with one of the two ways of knowing.
     const fits = unfetched.length > 0 ? forced.length === 0 : forced.length > 0;
     const commits = await sampleOf(session.backend, dropped.ids);
-    return this.problem('brings-back', commits, isCheckedOut && fits ? [remedy] : []);
+    const isOffered = fits && (await this.shouldLeaveMyBranch(ref, dropped.ids));
+    return this.problem('brings-back', commits, isOffered ? [remedy] : []);
+  }
+
+  /**
+   * Whether the checked-out branch is being pushed, and should lose what `ref` has lost. A deploy
+   * remote that was rolled back, or a branch of another name, has no say in what mine holds.
+   */
+  private async shouldLeaveMyBranch(ref: string, ids: readonly string[]): Promise<boolean> {
+    const { session, line } = this;
+    const { branch } = session.refs.head;
+    if (branch === null || this.sources()[0] !== BRANCHES + branch) return false;
+    const family = familyOf(session, branch);
+    const member = family.find((candidate) => candidate.ref === ref);
+    if (!member?.followed) return false;
+    const keptBy = tipsAbove(member, family);
+    if (keptBy.length === 0) return true;
+    const unkept = await rangeOf(session.backend, [line.localId], keptBy);
+    return ids.every((id) => unkept.has(id));
   }
 
   private problem(

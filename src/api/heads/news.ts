@@ -17,6 +17,8 @@ import {
 import { readTold, storeTold, type Told } from '../../adapter/heads/told.js';
 import type { Session } from '../../adapter/session.js';
 import { readCommits, type CommitText } from '../../git/commits.js';
+import { BRANCHES } from '../../git/refs.js';
+import { fastForwardTo } from '../../model/branch-logs.js';
 import type { Hint } from '../../model/errors.js';
 import { covers, decideNews, type HookEvent, type ToldLevel } from '../../model/head-news.js';
 import { ancestorsWithin } from '../../model/heads.js';
@@ -81,11 +83,12 @@ class NewsDesk {
     );
     const isSibling = ({ parents }: { parents: readonly string[] }): boolean =>
       parents.includes(mine.parents[0]);
+    const restorations = await Promise.all(fresh.map((head) => this.restorationOf(head)));
     return {
       mine,
       heads: await Promise.all(described),
       isFirstStep: fresh.some(({ theirs }) => [...theirs.values()].some(isSibling)),
-      hasRestored: fresh.some((head) => this.restorerOf(head) !== undefined),
+      hasRestored: restorations.some((restoration) => restoration !== undefined),
       silencing: silencingHints(fresh),
     };
   }
@@ -140,7 +143,7 @@ class NewsDesk {
     head: FamilyHead | undefined,
   ): Promise<{ isNews: boolean; entry: Told | null }> {
     const { id, position, forcePush } = tip;
-    const restoredBy = this.restorerOf(tip);
+    const restoredBy = await this.restorationOf(tip);
     const before = this.told.get(member.ref);
     const here = before?.id === id ? before : undefined;
     const level: ToldLevel = forcePush ? 'forced' : position === 'ahead' ? 'ahead' : 'apart';
@@ -181,15 +184,22 @@ class NewsDesk {
     return since.every((value) => apart.has(value));
   }
 
-  /** The commit by which this merge or rebase has joined dropped commits to the new history. */
-  private restorerOf({ id, forcePush }: SurveyedTip): string | undefined {
-    const { mine } = this.survey;
+  /** If this merge or rebase has brought dropped commits back, a word that tells it from others. */
+  private async restorationOf({ id, forcePush }: SurveyedTip): Promise<string | undefined> {
+    const { branch, mine } = this.survey;
     if (forcePush === null) return undefined;
     const { ids, copies, ours } = forcePush;
     if (this.event === 'rebase') return copies.at(-1);
+    if (this.event !== 'merge') return undefined;
+    const areNewSince = (former: string): boolean => {
+      const hadBefore = new Set(ancestorsWithin(ours, [former]));
+      return ids.some((commit) => !hadBefore.has(commit));
+    };
+    // The same fast-forward can be made again after the branch was mended, so its time counts.
+    const forward = fastForwardTo(await reflogOf(this.session, BRANCHES + branch), mine);
+    if (forward) return areNewSince(forward.before) ? `${mine}@${forward.time}` : undefined;
     const [first, ...merged] = ours.get(mine)?.parents ?? [];
-    if (this.event !== 'merge' || merged.length === 0 || ids.includes(mine)) return undefined;
-    const hadBefore = new Set(ancestorsWithin(ours, [first]));
-    return merged.includes(id) || ids.some((commit) => !hadBefore.has(commit)) ? mine : undefined;
+    if (merged.length === 0 || ids.includes(mine)) return undefined;
+    return merged.includes(id) || areNewSince(first) ? mine : undefined;
   }
 }
