@@ -140,6 +140,33 @@ t.test('hooks that must be left alone', async (t) => {
   t.equal(setup(repo), before);
 });
 
+t.test('a folder, a script that only starts as shell, and linked attributes', async (t) => {
+  const repo = newClone();
+  const twoLanguages = `#!/bin/sh\n':' //; exec node "$0" "$@"\nconsole.log('mine');\n`;
+  repo.write('.git/hooks/post-commit', twoLanguages, 0o755);
+  repo.write('.git/hooks/post-merge/10-lint', '');
+  repo.write('attributes', '*.png binary\n');
+  repo.sh('mkdir -p .git/info; ln -s ../../attributes .git/info/attributes');
+  const before = setup(repo);
+  t.match(repo.tryAmalgam('install'), {
+    status: 1,
+    stderr: /post-merge is a folder[^]*post-commit is not a plain shell script/,
+  });
+  t.equal(repo.read('.git/hooks/post-commit'), twoLanguages);
+  t.match(stalePush(repo), REFUSED);
+  repo.amalgam('uninstall');
+  t.same([setup(repo), repo.read('attributes')], [before, '*.png binary\n']);
+});
+
+t.test('an empty core.hooksPath is not the work tree', async (t) => {
+  const repo = newClone();
+  repo.git('config', 'core.hooksPath', '');
+  const { status, stderr } = repo.tryAmalgam('install');
+  t.same([status, repo.git('status', '--porcelain')], [1, '']);
+  repo.sh(hintsIn(stderr)[0]);
+  t.match(stalePush(repo), REFUSED);
+});
+
 t.test('core.hooksPath', async (t) => {
   const local = newClone();
   local.git('config', 'core.hooksPath', 'my $hooks');

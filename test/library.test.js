@@ -98,7 +98,7 @@ t.test('a wrong call names its argument', async (t) => {
     await t.rejects(call(), { name: 'AmalgamError', code: 'usage', message });
   }
   for (const [name, method] of Object.entries(api)) {
-    await t.rejects(method(Symbol()), { code: 'usage' }, name);
+    await t.rejects(method({ signal: 'SIGINT' }), { code: 'usage' }, name);
   }
   t.same(await api.tags({ remote: null }), [], 'null counts as left out');
 });
@@ -161,4 +161,14 @@ t.test('onPrePush stops a real push by isomorphic-git', NEEDS_OLD_FORMATS, async
   await git.tag({ fs, dir: bob.dir, ref: 'v2', object: C });
   await push('v2');
   t.same([remote.id('v1'), remote.id('v2')], [B, C]);
+});
+
+t.test('methods can be handed to map and then', async (t) => {
+  const repo = Repo.init();
+  repo.commit('A');
+  repo.git('tag', 'v1');
+  const api = await repo.open();
+  t.same(await Promise.all(['v1'].map(api.tagHistory)), [await api.tagHistory('v1')]);
+  t.same(await Promise.all(['.', 'none()'].map(api.count)), [1, 0]);
+  t.same(await api.select('.').then(api.allHeads), await api.allHeads());
 });

@@ -32,11 +32,13 @@ export const boolean = checkThat('true or false', (value) => typeof value === 'b
 export const number = checkThat('a number', Number.isFinite);
 const aFunction = checkThat('a function', (value) => typeof value === 'function');
 const anArray = checkThat('an array', Array.isArray);
-export const anObject = checkThat(
-  'an object',
-  (value) =>
-    typeof value === 'object' && !!value && !Array.isArray(value) && !(value instanceof Promise),
-);
+export const anObject = checkThat('an object', isObject);
+
+export function isObject(value: unknown): boolean {
+  return (
+    typeof value === 'object' && !!value && !Array.isArray(value) && !(value instanceof Promise)
+  );
+}
 
 export function oneOf(...allowed: string[]): Check {
   const kind = allowed.map((choice) => `"${choice}"`).join(' or ');

@@ -4,6 +4,7 @@ import { unlessAborted } from '../git/cancellation.js';
 import {
   boolean,
   callback,
+  isObject,
   listOf,
   number,
   objectOf,
@@ -53,9 +54,9 @@ function optionsOf<Name extends keyof Repository>(fields: Fields<OptionsOf<Name>
   return optional(objectOf(fields));
 }
 
-/** A number is passed over, since `revsets.map(repository.count)` gives each call its index. */
+/** What is no object is passed over, since `.then(repository.status)` gives the call any result. */
 const callOptions: Check = (value, name) =>
-  typeof value === 'number' ? undefined : optional(objectOf(CALL_FIELDS))(value, name);
+  isObject(value) ? objectOf(CALL_FIELDS)(value, name) : undefined;
 
 const TAG_FIELDS = { ...CALL_FIELDS, remote: word, file: word };
 const COMMIT_FIELDS = { commitMessage: word, noVerify: boolean };

@@ -24,7 +24,10 @@ export async function openRepositoryOf(
 }
 
 function bind(shared: SessionOptions, { parameters, run }: Method): unknown {
-  return async (...given: unknown[]) => {
+  return async (...passed: unknown[]) => {
+    // `names.map(repository.tagHistory)` adds an index and the list to each call.
+    const isMapped = typeof passed[1] === 'number' && Array.isArray(passed[2]);
+    const given = isMapped ? passed.slice(0, 1) : passed;
     const args = Object.entries(parameters).map(([name, check], i) => check(given[i], name));
     const own = (args.at(-1) ?? {}) as RemoteOptions;
     return inSession(shared, own, (session) => run(session, ...(args as never[])));

@@ -75,6 +75,13 @@ export function isRecorded(past: TagPast, target: TagTarget | null): boolean {
   return liveTarget(past)?.object === target?.object;
 }
 
+/** Whether the name is not known to have had this commit or, if it is one, this tag object. */
+export function isNewTarget({ values, targets }: TagPast, { object, peeled }: TagTarget): boolean {
+  return object === peeled
+    ? !values.includes(peeled)
+    : !targets.some((target) => target.object === object);
+}
+
 /** The past once `target` has been recorded. */
 export function followedBy(past: TagPast, target: TagTarget | null): TagPast {
   if (isRecorded(past, target)) return past;

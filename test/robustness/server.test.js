@@ -79,6 +79,16 @@ t.test('tag objects', async (t) => {
   t.equal(remote.id('v1'), ann.id('v1'), 'the same commit under a new tag object is taken');
 });
 
+t.test("the first hint keeps the pusher's own annotation of an earlier commit", async (t) => {
+  const { remote, ann, stale, A, B } = recordedTeam('server');
+  ann.git('push', '-qf', 'origin', `${B}:refs/tags/v1`);
+  stale.git('tag', '-fam', 'Long release notes', 'v1', A);
+  const mine = stale.id('v1');
+  stale.sh(hintsIn(refused(t, remote, stale, '-f origin v1', /"v1" is obsolete/))[0]);
+  t.equal(stale.id('v1'), B);
+  t.match(stale.refs('refs/amalgam'), mine);
+});
+
 t.test('the kinds of name, from the default branch', async (t) => {
   const { remote, ann, stale, A, B } = recordedTeam('server');
   ann.sh(`git push -q origin ${A}:refs/tags/nightly ${A}:refs/tags/release-1
@@ -389,6 +399,14 @@ t.test('install --server and its check', async (t) => {
     remote.sh(hintsIn(stderr)[0]);
   }
   t.equal(remote.tryAmalgam('install', '--check').status, 0);
+});
+
+t.test('with a branch in the way, install --server changes nothing', async (t) => {
+  const { remote } = recordedTeam('none');
+  remote.git('branch', 'amalgam', 'main');
+  const config = remote.read('config');
+  t.match(remote.tryAmalgam('install', '--server'), { status: 1, stderr: /is in the way/ });
+  t.same([remote.read('hooks/pre-receive'), remote.read('config')], [null, config]);
 });
 
 t.test('a server that starts empty', async (t) => {

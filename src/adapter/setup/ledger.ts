@@ -98,7 +98,7 @@ export class Ledger {
           ? whole.slice(0, -text.length)
           : whole.replace(text.trimStart(), '');
         if (rest === '' && created) files.remove(this.attributesPath);
-        else if (rest !== whole) files.write(this.attributesPath, rest);
+        else if (rest !== whole) files.write(files.realPath(this.attributesPath), rest);
       }
       files.remove(this.path);
     });

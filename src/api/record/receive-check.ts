@@ -8,6 +8,7 @@ import { ServerRefs, targetsOf } from '../../adapter/tag-branch/server-refs.js';
 import { BRANCHES, TAG_BRANCH } from '../../git/refs.js';
 import {
   followedBy,
+  isNewTarget,
   isRecorded,
   judgeChange,
   liveValue,
@@ -28,7 +29,7 @@ import { rejectionOf, type Rejection } from './rejection.js';
 export interface RefusedTag extends Rejection {
   /** What the server's ref holds. */
   held: string | null;
-  /** The server has never had this commit under this name, so it may be the pusher's own work. */
+  /** The server has never had this commit or tag object under this name, so it may be the pusher's own work. */
   isNew: boolean;
 }
 
@@ -99,7 +100,7 @@ async function judgeTags(
     .map(({ name, reason, past, next, held }) => ({
       ...rejectionOf(name, reason, past, next),
       held,
-      isNew: next !== null && !past.values.includes(next.peeled),
+      isNew: next !== null && isNewTarget(past, next),
     }));
 }
 

@@ -14,7 +14,7 @@ import { valueOf } from '../../model/record-rule.js';
 import { stepsToRecord } from '../../model/record-steps.js';
 import { valuesIn } from '../../model/tag-file.js';
 import { fileClaim, valuesToSettle } from '../../model/tag-rule.js';
-import { isRecordable, requireRoomForBranch } from './names.js';
+import { isRecordable } from './names.js';
 import { recordMessage } from './messages.js';
 import { changedTags, insistence, tagBranchChange, type ReceivedPush } from './received.js';
 
@@ -31,7 +31,6 @@ export interface RecordStart {
 export async function startRecord(session: Session): Promise<RecordStart> {
   const { backend, refs } = session;
   const { files, layout } = backend;
-  requireRoomForBranch(refs.all.keys());
   if (refs.head.id === null && codeTips(refs.all).length > 0) {
     session.warn(
       `the default branch, ${refs.head.branch}, does not exist, so no ${TEAM_FILE} is read`,

@@ -4,6 +4,9 @@ const END = '# <<< git-amalgam <<<';
 const SHEBANG = '#!/bin/sh\n';
 const SHELL_SHEBANG =
   /^#!\s*(?:\S*\/env\s+(?:-\S+\s+)*)?(?:\S*\/)?(?:sh|bash|dash|ash|ksh|zsh)(?:\s|$)/;
+/** Starts as a shell script only to hand itself to another language, as pip's launchers do. */
+const RERUNS_ITSELF =
+  /\b(?:python[\d.]*|node(?:js)?|deno|bun|ruby|perl|tclsh[\d.]*)[)"']*(?: +(?:run|-\S+))* +"?\$\{?0\}?(?:["\s]|$)/;
 
 /** Notes on the first marker, so that the file alone tells how to restore it. */
 const NOTES = { created: ' (made this file)', addedNewline: ' (added a newline)' };
@@ -33,7 +36,8 @@ export function callsHook(text: string, name: string): boolean {
 
 /** Git runs a file with no `#!` line as a shell script too. */
 export function isShellScript(text: string): boolean {
-  return !text.includes('\0') && (!text.startsWith('#!') || SHELL_SHEBANG.test(text));
+  if (text.includes('\0') || RERUNS_ITSELF.test(text)) return false;
+  return !text.startsWith('#!') || SHELL_SHEBANG.test(text);
 }
 
 /**

@@ -44,6 +44,8 @@ export function folderNamed(
   files: Pick<Files, 'exists' | 'realPath'>,
   system: nodePath.PlatformPath = nodePath,
 ): HookFolder {
+  // Git then looks at the root of the file system, not of the work tree.
+  if (value === '') return { path: system.sep, husky: undefined, isShared: true };
   const path = resolvePath(layout.workTree ?? layout.gitDir, value, system);
   const parent = system.dirname(path);
   const isHusky =
@@ -68,7 +70,7 @@ export function liesIn(
 
 /** `flags` are those of the install that is refused, for the hints. */
 export function requireWritable(
-  { backend: { files, layout } }: Session,
+  { backend: { files, layout }, config }: Session,
   folder: HookFolder,
   { sharedHooks, flags }: { sharedHooks: boolean; flags: string[] },
 ): void {
@@ -78,6 +80,9 @@ export function requireWritable(
     ['git', 'config', 'core.hooksPath', defaultHooksPath(layout)],
     again,
   );
+  if (config.get('core.hooksPath') === '') {
+    throw refusal('core.hooksPath is empty, which turns all hooks off', ownHooks);
+  }
   if (files.stat(files.realPath(folder.path))?.isDirectory() === false) {
     throw refusal(`core.hooksPath is ${folder.path}, which is not a folder`, ownHooks);
   }

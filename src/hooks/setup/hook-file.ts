@@ -81,6 +81,7 @@ export class HookFile {
   private addBlock(script: string): string | null {
     const { files, path, movedPath } = this;
     const stats = files.stat(path);
+    if (stats?.isDirectory()) return `${path} is a folder; move it away`;
     const text = files.readText(path);
     const { state } = findBlock(text ?? '');
     if (state === 'damaged') return damaged(path);

@@ -12,6 +12,7 @@ import {
   type RemoteTracking,
 } from '../../adapter/tags/remote/tracking.js';
 import { branchHeads } from '../../api/heads/report.js';
+import { requireRoomForBranch } from '../../api/record/names.js';
 import { startRecord } from '../../api/record/receive.js';
 import { listRemotes } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
@@ -74,6 +75,7 @@ export async function installServer(
       hint('where the host runs no hooks of yours', ['git', 'amalgam', 'help', 'tags', 'record']),
     );
   }
+  requireRoomForBranch(session.refs.all.keys());
   const folder = await hookFolder(session);
   requireWritable(session, folder, { sharedHooks, flags: ['--server'] });
   return withLedger(session, async (ledger) => {
