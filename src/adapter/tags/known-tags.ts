@@ -94,15 +94,18 @@ export class KnownTags {
 
   /** The remote's value, if it has just said so. */
   heard(name: string): string | undefined {
-    const { tags, listing } = this.parts.answer ?? {};
-    if (!listing && !tags?.has(name)) return undefined;
-    return tags?.get(name) ? (this.remoteSteps(name).at(-1)?.value ?? undefined) : REMOVED;
+    const { answer } = this.parts;
+    if (!answer || (!answer.listing && !answer.tags.has(name))) return undefined;
+    return answer.tags.get(name) ? (this.remoteSteps(name).at(-1)?.value ?? undefined) : REMOVED;
   }
 
   /** The best that is known of the remote's value; undefined if nothing is. */
   remoteValue(name: string): string | undefined {
     const seen = this.remoteSteps(name).at(-1)?.value ?? undefined;
-    return this.heard(name) ?? (this.isOvertaken(name) ? this.recorded(name).at(-1) : seen);
+    return (
+      this.heard(name) ??
+      (this.parts.record && this.isOvertaken(name) ? this.recorded(name).at(-1) : seen)
+    );
   }
 
   /** The tag branch and the journal differ, and only the remote can say which is newer. */
@@ -145,15 +148,16 @@ export class KnownTags {
   isUnanimous(name: string): boolean {
     const kind = this.kindOf(name);
     if (kind === 'retired') return false;
-    const values = [
-      ...this.files.map(({ file }) => file.tags.get(name)?.values.at(-1)),
-      this.recorded(name).at(-1),
-      this.localSteps(name).at(-1)?.value,
-      this.remoteValue(name),
-      kind === 'fixed' ? this.fixed(name)?.value : undefined,
-    ];
-    const first = values.find(Boolean);
-    return values.every((value) => !value || value === first);
+    let agreed: string | null | undefined;
+    const agrees = (value: string | null | undefined): boolean =>
+      !value || (agreed ??= value) === value;
+    return (
+      agrees(this.localSteps(name).at(-1)?.value) &&
+      agrees(this.remoteValue(name)) &&
+      agrees(this.recorded(name).at(-1)) &&
+      this.files.every(({ file }) => agrees(file.tags.get(name)?.values.at(-1))) &&
+      (kind !== 'fixed' || agrees(this.fixed(name)?.value))
+    );
   }
 
   /** What a fixed name must stay at; undefined for another name, or one not yet published. */

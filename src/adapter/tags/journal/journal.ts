@@ -205,6 +205,8 @@ export class Journal {
       return;
     }
 
+    // An array that is pushed to takes room for 17 entries, and most tags have only one step.
+    if (steps.length === 0) return void (memory.steps = [record]);
     const previous = steps.at(-1);
     // A tag object that we lacked stood in for its commit until now.
     if (previous && previous.value === (record.listed ?? record.object))

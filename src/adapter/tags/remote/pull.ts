@@ -58,8 +58,10 @@ export function namesInDoubt(sources: TagSources, pull: Pull): string[] {
     tracked?.has(name) === false || pull.tags?.has(name) === false;
   // Set by hand to just what the remote had: if that still has it, the tag is no longer fresh.
   const seemsCopied = (name: string): boolean => {
+    const here = pull.isPull ? sources.localSteps(name) : [];
+    if (!here.at(-1)?.byHand) return false;
     const there = sources.remoteSteps(name);
-    const fresh = pull.isPull && freshTag(sources.localSteps(name), there);
+    const fresh = freshTag(here, there);
     return !!fresh && there.length > 0 && isSameTag(fresh.step, there[there.length - 1]);
   };
   // With no tracking ref and no tag branch, only the remote can say that a push went through.
@@ -70,7 +72,7 @@ export function namesInDoubt(sources: TagSources, pull: Pull): string[] {
     !tracked &&
     sources.localSteps(name).at(-1)?.how === 'fetch' &&
     sources.remoteValue(name) === undefined;
-  const held = [...session.refs.under(TAGS).keys()];
+  const held = tracked && !parts.record ? [] : [...session.refs.under(TAGS).keys()];
   return [
     ...parts.journal
       .presentNames(remote.key)

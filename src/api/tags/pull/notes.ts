@@ -117,12 +117,21 @@ class PullNotes {
   async untoldProblems(): Promise<TagProblem[]> {
     const { session } = this.sources;
     await this.settleDoubts();
-    const disputed = this.sources.names().filter((name) => !this.sources.isUnanimous(name));
+    // Of thousands of tags, only those that are disputed or have ever changed need a look.
+    const eventful = (): string[] => {
+      const { sources } = this;
+      return sources
+        .names()
+        .filter((name) => sources.remoteSteps(name).length > 1 || !sources.isUnanimous(name));
+    };
+    let candidates = eventful();
+    const disputed = candidates.filter((name) => !this.sources.isUnanimous(name));
     // A tag that was made anew at the same commit shows only in its reflog.
     if (disputed.length > 0)
       await observeTags(session, { journal: this.journal, thorough: disputed });
+    const { run } = this.journal;
     const listing = async (): Promise<RemoteAnswer['listing']> => (await this.ask())?.listing;
-    const { raised, doubtful } = await findAlarms(this.sources, this.sources.names(), listing);
+    const { raised, doubtful } = await findAlarms(this.sources, candidates, listing);
     const floating = (await tagsToFollow(this.sources)).filter((name) => !raised.has(name));
     await followRemote(
       this.sources,
@@ -130,8 +139,9 @@ class PullNotes {
       this.ask,
     );
 
+    if (this.journal.run !== run) candidates = eventful();
     const names: string[] = [];
-    for (const name of this.sources.names()) {
+    for (const name of candidates) {
       const state = await this.troubleWith(name, raised.get(name));
       if (state !== undefined && this.isNews(`tag ${name}`, state)) names.push(name);
     }
