@@ -149,6 +149,18 @@ t.test('Ctrl-C lets a change of refs finish', async (t) => {
   t.same([(await once(child, 'close'))[0], repo.read('.git/update-ref-ran')], [130, 'survived\n']);
 });
 
+t.test('Ctrl-C ends a run in the same way if its Git is the first to hear it', async (t) => {
+  for (const word of ['cat-file', 'switch']) {
+    const repo = bob.copy();
+    repo.git('bisect', 'start', 'HEAD', A);
+    t.match(
+      withGitThat(repo, word, 'kill -INT $$').tryAmalgam('bisect', 'run', 'true'),
+      { status: 130, stderr: /^error: interrupted; the session is still open\nhint: to go on/ },
+      word,
+    );
+  }
+});
+
 t.test('many hooks at once record each change once', async (t) => {
   const repo = bob.copy();
   repo.sh(`git tag -f moved ${B}; git tag -f moved ${A}; git tag -f moved ${B}`);

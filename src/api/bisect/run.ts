@@ -103,7 +103,9 @@ function workerIn(
     jobTree ? checkOutInJobTree(jobTree, id) : goTo(session, strategy.bisection, id);
   return async ({ id, purpose }, signal) => {
     const { stored } = strategy.bisection;
-    const [[{ subject }]] = await Promise.all([readCommits(session.backend, [id]), visit(id)]);
+    // Side by side, a failed read would end the run in the middle of the checkout.
+    const [{ subject }] = await readCommits(session.backend, [id]);
+    await visit(id);
     signal.throwIfAborted();
     const verdict = await test(id, {
       subject,

@@ -4,6 +4,7 @@ import { Session } from '../../adapter/session.js';
 import { sessionWords } from '../../api/bisect/describe.js';
 import { runBisection } from '../../api/bisect/run.js';
 import { testPlace } from '../../api/bisect/test-place.js';
+import { isGitKilledBy } from '../../git/executable/run-result.js';
 import { hint } from '../../model/wording.js';
 import { JSON_FLAG, type Command, type Flag, type Invocation } from '../command.js';
 import { reportFailure } from '../failure.js';
@@ -39,12 +40,11 @@ export const BISECT_RUN: Command = {
     const signals = call.has('jobs')
       ? (['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
       : (['SIGINT'] as const);
-    for (const name of signals) {
-      process.on(name, () => {
-        status = 128 + constants.signals[name];
-        interruption.abort();
-      });
-    }
+    const interrupt = (name: (typeof signals)[number]): void => {
+      status = 128 + constants.signals[name];
+      interruption.abort();
+    };
+    for (const name of signals) process.on(name, interrupt);
     const given = FLAGS.filter(({ name }) => call.has(name)).map(
       ({ name, value }) => `--${name}${value ? `=${call.value(name)}` : ''}`,
     );
@@ -52,6 +52,9 @@ export const BISECT_RUN: Command = {
     try {
       return await run(call, { interruption, goOn });
     } catch (error) {
+      // The signal also reaches our Git, and Node may tell of its death before it tells of the signal.
+      const fatal = signals.find((name) => isGitKilledBy(name, error));
+      if (fatal) interrupt(fatal);
       if (!interruption.signal.aborted) throw error;
       reportFailure(stopped('interrupted', goOn));
       return status;

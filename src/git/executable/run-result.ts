@@ -1,5 +1,7 @@
 import type { ErrorCode } from '../../model/errors.js';
 
+const KILLED_BY = 'it was killed by';
+
 export interface RunOptions {
   input?: string | Uint8Array;
   env?: NodeJS.ProcessEnv;
@@ -28,7 +30,7 @@ export interface RunResult {
 
 /** Git's complaint as one line, without its advice. */
 export function gitComplaint({ stderr, status, signal }: RunResult): string {
-  if (signal !== null) return `it was killed by ${signal}`;
+  if (signal !== null) return `${KILLED_BY} ${signal}`;
   const lines = stderr.split('\n').map((line) => line.trim());
   const causes = lines.filter((line) => line !== '' && !/^(hint|warning):/.test(line));
   const text = causes
@@ -41,4 +43,9 @@ export function gitComplaint({ stderr, status, signal }: RunResult): string {
 /** The same for a remote, without the lines that Git adds to every failure. */
 export function remoteComplaint(result: RunResult): string {
   return gitComplaint(result).replace(/ Could not read from remote.*| Please make sure you.*/, '');
+}
+
+/** Whether that is the complaint with which an error ends, however often it was wrapped. */
+export function isGitKilledBy(signal: NodeJS.Signals, error: unknown): boolean {
+  return error instanceof Error && error.message.endsWith(`: ${KILLED_BY} ${signal}`);
 }
