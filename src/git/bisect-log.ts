@@ -7,7 +7,7 @@
 //     # amalgam run: passed ID             a result of a flaky test; or `failed ID`
 //     # amalgam run: confidence 0.96       the marks after this follow from those results
 //     # amalgam run: ended on 1 commit     the answer, which Git's own result lines then give
-import type { Side } from '../model/bisect-sets.js';
+import type { Side, Verdict } from '../model/bisect-sets.js';
 import { plural } from '../model/wording.js';
 
 export interface LoggedMark {
@@ -118,6 +118,23 @@ export const RUN_NOTES = {
 export function linesBeforeConclusion({ lines }: LogStep): string[] {
   const end = lines.findIndex((line) => line.startsWith(`${RUN} confidence `));
   return end < 0 ? lines : lines.slice(0, end);
+}
+
+/** A plain run's lines as a flaky run would have written them: only a skip is a mark. */
+export function linesAsEvidence(
+  { lines, marks, evidence }: LogStep,
+  verdictOf: (term: string) => Verdict | undefined,
+): string[] {
+  const results = marks.flatMap(({ term, id }) => {
+    const verdict = verdictOf(term);
+    return verdict && verdict !== 'skip' ? { id, verdict } : [];
+  });
+  const skips = marks.filter(({ term }) => term === 'skip').length;
+  return [
+    ...[...evidence, ...results].map(({ id, verdict }) => RUN_NOTES.evidence(id, verdict)),
+    ...(skips > 0 ? [`${RUN} ${plural(skips, 'mark')}`] : []),
+    ...lines.filter((line) => markIn(line)?.term === 'skip'),
+  ];
 }
 
 /** The start's marks as a step of their own, to follow a start line that names no commits. */

@@ -45,6 +45,7 @@ export class Evidence {
   /** An older end. It has no candidate among its ancestors, so it shows the other rate. */
   private readonly control: number | undefined;
   private readonly canCompareEnds: boolean;
+  private readonly verdictsSeen = new Set<Side>();
   private readonly ancestry = new Map<number, Uint8Array>();
   /** When a fix is sought, the commits that may never have had the bug are tested last. */
   private postponed: CommitSet;
@@ -91,6 +92,7 @@ export class Evidence {
   /** Takes in a result, from any commit of the history. */
   observe(commit: number, verdict: Side): void {
     if (this.postponed.has(commit)) this.postponed = this.history.setOf();
+    this.verdictsSeen.add(verdict);
     this.belief.observe(this.ancestorsOf(commit), verdict === 'bad');
   }
 
@@ -140,7 +142,9 @@ export class Evidence {
       members.filter((_, i) => groupOf[i] === leading && priors[i] > 0),
     );
     const dividers = this.dividersOf(culprits);
-    if (dividers.isEmpty()) return endingOn(culprits, share);
+    // While all results are the same, the answer rests on the marks alone.
+    const isShown = this.verdictsSeen.size === 2 || !this.canCompareEnds;
+    if (dividers.isEmpty()) return isShown ? endingOn(culprits, share) : undefined;
     if (dividers.minus(this.postponed).isEmpty()) this.postponed = history.setOf();
     return undefined;
   }

@@ -171,6 +171,17 @@ t.test('--flaky', async (t) => {
     t.equal(run(repo, ...flags.split(' '), 'true').status, 2, flags);
 });
 
+t.test('--flaky names no culprit that its results have not shown', async (t) => {
+  const { repo, ids } = bisectingLine(8);
+  const misled = run(repo, ...failsFrom(6, '[ $(cat n) != 4 ] || exit 125'));
+  t.match(misled.stdout, /commit is \w+ c6\n/);
+  t.match(run(repo, '--flaky', ...failsFrom(2)), { status: 0, stdout: /commit is \w+ c2\n/ });
+
+  repo.amalgam('bisect', 'start', ids[1], ids[0]);
+  t.match(run(repo, '--flaky', 'false'), { status: 1, stdout: /the two ends don't differ/ });
+  t.match(run(repo, '--flaky', ...failsFrom(1)), { status: 0, stderr: /failed/ });
+});
+
 t.test('--jobs', async (t) => {
   const { repo: plain, ids } = bisectingLine(17);
   const TMPDIR = temporaryFolder();

@@ -9,7 +9,8 @@ import {
   requireBisection,
 } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
-import { linesBeforeConclusion, RUN_NOTES } from '../../git/bisect-log.js';
+import { linesAsEvidence, linesBeforeConclusion, RUN_NOTES } from '../../git/bisect-log.js';
+import { verdictFor } from '../../git/bisect-state.js';
 import { FlakySearch } from '../../model/bisect-flaky.js';
 import type { CommitSet } from '../../model/commit-set.js';
 import { commitsOf, idsOf } from '../../model/commit-table.js';
@@ -40,7 +41,10 @@ export class FlakyStrategy implements Strategy {
     if (this.tests > 0) this.tellProgress();
   }
 
-  /** An answer that a flaky run has just given is open to question again, as with more confidence. */
+  /**
+   * An answer that a flaky run has just given is open to question again, as with more confidence.
+   * So are the marks of a plain run, which took each result of the test for certain.
+   */
   static begin(
     session: Session,
     confidence: number,
@@ -48,13 +52,17 @@ export class FlakyStrategy implements Strategy {
   ): Promise<FlakyStrategy> {
     return asOnlyWriter(session, async () => {
       const bisection = await requireBisection(session);
-      const steps = [...bisection.stored.steps];
-      const last = steps.pop();
-      if (last?.confidence !== undefined)
-        await keepOnly(session, bisection, [
-          ...steps.flatMap(({ lines }) => lines),
-          ...linesBeforeConclusion(last),
-        ]);
+      const { steps, terms } = bisection.stored;
+      const lines = steps.map((step) => {
+        if (step.confidence !== undefined)
+          return step === steps.at(-1) ? linesBeforeConclusion(step) : step.lines;
+        const isCertain = step.culprits ?? step.marks.some(({ term }) => term !== 'skip');
+        return step.by === 'run' && isCertain
+          ? linesAsEvidence(step, (term) => verdictFor(terms, term))
+          : step.lines;
+      });
+      if (steps.some((step, i) => lines[i] !== step.lines))
+        await keepOnly(session, bisection, lines.flat());
       return new FlakyStrategy(session, await requireBisection(session), confidence, onProgress);
     });
   }
