@@ -259,6 +259,18 @@ t.test('after git push --mirror has deleted the branch', async (t) => {
   t.same(recordedValues(remote, 'v1'), [A], 'with no copy in reach, the history starts anew');
 });
 
+t.test('a dropped connection does not pass for the lack of a copy', async (t) => {
+  const { remote, stale } = recordedTeam('job');
+  stale.sh('git fetch -q; git push -q --mirror');
+  const job = checkoutOf(remote);
+  const dropsSecond = 'echo >>"$0-log"; [ $(wc -l <"$0-log") != 2 ] && exec git upload-pack "$@"';
+  job.write('.git/flaky', `#!/bin/sh\n${dropsSecond}\n`, 0o755);
+  job.git('config', 'remote.origin.uploadpack', job.path('.git/flaky'));
+  t.match(job.tryAmalgam('tags', 'record'), { status: 3, stderr: /can't reach origin/ });
+  t.equal(remote.id(BRANCH), null);
+  t.match(job.tryAmalgam('tags', 'record'), { status: 0, stderr: /restored from a copy/ });
+});
+
 t.test('a tag of a tag, and of a blob', async (t) => {
   const { remote, ann } = recordedTeam('job');
   ann.sh(`git tag -am Inner inner; git -c advice.nestedTag=false tag -am Outer release-1 inner

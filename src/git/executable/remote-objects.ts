@@ -24,20 +24,15 @@ export async function commitsInCommon(
   return stdout.toString().split('\n').filter(isObjectId);
 }
 
-/** Empty if the remote doesn't answer. */
 export async function remoteRefsMatching(
   git: GitRunner,
   remote: string,
   pattern: string,
   seconds: number,
 ): Promise<Map<string, RefTarget>> {
-  const { stdout } = await attemptOnRemote(
-    git,
-    remote,
-    ['ls-remote', '--', remote, pattern],
-    seconds,
-  );
-  return parseRefListing(decodeBytes(stdout));
+  const result = await attemptOnRemote(git, remote, ['ls-remote', '--', remote, pattern], seconds);
+  if (result.status !== 0) throw unreachable(remote, remoteComplaint(result));
+  return parseRefListing(decodeBytes(result.stdout));
 }
 
 /** Fetches the whole history of the commits into a shallow clone. No ref moves. */
