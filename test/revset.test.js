@@ -370,7 +370,11 @@ t.test('dates', async (t) => {
     parseInterval('>1 month ago', new Date('2024-03-31T00:00:00Z'))[0],
     Date.parse('2024-02-29') / 1000,
   );
-  t.notOk(['2 weeks', '2 wekes ago', 'ago', `>${'9'.repeat(20)} years ago`].some(iso));
+  t.notOk(
+    ['2 weeks', '>1 decade', '2 junk', '2 wekes ago', 'ago', `>${'9'.repeat(20)} years ago`].some(
+      iso,
+    ),
+  );
   t.same(['2023-02-30', '01/02/2024', '25:00', ''].map(iso), [
     undefined,
     undefined,

@@ -1,4 +1,7 @@
-const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
+const MONTHS =
+  'january february march april may june july august september october november december'.split(
+    ' ',
+  );
 const AMOUNT = /\b(\d+|an?) ?(second|minute|hour|day|week|month|year)s? /g;
 const DAY_SECONDS = 24 * 60 * 60;
 
@@ -107,7 +110,8 @@ function parseDay(text: string, now: Date): number[] | undefined {
   const numbers = (text.match(/\d+/g) ?? []).map(Number);
   if (/^\d{4}(-\d\d?){0,2}$/.test(text)) return numbers.map((n, i) => (i === 1 ? n - 1 : n));
   const words = text.match(/[^\d\s,]+/g) ?? [];
-  const month = words.length === 1 ? MONTHS.indexOf(words[0].slice(0, 3)) : -1;
+  const word = words.length === 1 ? words[0].replace(/[.-]+$/, '') : '';
+  const month = word.length < 3 ? -1 : MONTHS.findIndex((name) => name.startsWith(word));
   const [years, days] = [numbers.filter((n) => n > 999), numbers.filter((n) => n <= 999)];
   if (month < 0 || years.length > 1 || days.length > 1) return undefined;
   return [years.at(0) ?? now.getFullYear(), month, ...days];
