@@ -29,6 +29,11 @@ export function requireWriter(backend: Backend, action: string): void {
 export async function beginSession({ backend, refs }: Opened, kind: SessionKind): Promise<void> {
   checkTerms(kind.terms);
   if (backend.git) {
+    // Git would find a bad path only after it has thrown the open session away.
+    if (kind.paths.length > 0) {
+      const check = ['rev-list', '--max-count=0', 'HEAD', '--', ...kind.paths];
+      await backend.git.run(check, { failure: 'usage' });
+    }
     const args = ['bisect', 'start', ...startArguments(kind)];
     await backend.git.run(args, { env: { AMALGAM_SKIP: '1' }, failure: 'refused' });
     return;
@@ -105,7 +110,6 @@ export async function commitsTouching(
   excluded: string[],
 ): Promise<string[]> {
   const git = requireGit(backend, 'read a bisection that is limited to paths');
-  if (tips.length === 0) return [];
   const flags = ['--stdin', ...(firstParent ? ['--first-parent'] : [])];
   const input = asLines([...tips, ...excluded.map((id) => `^${id}`)]);
   return (await git.text(['rev-list', ...flags, '--', ...paths], { input })).split('\n');

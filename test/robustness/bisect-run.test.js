@@ -182,6 +182,21 @@ t.test('--flaky names no culprit that its results have not shown', async (t) => 
   t.match(run(repo, '--flaky', ...failsFrom(1)), { status: 0, stderr: /failed/ });
 });
 
+t.test('paths that the culprit comes after', async (t) => {
+  const { repo, ids } = bisectingLine(8, (n) => ({ early: `${Math.min(n, 2)}` }));
+  const cases = [['no-such'], ['early'], ['early', '--flaky'], ['early', '--jobs=2']];
+  for (const [path, ...flags] of cases) {
+    repo.amalgam('bisect', 'start', 'main', ids[0], '--', path);
+    t.match(run(repo, ...flags, ...failsFrom(5)), {
+      status: 0,
+      stdout: /commit is \w+ c5\n/,
+      stderr: new RegExp(`no commit that is left touches "${path}"`),
+    });
+  }
+  t.equal(repo.tryAmalgam('bisect', 'start', 'main', ids[0], '--', '../outside').status, 2);
+  t.same(repo.json('bisect').culprits, [ids[5]], 'a bad path leaves the session');
+});
+
 t.test('--jobs', async (t) => {
   const { repo: plain, ids } = bisectingLine(17);
   const TMPDIR = temporaryFolder();

@@ -17,6 +17,8 @@ export interface Bisection {
   marks: RunMarks;
   /** The commits that a session begun with `--first-parent` or with paths is confined to. */
   scope: CommitSet | undefined;
+  /** No commit that is left touches the session's paths, so they no longer confine it. */
+  hasLeftPaths?: boolean;
 }
 
 export async function bisectionOn(
@@ -43,8 +45,20 @@ export async function bisectionOn(
     .minus(tested)
     .or(checked)
     .or(loggedBy(false));
-  const scope = await scopeOf(opened, graph, stored, marks);
-  return { stored, graph, marks: { ...marks, given, tested }, scope };
+  const confinement = await confinementOf(opened, graph, stored, marks);
+  return { stored, graph, marks: { ...marks, given, tested }, ...confinement };
+}
+
+/** For a search that never leaves its scope: with all that follows the last change of the paths. */
+export function fixedScope({
+  stored,
+  graph: { dag },
+  marks,
+  scope,
+}: Bisection): CommitSet | undefined {
+  if (!scope || stored.paths.length === 0) return scope;
+  const all = stored.firstParent ? firstParentAncestors(dag, marks.good.or(marks.bad)) : dag.all();
+  return scope.or(all.minus(dag.ancestors(scope)));
 }
 
 /** Mercurial's search, unless a run has ended or has met both a bug and its fix. */
@@ -88,19 +102,22 @@ export async function culpritOf(
   return search.state === 'found' && search.unchecked === 0 ? search.culprits[0] : null;
 }
 
-async function scopeOf(
+async function confinementOf(
   { backend }: Opened,
   graph: Graph,
   stored: StoredBisection,
   marks: BisectMarks,
-): Promise<CommitSet | undefined> {
-  if (stored.paths.length === 0 && !stored.firstParent) return undefined;
+): Promise<Pick<Bisection, 'scope' | 'hasLeftPaths'>> {
+  if (stored.paths.length === 0 && !stored.firstParent) return { scope: undefined };
   const { dag } = graph;
   const directions = directionsOf(dag, marks);
   const newer = directions.length === 1 ? directions[0] : newSide(stored.terms);
-  if (stored.paths.length === 0) return firstParentAncestors(dag, marks[newer]);
+  const withoutPaths = stored.firstParent ? firstParentAncestors(dag, marks[newer]) : undefined;
+  if (stored.paths.length === 0 || marks[newer].isEmpty()) return { scope: withoutPaths };
   const older = marks[opposite(newer)].minus(dag.descendants(marks[newer]));
-  const tips = idsOf(graph, marks[newer]);
-  const touching = await commitsTouching(backend, stored, tips, idsOf(graph, older));
-  return tips.length === 0 ? undefined : commitsOf(graph, touching);
+  const [tips, excluded] = [idsOf(graph, marks[newer]), idsOf(graph, older)];
+  const scope = commitsOf(graph, await commitsTouching(backend, stored, tips, excluded));
+  // Otherwise the marked end would be blamed, only for being the last candidate.
+  const hasLeftPaths = scope.and(dag.ancestors(dag.setOf([marks[newer].first() ?? 0]))).isEmpty();
+  return hasLeftPaths ? { scope: withoutPaths, hasLeftPaths } : { scope };
 }

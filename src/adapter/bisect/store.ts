@@ -22,7 +22,14 @@ export async function loadBisection(
   extraIds: string[] = [],
 ): Promise<Bisection | null> {
   const stored = await readBisection(session);
-  return stored && bisectionOn(session, await session.graph(extraIds, markedIds(stored)), stored);
+  if (!stored) return null;
+  const graph = await session.graph(extraIds, markedIds(stored));
+  const bisection = await bisectionOn(session, graph, stored);
+  if (bisection.hasLeftPaths) {
+    const paths = stored.paths.map((path) => `"${path}"`).join(' or ');
+    session.warn(`no commit that is left touches ${paths}, so the others are searched`);
+  }
+  return bisection;
 }
 
 export async function requireBisection(session: Session, extraIds?: string[]): Promise<Bisection> {

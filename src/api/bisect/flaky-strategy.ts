@@ -1,5 +1,5 @@
 // A run whose test is flaky: results are kept as evidence, and only the answer becomes marks.
-import type { Bisection } from '../../adapter/bisect/search.js';
+import { fixedScope, type Bisection } from '../../adapter/bisect/search.js';
 import {
   addMarks,
   addResult,
@@ -144,8 +144,8 @@ export class FlakyStrategy implements Strategy {
   }
 
   private searchOf(bisection: Bisection): FlakySearch {
-    const { graph, marks, scope, stored } = bisection;
-    const search = new FlakySearch(graph.dag, marks, this.confidence, scope);
+    const { graph, marks, stored } = bisection;
+    const search = new FlakySearch(graph.dag, marks, this.confidence, fixedScope(bisection));
     [this.tests, this.failures] = [0, 0];
     for (const result of stored.steps.flatMap(({ evidence }) => evidence))
       this.count(search, bisection, result);
