@@ -79,11 +79,17 @@ export class TreeStates {
     await this.git.run(['--literal-pathspecs', 'add', '-N', '-f', ...fromInput], { input });
   }
 
-  private async stage(paths: readonly string[], options: RunOptions, only?: 'tracked'): Promise<void> {
+  private async stage(
+    paths: readonly string[],
+    options: RunOptions,
+    only?: 'tracked',
+  ): Promise<void> {
     if (paths.length === 0) return;
     // Without `--add`, Git stops at a file that `git rm --cached` has left untracked.
     const listed = only && new Set((await this.git.text(['ls-files', '-z'], options)).split('\0'));
-    const input = paths.flatMap((path) => (!listed || listed.has(path) ? `${path}\0` : [])).join('');
+    const input = paths
+      .flatMap((path) => (!listed || listed.has(path) ? `${path}\0` : []))
+      .join('');
     await this.git.run(['update-index', '--remove', '-z', '--stdin'], { ...options, input });
   }
 

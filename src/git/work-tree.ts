@@ -126,9 +126,17 @@ export class WorkTree {
 
   /** Stages the difference between two trees, if it applies. */
   async stageAgain(from: string, to: string): Promise<void> {
-    const patch = await this.git.run(['diff-tree', '--patch', '--binary', '--no-renames', from, to]);
+    const patch = await this.git.run([
+      'diff-tree',
+      '--patch',
+      '--binary',
+      '--no-renames',
+      from,
+      to,
+    ]);
     const flags = ['--cached', '--whitespace=nowarn'];
-    if (patch.stdout.length > 0) await this.git.attempt(['apply', ...flags], { input: patch.stdout });
+    if (patch.stdout.length > 0)
+      await this.git.attempt(['apply', ...flags], { input: patch.stdout });
   }
 
   /** Moves `HEAD` alone, logged as a switch so that `git switch -` leads back to `from`. */

@@ -81,7 +81,11 @@ export function ancestorsWithin(
 }
 
 /** The commits that a rebase of `tip` replays, parents first: all but merges and those `leftOut`. */
-export function picksAmong(range: CommitRange, tip: string, leftOut: ReadonlySet<string>): string[] {
+export function picksAmong(
+  range: CommitRange,
+  tip: string,
+  leftOut: ReadonlySet<string>,
+): string[] {
   const picks: string[] = [];
   const entered = new Set<string>();
   const pending = [{ id: tip, isReady: false }];

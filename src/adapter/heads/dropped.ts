@@ -73,7 +73,9 @@ async function findCopies(
   const canHaveCopies = forcedTips.length > 0 && candidates.size > 0 && hasRebased(branchLog);
   if (!git || !canHaveCopies) return new Set();
 
-  const withoutMerges = async (range: CommitRange | Promise<CommitRange>): Promise<CommitText[]> => {
+  const withoutMerges = async (
+    range: CommitRange | Promise<CommitRange>,
+  ): Promise<CommitText[]> => {
     const ids = [...(await range)].flatMap(([id, { parents }]) => (parents.length < 2 ? [id] : []));
     return readCommits(backend, ids);
   };

@@ -38,7 +38,8 @@ export function familyOf(session: Session, branch: string): Member[] {
     if (ref !== undefined && !remoteOf.has(ref)) remoteOf.set(ref, remote);
   };
   add(upstream?.ref, upstreamRemote === '.' ? null : upstreamRemote);
-  for (const remote of listRemotes(config)) add(trackingRef(remote, BRANCHES + branch), remote.name);
+  for (const remote of listRemotes(config))
+    add(trackingRef(remote, BRANCHES + branch), remote.name);
   for (const name of refs.under(REMOTE_BRANCHES).keys()) {
     const remote = name.slice(0, name.indexOf('/'));
     if (name === `${remote}/${branch}`) add(REMOTE_BRANCHES + name, remote);

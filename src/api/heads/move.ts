@@ -61,4 +61,3 @@ export async function moveViaStash(
   const applied = untouched && (await tree.applyStash(stash, false));
   return { changes: applied ? 'carried' : 'conflicted', stash: 'stash@{0}' };
 }
-

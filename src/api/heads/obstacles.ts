@@ -55,10 +55,7 @@ export async function refuseToOverwrite(tree: WorkTree, written: readonly string
   );
 }
 
-export async function refuseChangedSubmodule(
-  { backend }: Session,
-  tree: WorkTree,
-): Promise<void> {
+export async function refuseChangedSubmodule({ backend }: Session, tree: WorkTree): Promise<void> {
   const [path] = await tree.changedSubmodules();
   if (path === undefined) return;
   const show = ['diff', '--submodule=diff', '--ignore-submodules=untracked', 'HEAD', '--'];

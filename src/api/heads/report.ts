@@ -95,8 +95,13 @@ export async function headsFrom(
   mine: string,
 ): Promise<HeadsReport> {
   const heads = await findHeads(session, branch, mine);
-  const commits = await readCommits(session.backend, heads.map(({ id }) => id));
-  const described = heads.map((head, i) => describeHead(session, branch, head, commits[i].subject, heads));
+  const commits = await readCommits(
+    session.backend,
+    heads.map(({ id }) => id),
+  );
+  const described = heads.map((head, i) =>
+    describeHead(session, branch, head, commits[i].subject, heads),
+  );
   return { branch, heads: await Promise.all(described) };
 }
 

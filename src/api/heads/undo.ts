@@ -15,7 +15,10 @@ import { refuseToOverwrite } from './obstacles.js';
 
 export async function readCheckout(session: Session, tree: WorkTree): Promise<Checkout> {
   const { changed, conflicted } = await tree.changes();
-  return { ...session.refs.head, ...(await new TreeStates(session.backend).read(changed, conflicted)) };
+  return {
+    ...session.refs.head,
+    ...(await new TreeStates(session.backend).read(changed, conflicted)),
+  };
 }
 
 /** Puts back what the last `update` found. Edits made since, to files that it left alone, stay. */
@@ -45,7 +48,10 @@ export async function undoUpdate(
 
   // The files come first: until HEAD moves, a second undo can finish what a kill has cut short.
   if (isRebasing) await tree.abortRebase();
-  await new TreeStates(backend).restore(isRebasing ? await readCheckout(session, tree) : now, target);
+  await new TreeStates(backend).restore(
+    isRebasing ? await readCheckout(session, tree) : now,
+    target,
+  );
   if (before.branch === after.branch && before.branch !== null && id !== after.id) {
     const move = { ref: BRANCHES + before.branch, to: id, from: after.id };
     await backend.updateRefs([move], 'amalgam update --undo');
@@ -65,7 +71,12 @@ async function refuseIfMoved(
   const moved = (what: string): Error =>
     refusal(
       `${what} has moved since the last update, and undoing it could lose that work`,
-      hint('to see where it has been', ['git', 'reflog', '-10', what === 'HEAD' ? what : BRANCHES + before.branch]),
+      hint('to see where it has been', [
+        'git',
+        'reflog',
+        '-10',
+        what === 'HEAD' ? what : BRANCHES + before.branch,
+      ]),
     );
   if (refs.head.id !== after.id || refs.head.branch !== after.branch) throw moved('HEAD');
   if (before.branch === null || before.branch === after.branch) return;
@@ -97,13 +108,25 @@ async function keepingLaterEdits(
   const edited = new Set([...(await newIn(now.files)), ...(await newIn(now.index))]);
   const touched = await differing([before.files, after.files], [before.index, after.index]);
   const { conflicted } = await tree.changes();
-  const clash = [...edited].find((path) => rebasing || touched.has(path) || conflicted.includes(path));
+  const clash = [...edited].find(
+    (path) => rebasing || touched.has(path) || conflicted.includes(path),
+  );
   if (clash !== undefined) {
     throw refusal(
       `"${clash}" has been edited since the update to ${shortId(after.id ?? '')}, and undoing it would lose that`,
       conflicted.length > 0
-        ? hint('to see what has changed', ['git', 'diff', after.files, '--', `:(top,literal)${clash}`])
-        : hint('to set that aside, and undo', ['git', 'stash'], ['git', 'amalgam', 'update', '--undo']),
+        ? hint('to see what has changed', [
+            'git',
+            'diff',
+            after.files,
+            '--',
+            `:(top,literal)${clash}`,
+          ])
+        : hint(
+            'to set that aside, and undo',
+            ['git', 'stash'],
+            ['git', 'amalgam', 'update', '--undo'],
+          ),
     );
   }
   return {

@@ -1,5 +1,10 @@
 import { isAncestor } from '../../adapter/ancestry.js';
-import { familyOf, IGNORE_REMOTE, withoutIgnored, type Member } from '../../adapter/heads/family.js';
+import {
+  familyOf,
+  IGNORE_REMOTE,
+  withoutIgnored,
+  type Member,
+} from '../../adapter/heads/family.js';
 import { headsAmong, Survey } from '../../adapter/heads/survey.js';
 import type { Session } from '../../adapter/session.js';
 import { settingsOf } from '../../adapter/settings.js';

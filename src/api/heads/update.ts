@@ -150,7 +150,8 @@ async function carryOut(session: Session, tree: WorkTree, plan: Plan): Promise<M
 
   await session.rereadRefs();
   const after = await readCheckout(session, tree);
-  const rebasing = target.kind === 'rebase' && (await operationsInProgress(backend)).includes('rebase');
+  const rebasing =
+    target.kind === 'rebase' && (await operationsInProgress(backend)).includes('rebase');
   writeLastUpdate(backend, {
     before,
     after,

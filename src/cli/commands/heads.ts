@@ -27,9 +27,7 @@ export const HEADS_COMMANDS: Command[] = [
         throw usageError('give a branch or --all, not both');
       const session = await call.open();
       const report = await (call.has('all') ? allHeads(session) : branchHeads(session, branch));
-      call.report(report, () =>
-        call.has('all') ? allHeadsLines(report) : headsLines(report),
-      );
+      call.report(report, () => (call.has('all') ? allHeadsLines(report) : headsLines(report)));
       return call.has('check') && report.heads.some(isDivergence) ? 1 : 0;
     },
   },

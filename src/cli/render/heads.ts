@@ -19,7 +19,9 @@ function lacking({ newCommits, removedCommits }: HeadInfo): string {
 export function sampleLines({ count, newest }: CommitSample, label = ''): string[] {
   const more = count - newest.length;
   return [
-    ...newest.map(({ id, author, subject }) => `  ${label}${shortId(id)} ${subject} (by ${author})`),
+    ...newest.map(
+      ({ id, author, subject }) => `  ${label}${shortId(id)} ${subject} (by ${author})`,
+    ),
     ...(more > 0 ? [`  and ${more} more`] : []),
   ];
 }
@@ -38,7 +40,10 @@ function forcePushLines(branch: string | null, head: HeadInfo, dropped: CommitSa
 }
 
 /** Followed remotes come first, so that the first hint is about one of them. */
-export function headWarnings({ branch, heads }: HeadsReport, afterForcePush: string[] = []): string[] {
+export function headWarnings(
+  { branch, heads }: HeadsReport,
+  afterForcePush: string[] = [],
+): string[] {
   const warned = heads
     .filter(({ warning }) => warning !== null)
     .sort((a, b) => Number(b.followed) - Number(a.followed));
@@ -68,7 +73,8 @@ export function headWarnings({ branch, heads }: HeadsReport, afterForcePush: str
 /** What a `post-*` hook tells of heads. */
 export function newsLines({ event, heads, restored, silencing = [] }: HookReport): string[] {
   if (heads === undefined) return [];
-  const happened = event?.kind === 'updated' ? updatedLine(event.id, event.subject) : 'created new head';
+  const happened =
+    event?.kind === 'updated' ? updatedLine(event.id, event.subject) : 'created new head';
   const how = restored === 'rebase' ? 'rebase has replayed' : 'merge has brought back';
   return [
     ...(event ? [happened] : []),
@@ -106,7 +112,15 @@ export function looseEndLines({ heads, strandedCommits, goneUpstream }: Status):
   return [
     `the upstream of branch "${heads.branch}", ${goneUpstream}, is gone`,
     ...hintLines([
-      hint('to see which commits no remote has', ['git', 'log', '--oneline', 'HEAD', '--not', '--remotes', '--']),
+      hint('to see which commits no remote has', [
+        'git',
+        'log',
+        '--oneline',
+        'HEAD',
+        '--not',
+        '--remotes',
+        '--',
+      ]),
       hint('to stop tracking it', ['git', 'branch', '--unset-upstream']),
     ]),
   ];
