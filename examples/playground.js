@@ -21,7 +21,7 @@ const inherited = Object.entries(process.env).filter(
 );
 
 /** A shell in a folder. `show` prints a command and its output; `quietly` only runs it. */
-export function shellIn(folder) {
+export function shellIn(folder, person = 'Demo') {
   const env = {
     ...Object.fromEntries(inherited),
     PATH: `${root}/bin:${process.env.PATH}`,
@@ -32,8 +32,8 @@ export function shellIn(folder) {
   };
   // Fixed names and dates give the same ids on every run.
   for (const role of ['AUTHOR', 'COMMITTER']) {
-    env[`GIT_${role}_NAME`] = 'Demo';
-    env[`GIT_${role}_EMAIL`] = 'demo@example.com';
+    env[`GIT_${role}_NAME`] = person;
+    env[`GIT_${role}_EMAIL`] = `${person.toLowerCase()}@example.com`;
     env[`GIT_${role}_DATE`] = '2024-05-01T12:00:00Z';
   }
   const quietly = (script, expected = 0) => {
@@ -58,7 +58,7 @@ export function clonesOfOneRemote(...names) {
     git init -q seed; cd seed; git commit -q --allow-empty -m Start; git tag v1
     git push -q ../origin.git main v1; cd ..
     for name in ${names.join(' ')}; do git clone -q origin.git $name; done`);
-  return names.map(shellIn);
+  return names.map((name) => shellIn(name));
 }
 
 /** A history in which the bug, the file `bug`, came in on a branch that forked before `v2`. */

@@ -51,11 +51,18 @@ t.test("the library page's programs run", async (t) => {
   }
 });
 
-t.test("the README's output is the demo's", async (t) => {
-  const shown = /^```text\n([^]*?)^```/m.exec(project.read('README.md'))[1].split('\n');
-  const lines = demo.split('\n').map((line) => line.replace(/^\w+\$ /, '$ '));
-  t.same(
-    shown.filter((line) => !lines.includes(line)),
-    [],
-  );
+t.test('the output in the README and the tour is real', async (t) => {
+  const lines = output('tour')
+    .split('\n')
+    .map((line) => line.replace(/^\w+\$ /, '$ '));
+  for (const page of ['README.md', 'docs/tour.md']) {
+    const blocks = [...project.read(page).matchAll(/^```text\n(\$ [^]*?)^```/gm)];
+    const shown = blocks.flatMap(([, block]) => block.split('\n'));
+    t.ok(shown.length > 10);
+    t.same(
+      shown.filter((line) => !lines.includes(line)),
+      [],
+      page,
+    );
+  }
 });
