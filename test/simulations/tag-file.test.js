@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import t from 'tap';
 import { range, ROUNDS, seeded } from '../support/random.js';
-import { team } from '../support/sandbox.js';
+import { team, ZERO } from '../support/sandbox.js';
 
 const STEPS = 40;
 
@@ -34,10 +34,7 @@ async function simulate(seed, seen) {
     const api = await repo.open();
     await (value ? api.setTag('v', { rev: value, force: true }) : api.removeTags(['v']));
     const [{ live }] = await api.tags();
-    check(
-      live.join() === (value ?? '0'.repeat(40)),
-      'after tags set, that value is the only live one',
-    );
+    check(live.join() === (value ?? ZERO), 'after tags set, that value is the only live one');
   }
 
   function push(clone) {

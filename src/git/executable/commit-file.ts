@@ -4,6 +4,9 @@ import type { Backend, FileCommit } from '../backend.js';
 import { requireWorkTree } from '../layout.js';
 import type { GitRunner, RunResult } from './runner.js';
 
+/** The edit is ours, so Git need not warn of its line ends, or of its place in a sparse checkout. */
+const OWN_EDIT = ['-c', 'core.safecrlf=false', '-c', 'advice.sparseIndexExpanded=false'];
+
 /**
  * Commits through `git commit`, so that the user's hooks and signing apply.
  * Until that is done a copy of what we wrote is kept. By it, the run after a kill tells our
@@ -47,7 +50,7 @@ export class FileCommitter {
         '--cleanup=whitespace',
         ...(skipHooks ? ['--no-verify'] : []),
       ];
-      const commit = ['-c', 'core.safecrlf=false', 'commit', ...flags, '--file=-'];
+      const commit = [...OWN_EDIT, 'commit', ...flags, '--file=-'];
       const { stderr } = await this.onFile(commit, message);
       files.remove(this.copy);
       return stderr;

@@ -1,4 +1,5 @@
 // The fetch refspec by which Git itself keeps track of each remote's tags.
+import { settingsEnv } from '../../../git/executable/git-settings.js';
 import { fetchQuietly } from '../../../git/executable/remote.js';
 import { GitRunner } from '../../../git/executable/runner.js';
 import { isShallow, requireGit } from '../../../git/layout.js';
@@ -97,13 +98,8 @@ export async function startTracking(session: Session, ledger: Ledger): Promise<R
 
 /** A reflog for each of 20,000 tags would take 80 MB, and say only that we fetched them. */
 function withoutReflogs({ cwd, env, cancellation, login }: GitRunner): GitRunner {
-  const settings = [env.GIT_CONFIG_PARAMETERS, "'core.logallrefupdates=false'"].filter(Boolean);
-  return new GitRunner(
-    cwd,
-    { ...env, GIT_CONFIG_PARAMETERS: settings.join(' ') },
-    cancellation,
-    login,
-  );
+  const settings = settingsEnv(env, ['core.logallrefupdates=false']);
+  return new GitRunner(cwd, { ...env, ...settings }, cancellation, login);
 }
 
 /** Asks each untracked remote for its tags, the first time only, so that a later removal shows. */
