@@ -5,6 +5,8 @@ import { compare, compareAdded, printAddedHeader, printHeader } from './measure.
 import { addCrowd, addTags, cloneOf, git, makeHistory } from './repositories.js';
 
 const MANY_TAGS = 20_000;
+const COMMIT = ['commit', '-q', '--allow-empty', '-m', 'mine'];
+const MERGE = ['merge', '-q', '--no-ff', '--no-edit', 'bench-topic'];
 
 /** A clone with a bare remote of its own, which it can push to and which can move on. */
 class Workplace {
@@ -52,21 +54,19 @@ class Workplace {
   }
 
   allIsWell(suffix) {
-    const commit = ['commit', '-q', '--allow-empty', '-m', 'mine'];
     this.git('branch', '-f', 'bench-topic');
-    this.row(`commit${suffix}`, commit);
+    this.row(`commit${suffix}`, COMMIT, () => this.leaveUnpushed(2));
     this.row(`switch${suffix}`, ['switch', '-q', this.branch], () =>
       this.git('switch', '-q', 'bench-topic'),
     );
-    this.row(`push of a branch${suffix}`, ['push', '-q'], () => this.git(...commit));
-    this.row(`merge${suffix}`, ['merge', '-q', 'bench-topic'], () => this.advanceTopic());
+    this.row(`push of a branch${suffix}`, ['push', '-q'], () => this.leaveUnpushed(2));
+    this.row(`merge${suffix}`, MERGE, () => this.advanceTopic());
     this.git('push', '-q');
     this.row(`pull${suffix}`, ['pull', '-q', '--ff-only'], () => this.publish());
   }
 
   withNews(suffix) {
-    const merge = ['merge', '-q', 'bench-topic'];
-    this.row(`merge, after a new tag${suffix}`, merge, () => {
+    this.row(`merge, after a new tag${suffix}`, MERGE, () => {
       this.advanceTopic();
       this.git('tag', `new-${this.count}`);
     });
@@ -76,14 +76,26 @@ class Workplace {
       this.advanceTopic();
       rmSync(`${this.dir}/.git/amalgam/told-heads`, { force: true });
     };
-    this.row(`merge, telling of a head${suffix}`, merge, forget, /1 other head/);
+    this.row(`merge, telling of a head${suffix}`, MERGE, forget, /1 other head/);
     execFileSync('.git/hooks/post-merge', ['0'], { cwd: this.dir, stdio: 'ignore' });
-    this.row(`commit, with a head that was told of${suffix}`, ['commit', '-qm.', '--allow-empty']);
+    this.row(`commit, with a head that was told of${suffix}`, COMMIT, () => this.leaveUnpushed(2));
     this.git('update-ref', '-d', other);
     this.git('push', '-q');
   }
 
+  /** Without this, each run would find the branch further ahead of its upstream than the last. */
+  leaveUnpushed(commits) {
+    for (const [dir, folder] of [
+      [this.remote, 'heads'],
+      [this.dir, 'remotes/origin'],
+    ]) {
+      git(dir, ['update-ref', `refs/${folder}/${this.branch}`, this.git('rev-parse', 'HEAD')]);
+    }
+    for (let n = 0; n < commits; n++) this.git('update-ref', 'HEAD', this.commitOn('HEAD'));
+  }
+
   advanceTopic() {
+    this.leaveUnpushed(0);
     this.git('update-ref', 'refs/heads/bench-topic', this.commitOn('HEAD'));
   }
 }

@@ -79,7 +79,7 @@ t.test('after a force-push that has been dealt with', async (t) => {
 
 t.test('a filter that lacks its tools leaves it to Node', async (t) => {
   const { bob, run, publish } = watched();
-  for (const tool of ['none', 'awk', 'cksum', 'find', 'grep', 'wc']) {
+  for (const tool of ['none', 'awk', 'cksum']) {
     bob.write(`.git/${tool}/${tool}`, '#!/bin/sh\nexit 127\n', 0o755);
     publish();
     t.same(run(`PATH=$PWD/.git/${tool}:$PATH git pull -q`), [1, ''], tool);

@@ -3,7 +3,7 @@
 //
 //   the launcher's sum of the settings and the tag refs
 //   the journal's size, HEAD's commit, and the time at which the stamp expires or 0
-//   each kind of merge or pull that has been checked in this state, between < and >
+//   each kind of merge or pull that has been checked in this state: `<kind tags-pulled>`
 //   `<id> <ref>` for each branch and remote-tracking branch
 import { tryFiles } from '../../git/files.js';
 import { ownPath } from '../../git/layout.js';
@@ -25,7 +25,8 @@ export function noteTagsQuiet(session: Session, { expires }: { expires: boolean 
   const path = ownPath(backend, 'cache/quiet');
   tryFiles(() => {
     const journalSize = files.stat(ownPath(backend, 'journal'))?.size ?? 0;
-    const occasions = [occasion, ...stillChecked(session, path)].slice(0, MAX_OCCASIONS);
+    const present = `<${occasion} ${tagsPulled(session)}>`;
+    const occasions = [present, ...stillChecked(session, path)].slice(0, MAX_OCCASIONS);
     const until = expires ? Math.floor(Date.now() / 1000) + DAY_SECONDS : 0;
     let text = `${state}\n${journalSize} ${refs.head.id} ${until}\n${occasions.join('')}\n`;
     for (const prefix of [BRANCHES, REMOTE_BRANCHES]) {
@@ -33,6 +34,12 @@ export function noteTagsQuiet(session: Session, { expires }: { expires: boolean 
     }
     files.write(path, text);
   });
+}
+
+/** Counted as the launcher counts them: 0 unless this is a pull. */
+function tagsPulled({ backend: { files, layout } }: Session): number {
+  if (!process.env.GIT_REFLOG_ACTION?.startsWith('pull')) return 0;
+  return (files.readText(`${layout.gitDir}/FETCH_HEAD`) ?? '').split("\ttag '").length - 1;
 }
 
 /**
