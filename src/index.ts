@@ -47,8 +47,8 @@ export type {
 export type { Status } from './api/status.js';
 export type { LogEntry } from './api/log.js';
 
-export type { TagStatus } from './model/tag-rule.js';
-export type { RejectionReason } from './model/record-rule.js';
+export type { TagStatus } from './model/tags/tag-rule.js';
+export type { RejectionReason } from './model/record/rule.js';
 export type { AlarmKind } from './adapter/tags/alarms.js';
 export type { CommitOptions } from './adapter/tags/files/own-tag-file.js';
 export type { TagSource } from './adapter/tags/known-tags.js';
@@ -71,15 +71,15 @@ export type {
 } from './api/record/job.js';
 export type { Rejection } from './api/record/rejection.js';
 
-export type { HeadRelation } from './model/heads.js';
+export type { HeadRelation } from './model/heads/heads.js';
 export type { CommitSample } from './api/heads/commit-sample.js';
 export type { Outcome as UpdateOutcome } from './api/heads/move.js';
 export type { HeadInfo, HeadsReport } from './api/heads/report.js';
 export type { UpdateOptions, UpdateResult } from './api/heads/update.js';
 export type { TargetOptions as UpdateTargetOptions } from './api/heads/update-target.js';
 
-export type { BisectState } from './model/bisect-search.js';
-export type { BisectLabel, BisectSetName, Side, Verdict } from './model/bisect-sets.js';
+export type { BisectState } from './model/bisect/search.js';
+export type { BisectLabel, BisectSetName, Side, Verdict } from './model/bisect/sets.js';
 export type { StepOptions } from './api/bisect/commands.js';
 export type { BisectRunOptions } from './api/bisect/run.js';
 export type { BisectStatus } from './api/bisect/status.js';

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { readBisection } from '../dist/git/bisect-state.js';
+import { readBisection } from '../dist/git/bisect/state.js';
 import { readCommits, tagMessage } from '../dist/git/commits.js';
 import { openBackend } from '../dist/git/open.js';
 import { EPOCH, repoOf } from './support/graphs.js';

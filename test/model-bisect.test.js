@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import t from 'tap';
-import { contradiction } from '../dist/model/bisect-search.js';
+import { contradiction } from '../dist/model/bisect/search.js';
 import { bisectSearch, bisectSets, Dag } from '../dist/model/index.js';
 import { ancestorSets, randomGraph, range, ROUNDS, seeded } from './support/random.js';
 

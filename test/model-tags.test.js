@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { parseMapFile, translateHgTags } from '../dist/model/hgtags.js';
+import { parseMapFile, translateHgTags } from '../dist/model/tags/hgtags.js';
 import {
   fileClaim,
   mergeTagFiles,
@@ -8,10 +8,10 @@ import {
   REMOVED,
   resolveTag,
 } from '../dist/model/index.js';
-import { freshTag, onTopOf, refClaims } from '../dist/model/ref-history.js';
-import { appendLines } from '../dist/model/tag-file.js';
-import { TagNames } from '../dist/model/tag-names.js';
-import { valuesToSettle } from '../dist/model/tag-rule.js';
+import { freshTag, onTopOf, refClaims } from '../dist/model/tags/ref-history.js';
+import { appendLines } from '../dist/model/tags/tag-file.js';
+import { TagNames } from '../dist/model/tags/tag-names.js';
+import { valuesToSettle } from '../dist/model/tags/tag-rule.js';
 import { ROUNDS, SEED } from './support/random.js';
 
 const [A, B, C] = ['a', 'b', 'c'].map((digit) => digit.repeat(40));

@@ -1,8 +1,8 @@
 // The record's rule and its stored format, and one walk through the server and through the job.
 import t from 'tap';
 import { linesHolding, linesNearDifferences } from '../dist/model/long-text.js';
-import { TagRecord } from '../dist/model/record-format.js';
-import { followedBy, judgeChange, NO_PAST } from '../dist/model/record-rule.js';
+import { TagRecord } from '../dist/model/record/format.js';
+import { followedBy, judgeChange, NO_PAST } from '../dist/model/record/rule.js';
 import { range, ROUNDS, seeded } from './support/random.js';
 import { BRANCH, checkoutOf, recordedTeam, recordedValues, remoteText } from './support/record.js';
 import { firstRelease } from './support/release.js';

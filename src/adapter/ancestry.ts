@@ -2,8 +2,8 @@
 import type { Backend } from '../git/backend.js';
 import { historyKey } from './graph/history-key.js';
 import { JsonCache } from './json-cache.js';
-import type { CommitRange, Position } from '../model/heads.js';
-import { isObjectId } from '../model/tag-value.js';
+import type { CommitRange, Position } from '../model/heads/heads.js';
+import { isObjectId } from '../model/tags/tag-value.js';
 import type { Session } from './session.js';
 
 export async function isAncestor(backend: Backend, older: string, newer: string): Promise<boolean> {

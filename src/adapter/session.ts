@@ -4,7 +4,7 @@ import type { Config } from '../git/config.js';
 import { isShallow, operationsInProgress } from '../git/layout.js';
 import { openBackend, type BackendOptions } from '../git/open.js';
 import type { Refs } from '../git/refs.js';
-import type { Graph } from '../model/commit-table.js';
+import type { Graph } from '../model/graph/commit-table.js';
 import { refusal } from '../model/errors.js';
 import { hint } from '../model/wording.js';
 

@@ -3,8 +3,8 @@ import { readBlobs } from '../git/commits.js';
 import { parseConfig } from '../git/config-syntax.js';
 import { Config, type ConfigEntry } from '../git/config.js';
 import { entryOf, unique } from '../model/collections.js';
-import { decodeLines } from '../model/tag-file.js';
-import { TagNames } from '../model/tag-names.js';
+import { decodeLines } from '../model/tags/tag-file.js';
+import { TagNames } from '../model/tags/tag-names.js';
 import type { Session } from './session.js';
 
 export const TEAM_FILE = '.gitamalgam';

@@ -1,7 +1,7 @@
 import { readCommits, type Signature } from '../git/commits.js';
-import { bisectLabel, type BisectLabel } from '../model/bisect-sets.js';
+import { bisectLabel, type BisectLabel } from '../model/bisect/sets.js';
 import { once } from '../model/collections.js';
-import type { ShownEdge } from '../model/shown-edges.js';
+import type { ShownEdge } from '../model/graph/shown-edges.js';
 import { withEdges } from '../revset/drawing.js';
 import { inOrder } from '../revset/host.js';
 import { Scan, type End } from '../revset/scan.js';

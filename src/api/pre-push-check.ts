@@ -1,4 +1,4 @@
-import { REMOVED } from '../model/tag-value.js';
+import { REMOVED } from '../model/tags/tag-value.js';
 import { boolean, callback, objectOf, optional, withMethods, word } from './argument-checks.js';
 import { REMOTE_FIELDS, type RemoteOptions } from './options.js';
 import type { Repository } from './repository.js';

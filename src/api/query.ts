@@ -1,10 +1,10 @@
 // Runs a revset: parse it, resolve its names, load the graph that they need, evaluate.
-import { readBisection, type StoredBisection } from '../git/bisect-state.js';
+import { readBisection, type StoredBisection } from '../git/bisect/state.js';
 import { isTagBranch, TAG_BRANCH } from '../git/refs.js';
-import type { CommitSet } from '../model/commit-set.js';
-import type { Graph } from '../model/commit-table.js';
+import type { CommitSet } from '../model/graph/commit-set.js';
+import type { Graph } from '../model/graph/commit-table.js';
 import { AmalgamError } from '../model/errors.js';
-import { REMOVED } from '../model/tag-value.js';
+import { REMOVED } from '../model/tags/tag-value.js';
 import { Evaluator } from '../revset/evaluate.js';
 import type { RevsetHost, Selection } from '../revset/host.js';
 import type { Scan } from '../revset/scan.js';

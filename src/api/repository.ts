@@ -1,4 +1,4 @@
-import type { Verdict } from '../model/bisect-sets.js';
+import type { Verdict } from '../model/bisect/sets.js';
 import type { StepOptions } from './bisect/commands.js';
 import type { BisectRunOptions } from './bisect/run.js';
 import type { BisectStatus } from './bisect/status.js';

@@ -1,13 +1,13 @@
-import type { StoredBisection } from '../git/bisect-state.js';
+import type { StoredBisection } from '../git/bisect/state.js';
 import { readBlobs, readCommits } from '../git/commits.js';
 import { BRANCHES, isTagBranch, REMOTE_BRANCHES, TAGS } from '../git/refs.js';
 import { defaultRemote } from '../git/remotes.js';
 import { renamesIn } from '../git/renames.js';
 import { haveFile, listFiles } from '../git/trees.js';
-import { bisectSets } from '../model/bisect-sets.js';
+import { bisectSets } from '../model/bisect/sets.js';
 import { hasRawBytes } from '../model/bytes.js';
 import { entryOf, once } from '../model/collections.js';
-import { commitsOf } from '../model/commit-table.js';
+import { commitsOf } from '../model/graph/commit-table.js';
 import type { RevsetHost } from '../revset/host.js';
 import { marksOn } from '../adapter/bisect/marks.js';
 import { familyRefs } from '../adapter/heads/family.js';

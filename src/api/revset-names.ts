@@ -1,7 +1,7 @@
 // What the words of a revset stand for: refs, ids, aliases and live tags.
 import { TAGS } from '../git/refs.js';
-import type { Graph } from '../model/commit-table.js';
-import { isObjectId, REMOVED } from '../model/tag-value.js';
+import type { Graph } from '../model/graph/commit-table.js';
+import { isObjectId, REMOVED } from '../model/tags/tag-value.js';
 import { ALIAS_KEY, type Vocabulary } from '../revset/aliases.js';
 import { parse } from '../revset/parse.js';
 import { nodesOf, type Node } from '../revset/syntax.js';

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { BisectTest, TestContext } from '../api/bisect/run.js';
 import type { Purpose } from '../api/bisect/strategy.js';
-import type { Verdict } from '../model/bisect-sets.js';
+import type { Verdict } from '../model/bisect/sets.js';
 import { refusal, type AmalgamError, type Hint } from '../model/errors.js';
 import { shortId } from '../model/wording.js';
 import { tell } from './output.js';

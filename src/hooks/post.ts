@@ -9,7 +9,7 @@ import { readCommits } from '../git/commits.js';
 import { operationsInProgress } from '../git/layout.js';
 import { BRANCHES } from '../git/refs.js';
 import type { Hint } from '../model/errors.js';
-import type { HookEvent } from '../model/head-news.js';
+import type { HookEvent } from '../model/heads/head-news.js';
 import type { HookName } from './names.js';
 
 export interface HookReport {

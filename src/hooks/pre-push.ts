@@ -5,7 +5,7 @@ import type { PushVerdict } from '../api/tags/push/push.js';
 import { runnerIn } from '../git/executable/discover.js';
 import type { BackendOptions } from '../git/open.js';
 import { toAmalgamError, usageError, type AmalgamError } from '../model/errors.js';
-import { isObjectId } from '../model/tag-value.js';
+import { isObjectId } from '../model/tags/tag-value.js';
 import { isForcedPush } from './push-command.js';
 
 /** A check that fails has no verdict, and takes nothing from the other's. */

@@ -1,6 +1,6 @@
 import { INSIST_OPTION, type ReceivedPush, type ReceivedRef } from '../api/record/received.js';
 import { usageError } from '../model/errors.js';
-import { idOrNull, isObjectId, toTagValue } from '../model/tag-value.js';
+import { idOrNull, isObjectId, toTagValue } from '../model/tags/tag-value.js';
 
 /** Where GitLab, Gitea, gitolite and web servers name the user whom they have let in. */
 const PUSHER_VARIABLES = ['GL_USERNAME', 'GITEA_PUSHER_NAME', 'GL_USER', 'REMOTE_USER'];

@@ -1,5 +1,5 @@
 // Filters on what a commit says of itself: its author, date and message.
-import type { CommitSet } from '../model/commit-set.js';
+import type { CommitSet } from '../model/graph/commit-set.js';
 import { parseInterval } from './dates.js';
 import type { Call, RevsetFunction } from './declaration.js';
 import { byFacts, byFiles, filter } from './filters.js';

@@ -1,5 +1,5 @@
-import type { CommitSet } from '../model/commit-set.js';
-import type { Dag } from '../model/dag.js';
+import type { CommitSet } from '../model/graph/commit-set.js';
+import type { Dag } from '../model/graph/dag.js';
 import type { AmalgamError, ErrorCode } from '../model/errors.js';
 import type { RevsetHost, Selection } from './host.js';
 import type { Scan } from './scan.js';

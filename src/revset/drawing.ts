@@ -1,6 +1,6 @@
 // Reads a revset from its tipmost commit down, and gives each commit with the edges to draw from it.
-import type { Dag } from '../model/dag.js';
-import { EdgeFinder, type ShownEdge } from '../model/shown-edges.js';
+import type { Dag } from '../model/graph/dag.js';
+import { EdgeFinder, type ShownEdge } from '../model/graph/shown-edges.js';
 import type { Scan } from './scan.js';
 
 export interface Drawn {

@@ -1,14 +1,14 @@
 import { entryOf } from '../model/collections.js';
-import { CommitSet } from '../model/commit-set.js';
-import { commitsOf } from '../model/commit-table.js';
-import type { Dag } from '../model/dag.js';
+import { CommitSet } from '../model/graph/commit-set.js';
+import { commitsOf } from '../model/graph/commit-table.js';
+import type { Dag } from '../model/graph/dag.js';
 import {
   NO_CHILD,
   nthAncestors,
   nthParents,
   SEVERAL_CHILDREN,
   soleChildren,
-} from '../model/generations.js';
+} from '../model/graph/generations.js';
 import { shortId } from '../model/wording.js';
 import { CONTENT_COST, type Call, type Role } from './declaration.js';
 import { FUNCTIONS } from './functions.js';

@@ -1,7 +1,7 @@
 // Filters on a commit's files.
 import { decodeBytes } from '../model/bytes.js';
 import { inBatches, unique } from '../model/collections.js';
-import type { CommitSet } from '../model/commit-set.js';
+import type { CommitSet } from '../model/graph/commit-set.js';
 import { CONTENT_COST, type Call, type RevsetFunction } from './declaration.js';
 import { fileSelector } from './file-patterns.js';
 import { byFiles, CHANGES_BATCH, filter, filterBy } from './filters.js';

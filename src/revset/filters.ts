@@ -1,6 +1,6 @@
 // What the functions that judge each commit on its own are made of.
 import { inBatches } from '../model/collections.js';
-import type { CommitSet } from '../model/commit-set.js';
+import type { CommitSet } from '../model/graph/commit-set.js';
 import { declare, type Call, type RevsetFunction } from './declaration.js';
 import type { ChangedFile, CommitFacts } from './host.js';
 

@@ -1,6 +1,6 @@
 // The history of files across renames, found by walking back from the tipmost commit.
-import type { CommitSet } from '../model/commit-set.js';
-import type { Dag } from '../model/dag.js';
+import type { CommitSet } from '../model/graph/commit-set.js';
+import type { Dag } from '../model/graph/dag.js';
 import type { FileSelector } from '../model/glob.js';
 import type { ChangedFile, RevsetHost } from './host.js';
 

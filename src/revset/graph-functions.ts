@@ -1,5 +1,5 @@
-import type { CommitSet } from '../model/commit-set.js';
-import type { Dag } from '../model/dag.js';
+import type { CommitSet } from '../model/graph/commit-set.js';
+import type { Dag } from '../model/graph/dag.js';
 import {
   ancestorsWithin,
   descendantsWithin,
@@ -7,7 +7,7 @@ import {
   nthParents,
   SEVERAL_CHILDREN,
   soleChildren,
-} from '../model/generations.js';
+} from '../model/graph/generations.js';
 import { declare, type Call, type RevsetFunction } from './declaration.js';
 
 /** Without `excluded`, the heads that don't descend from the set are. */

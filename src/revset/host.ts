@@ -1,6 +1,6 @@
-import type { BisectSets } from '../model/bisect-sets.js';
-import type { CommitSet } from '../model/commit-set.js';
-import type { Graph } from '../model/commit-table.js';
+import type { BisectSets } from '../model/bisect/sets.js';
+import type { CommitSet } from '../model/graph/commit-set.js';
+import type { Graph } from '../model/graph/commit-table.js';
 import type { FileSelector } from '../model/glob.js';
 
 export interface Person {

@@ -1,5 +1,5 @@
-import { BISECT_SET_NAMES } from '../model/bisect-sets.js';
-import type { CommitSet } from '../model/commit-set.js';
+import { BISECT_SET_NAMES } from '../model/bisect/sets.js';
+import type { CommitSet } from '../model/graph/commit-set.js';
 import { AmalgamError } from '../model/errors.js';
 import { didYouMean } from '../model/wording.js';
 import { declare, type Call } from './declaration.js';

@@ -1,5 +1,5 @@
 import { compare, inBatches, unique } from '../model/collections.js';
-import type { CommitSet } from '../model/commit-set.js';
+import type { CommitSet } from '../model/graph/commit-set.js';
 import { didYouMean } from '../model/wording.js';
 import { userOf } from './content-functions.js';
 import { declare, type Call, type RevsetFunction } from './declaration.js';

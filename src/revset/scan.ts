@@ -1,6 +1,6 @@
 // Reads a revset's result from one end, so that whoever needs only a part can stop early.
-import type { CommitSet } from '../model/commit-set.js';
-import type { Dag } from '../model/dag.js';
+import type { CommitSet } from '../model/graph/commit-set.js';
+import type { Dag } from '../model/graph/dag.js';
 
 export type End = 'first' | 'last';
 

@@ -2,7 +2,7 @@
 import * as fs from 'node:fs';
 import fc from 'fast-check';
 import t from 'tap';
-import { parseBisectLog, parseBisectPaths } from '../../dist/git/bisect-state.js';
+import { parseBisectLog, parseBisectPaths } from '../../dist/git/bisect/state.js';
 import { parsePushInput } from '../../dist/hooks/pre-push.js';
 import { AmalgamError } from '../../dist/index.js';
 import { mergeTagFiles, parseTagFile } from '../../dist/model/index.js';

@@ -2,13 +2,13 @@
 // record-git.test.js does fewer through real Git and the real hooks.
 import assert from 'node:assert/strict';
 import t from 'tap';
-import { TagRecord } from '../../dist/model/record-format.js';
-import { followedBy, judgeChange, liveTarget } from '../../dist/model/record-rule.js';
-import { stepsToRecord } from '../../dist/model/record-steps.js';
-import { surveyTags } from '../../dist/model/record-survey.js';
-import { parseTagFile, valuesIn } from '../../dist/model/tag-file.js';
-import { TagNames } from '../../dist/model/tag-names.js';
-import { fileClaim, resolveTag } from '../../dist/model/tag-rule.js';
+import { TagRecord } from '../../dist/model/record/format.js';
+import { followedBy, judgeChange, liveTarget } from '../../dist/model/record/rule.js';
+import { stepsToRecord } from '../../dist/model/record/steps.js';
+import { surveyTags } from '../../dist/model/record/survey.js';
+import { parseTagFile, valuesIn } from '../../dist/model/tags/tag-file.js';
+import { TagNames } from '../../dist/model/tags/tag-names.js';
+import { fileClaim, resolveTag } from '../../dist/model/tags/tag-rule.js';
 import { range, ROUNDS, seeded } from '../support/random.js';
 import { isSame, NAME_GLOBS, TagTruth, Tally } from '../support/tag-truth.js';
 

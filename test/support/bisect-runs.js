@@ -1,6 +1,6 @@
 // Runs of the bisection's model against a planted culprit, with no repository.
-import { FlakySearch } from '../../dist/model/bisect-flaky.js';
-import { RunPlan } from '../../dist/model/bisect-plan.js';
+import { FlakySearch } from '../../dist/model/bisect/flaky.js';
+import { RunPlan } from '../../dist/model/bisect/plan.js';
 import { Dag } from '../../dist/model/index.js';
 import { range } from './random.js';
 

@@ -1,5 +1,5 @@
 import type { Backend } from '../../git/backend.js';
-import type { LogStep } from '../../git/bisect-log.js';
+import type { LogStep } from '../../git/bisect/log.js';
 import type { Bisection } from './search.js';
 
 /** Git writes the refs of one command within this time, and takes longer to start another. */

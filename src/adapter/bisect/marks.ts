@@ -1,6 +1,6 @@
-import type { StoredBisection } from '../../git/bisect-state.js';
-import type { BisectMarks } from '../../model/bisect-sets.js';
-import { commitsOf, type Graph } from '../../model/commit-table.js';
+import type { StoredBisection } from '../../git/bisect/state.js';
+import type { BisectMarks } from '../../model/bisect/sets.js';
+import { commitsOf, type Graph } from '../../model/graph/commit-table.js';
 
 export function markedIds(stored: StoredBisection | null): string[] {
   if (!stored) return [];

@@ -1,14 +1,14 @@
 // A stored bisection as the model sees it, and where its search stands.
 import type { Opened } from '../../git/backend.js';
-import { commitsTouching } from '../../git/bisect-commands.js';
-import { newSide, type StoredBisection } from '../../git/bisect-state.js';
-import { RunPlan } from '../../model/bisect-plan.js';
-import { bisectSearch, directionsOf, type BisectSearch } from '../../model/bisect-search.js';
-import { opposite, type BisectMarks, type Side } from '../../model/bisect-sets.js';
-import type { RunMarks } from '../../model/bisect-trust.js';
-import type { CommitSet } from '../../model/commit-set.js';
-import { commitsOf, idsOf, type Graph } from '../../model/commit-table.js';
-import { firstParentAncestors } from '../../model/generations.js';
+import { commitsTouching } from '../../git/bisect/commands.js';
+import { newSide, type StoredBisection } from '../../git/bisect/state.js';
+import { RunPlan } from '../../model/bisect/plan.js';
+import { bisectSearch, directionsOf, type BisectSearch } from '../../model/bisect/search.js';
+import { opposite, type BisectMarks, type Side } from '../../model/bisect/sets.js';
+import type { RunMarks } from '../../model/bisect/trust.js';
+import type { CommitSet } from '../../model/graph/commit-set.js';
+import { commitsOf, idsOf, type Graph } from '../../model/graph/commit-table.js';
+import { firstParentAncestors } from '../../model/graph/generations.js';
 import { marksOn } from './marks.js';
 
 export interface Bisection {

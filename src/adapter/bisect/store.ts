@@ -1,13 +1,13 @@
 // Reading and changing the session. Whoever changes it holds its lock, and reads it within that.
-import { withSessionLock } from '../../git/bisect-commands.js';
-import { logText, markLines, resultLines, type Titled } from '../../git/bisect-log.js';
-import { parseBisectLog, readBisection, termFor, verdictFor } from '../../git/bisect-state.js';
-import { writeSession } from '../../git/bisect-writer.js';
+import { withSessionLock } from '../../git/bisect/commands.js';
+import { logText, markLines, resultLines, type Titled } from '../../git/bisect/log.js';
+import { parseBisectLog, readBisection, termFor, verdictFor } from '../../git/bisect/state.js';
+import { writeSession } from '../../git/bisect/writer.js';
 import { readCommits } from '../../git/commits.js';
-import { directionsOf } from '../../model/bisect-search.js';
-import type { BisectMarks, Side, Verdict } from '../../model/bisect-sets.js';
-import type { CommitSet } from '../../model/commit-set.js';
-import { commitsOf, idsOf } from '../../model/commit-table.js';
+import { directionsOf } from '../../model/bisect/search.js';
+import type { BisectMarks, Side, Verdict } from '../../model/bisect/sets.js';
+import type { CommitSet } from '../../model/graph/commit-set.js';
+import { commitsOf, idsOf } from '../../model/graph/commit-table.js';
 import { refusal } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
 import type { Session } from '../session.js';

@@ -1,6 +1,6 @@
 // The commit table on disk: a large file that is seldom rewritten, and a small one of what came
 // since. It is only a cache: whatever is not exactly right is ignored and rebuilt.
-import { CommitTable, type Segment } from '../../model/commit-table.js';
+import { CommitTable, type Segment } from '../../model/graph/commit-table.js';
 import type { Backend } from '../../git/backend.js';
 import { tryFiles } from '../../git/files.js';
 import { ownPath } from '../../git/layout.js';

@@ -1,5 +1,5 @@
-import type { CommitTable, Graph } from '../../model/commit-table.js';
-import { SegmentBuilder } from '../../model/segment-builder.js';
+import type { CommitTable, Graph } from '../../model/graph/commit-table.js';
+import { SegmentBuilder } from '../../model/graph/segment-builder.js';
 import type { Backend, Opened } from '../../git/backend.js';
 import { commitsAmong, missingObject } from '../../git/commits.js';
 import { readIndex, writeIndex } from './index-file.js';

@@ -2,9 +2,9 @@
 import { readCommits, type CommitText } from '../../git/commits.js';
 import { promisorRemote } from '../../git/layout.js';
 import { patchIds } from '../../git/patch-ids.js';
-import { hasRebased, pickedTitles } from '../../model/branch-logs.js';
+import { hasRebased, pickedTitles } from '../../model/heads/branch-logs.js';
 import { groupBy, unique } from '../../model/collections.js';
-import type { CommitRange } from '../../model/heads.js';
+import type { CommitRange } from '../../model/heads/heads.js';
 import type { ReflogEntry } from '../../model/reflog.js';
 import { rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';

@@ -2,7 +2,7 @@
 import type { Backend } from '../../git/backend.js';
 import type { Head } from '../../git/refs.js';
 import type { TreeState } from '../../git/tree-state.js';
-import { isObjectId } from '../../model/tag-value.js';
+import { isObjectId } from '../../model/tags/tag-value.js';
 
 const FORMAT = 1;
 

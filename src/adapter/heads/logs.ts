@@ -3,7 +3,7 @@ import type { Signature } from '../../git/commits.js';
 import { isShallow, usesReftable } from '../../git/layout.js';
 import type { Refs } from '../../git/refs.js';
 import { listRemotes } from '../../git/remotes.js';
-import { isCommitId, remoteLogOf, type RemoteLog } from '../../model/branch-logs.js';
+import { isCommitId, remoteLogOf, type RemoteLog } from '../../model/heads/branch-logs.js';
 import { entryOf } from '../../model/collections.js';
 import type { ReflogEntry } from '../../model/reflog.js';
 import { rangeOf } from '../ancestry.js';

@@ -1,7 +1,7 @@
 import { readCommits } from '../../git/commits.js';
 import { BRANCHES } from '../../git/refs.js';
-import { commitsMadeIn, departuresIn, lastDepartures } from '../../model/branch-logs.js';
-import type { CommitRange } from '../../model/heads.js';
+import { commitsMadeIn, departuresIn, lastDepartures } from '../../model/heads/branch-logs.js';
+import type { CommitRange } from '../../model/heads/heads.js';
 import { rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
 import { isMe, reflogOf } from './logs.js';

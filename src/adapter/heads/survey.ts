@@ -1,6 +1,6 @@
 // How each member of a branch's family stands to the branch.
 import { BRANCHES } from '../../git/refs.js';
-import { ownReplacements } from '../../model/branch-logs.js';
+import { ownReplacements } from '../../model/heads/branch-logs.js';
 import { groupBy, unique } from '../../model/collections.js';
 import {
   familyHeads,
@@ -8,7 +8,7 @@ import {
   type HeadRelation,
   type Position,
   type TipFacts,
-} from '../../model/heads.js';
+} from '../../model/heads/heads.js';
 import { PositionMemo, rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
 import { settingsOf, TEAM_FILE } from '../settings.js';

@@ -8,7 +8,7 @@ import { withLock } from '../../git/lock.js';
 import { BRANCHES } from '../../git/refs.js';
 import { groupBy } from '../../model/collections.js';
 import { errorCode } from '../../model/errors.js';
-import { TOLD_LEVELS, type ToldLevel } from '../../model/head-news.js';
+import { TOLD_LEVELS, type ToldLevel } from '../../model/heads/head-news.js';
 import type { Session } from '../session.js';
 
 const FILE = 'told-heads';

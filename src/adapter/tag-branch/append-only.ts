@@ -1,6 +1,6 @@
-import { alteredFiles } from '../../git/executable/list-files.js';
+import { alteredFiles } from '../../git/executable/objects.js';
 import { requireGit } from '../../git/layout.js';
-import { COPIES_FOLDER, TARGETS_FOLDER } from '../../model/record-format.js';
+import { COPIES_FOLDER, TARGETS_FOLDER } from '../../model/record/format.js';
 import { isAncestor } from '../ancestry.js';
 import type { Session } from '../session.js';
 import { tagFilePath } from '../tags/files/tag-files.js';

@@ -1,7 +1,7 @@
 import { BRANCHES, TAG_BRANCH, type RefTarget } from '../../git/refs.js';
-import type { RecordEntry } from '../../model/record-format.js';
-import { withHistoryOf } from '../../model/record-steps.js';
-import { parseTagFile, type TagFile } from '../../model/tag-file.js';
+import type { RecordEntry } from '../../model/record/format.js';
+import { withHistoryOf } from '../../model/record/steps.js';
+import { parseTagFile, type TagFile } from '../../model/tags/tag-file.js';
 import type { Session } from '../session.js';
 import { readVersions, sizeError, tagFilePath, versionsAt } from '../tags/files/tag-files.js';
 

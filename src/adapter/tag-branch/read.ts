@@ -1,8 +1,8 @@
 import { readBlobs } from '../../git/commits.js';
-import { listFiles } from '../../git/executable/list-files.js';
+import { blobsAt } from '../../git/executable/objects.js';
 import { requireGit } from '../../git/layout.js';
 import { BRANCHES, TAG_BRANCH } from '../../git/refs.js';
-import { TagRecord } from '../../model/record-format.js';
+import { TagRecord } from '../../model/record/format.js';
 import type { Session } from '../session.js';
 import { tagFilePath } from '../tags/files/tag-files.js';
 
@@ -29,7 +29,7 @@ export async function readFiles(
   commit: string,
   paths: readonly string[],
 ): Promise<Map<string, Buffer>> {
-  const blobs = await listFiles(requireGit(backend, 'read the tag branch'), commit, paths);
+  const blobs = await blobsAt(requireGit(backend, 'read the tag branch'), commit, paths);
   const contents = await readBlobs(backend, [...blobs.values()]);
   return new Map([...blobs.keys()].map((path, i) => [path, contents[i]]));
 }

@@ -1,7 +1,7 @@
 import { storeTagObject } from '../../git/executable/write-objects.js';
 import { requireGit } from '../../git/layout.js';
-import { taggedObject } from '../../git/tag-chain.js';
-import { copyPath } from '../../model/record-format.js';
+import { taggedObject } from '../../git/tag-content.js';
+import { copyPath } from '../../model/record/format.js';
 import type { Session } from '../session.js';
 import { readFiles } from './read.js';
 

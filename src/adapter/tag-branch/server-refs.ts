@@ -1,11 +1,11 @@
 // A server's tags and tag branch: as they are, and as they were when the record last caught up.
-import { listBranchesAndTags } from '../../git/executable/raw-refs.js';
+import { listBranchesAndTags } from '../../git/executable/ref-listing.js';
 import { tryFiles } from '../../git/files.js';
 import { ownPath, requireGit } from '../../git/layout.js';
 import { TAGS } from '../../git/refs.js';
 import { once, unique } from '../../model/collections.js';
 import { FEW_WORDS, linesNearDifferences } from '../../model/long-text.js';
-import type { TagTarget } from '../../model/record-rule.js';
+import type { TagTarget } from '../../model/record/rule.js';
 import { isAncestor } from '../ancestry.js';
 import type { Session } from '../session.js';
 import { TAG_BRANCH_REF } from './read.js';

@@ -1,11 +1,11 @@
 import { missingObject, readBlobs } from '../../git/commits.js';
 import { identOf, userIdent, writeCommit } from '../../git/executable/write-objects.js';
 import { requireGit } from '../../git/layout.js';
-import { taggedObject } from '../../git/tag-chain.js';
+import { taggedObject } from '../../git/tag-content.js';
 import { unique } from '../../model/collections.js';
 import { usageError } from '../../model/errors.js';
-import { copyPath, type RecordEntry, type TagRecord } from '../../model/record-format.js';
-import { fitsTagFile } from '../../model/tag-value.js';
+import { copyPath, type RecordEntry, type TagRecord } from '../../model/record/format.js';
+import { fitsTagFile } from '../../model/tags/tag-value.js';
 import type { Session } from '../session.js';
 import { readRecord } from './read.js';
 

@@ -1,11 +1,11 @@
 import { readCommits } from '../../git/commits.js';
 import { once } from '../../model/collections.js';
-import { valuesOf, type Step } from '../../model/ref-steps.js';
-import { fixedClaim } from '../../model/tag-alarm.js';
-import { valuesIn } from '../../model/tag-file.js';
-import type { NameKind, TagNames } from '../../model/tag-names.js';
-import { fileClaim, resolveTag, type Claim } from '../../model/tag-rule.js';
-import { REMOVED } from '../../model/tag-value.js';
+import { valuesOf, type Step } from '../../model/tags/ref-steps.js';
+import { fixedClaim } from '../../model/tags/tag-alarm.js';
+import { valuesIn } from '../../model/tags/tag-file.js';
+import type { NameKind, TagNames } from '../../model/tags/tag-names.js';
+import { fileClaim, resolveTag, type Claim } from '../../model/tags/tag-rule.js';
+import { REMOVED } from '../../model/tags/tag-value.js';
 import { JsonCache } from '../json-cache.js';
 import type { Session } from '../session.js';
 import type { RemoteAnswer } from './remote/ask-remote.js';

@@ -1,7 +1,7 @@
 import type { RefUpdate } from '../../git/backend.js';
 import { usesReftable } from '../../git/layout.js';
 import { foldersOf, TAGS } from '../../git/refs.js';
-import { isRefName } from '../../model/tag-value.js';
+import { isRefName } from '../../model/tags/tag-value.js';
 import type { Session } from '../session.js';
 import { noteCopies, REPLACED_TAGS } from './tidy.js';
 

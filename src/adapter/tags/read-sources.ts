@@ -1,5 +1,5 @@
 import { unique } from '../../model/collections.js';
-import { REMOVED } from '../../model/tag-value.js';
+import { REMOVED } from '../../model/tags/tag-value.js';
 import { shellWord } from '../../model/wording.js';
 import type { Session } from '../session.js';
 import { settingsOf } from '../settings.js';

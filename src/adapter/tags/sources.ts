@@ -1,16 +1,16 @@
 import { readCommits } from '../../git/commits.js';
-import { judgeChange, type TagPast } from '../../model/record-rule.js';
-import { freshTag, onTopOf, refClaims } from '../../model/ref-history.js';
-import { objectOf, valuesOf, type Step } from '../../model/ref-steps.js';
-import { valuesIn } from '../../model/tag-file.js';
+import { judgeChange, type TagPast } from '../../model/record/rule.js';
+import { freshTag, onTopOf, refClaims } from '../../model/tags/ref-history.js';
+import { objectOf, valuesOf, type Step } from '../../model/tags/ref-steps.js';
+import { valuesIn } from '../../model/tags/tag-file.js';
 import {
   fileClaim,
   resolutionWith,
   resolveTag,
   type Claim,
   type Resolution,
-} from '../../model/tag-rule.js';
-import { REMOVED } from '../../model/tag-value.js';
+} from '../../model/tags/tag-rule.js';
+import { REMOVED } from '../../model/tags/tag-value.js';
 import { isAncestor } from '../ancestry.js';
 import { readRecord } from '../tag-branch/read.js';
 import { claimAt, KnownTags, type SourcedClaim, type SourceParts } from './known-tags.js';

@@ -3,7 +3,7 @@ import { tagMessage } from '../../git/commits.js';
 import { writeSignedTagObject } from '../../git/executable/tag-object.js';
 import { TAGS, type RefTarget } from '../../git/refs.js';
 import { listRemotes } from '../../git/remotes.js';
-import { objectOf } from '../../model/ref-steps.js';
+import { objectOf } from '../../model/tags/ref-steps.js';
 import { restoreTagObject } from '../tag-branch/restore.js';
 import { trackingPrefix } from './remote/remotes.js';
 import type { TagSources } from './sources.js';

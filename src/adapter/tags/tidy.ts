@@ -3,7 +3,7 @@ import type { RefUpdate } from '../../git/backend.js';
 import { isTagRef, listRemotes, TRACKED_TAGS } from '../../git/remotes.js';
 import { inBatches } from '../../model/collections.js';
 import { AmalgamError } from '../../model/errors.js';
-import { NULL_ID, toTagValue } from '../../model/tag-value.js';
+import { NULL_ID, toTagValue } from '../../model/tags/tag-value.js';
 import { JsonCache } from '../json-cache.js';
 import type { Session } from '../session.js';
 import { now } from './journal/journal.js';

@@ -1,7 +1,7 @@
 import type { Bisection } from '../../adapter/bisect/search.js';
 import type { Session } from '../../adapter/session.js';
-import { checkOut } from '../../git/bisect-commands.js';
-import { differingSubmodules, submoduleHead } from '../../git/bisect-submodules.js';
+import { checkOut } from '../../git/bisect/commands.js';
+import { differingSubmodules, submoduleHead } from '../../git/bisect/submodules.js';
 import { refusal, toAmalgamError } from '../../model/errors.js';
 import { hint, shortId } from '../../model/wording.js';
 import type { BisectStatus } from './status.js';

@@ -3,20 +3,20 @@ import { posix } from 'node:path';
 import { runHasMetBoth, type Bisection } from '../../adapter/bisect/search.js';
 import { addMarks, addResult, asOnlyWriter, requireBisection } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
-import { beginSession, endSession, requireWriter } from '../../git/bisect-commands.js';
+import { beginSession, endSession, requireWriter } from '../../git/bisect/commands.js';
 import {
   readBisection,
   termFor,
   USUAL_TERMS,
   verdictFor,
   type Terms,
-} from '../../git/bisect-state.js';
-import { removeJobTrees } from '../../git/bisect-worktrees.js';
-import type { SessionKind } from '../../git/bisect-writer.js';
-import { contradiction } from '../../model/bisect-search.js';
-import { opposite, type BisectMarks, type Side, type Verdict } from '../../model/bisect-sets.js';
-import type { CommitSet } from '../../model/commit-set.js';
-import { commitsOf, idsOf, type Graph } from '../../model/commit-table.js';
+} from '../../git/bisect/state.js';
+import { removeJobTrees } from '../../git/bisect/worktrees.js';
+import type { SessionKind } from '../../git/bisect/writer.js';
+import { contradiction } from '../../model/bisect/search.js';
+import { opposite, type BisectMarks, type Side, type Verdict } from '../../model/bisect/sets.js';
+import type { CommitSet } from '../../model/graph/commit-set.js';
+import { commitsOf, idsOf, type Graph } from '../../model/graph/commit-table.js';
 import { AmalgamError, refusal, type Hint } from '../../model/errors.js';
 import { hint, shortId } from '../../model/wording.js';
 import { runQuery, selectOne } from '../query.js';

@@ -2,10 +2,10 @@
 import { bisectionOn, type Bisection } from '../../adapter/bisect/search.js';
 import { loadBisection } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
-import { readBisection, termFor, USUAL_TERMS, verdictFor } from '../../git/bisect-state.js';
+import { readBisection, termFor, USUAL_TERMS, verdictFor } from '../../git/bisect/state.js';
 import { readCommits } from '../../git/commits.js';
-import { bisectSets, type Verdict } from '../../model/bisect-sets.js';
-import { stretchToSkip } from '../../model/bisect-stretch.js';
+import { bisectSets, type Verdict } from '../../model/bisect/sets.js';
+import { stretchToSkip } from '../../model/bisect/stretch.js';
 import { logEntries, type LogEntry } from '../log.js';
 import type { BisectStatus } from './status.js';
 

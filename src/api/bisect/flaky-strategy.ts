@@ -9,11 +9,11 @@ import {
   requireBisection,
 } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
-import { linesAsEvidence, linesBeforeConclusion, RUN_NOTES } from '../../git/bisect-log.js';
-import { verdictFor } from '../../git/bisect-state.js';
-import { FlakySearch } from '../../model/bisect-flaky.js';
-import type { CommitSet } from '../../model/commit-set.js';
-import { commitsOf, idsOf } from '../../model/commit-table.js';
+import { linesAsEvidence, linesBeforeConclusion, RUN_NOTES } from '../../git/bisect/log.js';
+import { verdictFor } from '../../git/bisect/state.js';
+import { FlakySearch } from '../../model/bisect/flaky.js';
+import type { CommitSet } from '../../model/graph/commit-set.js';
+import { commitsOf, idsOf } from '../../model/graph/commit-table.js';
 import { refusal } from '../../model/errors.js';
 import { bisectStatus, withoutAnswer, type BisectStatus } from './status.js';
 import type { Choice, Strategy, TestResult } from './strategy.js';

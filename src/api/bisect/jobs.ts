@@ -1,7 +1,7 @@
 // Keeps a run's places busy with the tests that its strategy wants.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Session } from '../../adapter/session.js';
-import type { Verdict } from '../../model/bisect-sets.js';
+import type { Verdict } from '../../model/bisect/sets.js';
 import type { Choice, Strategy } from './strategy.js';
 
 /**

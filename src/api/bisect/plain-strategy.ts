@@ -8,11 +8,11 @@ import {
   requireBisection,
 } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
-import { RUN_NOTES } from '../../git/bisect-log.js';
-import { RunPlan } from '../../model/bisect-plan.js';
-import { bisectSets, type Verdict } from '../../model/bisect-sets.js';
-import type { CommitSet } from '../../model/commit-set.js';
-import { commitsOf } from '../../model/commit-table.js';
+import { RUN_NOTES } from '../../git/bisect/log.js';
+import { RunPlan } from '../../model/bisect/plan.js';
+import { bisectSets, type Verdict } from '../../model/bisect/sets.js';
+import type { CommitSet } from '../../model/graph/commit-set.js';
+import { commitsOf } from '../../model/graph/commit-table.js';
 import { shortId } from '../../model/wording.js';
 import { bisectStatus, withoutAnswer, type BisectStatus } from './status.js';
 import type { Choice, Strategy, TestResult } from './strategy.js';

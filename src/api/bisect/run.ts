@@ -1,13 +1,13 @@
 import type { Bisection } from '../../adapter/bisect/search.js';
 import { requireBisection } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
-import { sessionName } from '../../git/bisect-commands.js';
-import { termFor } from '../../git/bisect-state.js';
-import { addJobTrees, checkOutInJobTree, removeJobTrees } from '../../git/bisect-worktrees.js';
+import { sessionName } from '../../git/bisect/commands.js';
+import { termFor } from '../../git/bisect/state.js';
+import { addJobTrees, checkOutInJobTree, removeJobTrees } from '../../git/bisect/worktrees.js';
 import { readCommits } from '../../git/commits.js';
 import { withLock } from '../../git/lock.js';
-import type { Verdict } from '../../model/bisect-sets.js';
-import { idsOf } from '../../model/commit-table.js';
+import type { Verdict } from '../../model/bisect/sets.js';
+import { idsOf } from '../../model/graph/commit-table.js';
 import { refusal, usageError } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
 import { goTo, SubmoduleWatch } from './checkout.js';

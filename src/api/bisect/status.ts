@@ -1,14 +1,14 @@
 import { searchOf, type Bisection } from '../../adapter/bisect/search.js';
 import { loadBisection } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
-import type { BisectState } from '../../model/bisect-search.js';
+import type { BisectState } from '../../model/bisect/search.js';
 import {
   BISECT_SET_NAMES,
   bisectSets,
   type BisectSetName,
   type Side,
   type Verdict,
-} from '../../model/bisect-sets.js';
+} from '../../model/bisect/sets.js';
 
 export interface BisectStatus {
   state: BisectState;

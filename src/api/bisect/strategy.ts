@@ -1,5 +1,5 @@
 import type { Bisection } from '../../adapter/bisect/search.js';
-import type { Verdict } from '../../model/bisect-sets.js';
+import type { Verdict } from '../../model/bisect/sets.js';
 import type { BisectStatus } from './status.js';
 
 /** Why a commit is tested. An `extension` lies outside `bisect(range)`. */

@@ -1,7 +1,7 @@
 import { isAbsolute, resolve } from 'node:path';
 import type { Session } from '../../adapter/session.js';
-import { folderComesAndGoes, isTracked } from '../../git/bisect-commands.js';
-import { readBisection } from '../../git/bisect-state.js';
+import { folderComesAndGoes, isTracked } from '../../git/bisect/commands.js';
+import { readBisection } from '../../git/bisect/state.js';
 
 export interface TestPlace {
   /** The folder to run in, from the root of the work tree. */

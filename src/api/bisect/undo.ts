@@ -2,11 +2,11 @@
 import { startOfLastCommand } from '../../adapter/bisect/last-command.js';
 import { asOnlyWriter, keepOnly, requireBisection } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
-import { recentCheckouts } from '../../git/bisect-commands.js';
-import { logText, type LogStep } from '../../git/bisect-log.js';
-import { verdictFor, type StoredBisection } from '../../git/bisect-state.js';
-import { replayableLog, startLine } from '../../git/bisect-writer.js';
-import type { Verdict } from '../../model/bisect-sets.js';
+import { recentCheckouts } from '../../git/bisect/commands.js';
+import { logText, type LogStep } from '../../git/bisect/log.js';
+import { verdictFor, type StoredBisection } from '../../git/bisect/state.js';
+import { replayableLog, startLine } from '../../git/bisect/writer.js';
+import type { Verdict } from '../../model/bisect/sets.js';
 import { refusal } from '../../model/errors.js';
 import { handOver, type StepOptions } from './checkout.js';
 import { requireCanMark } from './commands.js';

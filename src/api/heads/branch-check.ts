@@ -16,7 +16,7 @@ import {
   withoutCredentials,
   type Remote,
 } from '../../git/remotes.js';
-import { isCommitId, ownRemovals } from '../../model/branch-logs.js';
+import { isCommitId, ownRemovals } from '../../model/heads/branch-logs.js';
 import { unique } from '../../model/collections.js';
 import type { Hint } from '../../model/errors.js';
 import type { ReflogEntry } from '../../model/reflog.js';

@@ -18,10 +18,10 @@ import { readTold, storeTold, type Told } from '../../adapter/heads/told.js';
 import type { Session } from '../../adapter/session.js';
 import { readCommits, type CommitText } from '../../git/commits.js';
 import { BRANCHES } from '../../git/refs.js';
-import { fastForwardTo } from '../../model/branch-logs.js';
+import { fastForwardTo } from '../../model/heads/branch-logs.js';
 import type { Hint } from '../../model/errors.js';
-import { covers, decideNews, type HookEvent, type ToldLevel } from '../../model/head-news.js';
-import { ancestorsWithin } from '../../model/heads.js';
+import { covers, decideNews, type HookEvent, type ToldLevel } from '../../model/heads/head-news.js';
+import { ancestorsWithin } from '../../model/heads/heads.js';
 import { silencingHints } from './advice.js';
 import { describeHead, type HeadInfo } from './report.js';
 

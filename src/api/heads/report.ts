@@ -7,7 +7,7 @@ import { BRANCHES, isTagBranch, REMOTE_BRANCHES, TAGS } from '../../git/refs.js'
 import { upstreamOf } from '../../git/remotes.js';
 import { groupBy } from '../../model/collections.js';
 import { AmalgamError, type Hint } from '../../model/errors.js';
-import type { HeadRelation } from '../../model/heads.js';
+import type { HeadRelation } from '../../model/heads/heads.js';
 import { didYouMean } from '../../model/wording.js';
 import { adviceOn } from './advice.js';
 import { sampleOf, type CommitSample } from './commit-sample.js';

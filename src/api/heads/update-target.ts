@@ -11,7 +11,7 @@ import { settingsOf } from '../../adapter/settings.js';
 import { BRANCHES } from '../../git/refs.js';
 import { defaultRemote, listRemotes } from '../../git/remotes.js';
 import { AmalgamError, refusal, usageError } from '../../model/errors.js';
-import { picksAmong } from '../../model/heads.js';
+import { picksAmong } from '../../model/heads/heads.js';
 import { didYouMean, hint } from '../../model/wording.js';
 import { selectOne } from '../query.js';
 

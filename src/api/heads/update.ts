@@ -6,7 +6,7 @@ import { operationsInProgress } from '../../git/layout.js';
 import { withLock } from '../../git/lock.js';
 import { WorkTree } from '../../git/work-tree.js';
 import { refusal, usageError, type AmalgamError } from '../../model/errors.js';
-import { decideUpdate, type UpdateFlag } from '../../model/update-table.js';
+import { decideUpdate, type UpdateFlag } from '../../model/heads/update-table.js';
 import { hint } from '../../model/wording.js';
 import { sampleOf, type CommitSample } from './commit-sample.js';
 import { CARRIED, moveTo, moveViaStash, rebaseCarrying, type Outcome } from './move.js';

@@ -7,8 +7,8 @@ import { readRecord, TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import type { RecordedRemote } from '../../adapter/tag-branch/recorded-remote.js';
 import type { RemoteListing } from '../../git/backend.js';
 import { refsUnder, TAG_BRANCH, TAGS } from '../../git/refs.js';
-import type { TagRecord } from '../../model/record-format.js';
-import { surveyTags, type Survey } from '../../model/record-survey.js';
+import type { TagRecord } from '../../model/record/format.js';
+import { surveyTags, type Survey } from '../../model/record/survey.js';
 import { shortId } from '../../model/wording.js';
 import { isRecordable, requireRoomForBranch } from './names.js';
 

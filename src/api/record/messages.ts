@@ -1,5 +1,5 @@
 // The messages of the tag branch's commits.
-import type { RecordEntry } from '../../model/record-format.js';
+import type { RecordEntry } from '../../model/record/format.js';
 import { plural, shortId, UNPRINTABLE } from '../../model/wording.js';
 
 const LISTED = 50;

@@ -3,7 +3,7 @@ import type { Session } from '../../adapter/session.js';
 import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import { TAG_BRANCH } from '../../git/refs.js';
 import { refusal } from '../../model/errors.js';
-import { fitsTagFile } from '../../model/tag-value.js';
+import { fitsTagFile } from '../../model/tags/tag-value.js';
 
 /** Warns of a tag whose name no line of a tag file can hold. */
 export function isRecordable(session: Session, name: string): boolean {

@@ -14,9 +14,9 @@ import {
   liveValue,
   valueOf,
   type TagPast,
-} from '../../model/record-rule.js';
-import { decidesAnew } from '../../model/record-steps.js';
-import { valuesIn } from '../../model/tag-file.js';
+} from '../../model/record/rule.js';
+import { decidesAnew } from '../../model/record/steps.js';
+import { valuesIn } from '../../model/tags/tag-file.js';
 import {
   changedTags,
   insistence,

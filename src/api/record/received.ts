@@ -2,7 +2,7 @@
 import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import { TAGS } from '../../git/refs.js';
 import { compare } from '../../model/collections.js';
-import { compileGlob } from '../../model/tag-names.js';
+import { compileGlob } from '../../model/tags/tag-names.js';
 
 export interface ReceivedRef {
   ref: string;

@@ -3,7 +3,7 @@ import {
   type RejectionReason,
   type TagPast,
   type TagTarget,
-} from '../../model/record-rule.js';
+} from '../../model/record/rule.js';
 
 /** A tag's value. For an annotated tag `id` is the commit and `object` the tag object. */
 export interface RecordedTag {

@@ -6,9 +6,9 @@ import { TAGS } from '../../git/refs.js';
 import { defaultRemote } from '../../git/remotes.js';
 import { groupBy, unique } from '../../model/collections.js';
 import type { Hint } from '../../model/errors.js';
-import { valuesOf } from '../../model/ref-steps.js';
-import { endsInWholeVersion, looksFloating } from '../../model/tag-names.js';
-import { REMOVED } from '../../model/tag-value.js';
+import { valuesOf } from '../../model/tags/ref-steps.js';
+import { endsInWholeVersion, looksFloating } from '../../model/tags/tag-names.js';
+import { REMOVED } from '../../model/tags/tag-value.js';
 import { hint, operands } from '../../model/wording.js';
 
 const AMALGAM_TAGS = ['git', 'amalgam', 'tags'];

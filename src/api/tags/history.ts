@@ -2,12 +2,12 @@ import type { Session } from '../../adapter/session.js';
 import { readTagSources } from '../../adapter/tags/read-sources.js';
 import type { SourcedClaim, TagSource } from '../../adapter/tags/known-tags.js';
 import type { TagSources } from '../../adapter/tags/sources.js';
-import { parseTagger } from '../../git/tagger.js';
+import { parseTagger } from '../../git/tag-content.js';
 import { unique } from '../../model/collections.js';
 import { AmalgamError } from '../../model/errors.js';
-import { isSameTag, objectOf, type Step } from '../../model/ref-steps.js';
-import { replaces, type TagStatus } from '../../model/tag-rule.js';
-import { idOrNull, REMOVED } from '../../model/tag-value.js';
+import { isSameTag, objectOf, type Step } from '../../model/tags/ref-steps.js';
+import { replaces, type TagStatus } from '../../model/tags/tag-rule.js';
+import { idOrNull, REMOVED } from '../../model/tags/tag-value.js';
 import { didYouMean } from '../../model/wording.js';
 import type { TagOptions } from './list.js';
 

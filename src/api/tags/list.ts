@@ -5,8 +5,8 @@ import { knownRemotes } from '../../adapter/tags/remote/remotes.js';
 import type { TagSources } from '../../adapter/tags/sources.js';
 import { TAGS } from '../../git/refs.js';
 import { unique } from '../../model/collections.js';
-import type { TagStatus } from '../../model/tag-rule.js';
-import { fromTagValue, idOrNull, isRefName, REMOVED } from '../../model/tag-value.js';
+import type { TagStatus } from '../../model/tags/tag-rule.js';
+import { fromTagValue, idOrNull, isRefName, REMOVED } from '../../model/tags/tag-value.js';
 import { TIP_WARNING } from './warnings.js';
 
 export interface TagOptions {

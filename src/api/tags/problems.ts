@@ -4,8 +4,8 @@ import type { SourcedClaim, TagSource } from '../../adapter/tags/known-tags.js';
 import type { TagSources } from '../../adapter/tags/sources.js';
 import { unique } from '../../model/collections.js';
 import type { Hint } from '../../model/errors.js';
-import type { Resolution } from '../../model/tag-rule.js';
-import { idOrNull, REMOVED } from '../../model/tag-value.js';
+import type { Resolution } from '../../model/tags/tag-rule.js';
+import { idOrNull, REMOVED } from '../../model/tags/tag-value.js';
 import { TagHints } from './hints.js';
 
 /** Blaming costs a walk for each line, so of very many problems only the first get it. */

@@ -10,8 +10,8 @@ import { annotatedLike } from '../../adapter/tags/tag-objects.js';
 import { withLock } from '../../git/lock.js';
 import { TAGS } from '../../git/refs.js';
 import { unique } from '../../model/collections.js';
-import { SYNC_REASON } from '../../model/ref-changes.js';
-import { idOrNull, REMOVED } from '../../model/tag-value.js';
+import { SYNC_REASON } from '../../model/tags/ref-changes.js';
+import { idOrNull, REMOVED } from '../../model/tags/tag-value.js';
 import { unknownTag } from './history.js';
 
 export interface SyncOptions {

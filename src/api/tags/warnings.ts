@@ -2,10 +2,10 @@
 import type { TagSources } from '../../adapter/tags/sources.js';
 import { BRANCHES, foldersOf, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
 import { groupBy, once, unique } from '../../model/collections.js';
-import { looksLikeRef } from '../../model/push-rule.js';
-import { objectOf, valuesOf } from '../../model/ref-steps.js';
-import { endsInWholeVersion } from '../../model/tag-names.js';
-import { REMOVED } from '../../model/tag-value.js';
+import { looksLikeRef } from '../../model/tags/push-rule.js';
+import { objectOf, valuesOf } from '../../model/tags/ref-steps.js';
+import { endsInWholeVersion } from '../../model/tags/tag-names.js';
+import { REMOVED } from '../../model/tags/tag-value.js';
 import { shortId } from '../../model/wording.js';
 
 export const TIP_WARNING = 'tag "tip" hides the revset "tip", which means the newest commit';

@@ -9,8 +9,8 @@ import {
 } from '../../api/bisect/commands.js';
 import { bisectStatus, type BisectStatus } from '../../api/bisect/status.js';
 import { bisectLog, undoMarks } from '../../api/bisect/undo.js';
-import { USUAL_TERMS } from '../../git/bisect-state.js';
-import type { Verdict } from '../../model/bisect-sets.js';
+import { USUAL_TERMS } from '../../git/bisect/state.js';
+import type { Verdict } from '../../model/bisect/sets.js';
 import { usageError } from '../../model/errors.js';
 import { didYouMean, hint } from '../../model/wording.js';
 import { JSON_FLAG, type Command, type Flag, type Invocation } from '../command.js';

@@ -1,7 +1,7 @@
 import { allHeads, branchHeads, isDivergence } from '../../api/heads/report.js';
 import { update } from '../../api/heads/update.js';
 import { usageError } from '../../model/errors.js';
-import { UPDATE_TABLE } from '../../model/update-table.js';
+import { UPDATE_TABLE } from '../../model/heads/update-table.js';
 import { JSON_FLAG, type Command } from '../command.js';
 import { table } from '../output.js';
 import { allHeadsLines, headsLines } from '../render/heads.js';

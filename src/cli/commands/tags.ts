@@ -11,7 +11,7 @@ import { pruneTags } from '../../api/tags/prune.js';
 import { publishHint } from '../../api/tags/change/publish-hint.js';
 import { removeTags, setTag } from '../../api/tags/change/set.js';
 import { syncTags } from '../../api/tags/sync.js';
-import { mergeTagFiles } from '../../model/tag-merge.js';
+import { mergeTagFiles } from '../../model/tags/tag-merge.js';
 import { shortId } from '../../model/wording.js';
 import { JSON_FLAG, type Command, type Flag, type Invocation } from '../command.js';
 import { hintLines } from '../failure.js';

@@ -3,7 +3,7 @@ import { START_OVER, UNDO } from '../../api/bisect/commands.js';
 import { describe, LISTED_COMMITS, type Description } from '../../api/bisect/describe.js';
 import type { FlakyProgress } from '../../api/bisect/flaky-strategy.js';
 import type { BisectStatus } from '../../api/bisect/status.js';
-import { opposite, type Side } from '../../model/bisect-sets.js';
+import { opposite, type Side } from '../../model/bisect/sets.js';
 import { groupBy } from '../../model/collections.js';
 import { hint, plural, shortId } from '../../model/wording.js';
 import type { Invocation } from '../command.js';

@@ -9,7 +9,7 @@
 //
 // When the lanes run out, those that have furthest to go are cut. Such a line ends in `↓`, and if
 // no other leads to its commit, it comes back as `↑` just above that.
-import type { ShownEdge } from '../../model/shown-edges.js';
+import type { ShownEdge } from '../../model/graph/shown-edges.js';
 import { colored, type Color, type Part } from '../output.js';
 
 /** The directions in which lines leave a cell. Their sum picks its character from `JOINTS`. */

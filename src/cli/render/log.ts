@@ -1,6 +1,6 @@
 import type { LogEntry, LogNode } from '../../api/log.js';
 import { BRANCHES, TAGS, type Refs } from '../../git/refs.js';
-import type { BisectLabel } from '../../model/bisect-sets.js';
+import type { BisectLabel } from '../../model/bisect/sets.js';
 import { shortId } from '../../model/wording.js';
 import { colored, printable, renderLines, type Color, type Part } from '../output.js';
 import type { Terminal } from '../pager.js';

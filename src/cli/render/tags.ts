@@ -3,7 +3,7 @@ import type { ImportResult } from '../../api/tags/change/import.js';
 import type { TagInfo, TagListing } from '../../api/tags/list.js';
 import type { PruneResult } from '../../api/tags/prune.js';
 import type { SyncResult } from '../../api/tags/sync.js';
-import { idOrNull, toTagValue } from '../../model/tag-value.js';
+import { idOrNull, toTagValue } from '../../model/tags/tag-value.js';
 import { plural, shortId } from '../../model/wording.js';
 import { table } from '../output.js';
 import { sourceText, valueText } from './tag-problems.js';

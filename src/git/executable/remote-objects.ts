@@ -1,6 +1,6 @@
 // Questions to a remote that its branches and tags don't answer.
 import { decodeBytes } from '../../model/bytes.js';
-import { isObjectId } from '../../model/tag-value.js';
+import { isObjectId } from '../../model/tags/tag-value.js';
 import { parseRefListing, type RefTarget } from '../refs.js';
 import { unreachable } from '../remotes.js';
 import { asLines } from './objects.js';

@@ -1,7 +1,7 @@
 // isomorphic-git misreads refs in linked worktrees and after a packed tag moves, ignores locks
 // and writes no reflog. So refs are handled here, and the library handles objects.
 import { AmalgamError, refusal } from '../../model/errors.js';
-import { isObjectId, REMOVED } from '../../model/tag-value.js';
+import { isObjectId, REMOVED } from '../../model/tags/tag-value.js';
 import type { Layout, RefUpdate } from '../backend.js';
 import type { Files } from '../files.js';
 

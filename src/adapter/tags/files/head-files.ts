@@ -10,9 +10,9 @@
 // are dropped. That leaves a few versions, usually one. Only when those disagree with something
 // does the hook walk the history to see which of them are really at a head.
 import { entryOf } from '../../../model/collections.js';
-import { idsOf } from '../../../model/commit-table.js';
+import { idsOf } from '../../../model/graph/commit-table.js';
 import type { AmalgamError } from '../../../model/errors.js';
-import { decodeLines, parseTagFile, type TagFile } from '../../../model/tag-file.js';
+import { decodeLines, parseTagFile, type TagFile } from '../../../model/tags/tag-file.js';
 import { shortId } from '../../../model/wording.js';
 import type { Session } from '../../session.js';
 import { findHeadsByWalk } from './head-walk.js';

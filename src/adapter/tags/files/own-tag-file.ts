@@ -1,6 +1,11 @@
 import { refusal } from '../../../model/errors.js';
-import { appendLines, parseTagFile, type TagFile, type TagLine } from '../../../model/tag-file.js';
-import { fromTagValue } from '../../../model/tag-value.js';
+import {
+  appendLines,
+  parseTagFile,
+  type TagFile,
+  type TagLine,
+} from '../../../model/tags/tag-file.js';
+import { fromTagValue } from '../../../model/tags/tag-value.js';
 import { registerMergeDriver } from '../../setup/merge-driver.js';
 import { requireWorkTree } from '../../../git/layout.js';
 import type { Session } from '../../session.js';

@@ -2,8 +2,8 @@
 import { BRANCHES, TAG_BRANCH } from '../../../git/refs.js';
 import { trackingRef } from '../../../git/remotes.js';
 import { isEarlier, type ReflogEntry } from '../../../model/reflog.js';
-import { parseTagFile, type TagFile } from '../../../model/tag-file.js';
-import { NULL_ID, toTagValue } from '../../../model/tag-value.js';
+import { parseTagFile, type TagFile } from '../../../model/tags/tag-file.js';
+import { NULL_ID, toTagValue } from '../../../model/tags/tag-value.js';
 import type { Session } from '../../session.js';
 import type { HeadFile } from './head-files.js';
 import type { TagRemote } from '../remote/remotes.js';

@@ -3,7 +3,7 @@ import type { BlobInfo } from '../../../git/backend.js';
 import { readBlobs } from '../../../git/commits.js';
 import { entryOf, unique } from '../../../model/collections.js';
 import { usageError, type AmalgamError } from '../../../model/errors.js';
-import { MAX_TAG_FILE_BYTES, tagFileTooLarge } from '../../../model/tag-file.js';
+import { MAX_TAG_FILE_BYTES, tagFileTooLarge } from '../../../model/tags/tag-file.js';
 import { shortId } from '../../../model/wording.js';
 import type { Session } from '../../session.js';
 

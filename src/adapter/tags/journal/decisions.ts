@@ -1,6 +1,6 @@
 import { TAGS } from '../../../git/refs.js';
 import { unique } from '../../../model/collections.js';
-import type { Claim } from '../../../model/tag-rule.js';
+import type { Claim } from '../../../model/tags/tag-rule.js';
 import type { Session } from '../../session.js';
 import { now, type Journal, type TagRecord } from './journal.js';
 

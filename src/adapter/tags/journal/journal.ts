@@ -4,9 +4,9 @@ import { ownPath } from '../../../git/layout.js';
 import { decodeBytes } from '../../../model/bytes.js';
 import { entryOf } from '../../../model/collections.js';
 import { AmalgamError, toAmalgamError } from '../../../model/errors.js';
-import type { RefState } from '../../../model/ref-changes.js';
-import { STEP_KINDS, type Step } from '../../../model/ref-steps.js';
-import { isObjectId, NULL_ID, REMOVED } from '../../../model/tag-value.js';
+import type { RefState } from '../../../model/tags/ref-changes.js';
+import { STEP_KINDS, type Step } from '../../../model/tags/ref-steps.js';
+import { isObjectId, NULL_ID, REMOVED } from '../../../model/tags/tag-value.js';
 
 const VERSION = 1;
 const MAX_ATTEMPTS = 20;

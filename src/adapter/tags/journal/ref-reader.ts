@@ -17,9 +17,9 @@ import {
   valueLostToDeletion,
   type RefChange,
   type RefNews,
-} from '../../../model/ref-changes.js';
+} from '../../../model/tags/ref-changes.js';
 import type { ReflogEntry } from '../../../model/reflog.js';
-import { NULL_ID, REMOVED } from '../../../model/tag-value.js';
+import { NULL_ID, REMOVED } from '../../../model/tags/tag-value.js';
 import type { Session } from '../../session.js';
 import { fetchedRemote } from './fetched-remote.js';
 import {

@@ -4,7 +4,7 @@
 import { commitsAmong } from '../../../git/commits.js';
 import { BRANCHES, REMOTE_BRANCHES, TAG_BRANCH, TAGS } from '../../../git/refs.js';
 import { remoteTimeLimit } from '../../../git/remotes.js';
-import { NULL_ID } from '../../../model/tag-value.js';
+import { NULL_ID } from '../../../model/tags/tag-value.js';
 import type { Session } from '../../session.js';
 import { fetchTips, listRemote, rememberTip, tagsIn, type RemoteAnswer } from './ask-remote.js';
 import { now, type Journal } from '../journal/journal.js';

@@ -1,8 +1,8 @@
 // What a pull leaves behind about tags. None of it is a fact: it is a reason to ask the remote.
 import { TAGS } from '../../../git/refs.js';
 import { defaultRemote, listRemotes, type Remote } from '../../../git/remotes.js';
-import { freshTag } from '../../../model/ref-history.js';
-import { isSameTag } from '../../../model/ref-steps.js';
+import { freshTag } from '../../../model/tags/ref-history.js';
+import { isSameTag } from '../../../model/tags/ref-steps.js';
 import type { Session } from '../../session.js';
 import { Offers } from '../journal/offers.js';
 import { trackingPrefix } from './remotes.js';

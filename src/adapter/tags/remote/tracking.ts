@@ -11,7 +11,7 @@ import {
   trackingRefspec,
   type Remote,
 } from '../../../git/remotes.js';
-import { isRefName } from '../../../model/tag-value.js';
+import { isRefName } from '../../../model/tags/tag-value.js';
 import type { Session } from '../../session.js';
 import type { Ledger } from '../../setup/ledger.js';
 import { askForTags, unlessUnreachable } from './ask-remote.js';

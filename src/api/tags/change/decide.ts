@@ -22,9 +22,9 @@ import { requireGit } from '../../../git/layout.js';
 import { withLock } from '../../../git/lock.js';
 import { TAGS } from '../../../git/refs.js';
 import { refusal, usageError } from '../../../model/errors.js';
-import { valuesIn } from '../../../model/tag-file.js';
-import { valuesToSettle } from '../../../model/tag-rule.js';
-import { fitsTagFile, idOrNull } from '../../../model/tag-value.js';
+import { valuesIn } from '../../../model/tags/tag-file.js';
+import { valuesToSettle } from '../../../model/tags/tag-rule.js';
+import { fitsTagFile, idOrNull } from '../../../model/tags/tag-value.js';
 import { hint } from '../../../model/wording.js';
 
 export interface RemoveTagOptions extends CommitOptions {

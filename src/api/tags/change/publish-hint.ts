@@ -4,7 +4,7 @@ import { fetchedRecordTip } from '../../../adapter/tags/files/record-file.js';
 import { findRemote } from '../../../adapter/tags/remote/remotes.js';
 import { TAGS } from '../../../git/refs.js';
 import type { Hint } from '../../../model/errors.js';
-import { isRefName, REMOVED } from '../../../model/tag-value.js';
+import { isRefName, REMOVED } from '../../../model/tags/tag-value.js';
 import { hint } from '../../../model/wording.js';
 import type { TagChange } from './decide.js';
 import { settleCommand } from '../hints.js';

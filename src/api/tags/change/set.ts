@@ -4,7 +4,7 @@ import { annotate, knownObject, messageOf, signsTags } from '../../../adapter/ta
 import { TAGS } from '../../../git/refs.js';
 import { unique } from '../../../model/collections.js';
 import { refusal, usageError } from '../../../model/errors.js';
-import { isRefName, REMOVED } from '../../../model/tag-value.js';
+import { isRefName, REMOVED } from '../../../model/tags/tag-value.js';
 import { hint, shortId } from '../../../model/wording.js';
 import { selectOne } from '../../query.js';
 import { Decider, type RemoveTagOptions, type TagChange } from './decide.js';

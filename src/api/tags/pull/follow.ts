@@ -10,10 +10,10 @@ import { trackingPrefix } from '../../../adapter/tags/remote/remotes.js';
 import type { TagSources } from '../../../adapter/tags/sources.js';
 import { TAGS } from '../../../git/refs.js';
 import { AmalgamError } from '../../../model/errors.js';
-import { SYNC_REASON } from '../../../model/ref-changes.js';
-import { freshTag } from '../../../model/ref-history.js';
-import { objectOf } from '../../../model/ref-steps.js';
-import { REMOVED } from '../../../model/tag-value.js';
+import { SYNC_REASON } from '../../../model/tags/ref-changes.js';
+import { freshTag } from '../../../model/tags/ref-history.js';
+import { objectOf } from '../../../model/tags/ref-steps.js';
+import { REMOVED } from '../../../model/tags/tag-value.js';
 
 /** The floating tags whose live value is the remote's, and which hold another or an older object. */
 export async function tagsToFollow(sources: TagSources): Promise<string[]> {

@@ -24,7 +24,7 @@ import { REPLACED_TAGS, tidyRefs } from '../../../adapter/tags/tidy.js';
 import { isTagBranch } from '../../../git/refs.js';
 import { isTagRef, listRemotes } from '../../../git/remotes.js';
 import { once } from '../../../model/collections.js';
-import { DECLARED_KINDS } from '../../../model/tag-names.js';
+import { DECLARED_KINDS } from '../../../model/tags/tag-names.js';
 import { followRemote, tagsToFollow } from './follow.js';
 import { findProblems, troubledClaims, type TagProblem } from '../problems.js';
 

@@ -3,7 +3,7 @@ import type { Session } from '../../../adapter/session.js';
 import { HeadFiles } from '../../../adapter/tags/files/head-files.js';
 import { TagSources } from '../../../adapter/tags/sources.js';
 import { BRANCHES, REMOTE_BRANCHES, refsUnder, TAG_BRANCH } from '../../../git/refs.js';
-import { NULL_ID } from '../../../model/tag-value.js';
+import { NULL_ID } from '../../../model/tags/tag-value.js';
 import { hint } from '../../../model/wording.js';
 import { settleCommand } from '../hints.js';
 import { ProblemList, type TagProblem } from '../problems.js';

@@ -17,7 +17,7 @@ import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
 import { BRANCHES, isTagBranch, TAGS, type RefTarget } from '../../../git/refs.js';
 import { listRemotes } from '../../../git/remotes.js';
 import { AmalgamError, usageError } from '../../../model/errors.js';
-import { isObjectId, NULL_ID, REMOVED, toTagValue } from '../../../model/tag-value.js';
+import { isObjectId, NULL_ID, REMOVED, toTagValue } from '../../../model/tags/tag-value.js';
 import { changesTagFile, conflictsAdded } from './file-conflicts.js';
 import { unknownTag } from '../history.js';
 import { PushJudge, type PushedTag } from './push-judge.js';
