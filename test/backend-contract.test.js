@@ -91,6 +91,14 @@ for (const [name, optionsFor] of Object.entries(BACKENDS)) {
       null,
     ]);
     t.same(await backend.findFile([ids[0]], 'dir'), [null], 'a folder is no file');
+    const questions = [
+      () => backend.findFile([ids[2], ids[0]], 'dir/b $x.txt'),
+      () => backend.peel([ABSENT, repo.id('nested')]),
+      () => backend.findFile([ids[0]], 'a.txt'),
+    ];
+    const inTurn = [];
+    for (const ask of questions) inTurn.push(await ask());
+    t.same(await Promise.all(questions.map((ask) => ask())), inTurn, 'side by side');
     const changes = await backend.changedFiles([ids[0], ids[2], ids[6], ids[4], ids[5]]);
     t.same(
       changes.map((files) =>

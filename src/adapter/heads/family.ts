@@ -18,7 +18,7 @@ export interface Member {
   upstream: 'namesake' | 'base' | null;
 }
 
-export function followedRemotes({ config }: Session, branch: string): string[] {
+function followedRemotes({ config }: Session, branch: string): string[] {
   return [
     config.get(`branch.${branch}.remote`),
     config.get(`branch.${branch}.pushRemote`) ?? config.get('remote.pushDefault'),

@@ -38,7 +38,7 @@ const SSH_LOGIN_FAILED =
   /Permission denied( \(|, please)|^Permission denied|Host key verification failed|Too many authentication failures|in batch mode/m;
 
 /** As opposed to a remote that is down or absent, which fails quickly and may be back at once. */
-export function isLoginFailure({ status, stderr }: RunResult): boolean {
+function isLoginFailure({ status, stderr }: RunResult): boolean {
   const sshSaidNothing = stderr.startsWith('fatal: Could not read from remote');
   return (
     status !== 0 &&

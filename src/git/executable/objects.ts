@@ -1,4 +1,5 @@
 import { decodeBytes } from '../../model/bytes.js';
+import { entryOf } from '../../model/collections.js';
 import type { BlobInfo, FileChange, GitObject } from '../backend.js';
 import type { GitRunner } from './runner.js';
 
@@ -18,12 +19,32 @@ export function asLines(items: readonly string[]): string {
   return items.map((item) => `${item}\n`).join('');
 }
 
-/** Looks up many object names in one process. */
+type Description = (BlobInfo & { type: string }) | null;
+
+const waiting = new WeakMap<
+  GitRunner,
+  { lists: (readonly string[])[]; answers: Promise<Description[]> }
+>();
+
+/** Looks up many object names. Calls that are made side by side share one process. */
 export async function describeObjects(
   git: GitRunner,
   names: readonly string[],
-): Promise<((BlobInfo & { type: string }) | null)[]> {
+): Promise<Description[]> {
   if (names.length === 0) return [];
+  const { lists, answers } = entryOf(waiting, git, () => ({
+    lists: [],
+    answers: Promise.resolve().then((): Promise<Description[]> => {
+      waiting.delete(git);
+      return describeNow(git, lists.flat());
+    }),
+  }));
+  const start = lists.reduce((sum, { length }) => sum + length, 0);
+  lists.push(names);
+  return (await answers).slice(start, start + names.length);
+}
+
+async function describeNow(git: GitRunner, names: readonly string[]): Promise<Description[]> {
   const text = await git.text([...SMALL_WINDOWS, 'cat-file', '--batch-check', '--buffer'], {
     input: asLines(names),
   });

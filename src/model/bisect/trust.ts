@@ -39,7 +39,7 @@ export interface Trust {
   bases: CommitSet;
 }
 
-export function givenMarks({ good, bad, skip, given }: RunMarks): BisectMarks {
+function givenMarks({ good, bad, skip, given }: RunMarks): BisectMarks {
   return { good: good.and(given), bad: bad.and(given), skip };
 }
 

@@ -10,7 +10,7 @@ import type { TagRemote } from '../remote/remotes.js';
 import { readVersions, sizeError, versionsAt } from './tag-files.js';
 
 /** The ref that stands for the remote's tag branch. A server has no remote, and has its own. */
-export function recordRef(remote: TagRemote | undefined): string | undefined {
+function recordRef(remote: TagRemote | undefined): string | undefined {
   if (!remote) return BRANCHES + TAG_BRANCH;
   return remote.configured && trackingRef(remote.configured, BRANCHES + TAG_BRANCH);
 }
