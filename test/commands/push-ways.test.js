@@ -1,6 +1,6 @@
 // The ways in which people really push, and in which a clone's knowledge gets out of date.
 import t from 'tap';
-import { range } from './support/random.js';
+import { range } from '../support/random.js';
 import {
   copyOfTeam,
   hintsIn,
@@ -8,8 +8,8 @@ import {
   Repo,
   team,
   temporaryFolder,
-} from './support/sandbox.js';
-import { QUIET, refusedAs, withV1 } from './support/tags.js';
+} from '../support/sandbox.js';
+import { QUIET, refusedAs, withV1 } from '../support/tags.js';
 
 /** Bob still has `moved` and `gone`, annotated, at A. */
 function makeStale() {

@@ -10,8 +10,8 @@ import {
   repoOf,
   ROUNDS,
   seeded,
-} from './support/graphs.js';
-import { CLI, hintsIn, Repo, ROOT, temporaryFolder } from './support/sandbox.js';
+} from '../support/graphs.js';
+import { CLI, hintsIn, Repo, ROOT, temporaryFolder } from '../support/sandbox.js';
 
 const SETS = ['goods', 'bads', 'range', 'pruned', 'untested', 'ignored'];
 
@@ -23,7 +23,7 @@ function commitsIn(text) {
   });
 }
 
-const RUNS = readFileSync(new URL('fixtures/nineteen.txt', import.meta.url), 'utf8')
+const RUNS = readFileSync(new URL('../fixtures/nineteen.txt', import.meta.url), 'utf8')
   .split('\n== ')
   .slice(1)
   .map((run) => run.trim().split('\n'));

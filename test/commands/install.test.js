@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import t from 'tap';
-import { CLI, hintsIn, PLAIN_PATH, Repo, ROOT, team, temporaryFolder } from './support/sandbox.js';
+import { CLI, hintsIn, PLAIN_PATH, Repo, ROOT, team, temporaryFolder } from '../support/sandbox.js';
 
 const HUSKY = `${ROOT}/node_modules/husky/bin.js`;
 const REFUSED = { status: 1, stderr: /push refused/ };

@@ -2,9 +2,9 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import t from 'tap';
-import { COMMANDS } from '../dist/cli/commands/index.js';
-import { withReference } from '../scripts/revset-reference.js';
-import { copyOfTeam, Repo, ROOT, team } from './support/sandbox.js';
+import { COMMANDS } from '../../dist/cli/commands/index.js';
+import { withReference } from '../../scripts/revset-reference.js';
+import { copyOfTeam, Repo, ROOT, team } from '../support/sandbox.js';
 
 const project = new Repo(ROOT);
 const PAGES = ['README.md', ...readdirSync(`${ROOT}/docs`).map((name) => `docs/${name}`)];

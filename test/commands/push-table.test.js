@@ -1,6 +1,6 @@
 // Each row of the push check's table, through a real `git push`, with and without a tag file.
 import t from 'tap';
-import { copyOfTeam, hintsIn, team } from './support/sandbox.js';
+import { copyOfTeam, hintsIn, team } from '../support/sandbox.js';
 
 for (const withFile of [false, true]) {
   const branch = withFile ? ['main'] : [];

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { hintsIn, NEW_FORMATS, Repo, team, ZERO } from './support/sandbox.js';
+import { hintsIn, NEW_FORMATS, Repo, team, ZERO } from '../support/sandbox.js';
 
 function solo() {
   const repo = Repo.init();
@@ -258,7 +258,7 @@ t.test('a journal of format 1 opens whole', async (t) => {
   const repo = Repo.init();
   repo.git('remote', 'add', 'origin', 'https://example.com/team/project.git');
   repo.sh(
-    `mkdir .git/amalgam; cp '${new URL('fixtures/journal-1.jsonl', import.meta.url).pathname}' .git/amalgam/journal`,
+    `mkdir .git/amalgam; cp '${new URL('../fixtures/journal-1.jsonl', import.meta.url).pathname}' .git/amalgam/journal`,
   );
   const [a, b] = ['a', 'b'].map((digit) => digit.repeat(40));
   const { stdout, stderr } = repo.tryAmalgam('tags', '--json');
