@@ -8,7 +8,7 @@ import { SCRIPTS } from './scripts.js';
 export const RUN_LAUNCHER = 'sh "$(git rev-parse --git-common-dir)/amalgam/run"';
 
 /** One file, so that it is replaced in one step. */
-const LAUNCHER = SCRIPTS.run.replace(/^\. .*quiet"$/m, () => SCRIPTS.quiet);
+const LAUNCHER = SCRIPTS.run.replace(/^\. .*\/(quiet.*)"$/gm, (_, name: string) => SCRIPTS[name]);
 
 export function launcherPath({ backend }: Session): string {
   return ownPath(backend, 'run');

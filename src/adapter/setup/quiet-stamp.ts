@@ -1,5 +1,5 @@
 // The stamp by which the launcher knows, without Node, that a merge brings no news of tags.
-// `tags_are_quiet` in hooks/quiet reads it. Its lines are:
+// `tags_are_quiet` in hooks/quiet-tags reads it. Its lines are:
 //
 //   the launcher's sum of the settings and the tag refs
 //   the journal's size, HEAD's commit, and the time at which the stamp expires or 0
