@@ -34,7 +34,8 @@ async function buildUnbundled() {
 }
 
 function report(counts) {
-  const hasOnlyTypes = (source) => fs.statSync(builtFrom(source)).size === 0;
+  const hasOnlyTypes = (source) =>
+    /^("use strict";\s*)?$/.test(fs.readFileSync(builtFrom(source), 'utf8'));
   // The first two are the executable itself, which has no map.
   const unmeasured = [
     'src/cli/entry.ts',
@@ -54,6 +55,8 @@ function report(counts) {
 
 const counts = fs.mkdtempSync(`${tmpdir()}/amalgam-coverage-`);
 try {
+  // One test runs the executable as another user.
+  fs.chmodSync(counts, 0o1777);
   await buildUnbundled();
   const flags = ['--test', '--test-concurrency=3', '--test-reporter=dot'];
   const status = run([...flags, ...(given.length > 0 ? given : suites)], {

@@ -232,3 +232,19 @@ t.test('only onto followed remotes, unless one is named', async (t) => {
   t.match(repo.amalgam('update', '--from', 'colleague'), /^from colleague\/main$/m);
   t.equal(repo.id(), unreviewed);
 });
+
+t.test('each refusal of --from has a hint that leads there', async (t) => {
+  const upstream = history();
+  const repo = upstream.clone('--origin=fork', '--branch=across');
+  repo.git('branch', '-q', '--no-track', 'ahead', 'fork/main');
+  const elsewhere = repo.tryAmalgam('update', '--from=fork', 'ahead');
+  t.equal(elsewhere.status, 2);
+  repo.sh(hintsIn(elsewhere.stderr)[0]);
+  t.same([repo.git('branch', '--show-current'), repo.id()], ['ahead', upstream.id('ahead')]);
+
+  upstream.git('branch', 'new');
+  const unfetched = repo.tryAmalgam('update', '--from=fork', 'new');
+  t.match(unfetched, { status: 2, stderr: /no branch "new" has been fetched from fork/ });
+  repo.sh(`${hintsIn(unfetched.stderr)[0]}; git amalgam update --from=fork new`);
+  t.equal(repo.git('branch', '--show-current'), 'new');
+});

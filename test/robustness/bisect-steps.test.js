@@ -97,3 +97,28 @@ t.test('writers at once lose no mark', async (t) => {
   );
   t.equal(repo.id(), (await api.bisect()).next);
 });
+
+t.test('reset goes to a branch, or to the commit of a revset', async (t) => {
+  bisect('reset', `${ids[7]}^`);
+  t.same([repo.id(), repo.json('bisect').state], [ids[6], 'idle']);
+  repo.git('bisect', 'start', 'main', ids[0]);
+  bisect('reset', 'main');
+  t.equal(repo.git('branch', '--show-current'), 'main');
+});
+
+t.test('marks of plain Git that contradict each other can be seen, and taken back', async (t) => {
+  repo.git('bisect', 'bad', ids[10]);
+  repo.tryGit('bisect', 'good', ids[30]);
+  const text = bisect();
+  t.match(text, /^the marks contradict each other/);
+  const [see, undo] = hintsIn(text);
+  t.match(repo.sh(see), /\[good\] c30[^]*\[bad\] c10/);
+  repo.sh(undo);
+  t.match(repo.json('bisect'), { state: 'testing', remaining: 10 });
+});
+
+t.test('paths that no commit touches do not put the blame on the bad end', async (t) => {
+  const { stderr } = repo.tryAmalgam('bisect', 'start', ids[19], ids[11], '--', 'docs');
+  t.match(stderr, /no commit that is left touches "docs"/);
+  t.same(numbers(repo.json('bisect', 'run', '--json', ...failsFrom(14)).culprits), [14]);
+});

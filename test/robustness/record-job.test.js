@@ -314,3 +314,22 @@ t.test('clear errors', async (t) => {
   remote.remove('');
   t.match(job.tryAmalgam('tags', 'record'), { status: 3, stderr: /can't reach origin/ });
 });
+
+t.test('a record that was started anew is told of, and not forced back', async (t) => {
+  const { remote, ann, B } = recordedTeam('job');
+  const keeper = remote.clone();
+  ann.git('push', '-q', 'origin', `:${BRANCH}`, `${B}:refs/tags/v2`);
+  runJob(remote);
+  const anew = remote.id(BRANCH);
+  t.match(keeper.tryAmalgam('tags', 'record'), { status: 0, stderr: /rewritten or started anew/ });
+  t.equal(remote.id(BRANCH), anew);
+});
+
+t.test('a damaged copy of a tag object is never pushed', async (t) => {
+  const { remote, stale } = afterRollback();
+  const editor = remote.clone('--branch=amalgam/tags');
+  editor.sh(`find tag-objects -type f | while read -r copy; do echo more >>"$copy"; done
+    git commit -qam damage; git push -q`);
+  t.match(runJob(remote, '--repair'), { status: 1, stdout: /copy of tag object .* damaged/ });
+  t.same([remote.id('v1'), remote.id('old')], [stale.id('v1'), null]);
+});

@@ -6,8 +6,16 @@ import { promisify } from 'node:util';
 import t from 'tap';
 import { folderNamed, liesIn } from '../../dist/hooks/setup/folder.js';
 import { firstRelease } from '../support/release.js';
-import { CLI, hintsIn, PLAIN_PATH, Repo, ROOT, team, temporaryFolder } from '../support/sandbox.js';
-import { NEW_FORMATS } from '../support/sandbox.js';
+import {
+  CLI,
+  hintsIn,
+  NEW_FORMATS,
+  PLAIN_PATH,
+  Repo,
+  ROOT,
+  team,
+  temporaryFolder,
+} from '../support/sandbox.js';
 import { withCountedNode } from '../support/spy.js';
 
 const annotated = (ann) => ann.git('tag', '-am', 'one', 'v1');

@@ -182,3 +182,43 @@ t.test('with a tag branch, a new clone raises the alarm too', async (t) => {
   for (const { hints } of problems) cy.sh(hints.at(-1).command);
   t.same(remote.clone().json('tags', 'check').problems, [], 'until the team has accepted it');
 });
+
+t.test('a shallow clone raises the alarm only where it can see the branch', async (t) => {
+  const { remote, ann, A, C } = team((first, commits) =>
+    first.sh(`git tag v1 ${commits.C}; git tag old ${commits.A}`),
+  );
+  const shallow = remote.clone('--depth=1').installed();
+  const [stray, beyond] = [offBranch(ann, C), offBranch(ann, A)];
+  ann.git('push', '-qf', '--no-verify', 'origin', `${stray}:v1`, `${beyond}:old`);
+  const { problems } = shallow.json('tags', 'check');
+  t.same(
+    problems.map(({ name, alarm }) => [name, alarm]),
+    [['v1', 'stray']],
+  );
+});
+
+t.test('of floating values that no log puts in order, the descendant is live', async (t) => {
+  const { remote, A, B, C } = team((first, commits) => first.git('tag', 'nightly', commits.B));
+  for (const [mine, live] of [
+    [A, B],
+    [C, C],
+  ]) {
+    const plain = remote.clone();
+    plain.sh(`git config amalgam.floatingTag nightly; git tag -f nightly ${mine}`);
+    plain.amalgam('tags', 'sync');
+    t.equal(plain.id('nightly'), live);
+  }
+});
+
+t.test('a pull groups its notes on many tags, and one hint mends them', async (t) => {
+  const setup = team((first) => first.sh('for n in $(seq 30); do git tag old-$n; done'));
+  const { remote, bob } = setup;
+  remote.sh('git tag | xargs git tag -d');
+  const { stderr } = pull(setup);
+  t.match(stderr, /^note: each of 30 tags was removed/);
+  t.ok(stderr.split('\n').length < 6);
+  bob.sh(hintsIn(stderr)[0]);
+  t.equal(bob.git('tag'), '');
+  t.match(bob.amalgam('tags', 'history', 'old-1'), /^tag "old-1" is removed/);
+  t.equal(bob.amalgam('tags', 'prune').match(/^dropped refs\/amalgam\/replaced/gm).length, 30);
+});

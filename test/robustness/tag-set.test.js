@@ -157,3 +157,32 @@ t.test('what the tag branch has not recorded yet is newer', async (t) => {
   bob.sh(hintsIn(stdout)[0]);
   t.equal(remote.id('moved'), B);
 });
+
+t.test('--push builds on a record that grows meanwhile, unless its own tag changes', async (t) => {
+  for (const rival of ['other', 'v1']) {
+    const { remote, ann, bob, A, B, C } = team();
+    ann.amalgam('tags', 'record');
+    ann.amalgam('tags', 'set', '--push', 'v1', A);
+    const once = bob.path('.git/once');
+    const race = `unset GIT_DIR; git amalgam -C '${ann.dir}' tags set -f --push ${rival} ${C}`;
+    bob.write('.git/once', race);
+    bob.git(
+      'config',
+      'remote.origin.receivepack',
+      `if [ -f '${once}' ]; then sh -e '${once}' >&2; rm '${once}'; fi; git-receive-pack`,
+    );
+    const result = bob.tryAmalgam('tags', 'set', '-f', '--push', 'v1', B);
+    const expected =
+      rival === 'v1' ? { status: 1, stderr: /"v1" has just changed/ } : { status: 0 };
+    t.match(result, expected, rival);
+    const v1 = rival === 'v1' ? C : B;
+    t.same([remote.id('v1'), remote.id(rival), recordedValues(remote, 'v1')], [v1, C, [A, v1]]);
+  }
+});
+
+t.test('with a tag branch, the hint after --local publishes the decision', async (t) => {
+  const { remote, ann, A } = team();
+  ann.sh('git amalgam tags record; git fetch -q');
+  ann.sh(hintsIn(ann.amalgam('tags', 'set', '--local', 'v1', A))[0]);
+  t.same([remote.id('v1'), recordedValues(remote, 'v1')], [A, [A]]);
+});

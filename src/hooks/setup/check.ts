@@ -10,8 +10,13 @@ import { listRemotes } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
 import type { Hint } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
-import { HOOK_NAMES, hookNamed, SERVER_HOOK_NAMES } from '../names.js';
-import type { AnyHookName, HookName } from '../names.js';
+import {
+  HOOK_NAMES,
+  hookNamed,
+  SERVER_HOOK_NAMES,
+  type AnyHookName,
+  type HookName,
+} from '../names.js';
 import { configuredAs } from './configured.js';
 import { defaultHooksPath, hookFolder, type HookFolder } from './folder.js';
 import { HookFile } from './hook-file.js';
