@@ -91,7 +91,7 @@ class Workplace {
     ]) {
       git(dir, ['update-ref', `refs/${folder}/${this.branch}`, this.git('rev-parse', 'HEAD')]);
     }
-    for (let n = 0; n < commits; n++) this.git('update-ref', 'HEAD', this.commitOn('HEAD'));
+    for (let n = 0; n < commits; n++) execFileSync('git', COMMIT, { cwd: this.dir });
   }
 
   advanceTopic() {

@@ -54,6 +54,18 @@ t.test('a head that was told of, and a fork that is far behind', async (t) => {
   t.same(run(`${COMMIT}; git switch -qc topic; git switch -q main`), QUIET);
 });
 
+t.test('what the last commit descended from says nothing after a reset', async (t) => {
+  const { bob, run, A } = watched();
+  t.same(run(`${COMMIT}; ${COMMIT}`), QUIET);
+  t.same(run(`GIT_TRACE='${bob.path('.git/trace')}' ${COMMIT}`), QUIET);
+  t.notMatch(bob.read('.git/trace'), 'rev-list', 'a run of commits needs no walk');
+  const other = bob.with({
+    GIT_AUTHOR_EMAIL: 'o@example.com',
+    GIT_COMMITTER_EMAIL: 'o@example.com',
+  });
+  t.match(run(`git reset -q --hard ${A}; ${COMMIT}`, other), [1, /1 other head/]);
+});
+
 t.test('a hook that tells of a head does without the tags, but not their names', async (t) => {
   const { bob, run, publish, A } = watched((ann) => ann.git('tag', '-am', 'one', 'v1'));
   bob.git('tag', 'upstream/main');
