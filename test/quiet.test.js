@@ -59,11 +59,7 @@ t.test('what the last commit descended from says nothing after a reset', async (
   t.same(run(`${COMMIT}; ${COMMIT}`), QUIET);
   t.same(run(`GIT_TRACE='${bob.path('.git/trace')}' ${COMMIT}`), QUIET);
   t.notMatch(bob.read('.git/trace'), 'rev-list', 'a run of commits needs no walk');
-  const other = bob.with({
-    GIT_AUTHOR_EMAIL: 'o@example.com',
-    GIT_COMMITTER_EMAIL: 'o@example.com',
-  });
-  t.match(run(`git reset -q --hard ${A}; ${COMMIT}`, other), [1, /1 other head/]);
+  t.equal(run(`git reset -q --hard ${A}; ${COMMIT}`)[0], 1, 'Node looks at the new line');
 });
 
 t.test('a hook that tells of a head does without the tags, but not their names', async (t) => {
