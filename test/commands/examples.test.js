@@ -1,8 +1,8 @@
 import { transformSync } from 'esbuild';
 import t from 'tap';
-import { repoOf } from './support/graphs.js';
-import { serveOverHttp } from './support/http.js';
-import { Repo, ROOT, team } from './support/sandbox.js';
+import { repoOf } from '../support/graphs.js';
+import { serveOverHttp } from '../support/http.js';
+import { Repo, ROOT, team } from '../support/sandbox.js';
 
 const project = new Repo(ROOT);
 const output = (name) => project.must(process.execPath, [`examples/${name}.js`]);
