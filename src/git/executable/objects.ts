@@ -107,7 +107,7 @@ export async function blobsAt(
   paths: readonly string[],
 ): Promise<Map<string, string>> {
   const args = ['ls-tree', '-z', '--full-tree', commit, '--', ...paths];
-  const listing = await git.text(args, { env: { GIT_LITERAL_PATHSPECS: '1' } });
+  const listing = await git.text(args, { env: LITERAL_PATHS });
   const files = listing.matchAll(/\d+ blob (\w+)\t([^\0]*)\0/g);
   return new Map([...files].map(([, id, path]) => [path, id]));
 }
