@@ -16,6 +16,24 @@ const PURE_LAYERS = ['model', 'revset'];
 // The library runs inside other programs, whose process it must leave alone.
 const HOST_PROPERTIES = ['exit', 'exitCode', 'stdout', 'stderr', 'on', 'once', 'chdir'];
 
+const check = (names) =>
+  `CallExpression[callee.object.name='t'][callee.property.name=/^(${names})$/]`;
+const UNNAMED = 'give the check a name';
+// To tap's loose comparisons a missing field is `null`, '' is 0, and `[]` matches any array.
+const LOOSE = 'use strictSame or hasStrict; match is for text';
+const TEST_RULES = [
+  { selector: check('same|notSame|has'), message: LOOSE },
+  { selector: `${check('match')}[arguments.1.type=/^(Object|Array)Expression$/]`, message: LOOSE },
+  {
+    selector: `${check('ok|notOk|throws|rejects|resolves')}[arguments.length<2]`,
+    message: UNNAMED,
+  },
+  {
+    selector: `${check('equal|not|strict.*|hasStrict|match.*|notMatch|type')}[arguments.length<3]`,
+    message: UNNAMED,
+  },
+];
+
 function layerRules(layer, above) {
   const isPure = PURE_LAYERS.includes(layer);
   const upward = `^(\\.\\.\\x2f)+((${above.join('|')})\\x2f|index\\.js)`;
@@ -55,5 +73,6 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
+  { files: ['test/**'], rules: { 'no-restricted-syntax': ['warn', ...TEST_RULES] } },
   Object.entries(LAYERS_ABOVE).map(([layer, above]) => layerRules(layer, above)),
 );

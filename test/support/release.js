@@ -1,16 +1,20 @@
-// The first release, built from this repository's history, for tests of upgrades and old readers.
+// Earlier releases, built from this repository's history, for tests of upgrades and old readers.
 import * as fs from 'node:fs';
 import { buildSync } from 'esbuild';
 import { Repo, ROOT, temporaryFolder } from './sandbox.js';
 
-const FIRST_RELEASE = '5257536';
+function checkOut(commit) {
+  const root = temporaryFolder();
+  const script = 'git archive "$0" src hooks scripts package.json | tar -x -C "$1"';
+  new Repo(ROOT).must('sh', ['-ec', script, commit, root]);
+  fs.symlinkSync(fs.realpathSync(`${ROOT}/node_modules`), `${root}/node_modules`);
+  return { root, cli: `${root}/dist/git-amalgam.cjs` };
+}
 
 /** Builds it in a new folder, and gives that folder and the path of its executable. */
 export function firstRelease() {
-  const root = temporaryFolder();
-  const script = 'git archive "$0" src hooks package.json | tar -x -C "$1"';
-  new Repo(ROOT).must('sh', ['-ec', script, FIRST_RELEASE, root]);
-  fs.symlinkSync(fs.realpathSync(`${ROOT}/node_modules`), `${root}/node_modules`);
+  const { root, cli } = checkOut('5257536');
+  // Its own build script can't leave out the types, which take ten times as long.
   buildSync({
     entryPoints: {
       main: `${root}/src/cli/main.ts`,
@@ -23,7 +27,14 @@ export function firstRelease() {
     platform: 'node',
     packages: 'external',
     supported: { 'dynamic-import': false },
-    define: { BUILD: JSON.stringify(FIRST_RELEASE) },
+    define: { BUILD: JSON.stringify('5257536') },
   });
-  return { root, cli: `${root}/dist/git-amalgam.cjs` };
+  return { root, cli };
+}
+
+/** The same for the second release, whose library is `${root}/dist/index.js`. */
+export function secondRelease() {
+  const release = checkOut('4110a6f');
+  new Repo(release.root).must(process.execPath, ['scripts/build.js', '--no-types']);
+  return release;
 }

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import t from 'tap';
-import { contradiction } from '../dist/model/bisect/search.js';
-import { bisectSearch, bisectSets, Dag } from '../dist/model/index.js';
-import { ancestorSets, randomGraph, range, ROUNDS, seeded } from './support/random.js';
+import { contradiction } from '../../dist/model/bisect/search.js';
+import { bisectSearch, bisectSets, Dag } from '../../dist/model/index.js';
+import { ancestorSets, randomGraph, range, ROUNDS, seeded } from '../support/random.js';
 
 function marksOf(dag, { good = [], bad = [], skip = [] }) {
   return { good: dag.setOf(good), bad: dag.setOf(bad), skip: dag.setOf(skip) };

@@ -1,10 +1,10 @@
 import t from 'tap';
-import { readBisection } from '../dist/git/bisect/state.js';
-import { readCommits, tagMessage } from '../dist/git/commits.js';
-import { openBackend } from '../dist/git/open.js';
-import { EPOCH, repoOf } from './support/graphs.js';
-import { inMemory } from './support/memory.js';
-import { NEEDS_OLD_FORMATS, ZERO } from './support/sandbox.js';
+import { readBisection } from '../../dist/git/bisect/state.js';
+import { readCommits, tagMessage } from '../../dist/git/commits.js';
+import { openBackend } from '../../dist/git/open.js';
+import { EPOCH, repoOf } from '../support/graphs.js';
+import { inMemory } from '../support/memory.js';
+import { NEEDS_OLD_FORMATS, ZERO } from '../support/sandbox.js';
 
 const PARENTS = [[], [0], [0], [], [1, 2, 3], [4], [1]];
 const FILES = [

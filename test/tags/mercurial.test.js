@@ -1,7 +1,7 @@
 import t from 'tap';
 import { EPOCH, range, repoOf, ROUNDS, seeded } from '../support/graphs.js';
 import { ZERO } from '../support/sandbox.js';
-import { Mercurial } from './mercurial.js';
+import { Mercurial } from '../support/mercurial.js';
 
 for (const seed of range(4 * ROUNDS)) {
   t.test(`on two heads, 300 random tags have Mercurial's values (seed ${seed})`, async (t) => {

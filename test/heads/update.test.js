@@ -1,6 +1,6 @@
 import t from 'tap';
-import { UPDATE_TABLE } from '../dist/model/heads/update-table.js';
-import { hintsIn, Repo, temporaryFolder } from './support/sandbox.js';
+import { UPDATE_TABLE } from '../../dist/model/heads/update-table.js';
+import { hintsIn, Repo, temporaryFolder } from '../support/sandbox.js';
 
 const text = (top, bottom) => `${top}\n2\n3\n4\n5\n6\n7\n8\n${bottom}\n`;
 

@@ -1,7 +1,7 @@
 // When all is well, a hook starts no Node. test/simulations/quiet.test.js shows that it may skip.
 import t from 'tap';
-import { team } from './support/sandbox.js';
-import { withCountedNode } from './support/spy.js';
+import { team } from '../support/sandbox.js';
+import { withCountedNode } from '../support/spy.js';
 
 function watched(prepare) {
   const { ann, bob, ...rest } = team(prepare);

@@ -1,8 +1,8 @@
 import t from 'tap';
-import { parseInterval } from '../dist/revset/dates.js';
-import { FUNCTIONS } from '../dist/revset/functions.js';
-import { EPOCH, range, repoOf } from './support/graphs.js';
-import { inMemory } from './support/memory.js';
+import { parseInterval } from '../../dist/revset/dates.js';
+import { FUNCTIONS } from '../../dist/revset/functions.js';
+import { EPOCH, range, repoOf } from '../support/graphs.js';
+import { inMemory } from '../support/memory.js';
 
 //        3 ── 4 (fix-1.2)
 //       /      \

@@ -1,18 +1,18 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { parseMapFile, translateHgTags } from '../dist/model/tags/hgtags.js';
+import { parseMapFile, translateHgTags } from '../../dist/model/tags/hgtags.js';
 import {
   fileClaim,
   mergeTagFiles,
   parseTagFile,
   REMOVED,
   resolveTag,
-} from '../dist/model/index.js';
-import { freshTag, onTopOf, refClaims } from '../dist/model/tags/ref-history.js';
-import { appendLines } from '../dist/model/tags/tag-file.js';
-import { TagNames } from '../dist/model/tags/tag-names.js';
-import { valuesToSettle } from '../dist/model/tags/tag-rule.js';
-import { ROUNDS, SEED } from './support/random.js';
+} from '../../dist/model/index.js';
+import { freshTag, onTopOf, refClaims } from '../../dist/model/tags/ref-history.js';
+import { appendLines } from '../../dist/model/tags/tag-file.js';
+import { TagNames } from '../../dist/model/tags/tag-names.js';
+import { valuesToSettle } from '../../dist/model/tags/tag-rule.js';
+import { ROUNDS, SEED } from '../support/random.js';
 
 const [A, B, C] = ['a', 'b', 'c'].map((digit) => digit.repeat(40));
 const value = fc.constantFrom(A, B, C, REMOVED);

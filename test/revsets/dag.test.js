@@ -1,19 +1,19 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { textOf } from '../dist/cli/output.js';
-import { Lanes } from '../dist/cli/render/lanes.js';
-import { decodeBytes, encodeBytes } from '../dist/model/bytes.js';
-import { CommitTable } from '../dist/model/graph/commit-table.js';
+import { textOf } from '../../dist/cli/output.js';
+import { Lanes } from '../../dist/cli/render/lanes.js';
+import { decodeBytes, encodeBytes } from '../../dist/model/bytes.js';
+import { CommitTable } from '../../dist/model/graph/commit-table.js';
 import {
   ancestorsWithin,
   descendantsWithin,
   nthAncestors,
-} from '../dist/model/graph/generations.js';
-import { familyHeads } from '../dist/model/heads/heads.js';
-import { Dag } from '../dist/model/index.js';
-import { SegmentBuilder } from '../dist/model/graph/segment-builder.js';
-import { EdgeFinder } from '../dist/model/graph/shown-edges.js';
-import { ancestorSets, randomGraph, range, ROUNDS, SEED, seeded } from './support/random.js';
+} from '../../dist/model/graph/generations.js';
+import { familyHeads } from '../../dist/model/heads/heads.js';
+import { Dag } from '../../dist/model/index.js';
+import { SegmentBuilder } from '../../dist/model/graph/segment-builder.js';
+import { EdgeFinder } from '../../dist/model/graph/shown-edges.js';
+import { ancestorSets, randomGraph, range, ROUNDS, SEED, seeded } from '../support/random.js';
 import assert from 'node:assert/strict';
 
 /** Gives `check` random graphs, and counts as one assertion. */

@@ -2,9 +2,9 @@ import childProcess from 'node:child_process';
 import { syncBuiltinESMExports } from 'node:module';
 import t from 'tap';
 import { bisectSearch, bisectSets, CommitSet, Dag, resolveTag } from 'git-amalgam/model';
-import { NINETEEN, repoOf } from './support/graphs.js';
-import { inMemory } from './support/memory.js';
-import { NEEDS_OLD_FORMATS, Repo, ZERO } from './support/sandbox.js';
+import { NINETEEN, repoOf } from '../support/graphs.js';
+import { inMemory } from '../support/memory.js';
+import { NEEDS_OLD_FORMATS, Repo, ZERO } from '../support/sandbox.js';
 
 let processes = 0;
 const { spawn } = childProcess;

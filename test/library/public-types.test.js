@@ -1,7 +1,7 @@
 // The declarations that are packed, which `npm run build` writes.
 import t from 'tap';
 import ts from 'typescript';
-import { ROOT } from './support/sandbox.js';
+import { ROOT } from '../support/sandbox.js';
 
 const ENTRIES = { 'git-amalgam': 'index.d.ts', 'git-amalgam/model': 'model/index.d.ts' };
 const pathOf = (entry) => `${ROOT}/dist/${ENTRIES[entry]}`;

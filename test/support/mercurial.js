@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { Repo, temporaryFolder } from '../support/sandbox.js';
+import { Repo, temporaryFolder } from './sandbox.js';
 
 const ENV = { HGPLAIN: '1', HGRCPATH: '', HGUSER: 'Tester', HGENCODING: 'utf-8' };
 

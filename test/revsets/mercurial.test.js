@@ -1,6 +1,6 @@
 import t from 'tap';
 import { randomGraph, range, repoOf, ROUNDS, seeded } from '../support/graphs.js';
-import { Mercurial } from './mercurial.js';
+import { Mercurial } from '../support/mercurial.js';
 
 const SIZE = 30;
 const PATHS = ['a.c', 'src/b.c', 'src/deep/c.h', 'docs/d.md'];

@@ -1,7 +1,7 @@
 import t from 'tap';
-import { COMMANDS } from '../dist/cli/commands/index.js';
-import { NINETEEN, range, repoOf } from './support/graphs.js';
-import { CLI, Repo, temporaryFolder } from './support/sandbox.js';
+import { COMMANDS } from '../../dist/cli/commands/index.js';
+import { NINETEEN, range, repoOf } from '../support/graphs.js';
+import { CLI, Repo, temporaryFolder } from '../support/sandbox.js';
 
 const { repo, ids } = repoOf(NINETEEN);
 const oneLine = (status, pattern) => ({

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import t from 'tap';
-import { FlakySearch } from '../dist/model/bisect/flaky.js';
-import { differingRates, equalRates } from '../dist/model/bisect/rates.js';
-import { ancestorSums, lumpsOf } from '../dist/model/bisect/weights.js';
-import { Dag } from '../dist/model/index.js';
-import { flakyRun, lineOf, plainRun, runMarks } from './support/bisect-runs.js';
-import { ancestorSets, randomGraph, range, ROUNDS, seeded } from './support/random.js';
+import { FlakySearch } from '../../dist/model/bisect/flaky.js';
+import { differingRates, equalRates } from '../../dist/model/bisect/rates.js';
+import { ancestorSums, lumpsOf } from '../../dist/model/bisect/weights.js';
+import { Dag } from '../../dist/model/index.js';
+import { flakyRun, lineOf, plainRun, runMarks } from '../support/bisect-runs.js';
+import { ancestorSets, randomGraph, range, ROUNDS, seeded } from '../support/random.js';
 
 function randomHistory(seed, size = 50) {
   const random = seeded(seed);

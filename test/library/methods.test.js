@@ -6,9 +6,9 @@ import http from 'isomorphic-git/http/node';
 import t from 'tap';
 import * as library from 'git-amalgam';
 import * as model from 'git-amalgam/model';
-import { serveOverHttp } from './support/http.js';
-import { inMemory } from './support/memory.js';
-import { NEEDS_OLD_FORMATS, Repo, ROOT, team, temporaryFolder } from './support/sandbox.js';
+import { serveOverHttp } from '../support/http.js';
+import { inMemory } from '../support/memory.js';
+import { NEEDS_OLD_FORMATS, Repo, ROOT, team, temporaryFolder } from '../support/sandbox.js';
 
 const { AmalgamError, openRepository, prePushCheck } = library;
 

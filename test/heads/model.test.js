@@ -1,9 +1,9 @@
 // The rules for heads, against naive versions on random graphs.
 import t from 'tap';
-import { lastDepartures, remoteLogOf } from '../dist/model/heads/branch-logs.js';
-import { decideNews, NEWS_TABLE } from '../dist/model/heads/head-news.js';
-import { picksAmong } from '../dist/model/heads/heads.js';
-import { ancestorSets, randomGraph, range, ROUNDS, seeded } from './support/random.js';
+import { lastDepartures, remoteLogOf } from '../../dist/model/heads/branch-logs.js';
+import { decideNews, NEWS_TABLE } from '../../dist/model/heads/head-news.js';
+import { picksAmong } from '../../dist/model/heads/heads.js';
+import { ancestorSets, randomGraph, range, ROUNDS, seeded } from '../support/random.js';
 
 /** `::tips - ::excluded` of a random graph, with ids as strings. */
 function randomCase(seed) {

@@ -8,7 +8,7 @@ import {
   team,
   temporaryFolder,
   ZERO,
-} from './support/sandbox.js';
+} from '../support/sandbox.js';
 
 const OURS =
   /^(updated to|\d+ other |newer commits|created new head|note:|warning: in|git-amalgam)/;

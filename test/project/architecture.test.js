@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import t from 'tap';
 
-const SOURCE = fileURLToPath(new URL('../src', import.meta.url));
+const SOURCE = fileURLToPath(new URL('../../src', import.meta.url));
 const texts = new Map(
   readdirSync(SOURCE, { recursive: true })
     .filter((name) => name.endsWith('.ts'))

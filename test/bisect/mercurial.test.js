@@ -1,6 +1,6 @@
 import t from 'tap';
 import { ancestorSets, randomGraph, range, repoOf, ROUNDS, seeded } from '../support/graphs.js';
-import { Mercurial } from './mercurial.js';
+import { Mercurial } from '../support/mercurial.js';
 
 const SIZE = 40;
 const SETS = ['good', 'bad', 'skip', 'goods', 'bads', 'range', 'pruned', 'untested', 'ignored'];

@@ -1,12 +1,12 @@
 // The record's rule and its stored format, and one walk through the server and through the job.
 import t from 'tap';
-import { linesHolding, linesNearDifferences } from '../dist/model/long-text.js';
-import { TagRecord } from '../dist/model/record/format.js';
-import { followedBy, judgeChange, NO_PAST } from '../dist/model/record/rule.js';
-import { range, ROUNDS, seeded } from './support/random.js';
-import { BRANCH, checkoutOf, recordedTeam, recordedValues, remoteText } from './support/record.js';
-import { firstRelease } from './support/release.js';
-import { NEEDS_OLD_FORMATS, Repo, ROOT } from './support/sandbox.js';
+import { linesHolding, linesNearDifferences } from '../../dist/model/long-text.js';
+import { TagRecord } from '../../dist/model/record/format.js';
+import { followedBy, judgeChange, NO_PAST } from '../../dist/model/record/rule.js';
+import { range, ROUNDS, seeded } from '../support/random.js';
+import { BRANCH, checkoutOf, recordedTeam, recordedValues, remoteText } from '../support/record.js';
+import { firstRelease } from '../support/release.js';
+import { NEEDS_OLD_FORMATS, Repo, ROOT } from '../support/sandbox.js';
 
 /** `A` is a lightweight tag at commit A, `A1` and `A2` are tag objects for it, and `-` is no tag. */
 function target(word) {

@@ -3,8 +3,8 @@ import { execFile } from 'node:child_process';
 import * as fs from 'node:fs';
 import { promisify } from 'node:util';
 import t from 'tap';
-import { randomGraph, range, repoOf, ROUNDS, seeded } from './support/graphs.js';
-import { CLI } from './support/sandbox.js';
+import { randomGraph, range, repoOf, ROUNDS, seeded } from '../support/graphs.js';
+import { CLI } from '../support/sandbox.js';
 
 const random = seeded(3);
 const { repo, ids } = repoOf(randomGraph(random, 200), { dateOf: () => 1e9 + random.below(500) });
