@@ -1,9 +1,12 @@
 import type { ReflogEntry } from '../model/reflog.js';
 import type { Cancellation } from './cancellation.js';
+import type { Capabilities } from './capabilities/index.js';
 import type { Config } from './config.js';
 import type { GitRunner } from './executable/runner.js';
 import type { Files } from './files.js';
+import type { Host } from './host.js';
 import type { RefTarget, Refs } from './refs.js';
+import type { Storage } from './storage.js';
 
 export type BackendName = 'git' | 'isomorphic-git';
 
@@ -64,6 +67,10 @@ export interface FileCommit {
 export interface Backend {
   readonly layout: Layout;
   readonly files: Files;
+  readonly storage: Storage;
+  readonly host: Host;
+  /** Empty without the `git` executable. */
+  readonly can: Partial<Capabilities>;
   readonly cancellation: Cancellation;
   /** For work that only the executable may do. */
   readonly git: GitRunner | null;

@@ -19,6 +19,11 @@ import { readReflogFile } from '../reflog.js';
 import { parseRefListing, type Refs } from '../refs.js';
 import { ReftableLogs } from '../reftable-logs.js';
 import { remoteTimeLimit } from '../remotes.js';
+import type { Capabilities } from '../capabilities/index.js';
+import { NODE_HOST } from '../node/host.js';
+import { storageOn } from '../node/storage.js';
+import type { Storage } from '../storage.js';
+import { capabilitiesOf } from './capabilities/index.js';
 import { FileCommitter } from './commit-file.js';
 import { allowingBare, discover, runnerFor, runnerIn } from './discover.js';
 import type { LoginOptions } from './login.js';
@@ -91,6 +96,9 @@ function parseConfigList(text: string): Config {
 
 /** Uses only plumbing, whose output no user setting changes. */
 class GitBackend implements Backend {
+  readonly host = NODE_HOST;
+  readonly storage: Storage;
+  readonly can: Capabilities;
   private readonly promisor: Promisor | undefined;
   private readonly reftableLogs: ReftableLogs | undefined;
 
@@ -100,6 +108,8 @@ class GitBackend implements Backend {
     readonly layout: Layout,
     config: Config,
   ) {
+    this.storage = storageOn(files);
+    this.can = capabilitiesOf(git, this);
     const remote = promisorRemote(config);
     this.promisor = remote === undefined ? undefined : { remote, seconds: remoteTimeLimit(config) };
     if (usesReftable(this))

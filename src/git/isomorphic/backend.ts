@@ -21,6 +21,9 @@ import type { HttpOptions } from '../http-options.js';
 import { readReflogFile } from '../reflog.js';
 import { branchInHeadFile, Refs, type RefTarget } from '../refs.js';
 import { isTagRef } from '../remotes.js';
+import { NODE_HOST } from '../node/host.js';
+import { storageOn } from '../node/storage.js';
+import type { Storage } from '../storage.js';
 import { commitFile, identity } from './commit-file.js';
 import { readConfigFiles } from './config-file.js';
 import { cannotRead, findLayout, refuseUnreadableLayouts } from './discover.js';
@@ -61,6 +64,9 @@ async function mapInTurn<T, R>(items: readonly T[], map: (item: T) => Promise<R>
 
 class IsomorphicBackend implements Backend {
   readonly git = null;
+  readonly host = NODE_HOST;
+  readonly can = {};
+  readonly storage: Storage;
   readonly cancellation: Cancellation;
   readonly objects: ObjectStore;
   private readonly remotes: Remotes;
@@ -70,6 +76,7 @@ class IsomorphicBackend implements Backend {
     readonly layout: Layout,
     options: Options,
   ) {
+    this.storage = storageOn(files);
     this.cancellation = new Cancellation(options.signal);
     this.objects = new ObjectStore(files, layout, this.cancellation);
     const openAt = (dir: string): IsomorphicBackend => backendAt(files, dir, options).backend;

@@ -1,0 +1,2 @@
+/** Checks out the commits of a bisection. */
+export type Bisecting = object;

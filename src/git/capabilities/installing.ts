@@ -1,0 +1,2 @@
+/** Sets up a repository for the hooks. */
+export type Installing = object;

@@ -1,0 +1,2 @@
+/** Changes refs on a remote. */
+export type Pushing = object;

@@ -1,0 +1,2 @@
+/** Writes the tag branch. */
+export type Recording = object;

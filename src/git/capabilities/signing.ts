@@ -1,0 +1,2 @@
+/** Signs tags. */
+export type Signing = object;

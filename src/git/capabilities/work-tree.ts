@@ -1,0 +1,2 @@
+/** Moves a branch together with its work tree. */
+export type WorkTreeCommands = object;
