@@ -12,7 +12,8 @@ const MAX_BYTES = 1 << 20;
 const SHOWN_WARNINGS = 10;
 
 /** The file comes from other people, so it can set only these, and none of them runs anything. */
-const TEAM_KEYS = /^amalgam\.((floating|fixed|retired)tag|ignoreremote|branchcheck|revset\..+)$/s;
+const TEAM_KEYS =
+  /^amalgam\.((floating|fixed|retired)tag|retiredcommit|ignoreremote|branchcheck|revset\..+)$/s;
 
 export class Settings {
   private names: TagNames | undefined;
