@@ -1,6 +1,6 @@
 import type { Backend } from '../git/backend.js';
-import { tryFiles } from '../git/files.js';
 import { ownPath } from '../git/layout.js';
+import { ifPossible } from '../git/storage.js';
 
 /** A small map of strings that is kept between runs, and that nothing depends on. */
 export class JsonCache {
@@ -11,16 +11,22 @@ export class JsonCache {
   constructor(
     private readonly backend: Backend,
     name: string,
+    text = backend.files.readText(ownPath(backend, `cache/${name}.json`)),
   ) {
     this.path = ownPath(backend, `cache/${name}.json`);
     try {
-      const stored = JSON.parse(backend.files.readText(this.path) ?? '[]') as unknown[][];
+      const stored = JSON.parse(text ?? '[]') as unknown[][];
       for (const [key, value] of stored) {
         if (typeof key === 'string' && typeof value === 'string') this.entries.set(key, value);
       }
     } catch {
       this.entries.clear();
     }
+  }
+
+  static async open(backend: Backend, name: string): Promise<JsonCache> {
+    const text = await ifPossible(backend.storage.readText(ownPath(backend, `cache/${name}.json`)));
+    return new JsonCache(backend, name, text ?? '[]');
   }
 
   get(key: string): string | undefined {
@@ -39,9 +45,9 @@ export class JsonCache {
     }
   }
 
-  save(): void {
+  async save(): Promise<void> {
     if (!this.changed) return;
-    tryFiles(() => this.backend.files.write(this.path, JSON.stringify([...this.entries])));
     this.changed = false;
+    await ifPossible(this.backend.storage.write(this.path, JSON.stringify([...this.entries])));
   }
 }

@@ -19,6 +19,9 @@ export interface Layout {
   /** The folder that we were started in, from the root of the work tree: empty, or `a/b/`. */
   prefix: string;
   idLength: number;
+  usesReftable: boolean;
+  /** As of the last reading of the refs. */
+  isShallow: boolean;
 }
 
 export interface GitObject {
@@ -65,6 +68,7 @@ export interface FileCommit {
 
 /** All that the logic needs of Git. Methods that take a list answer in the same order. */
 export interface Backend {
+  readonly name: BackendName;
   readonly layout: Layout;
   readonly files: Files;
   readonly storage: Storage;
@@ -79,17 +83,26 @@ export interface Backend {
   readRefs(): Promise<Refs>;
   /** Oldest first. */
   readReflog(ref: string): Promise<ReflogEntry[]>;
+  /** The ref that a symbolic one names, such as `refs/remotes/origin/HEAD`; null for any other. */
+  readSymbolicRef(ref: string): Promise<string | null>;
   /** The commit that a name in Git's syntax stands for. */
   resolve(name: string): Promise<string | null>;
   /** Follows tag objects to the end; null for a missing object. */
   peel(ids: readonly string[]): Promise<({ id: string; type: string } | null)[]>;
   readObjects(ids: readonly string[]): Promise<(GitObject | null)[]>;
   findFile(commits: readonly string[], path: string): Promise<(BlobInfo | null)[]>;
+  /** The blob of each of the paths that is a file in the commit. */
+  blobsAt(commit: string, paths: readonly string[]): Promise<Map<string, string>>;
   /**
    * For a merge, the files that differ from every parent.
    * Files outside `under`, which are files or folders from the root, may be left out.
    */
   changedFiles(commits: readonly string[], under?: readonly string[]): Promise<FileChange[][]>;
+  /**
+   * By commit, an id that is the same for the same added and removed lines, whatever their context.
+   * A commit that changes nothing has none. Null in a partial clone, which would fetch the files.
+   */
+  patchIds(commits: readonly string[]): Promise<Map<string, string> | null>;
   /** The commit that wrote a line of a file, where that can be told without the network. */
   lineOrigin(commit: string, path: string, line: number): Promise<string | null>;
 
@@ -107,6 +120,10 @@ export interface Backend {
 
   /** All or none. */
   updateRefs(updates: readonly RefUpdate[], reason: string): Promise<void>;
+  /** Empties the refs' logs. */
+  expireReflogs(refs: readonly string[]): Promise<void>;
+  /** Stores the bytes as they are, even an object that today's Git would not make. Gives its id. */
+  writeObject(type: 'blob' | 'tree' | 'commit' | 'tag', content: Uint8Array): Promise<string>;
   /** Makes a tag object, but no ref. */
   writeTagObject(name: string, commit: string, message: string): Promise<string>;
   /** Commits one file on `HEAD` and nothing else. Returns what the user's hooks printed. */

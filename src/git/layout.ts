@@ -1,7 +1,8 @@
 import { AmalgamError, refusal } from '../model/errors.js';
-import type { Backend } from './backend.js';
+import type { Backend, Layout } from './backend.js';
 import type { Config } from './config.js';
 import type { GitRunner } from './executable/runner.js';
+import type { Storage } from './storage.js';
 
 export function notARepository(dir: string): AmalgamError {
   return new AmalgamError('not-a-repository', `not a Git repository: ${dir}`);
@@ -12,12 +13,24 @@ export function ownPath({ layout }: Pick<Backend, 'layout'>, name: string): stri
   return `${layout.commonDir}/amalgam/${name}`;
 }
 
-export function isShallow({ files, layout }: Backend): boolean {
-  return (files.stat(`${layout.commonDir}/shallow`)?.size ?? 0) > 0;
+/** What finding a repository tells of its layout. */
+export type Folders = Omit<Layout, 'usesReftable' | 'isShallow'>;
+
+export async function completeLayout(storage: Storage, folders: Folders): Promise<Layout> {
+  const usesReftable = await storage.exists(`${folders.commonDir}/reftable`);
+  return { ...folders, usesReftable, isShallow: await hasShallowFile(storage, folders.commonDir) };
 }
 
-export function usesReftable({ files, layout }: Pick<Backend, 'files' | 'layout'>): boolean {
-  return files.exists(`${layout.commonDir}/reftable`);
+export async function hasShallowFile(storage: Storage, commonDir: string): Promise<boolean> {
+  return ((await storage.stat(`${commonDir}/shallow`))?.size ?? 0) > 0;
+}
+
+export function isShallow({ layout }: Pick<Backend, 'layout'>): boolean {
+  return layout.isShallow;
+}
+
+export function usesReftable({ layout }: Pick<Backend, 'layout'>): boolean {
+  return layout.usesReftable;
 }
 
 /** The remote that a partial clone fetches missing objects from. */
@@ -56,12 +69,12 @@ const OPERATION_FILES: [Operation, string][] = [
 
 /** What this work tree is in the middle of. */
 export async function operationsInProgress(backend: Backend): Promise<Operation[]> {
-  const { files, layout } = backend;
+  const { storage, layout } = backend;
   const inReftable = usesReftable(backend);
   const found: Operation[] = [];
   for (const [operation, name] of OPERATION_FILES) {
     const isThere =
-      files.exists(`${layout.gitDir}/${name}`) ||
+      (await storage.exists(`${layout.gitDir}/${name}`)) ||
       (inReftable && name.endsWith('_HEAD') && (await backend.resolve(name)) !== null);
     if (isThere) found.push(operation);
   }

@@ -19,3 +19,21 @@ export function chooseRemote(
   const names = remotes.map((known) => known.name);
   throw new AmalgamError('unknown-name', `unknown remote "${name}"${didYouMean(name, names)}`);
 }
+
+/** What `--remote` means: a remote of the config, a URL, or undefined where there is no default. */
+export async function findRemote(
+  { backend, config, refs }: Opened,
+  name?: string,
+): Promise<Remote | string | undefined> {
+  if (name === undefined) return defaultRemote(config, refs.head.branch);
+  const remotes = listRemotes(config);
+  const remote = remotes.find((known) => known.name === name);
+  if (remote) return remote;
+  const { storage } = backend;
+  const path = localPathOf(backend, name);
+  const isUrl =
+    path === undefined || (await storage.exists(path)) || (await storage.exists(`${path}.git`));
+  if (isUrl) return name;
+  const names = remotes.map((known) => known.name);
+  throw new AmalgamError('unknown-name', `unknown remote "${name}"${didYouMean(name, names)}`);
+}

@@ -1,8 +1,8 @@
 import { AmalgamError, usageError } from '../model/errors.js';
 import type { Config } from './config.js';
-import type { Files } from './files.js';
 import { resolvePath } from './paths.js';
 import { BRANCHES, REMOTE_BRANCHES, TAGS } from './refs.js';
+import type { Storage } from './storage.js';
 
 export const TRACKED_TAGS = 'refs/amalgam/remotes/';
 const TRACKING_REFSPEC = /^\+refs\/tags\/\*:refs\/amalgam\/remotes\/(.+)\/\*$/;
@@ -10,7 +10,7 @@ const DEFAULT_TIME_LIMIT = 20;
 
 /** What a relative path in a URL is resolved against. */
 interface Location {
-  files: Files;
+  storage: Pick<Storage, 'canonical'>;
   layout: { gitDir: string; workTree: string | null };
 }
 
@@ -123,9 +123,9 @@ function rewriteBy(config: Config, key: string, url: string): string | undefined
 }
 
 /** The folder that a URL names, if it is on this file system. */
-export function localPathOf({ files, layout }: Location, url: string): string | undefined {
+export function localPathOf({ storage, layout }: Location, url: string): string | undefined {
   const path = pathInUrl(url);
-  return path && files.realPath(resolvePath(layout.workTree ?? layout.gitDir, path));
+  return path && storage.canonical(resolvePath(layout.workTree ?? layout.gitDir, path));
 }
 
 /** Undefined for the URL of a host. */

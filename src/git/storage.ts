@@ -7,6 +7,10 @@ export interface FileInfo {
   mode: number;
   /** In milliseconds since 1970. */
   modified: number;
+  /** The same, or 0 where the file system doesn't keep it. */
+  created: number;
+  /** How many names the file has. */
+  links: number;
 }
 
 /** A file that is too large to read whole, such as a pack. */
@@ -32,6 +36,8 @@ export interface Storage {
   open(path: string): Promise<OpenFile | undefined>;
   /** The paths of all files below a folder, relative to it. */
   listBelow(folder: string): Promise<string[]>;
+  /** Follows links on disk. On another file system a path stands for itself. */
+  canonical(path: string): string;
   realPath(path: string): Promise<string>;
 
   /** Replaces a file in one step, so that a kill or a full disk leaves the old one whole. */
@@ -40,9 +46,12 @@ export interface Storage {
   create(path: string, text: string): Promise<boolean>;
   /** Writers that append at the same time lose nothing. */
   append(path: string, text: string): Promise<void>;
+  /** Gives a file a second name. Says false where the file system has no hard links. */
+  link(existing: string, path: string): Promise<boolean>;
   /** Gives a file a second name, or copies it where the file system has no hard links. */
   linkOrCopy(existing: string, path: string): Promise<void>;
   rename(from: string, to: string): Promise<void>;
+  setMode(path: string, mode: number): Promise<void>;
   remove(path: string): Promise<void>;
   makeFolder(path: string): Promise<void>;
   removeEmptyFolder(path: string): Promise<void>;

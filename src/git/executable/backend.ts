@@ -1,3 +1,4 @@
+import { inBatches } from '../../model/collections.js';
 import type { ReflogEntry } from '../../model/reflog.js';
 import type {
   Backend,
@@ -14,7 +15,7 @@ import type {
 import { Cancellation } from '../cancellation.js';
 import { Config } from '../config.js';
 import { Files } from '../files.js';
-import { promisorRemote, usesReftable } from '../layout.js';
+import { completeLayout, hasShallowFile, promisorRemote, usesReftable } from '../layout.js';
 import { readReflogFile } from '../reflog.js';
 import { parseRefListing, type Refs } from '../refs.js';
 import { ReftableLogs } from '../reftable-logs.js';
@@ -27,7 +28,7 @@ import { capabilitiesOf } from './capabilities/index.js';
 import { FileCommitter } from './commit-file.js';
 import { allowingBare, discover, runnerFor, runnerIn } from './discover.js';
 import type { LoginOptions } from './login.js';
-import { asLines, changedFiles, describeObjects, readObjects } from './objects.js';
+import { asLines, blobsAt, changedFiles, describeObjects, readObjects } from './objects.js';
 import {
   prefetchObjects,
   prefetchPath,
@@ -68,7 +69,7 @@ export async function openWithGit(dir: string, options: GitOptions): Promise<Ope
     listed.then(() => configured),
   );
   await Promise.allSettled([listed, configured, found]);
-  const layout = await found;
+  const layout = await completeLayout(storageOn(files), await found);
   const config = await configured;
   const git = runnerFor(here, { files, layout }, config, options);
   const backend = new GitBackend(git, files, layout, config);
@@ -96,6 +97,7 @@ function parseConfigList(text: string): Config {
 
 /** Uses only plumbing, whose output no user setting changes. */
 class GitBackend implements Backend {
+  readonly name = 'git';
   readonly host = NODE_HOST;
   readonly storage: Storage;
   readonly can: Capabilities;
@@ -125,6 +127,7 @@ class GitBackend implements Backend {
   }
 
   async readRefs(): Promise<Refs> {
+    this.layout.isShallow = await hasShallowFile(this.storage, this.layout.commonDir);
     return completeRefs(this, this.git, await listRefs(this.git));
   }
 
@@ -133,6 +136,10 @@ class GitBackend implements Backend {
       this.reftableLogs?.read(ref) ??
         readReflogFile(this.files, `${this.layout.commonDir}/logs/${ref}`),
     );
+  }
+
+  readSymbolicRef(ref: string): Promise<string | null> {
+    return this.git.ask(['symbolic-ref', '--quiet', '--', ref]);
   }
 
   resolve(name: string): Promise<string | null> {
@@ -170,12 +177,20 @@ class GitBackend implements Backend {
     return found.map((file) => (file?.type === 'blob' ? { id: file.id, size: file.size } : null));
   }
 
+  blobsAt(commit: string, paths: readonly string[]): Promise<Map<string, string>> {
+    return blobsAt(this.git, commit, paths);
+  }
+
   async changedFiles(
     commits: readonly string[],
     under?: readonly string[],
   ): Promise<FileChange[][]> {
     if (this.promisor && commits.length > 0) await prefetchTrees(this.git, this.promisor, commits);
     return changedFiles(this.git, commits, under);
+  }
+
+  async patchIds(commits: readonly string[]): Promise<Map<string, string> | null> {
+    return this.promisor ? null : (await import('../patches.js')).patchIdsOf(this, commits);
   }
 
   async lineOrigin(commit: string, path: string, line: number): Promise<string | null> {
@@ -231,6 +246,17 @@ class GitBackend implements Backend {
       uninterruptible: true,
       failure: 'refused',
     });
+  }
+
+  async expireReflogs(refs: readonly string[]): Promise<void> {
+    for (const batch of inBatches(refs, 100)) {
+      await this.git.run(['reflog', 'expire', '--expire=all', ...batch], { failure: 'refused' });
+    }
+  }
+
+  async writeObject(type: string, content: Uint8Array): Promise<string> {
+    const args = ['hash-object', '-t', type, '-w', '--literally', '--stdin'];
+    return (await this.git.text(args, { input: content, failure: 'io' })).trim();
   }
 
   writeTagObject(name: string, commit: string, message: string): Promise<string> {

@@ -1,11 +1,11 @@
 import { decodeBytes } from '../../model/bytes.js';
 import { AmalgamError } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
-import type { Backend, Layout } from '../backend.js';
+import type { Backend } from '../backend.js';
 import type { Cancellation } from '../cancellation.js';
 import type { Config } from '../config.js';
 import type { Files } from '../files.js';
-import { notARepository, ownPath, promisorRemote } from '../layout.js';
+import { notARepository, ownPath, promisorRemote, type Folders } from '../layout.js';
 import { resolvePath } from '../paths.js';
 import { quarantineOf } from '../quarantine.js';
 import { FailedLogins } from './failed-logins.js';
@@ -91,7 +91,7 @@ export async function discover(
   git: GitRunner,
   files: Files,
   accepted: Promise<Config>,
-): Promise<Layout> {
+): Promise<Folders> {
   const settled = accepted.catch(() => undefined);
   const workTree = files.realPath(git.cwd);
   const gitDir = `${workTree}/.git`;
@@ -110,7 +110,7 @@ export async function discover(
   return { gitDir, commonDir: gitDir, workTree, prefix: '', idLength };
 }
 
-async function askLayout(git: GitRunner, files: Files): Promise<Layout> {
+async function askLayout(git: GitRunner, files: Files): Promise<Folders> {
   const questions = ['--show-object-format', '--is-inside-work-tree', '--absolute-git-dir'];
   const result = await git.attempt([
     'rev-parse',

@@ -18,6 +18,8 @@ import { commitsAmong, missingObject } from '../commits.js';
 import type { Config } from '../config.js';
 import type { Files } from '../files.js';
 import type { HttpOptions } from '../http-options.js';
+import { hasShallowFile } from '../layout.js';
+import { patchIdsOf } from '../patches.js';
 import { readReflogFile } from '../reflog.js';
 import { branchInHeadFile, Refs, type RefTarget } from '../refs.js';
 import { isTagRef } from '../remotes.js';
@@ -63,6 +65,7 @@ async function mapInTurn<T, R>(items: readonly T[], map: (item: T) => Promise<R>
 }
 
 class IsomorphicBackend implements Backend {
+  readonly name = 'isomorphic-git';
   readonly git = null;
   readonly host = NODE_HOST;
   readonly can = {};
@@ -88,6 +91,7 @@ class IsomorphicBackend implements Backend {
   }
 
   async readRefs(): Promise<Refs> {
+    this.layout.isShallow = await hasShallowFile(this.storage, this.layout.commonDir);
     const all = new Map<string, RefTarget>();
     for (const [ref, object] of readRefFiles(this.files, this.layout)) {
       if (ref.startsWith('refs/replace/')) throw cannotRead('replace refs');
@@ -103,6 +107,12 @@ class IsomorphicBackend implements Backend {
 
   readReflog(ref: string): Promise<ReflogEntry[]> {
     return Promise.resolve(readReflogFile(this.files, `${this.layout.commonDir}/logs/${ref}`));
+  }
+
+  async readSymbolicRef(ref: string): Promise<string | null> {
+    const { gitDir, commonDir } = this.layout;
+    const text = await this.storage.readText(`${ref === 'HEAD' ? gitDir : commonDir}/${ref}`);
+    return /^ref:\s*(\S+)/.exec(text ?? '')?.[1] ?? null;
   }
 
   async resolve(name: string): Promise<string | null> {
@@ -128,6 +138,19 @@ class IsomorphicBackend implements Backend {
       if (!blob) throw missingObject(id);
       return { id, size: blob.content.length };
     });
+  }
+
+  async blobsAt(commit: string, paths: readonly string[]): Promise<Map<string, string>> {
+    const blobs = new Map<string, string>();
+    for (const path of paths) {
+      const blob = await this.objects.blobAt(commit, path);
+      if (blob !== undefined) blobs.set(path, blob);
+    }
+    return blobs;
+  }
+
+  patchIds(commits: readonly string[]): Promise<Map<string, string>> {
+    return patchIdsOf(this, commits);
   }
 
   changedFiles(commits: readonly string[]): Promise<FileChange[][]> {
@@ -187,6 +210,14 @@ class IsomorphicBackend implements Backend {
       this.cancellation.beginChange();
       writeRefFiles(this.files, this.layout, updates, reason);
     });
+  }
+
+  async expireReflogs(refs: readonly string[]): Promise<void> {
+    for (const ref of refs) await this.storage.write(`${this.layout.commonDir}/logs/${ref}`, '');
+  }
+
+  writeObject(type: string, content: Uint8Array): Promise<string> {
+    return this.objects.write(type, content);
   }
 
   async writeTagObject(tag: string, object: string, message: string): Promise<string> {

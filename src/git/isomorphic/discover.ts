@@ -3,7 +3,7 @@ import { AmalgamError } from '../../model/errors.js';
 import type { Layout } from '../backend.js';
 import type { Config } from '../config.js';
 import type { Files } from '../files.js';
-import { notARepository, promisorRemote, usesReftable } from '../layout.js';
+import { notARepository, promisorRemote } from '../layout.js';
 import { pathBelow, resolvePath } from '../paths.js';
 
 const MAX_PACK_BYTES = 2 ** 31;
@@ -16,6 +16,8 @@ export function findLayout(files: Files, start: string): Layout {
     workTree,
     prefix: workTree === null || workTree === here ? '' : `${pathBelow(workTree, here)}/`,
     idLength: 40,
+    usesReftable: false,
+    isShallow: false,
   });
   for (let dir = here; ; dir = dirname(dir)) {
     const pointer = /^gitdir: (.*)/.exec(files.readText(`${dir}/.git`) ?? '')?.[1];
@@ -44,7 +46,7 @@ export function refuseUnreadableLayouts(files: Files, layout: Layout, config: Co
     ['a SHA-256 repository', (config.get('extensions.objectFormat') ?? 'sha1') !== 'sha1'],
     [
       'reftable',
-      usesReftable({ files, layout }) || config.get('extensions.refStorage') === 'reftable',
+      files.exists(path('reftable')) || config.get('extensions.refStorage') === 'reftable',
     ],
     ['a partial clone', promisorRemote(config) !== undefined],
     ['alternates', hasEntries('objects/info/alternates')],

@@ -1,5 +1,5 @@
 /* eslint-disable @typescript-eslint/require-await -- Synchronous calls are several times quicker than Node's thread pool. */
-import type { Files } from '../files.js';
+import { tryFiles, type Files } from '../files.js';
 import type { Storage } from '../storage.js';
 
 export function storageOn(files: Files): Storage {
@@ -10,7 +10,8 @@ export function storageOn(files: Files): Storage {
       const stats = files.stat(path);
       if (stats === undefined) return undefined;
       const kind = stats.isSymbolicLink() ? 'link' : stats.isDirectory() ? 'folder' : 'file';
-      return { kind, size: stats.size, mode: stats.mode, modified: stats.mtimeMs };
+      const { size, mode, mtimeMs: modified, birthtimeMs: created, nlink: links } = stats;
+      return { kind, size, mode, modified, created, links };
     },
     exists: async (path) => files.exists(path),
     read: async (path) => files.read(path),
@@ -29,10 +30,13 @@ export function storageOn(files: Files): Storage {
       };
     },
     listBelow: async (folder) => files.listBelow(folder),
+    canonical: (path) => files.realPath(path),
     realPath: async (path) => files.realPath(path),
     write: async (path, content, mode) => files.write(path, content, mode),
     create: async (path, text) => files.create(path, text),
     append: async (path, text) => files.append(path, text),
+    link: async (existing, path) => tryFiles(() => files.link(existing, path) ?? true) ?? false,
+    setMode: async (path, mode) => fs.chmodSync(path, mode),
     linkOrCopy: async (existing, path) => files.linkOrCopy(existing, path),
     rename: async (from, to) => files.rename(from, to),
     remove: async (path) => files.remove(path),
