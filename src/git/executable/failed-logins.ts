@@ -1,5 +1,8 @@
-import { tryFiles, type Files } from '../files.js';
+import type { Files } from '../files.js';
+import { NODE_HOST } from '../node/host.js';
+import { storageOn } from '../node/storage.js';
 import { withoutCredentials } from '../remotes.js';
+import { ifPossible, type Storage } from '../storage.js';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 
@@ -12,15 +15,19 @@ interface FailedLogin {
 
 /** The remotes that a hook could not get into in the last day. Each has a file, so none is lost. */
 export class FailedLogins {
+  readonly storage: Storage;
+
   constructor(
-    private readonly files: Files,
-    private readonly folder: string,
-  ) {}
+    files: Files | Storage,
+    readonly folder: string,
+  ) {
+    this.storage = 'fs' in files ? storageOn(files) : files;
+  }
 
   /** Why a hook last failed in this way, unless it is time to try again. */
   async recall(url: string, means: string): Promise<string | undefined> {
-    if (!this.files.exists(this.folder)) return undefined;
-    const failure = this.read(await this.pathFor(url));
+    if (!(await this.storage.exists(this.folder))) return undefined;
+    const failure = await this.read(await this.pathFor(url));
     const age = Date.now() - Number(failure.time);
     const holds = age >= 0 && age < DAY_MS && failure.means === (await digestOf(means));
     return holds ? String(failure.cause) : undefined;
@@ -29,19 +36,19 @@ export class FailedLogins {
   async remember(url: string, means: string, cause: string): Promise<void> {
     const failure: FailedLogin = { time: Date.now(), means: await digestOf(means), cause };
     const path = await this.pathFor(url);
-    tryFiles(() => this.files.write(path, JSON.stringify(failure)));
+    await ifPossible(this.storage.write(path, JSON.stringify(failure)));
   }
 
   async forget(url: string): Promise<void> {
-    if (!this.files.exists(this.folder)) return;
+    if (!(await this.storage.exists(this.folder))) return;
     const path = await this.pathFor(url);
-    tryFiles(() => this.files.remove(path));
-    this.files.removeEmptyFolder(this.folder);
+    await ifPossible(this.storage.remove(path));
+    await this.storage.removeEmptyFolder(this.folder);
   }
 
-  private read(path: string): Partial<FailedLogin> {
+  private async read(path: string): Promise<Partial<FailedLogin>> {
     try {
-      return { ...(JSON.parse(this.files.readText(path) ?? '{}') as object) };
+      return { ...(JSON.parse((await this.storage.readText(path)) ?? '{}') as object) };
     } catch {
       return {};
     }
@@ -54,6 +61,5 @@ export class FailedLogins {
 
 /** URLs and commands may hold passwords, which must not be stored. */
 async function digestOf(text: string): Promise<string> {
-  const { createHash } = await import('node:crypto');
-  return createHash('sha256').update(text).digest('hex').slice(0, 16);
+  return (await NODE_HOST.digest('sha256', text)).slice(0, 16);
 }

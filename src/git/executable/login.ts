@@ -10,14 +10,16 @@ import { headersFor, type HttpOptions } from '../http-options.js';
 import { rewriteUrl, unreachable, withoutCredentials } from '../remotes.js';
 import type { FailedLogins } from './failed-logins.js';
 import { settingsEnv } from './git-settings.js';
-import { sshInBatchMode, withoutPrompts } from './no-prompts.js';
+import { sparingJumpHosts, sshInBatchMode, withoutPrompts } from './no-prompts.js';
 import { passwordCacheSettings } from './password-cache.js';
 import { remoteComplaint, type RunOptions, type RunResult } from './run-result.js';
 
 export interface LoginOptions extends HttpOptions {
   /** The hook that is running, if one is. */
   hook?: string | undefined;
-  /** Let Git and SSH ask for a password. A hook never does. */
+  /** After a failed login, leave that remote alone for a day, so that no account gets locked. */
+  remembersFailedLogins?: boolean | undefined;
+  /** Let Git and SSH ask for a password. */
   prompt?: boolean | undefined;
   signal?: AbortSignal | undefined;
 }
@@ -32,6 +34,8 @@ export interface Conversation {
 
 type Headers = Record<string, string>;
 
+/** `ssh://…`, `git+ssh://…` or `host:path`. */
+const SSH_URL = /^[a-z+]*ssh[a-z+]*:\/\/|^[^/:]+:(?!\/\/)/;
 const HTTP_LOGIN_FAILED =
   /could not read (Username|Password)|Authentication failed|returned error: 40[13]/;
 const SSH_LOGIN_FAILED =
@@ -69,7 +73,8 @@ export class Login {
     const url = this.urlOf(remote, isPush);
     // Under `amalgam.strict` a remembered failure would refuse every tag push for a day.
     const remembers =
-      this.options.hook !== undefined && !this.config.boolean('amalgam.strict', false);
+      (this.options.remembersFailedLogins ?? this.options.hook !== undefined) &&
+      !this.config.boolean('amalgam.strict', false);
     const earlier = remembers ? await this.failures.recall(url, this.means(url)) : undefined;
     if (earlier !== undefined) throw notTriedAgain(remote, earlier);
 
@@ -108,17 +113,17 @@ export class Login {
       this.lastAtTerminal = turn.catch(() => undefined);
       return turn;
     }
-    const env = { ...this.unattendedEnv(), ...settingsEnv(this.env, settings) };
+    const env = { ...(await this.unattendedEnv(url)), ...settingsEnv(this.env, settings) };
     return conversation.run({ env, signal, timeLimitSeconds: conversation.seconds });
   }
 
-  private unattendedEnv(): NodeJS.ProcessEnv {
-    if (!this.mayPrompt) return withoutPrompts(this.env, this.config);
-    const { SSH_ASKPASS, SSH_ASKPASS_REQUIRE, DISPLAY, WAYLAND_DISPLAY } = this.env;
-    const hasDialog =
-      SSH_ASKPASS_REQUIRE === 'force' ||
-      (SSH_ASKPASS_REQUIRE !== 'never' && SSH_ASKPASS && (DISPLAY || WAYLAND_DISPLAY));
-    return hasDialog ? {} : sshInBatchMode(this.env, this.config);
+  private async unattendedEnv(url: string): Promise<NodeJS.ProcessEnv> {
+    const { env, config, mayPrompt } = this;
+    if (mayPrompt && hasSshDialog(env)) return {};
+    const silenced = mayPrompt ? sshInBatchMode(env, config) : withoutPrompts(env, config);
+    if (!SSH_URL.test(url)) return silenced;
+    const { storage, folder } = this.failures;
+    return { ...silenced, ...(await sparingJumpHosts(env, storage, `${folder}-askpass`)) };
   }
 
   private async askCaller(url: string): Promise<Headers | undefined> {
@@ -154,6 +159,12 @@ function headerSettings(url: string, headers: Headers): string[] {
   return Object.entries(headers).map(
     ([name, value]) => `http.${server}/.extraHeader=${name}: ${value}`,
   );
+}
+
+function hasSshDialog(env: NodeJS.ProcessEnv): boolean {
+  const { SSH_ASKPASS, SSH_ASKPASS_REQUIRE, DISPLAY, WAYLAND_DISPLAY } = env;
+  if (SSH_ASKPASS_REQUIRE === 'force') return true;
+  return SSH_ASKPASS_REQUIRE !== 'never' && Boolean(SSH_ASKPASS && (DISPLAY || WAYLAND_DISPLAY));
 }
 
 async function isAtTerminal(): Promise<boolean> {
