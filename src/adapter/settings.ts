@@ -2,6 +2,7 @@
 import { readBlobs } from '../git/commits.js';
 import { parseConfig } from '../git/config-syntax.js';
 import { Config, type ConfigEntry } from '../git/config.js';
+import { TAGS } from '../git/refs.js';
 import { entryOf, unique } from '../model/collections.js';
 import { decodeLines } from '../model/tags/tag-file.js';
 import { TagNames } from '../model/tags/tag-names.js';
@@ -22,6 +23,7 @@ export class Settings {
     private readonly own: Config,
     private readonly team: Config,
     private readonly warn: (message: string) => void,
+    private readonly existingTags: () => string[],
   ) {}
 
   /** The team's values, then those of Git's config. */
@@ -44,7 +46,7 @@ export class Settings {
       fixed: this.all('amalgam.fixedTag'),
       retired: this.all('amalgam.retiredTag'),
     });
-    this.names.warnings.forEach(this.warn);
+    this.names.warnings(this.existingTags).forEach(this.warn);
     return this.names;
   }
 }
@@ -83,5 +85,7 @@ export async function settingsAt(session: Session, commits: readonly string[]): 
       else entries.push(entry);
     }
   }
-  return new Settings(config, new Config(entries), warn);
+  return new Settings(config, new Config(entries), warn, () => [
+    ...session.refs.under(TAGS).keys(),
+  ]);
 }

@@ -1,37 +1,37 @@
 // The kinds of tag name that a team can declare, each by globs.
-import { escapeRegExp, globSource } from '../glob.js';
+import { unique } from '../collections.js';
+import { globMatcher } from '../glob.js';
 
 export const DECLARED_KINDS = ['retired', 'fixed', 'floating'] as const;
 
 export type DeclaredKind = (typeof DECLARED_KINDS)[number];
 export type NameKind = DeclaredKind | 'ordinary';
 
-/** Matching backtracks at each of these, and a glob may come from someone else. */
-const MAX_WILDCARDS = 8;
+/** A glob may come from someone else, and is tried on every tag. */
+const LONGEST_GLOB = 1000;
+/** Marks of a regular expression or of a CI service's filter, and what no tag's name can hold. */
+const NOT_A_GLOB = /^[!/]|^refs\/heads\/|[~:^(|]|\$$|\]\+|\\d|(^v|[-_/])\.[*+]|\]\{\d|\.\.|\/$/;
 
 interface Rule {
   kind: DeclaredKind;
-  pattern: RegExp;
+  glob: string;
+  /** Undefined if the glob can't be read. It then matches only its own spelling. */
+  matches: ((name: string) => boolean) | undefined;
   literals: number;
 }
 
 export class TagNames {
-  /** One for each glob that can't be read. Such a glob matches only its own spelling. */
-  readonly warnings: string[] = [];
-  private readonly rules: Rule[] = [];
+  private readonly rules: Rule[];
 
-  constructor(globs: Partial<Record<DeclaredKind, readonly string[]>> = {}) {
-    for (const kind of DECLARED_KINDS) {
-      for (const glob of globs[kind] ?? []) {
-        const pattern = compileGlob(glob);
-        if (!pattern) this.warnings.push(`amalgam.${kind}Tag: can't read the glob "${glob}"`);
-        this.rules.push({
-          kind,
-          pattern: pattern ?? new RegExp(`^${escapeRegExp(glob)}$`),
-          literals: kind === 'retired' ? Infinity : literalsIn(glob),
-        });
-      }
-    }
+  constructor(values: Partial<Record<DeclaredKind, readonly string[]>> = {}) {
+    this.rules = DECLARED_KINDS.flatMap((kind) =>
+      unique((values[kind] ?? []).flatMap(globsIn)).map((glob) => ({
+        kind,
+        glob,
+        matches: tagMatcher(glob),
+        literals: kind === 'retired' ? Infinity : literalsIn(glob.slice(0, LONGEST_GLOB)),
+      })),
+    );
     this.rules.sort((a, b) => b.literals - a.literals || 0);
   }
 
@@ -40,20 +40,56 @@ export class TagNames {
    * float among a fixed `v*`, and `v*.*.*` can be fixed among a floating `v*`.
    */
   kindOf(name: string): NameKind {
-    return this.rules.find(({ pattern }) => pattern.test(name))?.kind ?? 'ordinary';
+    const rule = this.rules.find(({ glob, matches }) => matches?.(name) ?? glob === name);
+    return rule?.kind ?? 'ordinary';
+  }
+
+  /** One for each glob that protects nothing. A plain one may be meant for tags yet to come. */
+  warnings(existingTags: () => readonly string[]): string[] {
+    return this.rules.flatMap(({ kind, glob, matches }) => {
+      const shown = glob.length > 80 ? `${glob.slice(0, 80)}…` : glob;
+      if (!matches) return `amalgam.${kind}Tag: can't read the glob "${shown}", so it names no tag`;
+      if (glob !== '' && (!NOT_A_GLOB.test(glob) || existingTags().some(matches))) return [];
+      return `amalgam.${kind}Tag: "${shown}" names no tag; write a glob, such as v*.*.*`;
+    });
   }
 }
 
-/** A pattern for whole names; undefined if the glob can't be read. */
-export function compileGlob(glob: string): RegExp | undefined {
-  if ((glob.match(/\*+|\{/g)?.length ?? 0) > MAX_WILDCARDS) return undefined;
-  // No tag has a bracket in its name, so one that is left open is a slip.
-  if (/\[[^\]]*$/.test(glob)) return undefined;
-  try {
-    return new RegExp(`^${globSource(glob, 'text')}$`);
-  } catch {
-    return undefined;
+/**
+ * The globs that a setting's value was meant as.
+ *
+ * | written                               | read as         |
+ * | ------------------------------------- | --------------- |
+ * | `'v*'`, `refs/tags/v*`                | `v*`            |
+ * | `v* r*`, `v*, r*`, `['v*', 'r*']`     | `v*` and `r*`   |
+ * | `{v*, r*}`                            | `{v*,r*}`       |
+ * | `a,b`, which could be one tag's name  | `a`, `b`, `a,b` |
+ */
+export function globsIn(value: string): string[] {
+  const list = value.trim().replace(/^\[\s*(?=['"]|\S+, )(.*)\]$/s, '$1');
+  const words = [''];
+  let depth = 0;
+  for (const character of list) {
+    if ('{['.includes(character)) depth++;
+    if ('}]'.includes(character) && depth > 0) depth--;
+    if (depth === 0 && /[\s,]/.test(character)) words.push('');
+    else if (!/\s/.test(character)) words[words.length - 1] += character;
   }
+  const meant = words.map((word) => word.replace(/['"`‘’“”]/g, '').replace(/^refs\/tags\//, ''));
+  const couldBeOneName = /^[^\s*?[]*$/.test(value);
+  return unique([...meant.filter(Boolean), ...(couldBeOneName ? [value] : [])]);
+}
+
+/** Undefined if the glob can't be read. */
+export function tagMatcher(glob: string): ((name: string) => boolean) | undefined {
+  // No tag has a bracket in its name, so one that is left open is a slip.
+  const isReadable = glob.length <= LONGEST_GLOB && !/\[[^\]]*$/.test(glob);
+  return isReadable ? globMatcher(glob, 'text') : undefined;
+}
+
+export function compileGlob(glob: string): { test: (name: string) => boolean } | undefined {
+  const test = tagMatcher(glob);
+  return test && { test };
 }
 
 function literalsIn(glob: string): number {
