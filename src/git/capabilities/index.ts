@@ -3,6 +3,7 @@ import type { Bisecting } from './bisecting.js';
 import type { Installing } from './installing.js';
 import type { Pushing } from './pushing.js';
 import type { Recording } from './recording.js';
+import type { Showing } from './showing.js';
 import type { Signing } from './signing.js';
 import type { WorkTreeCommands } from './work-tree.js';
 
@@ -12,6 +13,7 @@ export interface Capabilities {
   bisecting: Bisecting;
   pushing: Pushing;
   signing: Signing;
+  showing: Showing;
   recording: Recording;
   installing: Installing;
 }

@@ -5,6 +5,7 @@ import { bisecting } from './bisecting.js';
 import { installing } from './installing.js';
 import { pushing } from './pushing.js';
 import { recording } from './recording.js';
+import { showingWith } from './showing.js';
 import { signing } from './signing.js';
 import { workTree } from './work-tree.js';
 
@@ -14,6 +15,7 @@ export function capabilitiesOf(git: GitRunner, backend: Backend): Capabilities {
     bisecting: bisecting(git, backend),
     pushing: pushing(git, backend),
     signing: signing(git, backend),
+    showing: showingWith(git),
     recording: recording(git, backend),
     installing: installing(git, backend),
   };

@@ -1,0 +1,2 @@
+/** Shows commits as `git log` would. */
+export type Showing = object;
