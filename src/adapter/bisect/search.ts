@@ -1,7 +1,7 @@
 // A stored bisection as the model sees it, and where its search stands.
 import type { Opened } from '../../git/backend.js';
-import { commitsTouching } from '../../git/bisect/commands.js';
 import { newSide, type StoredBisection } from '../../git/bisect/state.js';
+import { capability } from '../../git/capabilities/index.js';
 import { RunPlan } from '../../model/bisect/plan.js';
 import { bisectSearch, directionsOf, type BisectSearch } from '../../model/bisect/search.js';
 import { opposite, type BisectMarks, type Side } from '../../model/bisect/sets.js';
@@ -116,7 +116,8 @@ async function confinementOf(
   if (stored.paths.length === 0 || marks[newer].isEmpty()) return { scope: withoutPaths };
   const older = marks[opposite(newer)].minus(dag.descendants(marks[newer]));
   const [tips, excluded] = [idsOf(graph, marks[newer]), idsOf(graph, older)];
-  const scope = commitsOf(graph, await commitsTouching(backend, stored, tips, excluded));
+  const git = capability(backend, 'bisecting', 'read a bisection that is limited to paths');
+  const scope = commitsOf(graph, await git.commitsTouching(stored, tips, excluded));
   // Otherwise the marked end would be blamed, only for being the last candidate.
   const hasLeftPaths = scope.and(dag.ancestors(dag.setOf([marks[newer].first() ?? 0]))).isEmpty();
   return hasLeftPaths ? { scope: withoutPaths, hasLeftPaths } : { scope };

@@ -1,9 +1,15 @@
 // Reading and changing the session. Whoever changes it holds its lock, and reads it within that.
-import { withSessionLock } from '../../git/bisect/commands.js';
 import { logText, markLines, resultLines, type Titled } from '../../git/bisect/log.js';
-import { parseBisectLog, readBisection, termFor, verdictFor } from '../../git/bisect/state.js';
+import {
+  parseBisectLog,
+  readBisection,
+  sessionName,
+  termFor,
+  verdictFor,
+} from '../../git/bisect/state.js';
 import { writeSession } from '../../git/bisect/writer.js';
 import { readCommits } from '../../git/commits.js';
+import { withLock } from '../../git/lock.js';
 import { directionsOf } from '../../model/bisect/search.js';
 import type { BisectMarks, Side, Verdict } from '../../model/bisect/sets.js';
 import type { CommitSet } from '../../model/graph/commit-set.js';
@@ -43,7 +49,7 @@ export async function requireBisection(session: Session, extraIds?: string[]): P
 
 /** Runs `work` as the only writer, on the refs as the last writer has left them. */
 export function asOnlyWriter<T>(session: Session, work: () => Promise<T>): Promise<T> {
-  return withSessionLock(session.backend, async () => {
+  return withLock(session.backend, sessionName(session.backend), async () => {
     await session.rereadRefs();
     return work();
   });

@@ -1,7 +1,6 @@
 import type { Bisection } from '../../adapter/bisect/search.js';
 import type { Session } from '../../adapter/session.js';
-import { checkOut } from '../../git/bisect/commands.js';
-import { differingSubmodules, submoduleHead } from '../../git/bisect/submodules.js';
+import { capability } from '../../git/capabilities/index.js';
 import { refusal, toAmalgamError } from '../../model/errors.js';
 import { hint, shortId } from '../../model/wording.js';
 import type { BisectStatus } from './status.js';
@@ -9,6 +8,15 @@ import type { BisectStatus } from './status.js';
 export interface StepOptions {
   /** False leaves the work tree where it is. */
   checkout?: boolean | undefined;
+}
+
+/** Refuses, before anything has changed, a step that the backend could not finish. */
+export function requireCanCheckOut(
+  { backend }: Session,
+  { stored }: Bisection,
+  { checkout = true }: StepOptions = {},
+): void {
+  if (checkout && !stored.noCheckout) capability(backend, 'bisecting', 'check out a commit');
 }
 
 /** Makes a commit the one under test, for Git as well. */
@@ -19,15 +27,14 @@ export async function goTo(
   { checkout = true }: StepOptions = {},
 ): Promise<void> {
   const { backend } = session;
-  const hasNoCheckout = stored.detachedAt !== null;
-  const refs = ['BISECT_EXPECTED_REV', ...(hasNoCheckout ? ['BISECT_HEAD'] : [])];
+  const refs = ['BISECT_EXPECTED_REV', ...(stored.noCheckout ? ['BISECT_HEAD'] : [])];
   await backend.updateRefs(
     refs.map((ref) => ({ ref, to: id })),
     'amalgam bisect',
   );
-  if (!checkout || hasNoCheckout) return;
+  if (!checkout || stored.noCheckout) return;
   try {
-    await checkOut(backend, id);
+    await capability(backend, 'bisecting', 'check out a commit').checkOut(id);
   } catch (error) {
     const { code, message } = toAmalgamError(error);
     if (code !== 'refused') throw error;
@@ -54,9 +61,9 @@ export async function handOver(
   if (id === null) return status;
   await goTo(session, bisection, id, options);
   const root = session.backend.layout.workTree;
-  if (session.backend.git && root !== null && session.refs.head.id === id) {
+  if (root !== null && session.refs.head.id === id) {
     const watch = new SubmoduleWatch(session, bisection);
-    if (watch.areDeclaredIn(root)) await watch.check(root, id);
+    if (await watch.areDeclaredIn(root)) await watch.check(root, id);
   }
   return { ...status, counts: { ...status.counts, current: 1 } };
 }
@@ -77,23 +84,22 @@ export class SubmoduleWatch {
     );
   }
 
-  areDeclaredIn(root: string): boolean {
-    return this.session.backend.files.exists(`${root}/.gitmodules`);
+  areDeclaredIn(root: string): Promise<boolean> {
+    return this.session.backend.storage.exists(`${root}/.gitmodules`);
   }
 
   /** A test may update them itself, so a run calls this after it. */
   async check(root: string, commit: string): Promise<void> {
-    if (this.hasWarned) return;
-    const { backend } = this.session;
-    if (!this.areDeclaredIn(root)) {
+    const git = this.session.backend.can.bisecting;
+    if (this.hasWarned || !git) return;
+    if (!(await this.areDeclaredIn(root))) {
       const [first, ...others] = this.ends;
-      this.endsDiffer ??= differingSubmodules(backend, first, others).then(({ size }) => size > 0);
+      this.endsDiffer ??= git.differingSubmodules(first, others).then(({ size }) => size > 0);
       if (!(await this.endsDiffer)) return;
     }
-    const versions = await differingSubmodules(backend, commit, this.ends);
+    const versions = await git.differingSubmodules(commit, this.ends);
     for (const [path, version] of versions) {
-      if (version === null || version === (await submoduleHead(backend, `${root}/${path}`)))
-        continue;
+      if (version === null || version === (await git.submoduleHead(`${root}/${path}`))) continue;
       this.hasWarned = true;
       this.session.warn(
         `the submodule "${path}" differs across the range and is not being updated, so results may be wrong; run git submodule update --init before each test`,

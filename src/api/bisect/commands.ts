@@ -1,18 +1,16 @@
 // The steps of a bisection that a person takes.
-import { posix } from 'node:path';
 import { runHasMetBoth, type Bisection } from '../../adapter/bisect/search.js';
 import { addMarks, addResult, asOnlyWriter, requireBisection } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
-import { beginSession, endSession, requireWriter } from '../../git/bisect/commands.js';
+import { beginSession, endSession } from '../../git/bisect/session.js';
 import {
   readBisection,
   termFor,
   USUAL_TERMS,
   verdictFor,
+  type SessionKind,
   type Terms,
 } from '../../git/bisect/state.js';
-import { removeJobTrees } from '../../git/bisect/worktrees.js';
-import type { SessionKind } from '../../git/bisect/writer.js';
 import { contradiction } from '../../model/bisect/search.js';
 import { opposite, type BisectMarks, type Side, type Verdict } from '../../model/bisect/sets.js';
 import type { CommitSet } from '../../model/graph/commit-set.js';
@@ -20,7 +18,7 @@ import { commitsOf, idsOf, type Graph } from '../../model/graph/commit-table.js'
 import { AmalgamError, refusal, type Hint } from '../../model/errors.js';
 import { hint, shortId } from '../../model/wording.js';
 import { runQuery, selectOne } from '../query.js';
-import { handOver, type StepOptions } from './checkout.js';
+import { handOver, requireCanCheckOut, type StepOptions } from './checkout.js';
 import { statusOf, type BisectStatus } from './status.js';
 
 export type { StepOptions };
@@ -43,12 +41,9 @@ export async function startBisection(
   const graph = await session.graph([...bad, ...good]);
   const marks = { bad: commitsOf(graph, bad), good: graph.dag.setOf(), skip: graph.dag.setOf() };
   refuseContradiction(graph, marks, 'good', commitsOf(graph, good), kind.terms);
-  const { prefix } = session.backend.layout;
-  const paths = kind.paths.map((path) => (/^[:/]/.test(path) ? path : posix.join(prefix, path)));
   return asOnlyWriter(session, async () => {
-    await beginSession(session, { ...kind, paths });
-    await session.rereadRefs();
-    return record(session, await requireBisection(session, [...bad, ...good]), { bad, good });
+    await begin(session, kind);
+    return markAndGoOn(session, await requireBisection(session, [...bad, ...good]), { bad, good });
   });
 }
 
@@ -64,8 +59,9 @@ export async function markCommits(
   const ids = await idsIn(session, revset ?? (await readBisection(session))?.detachedAt ?? 'HEAD');
   return asOnlyWriter(session, async () => {
     if (!(await readBisection(session)))
-      await beginSession(session, { ...PLAIN, terms: termsIfNew });
+      await begin(session, { ...PLAIN, terms: termsIfNew }, options);
     const bisection = await requireBisection(session, ids);
+    requireCanCheckOut(session, bisection, options);
     const { graph, marks, stored } = bisection;
     if (hasNoTerms(bisection)) stored.terms = termsIfNew;
     if (verdict !== 'skip') {
@@ -74,7 +70,7 @@ export async function markCommits(
       const doubtful = runHasMetBoth(bisection) ? commits.and(marks[opposite(verdict)]) : commits;
       refuseContradiction(graph, marks, verdict, doubtful, stored.terms, UNDO, START_OVER);
     }
-    return record(session, bisection, { [verdict]: ids }, options);
+    return markAndGoOn(session, bisection, { [verdict]: ids }, options);
   });
 }
 
@@ -99,6 +95,7 @@ export async function extendBisection(
   await requireCanMark(session);
   return asOnlyWriter(session, async () => {
     const bisection = await requireBisection(session);
+    requireCanCheckOut(session, bisection, options);
     const status = statusOf(bisection);
     if (status.extension !== null)
       return handOver(session, bisection, status, status.extension, options);
@@ -112,22 +109,29 @@ export async function extendBisection(
 
 /** Returns what Git says of it. */
 export async function resetBisection(session: Session, commit?: string): Promise<string> {
-  requireWriter(session.backend, 'end a bisection');
   const to = commit === undefined ? undefined : await checkoutName(session, commit);
   return asOnlyWriter(session, async () => {
     const said = await endSession(session, to);
-    await removeJobTrees(session.backend);
+    await session.backend.can.bisecting?.removeJobTrees();
     await session.rereadRefs();
     return said;
   });
 }
 
-export async function requireCanMark(session: Session): Promise<void> {
-  requireWriter(session.backend, 'change a bisection');
-  await session.requireNoOperation('bisect', 'bisect');
+export function requireCanMark(session: Session): Promise<void> {
+  return session.requireNoOperation('bisect', 'bisect');
 }
 
-async function record(
+async function begin(session: Session, kind: SessionKind, options?: StepOptions): Promise<void> {
+  const { can, storage } = session.backend;
+  await beginSession(session, kind);
+  await session.rereadRefs();
+  // On disk, someone could go on to test the work tree in the belief that it has moved.
+  if (!can.bisecting && storage.onDisk && !kind.noCheckout && options?.checkout !== false)
+    session.warn('the isomorphic-git backend checks nothing out; this session moves BISECT_HEAD');
+}
+
+async function markAndGoOn(
   session: Session,
   before: Bisection,
   ids: Partial<Record<Verdict, string[]>>,

@@ -1,5 +1,4 @@
 // Keeps a run's places busy with the tests that its strategy wants.
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Session } from '../../adapter/session.js';
 import type { Verdict } from '../../model/bisect/sets.js';
 import type { Choice, Strategy } from './strategy.js';
@@ -92,8 +91,8 @@ export async function runJobs(
 
 async function waitBriefly(first: Job, jobs: Job[]): Promise<void> {
   const grace = Math.min(MAX_GRACE_MS, GRACE_SHARE * (Date.now() - first.startedAt));
-  await Promise.race([
-    Promise.all(jobs.map(({ done }) => done)),
-    sleep(grace, null, { ref: false }),
-  ]);
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const graceIsOver = new Promise((resolve) => (timer = setTimeout(resolve, grace)));
+  await Promise.race([Promise.all(jobs.map(({ done }) => done)), graceIsOver]);
+  clearTimeout(timer);
 }

@@ -1,16 +1,15 @@
 import type { Bisection } from '../../adapter/bisect/search.js';
 import { requireBisection } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
-import { sessionName } from '../../git/bisect/commands.js';
-import { termFor } from '../../git/bisect/state.js';
-import { addJobTrees, checkOutInJobTree, removeJobTrees } from '../../git/bisect/worktrees.js';
+import { sessionName, termFor } from '../../git/bisect/state.js';
+import { capability } from '../../git/capabilities/index.js';
 import { readCommits } from '../../git/commits.js';
 import { withLock } from '../../git/lock.js';
 import type { Verdict } from '../../model/bisect/sets.js';
 import { idsOf } from '../../model/graph/commit-table.js';
 import { refusal, usageError } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
-import { goTo, SubmoduleWatch } from './checkout.js';
+import { goTo, requireCanCheckOut, SubmoduleWatch } from './checkout.js';
 import { requireCanMark } from './commands.js';
 import { FlakyStrategy, type FlakyProgress } from './flaky-strategy.js';
 import { runJobs, type Worker } from './jobs.js';
@@ -76,18 +75,24 @@ async function runAlone(
   if (status.state === 'waiting') throw lackingMark(bisection);
   if (status.state === 'inconsistent') return status;
   session.warnIfShallow();
-  await removeJobTrees(backend);
+  requireCanCheckOut(session, bisection);
+  await backend.can.bisecting?.removeJobTrees();
 
   const strategy = flaky
     ? await FlakyStrategy.begin(session, confidence, onProgress)
     : new PlainStrategy(session, bisection);
   const submodules = new SubmoduleWatch(session, bisection);
   try {
-    const trees = jobs ? await addJobTrees(backend, jobs, goodCommit(bisection)) : [undefined];
+    const trees = jobs
+      ? await capability(backend, 'bisecting', 'make worktrees').addJobTrees(
+          jobs,
+          goodCommit(bisection),
+        )
+      : [undefined];
     const workers = trees.map((tree) => workerIn(tree, session, strategy, test, submodules));
     await runJobs(session, strategy, workers);
   } finally {
-    if (jobs) await removeJobTrees(backend);
+    if (jobs) await backend.can.bisecting?.removeJobTrees();
   }
   return strategy.finish();
 }
@@ -100,7 +105,9 @@ function workerIn(
   submodules: SubmoduleWatch,
 ): Worker {
   const visit = (id: string): Promise<void> =>
-    jobTree ? checkOutInJobTree(jobTree, id) : goTo(session, strategy.bisection, id);
+    jobTree
+      ? capability(session.backend, 'bisecting', 'make worktrees').checkOutInJobTree(jobTree, id)
+      : goTo(session, strategy.bisection, id);
   return async ({ id, purpose }, signal) => {
     const { stored } = strategy.bisection;
     // Side by side, a failed read would end the run in the middle of the checkout.

@@ -2,13 +2,12 @@
 import { startOfLastCommand } from '../../adapter/bisect/last-command.js';
 import { asOnlyWriter, keepOnly, requireBisection } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
-import { recentCheckouts } from '../../git/bisect/commands.js';
 import { logText, type LogStep } from '../../git/bisect/log.js';
-import { verdictFor, type StoredBisection } from '../../git/bisect/state.js';
-import { replayableLog, startLine } from '../../git/bisect/writer.js';
+import { startLine, verdictFor, type StoredBisection } from '../../git/bisect/state.js';
+import { replayableLog } from '../../git/bisect/writer.js';
 import type { Verdict } from '../../model/bisect/sets.js';
 import { refusal } from '../../model/errors.js';
-import { handOver, type StepOptions } from './checkout.js';
+import { handOver, requireCanCheckOut, type StepOptions } from './checkout.js';
 import { requireCanMark } from './commands.js';
 import { statusOf, type BisectStatus } from './status.js';
 
@@ -33,12 +32,13 @@ export async function undoMarks(
   return asOnlyWriter(session, async () => {
     const before = await requireBisection(session);
     const { stored } = before;
-    const checkedOut = await recentCheckouts(session.backend);
-    const start = startOfLastCommand(session.backend, before, checkedOut);
+    requireCanCheckOut(session, before, options);
+    const checkedOut = (await session.backend.can.bisecting?.recentCheckouts()) ?? new Set();
+    const start = await startOfLastCommand(session.backend, before, checkedOut);
     const logged = marksIn(stored, stored.steps.slice(start));
     if (start === 0 && logged.length === 0) throw refusal('there is no mark to take back');
     const kept = stored.steps.slice(0, start).flatMap(({ lines }) => lines);
-    await keepOnly(session, before, start === 0 ? [startLine(stored, stored.terms)] : kept);
+    await keepOnly(session, before, start === 0 ? [startLine(stored)] : kept);
 
     const bisection = await requireBisection(session);
     // A mark that was made twice still stands.

@@ -3,7 +3,6 @@ import { resolve } from 'node:path';
 import { Session } from '../../adapter/session.js';
 import { sessionWords } from '../../api/bisect/describe.js';
 import { runBisection } from '../../api/bisect/run.js';
-import { testPlace } from '../../api/bisect/test-place.js';
 import { isGitKilledBy } from '../../git/executable/run-result.js';
 import { hint } from '../../model/wording.js';
 import { JSON_FLAG, type Command, type Flag, type Invocation } from '../command.js';
@@ -11,6 +10,7 @@ import { reportFailure } from '../failure.js';
 import { tell } from '../output.js';
 import { reportBisection, suspectsLine } from '../render/bisect.js';
 import { stopped, TestCommand, type TestSetting } from '../test-command.js';
+import { testPlace } from '../test-place.js';
 
 const FLAGS: Flag[] = [
   { name: 'flaky', help: 'take each result as evidence: the test fails only at times' },

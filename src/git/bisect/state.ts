@@ -1,4 +1,4 @@
-// Git's own record of a bisection: `refs/bisect/*` and the `BISECT_*` files of one worktree.
+// A bisection as Git stores it: `refs/bisect/*` and the `BISECT_*` files of one worktree.
 import type { Side, Verdict } from '../../model/bisect/sets.js';
 import { unique } from '../../model/collections.js';
 import { markIn, parseLogSteps, type LoggedMark, type LogStep } from './log.js';
@@ -11,15 +11,19 @@ export interface Terms {
   old: string;
 }
 
-export interface StoredBisection {
+export interface SessionKind {
   terms: Terms;
+  firstParent: boolean;
+  noCheckout: boolean;
+  paths: string[];
+}
+
+export interface StoredBisection extends SessionKind {
   /** Those that only the log has may have been pruned. */
   marks: Record<Verdict, string[]>;
   current: string | null;
   /** In a session begun with `--no-checkout`, the commit that stands in for `HEAD`. */
   detachedAt: string | null;
-  firstParent: boolean;
-  paths: string[];
   steps: LogStep[];
 }
 
@@ -55,6 +59,28 @@ export function statePath({ layout }: Backend, name: string): string {
   return `${layout.gitDir}/BISECT_${name}`;
 }
 
+/** Each worktree has a session of its own. This name tells their locks and folders apart. */
+export function sessionName({ layout: { gitDir, commonDir } }: Backend): string {
+  return gitDir === commonDir ? 'bisect' : `bisect-${gitDir.slice(gitDir.lastIndexOf('/') + 1)}`;
+}
+
+export function startArguments({ terms, firstParent, noCheckout, paths }: SessionKind): string[] {
+  return [
+    ...(terms.new === USUAL_TERMS.new ? [] : [`--term-new=${terms.new}`]),
+    ...(terms.old === USUAL_TERMS.old ? [] : [`--term-old=${terms.old}`]),
+    ...(firstParent ? ['--first-parent'] : []),
+    ...(noCheckout ? ['--no-checkout'] : []),
+    ...(paths.length > 0 ? ['--', ...paths] : []),
+  ];
+}
+
+/** The log's line that begins such a session, with no marks. */
+export function startLine(kind: SessionKind): string {
+  // `git bisect replay` takes arguments only in single quotes.
+  const words = startArguments(kind).map((word) => ` '${word.replaceAll("'", `'\\''`)}'`);
+  return `git bisect start${words.join('')}`;
+}
+
 export function parseBisectLog(text: string): LoggedMark[] {
   return text.split('\n').flatMap((line) => markIn(line) ?? []);
 }
@@ -67,10 +93,10 @@ export function parseBisectPaths(text: string): string[] {
 }
 
 export async function readBisection({ backend, refs }: Opened): Promise<StoredBisection | null> {
-  const read = (name: string): string | undefined =>
-    backend.files.readText(statePath(backend, name));
-  if (read('START') === undefined) return null;
-  const [newTerm, oldTerm] = read('TERMS')?.split('\n') ?? [];
+  const read = (name: string): Promise<string | undefined> =>
+    backend.storage.readText(statePath(backend, name));
+  if ((await read('START')) === undefined) return null;
+  const [newTerm, oldTerm] = (await read('TERMS'))?.split('\n') ?? [];
   const terms = newTerm && oldTerm ? { new: newTerm, old: oldTerm } : USUAL_TERMS;
   const marked = [...refs.under('refs/bisect/')];
   const markedAs = (term: string): string[] =>
@@ -79,7 +105,7 @@ export async function readBisection({ backend, refs }: Opened): Promise<StoredBi
       .map(([, ref]) => ref.peeled);
 
   // Git keeps one ref for the `new` side and overwrites it, so earlier marks are only in the log.
-  const log = read('LOG') ?? '';
+  const log = (await read('LOG')) ?? '';
   const logged = parseBisectLog(log).filter(
     ({ term }) => verdictFor(terms, term) === newSide(terms),
   );
@@ -88,7 +114,7 @@ export async function readBisection({ backend, refs }: Opened): Promise<StoredBi
   const pseudoRef = async (name: string): Promise<string | null> =>
     usesReftable(backend)
       ? backend.resolve(`BISECT_${name}`)
-      : (/^[0-9a-f]{40,64}/.exec(read(name) ?? '')?.[0] ?? null);
+      : (/^[0-9a-f]{40,64}/.exec((await read(name)) ?? '')?.[0] ?? null);
   const [expected, detachedAt] = [await pseudoRef('EXPECTED_REV'), await pseudoRef('HEAD')];
 
   const news = [...earlier, ...(latest ? [latest] : [])];
@@ -99,8 +125,9 @@ export async function readBisection({ backend, refs }: Opened): Promise<StoredBi
     marks: { good, bad, skip: markedAs('skip') },
     current: expected ?? detachedAt,
     detachedAt,
-    firstParent: read('FIRST_PARENT') !== undefined,
-    paths: parseBisectPaths(read('NAMES') ?? ''),
+    noCheckout: detachedAt !== null,
+    firstParent: (await read('FIRST_PARENT')) !== undefined,
+    paths: parseBisectPaths((await read('NAMES')) ?? ''),
     steps: parseLogSteps(log),
   };
 }

@@ -1,4 +1,4 @@
-// Changes to a session that has begun, as `git bisect` itself would have recorded them.
+// Changes to a session that has begun, as `git bisect` itself would have written them.
 import { opposite, type Side, type Verdict } from '../../model/bisect/sets.js';
 import type { Opened, RefUpdate } from '../backend.js';
 import { logText, parseLogSteps, startMarkLines, withTerm } from './log.js';
@@ -6,6 +6,7 @@ import {
   areCustom,
   newSide,
   REPLAYABLE_TERMS,
+  startLine,
   statePath,
   SWAPPED_TERMS,
   termFor,
@@ -43,17 +44,17 @@ export async function writeSession(
     .map((name) => ({ ref: `refs/bisect/${name}`, to: wanted.get(name) ?? null }));
   await backend.updateRefs(updates, 'amalgam bisect');
 
-  const { files } = backend;
-  files.write(statePath(backend, 'TERMS'), `${terms.new}\n${terms.old}\n`);
+  const { storage } = backend;
+  await storage.write(statePath(backend, 'TERMS'), `${terms.new}\n${terms.old}\n`);
   // Git's note that it has checked the common ancestors may not hold for the new marks.
-  files.remove(statePath(backend, 'ANCESTORS_OK'));
+  await storage.remove(statePath(backend, 'ANCESTORS_OK'));
   const path = statePath(backend, 'LOG');
   if (!kept && terms !== SWAPPED_TERMS && terms.new === stored.terms.new) {
-    files.append(path, logText(added));
+    await storage.append(path, logText(added));
     return;
   }
-  const text = (kept ? logText(kept) : (files.readText(path) ?? '')) + logText(added);
-  files.write(path, logText(replayableLog(stored, text, terms)));
+  const text = (kept ? logText(kept) : ((await storage.readText(path)) ?? '')) + logText(added);
+  await storage.write(path, logText(replayableLog(stored, text, terms)));
 }
 
 /** The log's lines in the words that `git bisect replay` takes for a session with these terms. */
@@ -70,37 +71,14 @@ export function replayableLog(
     line.includes(`'--term-new=${REPLAYABLE_TERMS.new}'`),
   );
   const keepsStart = wasReversed === (words === REPLAYABLE_TERMS);
-  const opening = keepsStart ? start.lines : [startLine(stored, words), ...startMarkLines(start)];
+  const opening = keepsStart
+    ? start.lines
+    : [startLine({ ...stored, terms: words }), ...startMarkLines(start)];
   const spell = (term: string): string => {
     const verdict = verdictFor(terms, term);
     return verdict ? termFor(words, verdict) : term;
   };
   return [...opening, ...rest].map((line) => withTerm(line, spell));
-}
-
-/** The line that begins a session like this one, with no marks. */
-export function startLine(stored: StoredBisection, terms: Terms): string {
-  const words = startArguments({ ...stored, terms, noCheckout: stored.detachedAt !== null });
-  // `git bisect replay` takes arguments only in single quotes.
-  return `git bisect start${words.map((word) => ` '${word.replaceAll("'", `'\\''`)}'`).join('')}`;
-}
-
-export interface SessionKind {
-  terms: Terms;
-  firstParent: boolean;
-  noCheckout: boolean;
-  /** From the root of the work tree. */
-  paths: string[];
-}
-
-export function startArguments({ terms, firstParent, noCheckout, paths }: SessionKind): string[] {
-  return [
-    ...(terms.new === USUAL_TERMS.new ? [] : [`--term-new=${terms.new}`]),
-    ...(terms.old === USUAL_TERMS.old ? [] : [`--term-old=${terms.old}`]),
-    ...(firstParent ? ['--first-parent'] : []),
-    ...(noCheckout ? ['--no-checkout'] : []),
-    ...(paths.length > 0 ? ['--', ...paths] : []),
-  ];
 }
 
 function termsFor({ terms }: StoredBisection, seeking: Side | null): Terms {

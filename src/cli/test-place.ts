@@ -1,7 +1,6 @@
 import { isAbsolute, resolve } from 'node:path';
-import type { Session } from '../../adapter/session.js';
-import { folderComesAndGoes, isTracked } from '../../git/bisect/commands.js';
-import { readBisection } from '../../git/bisect/state.js';
+import type { Session } from '../adapter/session.js';
+import { readBisection } from '../git/bisect/state.js';
 
 export interface TestPlace {
   /** The folder to run in, from the root of the work tree. */
@@ -20,14 +19,15 @@ export async function testPlace(
 ): Promise<TestPlace> {
   const { backend } = session;
   const { workTree, prefix } = backend.layout;
+  const git = backend.can.bisecting;
   const marks = (await readBisection(session))?.marks;
-  const movesToRoot = marks && (await folderComesAndGoes(backend, [...marks.good, ...marks.bad]));
+  const movesToRoot = marks && (await git?.folderComesAndGoes([...marks.good, ...marks.bad]));
   const isRelative = program.includes('/') && !isAbsolute(program);
   const path = workTree !== null && isRelative ? resolve(workTree, prefix, program) : undefined;
   const staysBehind =
     (movesToRoot || inJobTrees) &&
     path &&
-    backend.files.exists(path) &&
-    !(await isTracked(backend, program));
+    (await backend.storage.exists(path)) &&
+    !(await git?.isTracked(program));
   return { prefix: movesToRoot ? '' : prefix, program: staysBehind ? path : program };
 }
