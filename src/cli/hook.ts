@@ -1,4 +1,5 @@
 import { Session, type SessionOptions } from '../adapter/session.js';
+import { updateStamp } from '../adapter/setup/stamp.js';
 import { readHookInput, type HookInput } from '../hooks/input.js';
 import { hookNamed } from '../hooks/names.js';
 import { runPostHook } from '../hooks/post.js';
@@ -28,11 +29,13 @@ export async function runHook([name, ...args]: string[], options: SessionOptions
     const session = await Session.open({
       ...options,
       hook,
+      prompt: false,
+      remembersFailedLogins: true,
       preloaded: input?.preloaded,
       onProgress: undefined,
       onWarning: (message) => tell(`warning: ${message}`),
     });
-    if (input?.preloaded) await upgradeInstall(session);
+    if (input?.isFromLauncher) await upgradeInstall(session);
     return session;
   };
   try {
@@ -45,11 +48,11 @@ export async function runHook([name, ...args]: string[], options: SessionOptions
       if (ok && failures.length > 0) throw failures[0];
       return ok ? 0 : 1;
     }
-    const report = await runPostHook(await open(), hook, args, {
-      reflogAction: process.env.GIT_REFLOG_ACTION,
-      tagsAreQuiet: input.tagsAreQuiet,
-    });
+    const session = await open();
+    const occasion = { reflogAction: process.env.GIT_REFLOG_ACTION, tagsAreQuiet: false };
+    const report = await runPostHook(session, hook, args, occasion);
     tell(...newsLines(report), ...noteLines(report.tags ?? []));
+    await updateStamp(session, 'isSettled' in report && report.isSettled === true);
     return 0;
   } catch (error) {
     const refuses = hook === 'pre-push' && (await isStrict(options));

@@ -6,31 +6,24 @@ import { isServerHook, type AnyHookName } from './names.js';
 export interface HookInput {
   /** What Git gave the hook. */
   text: string;
+  isFromLauncher: boolean;
   preloaded: Preloaded | undefined;
-  /** The launcher has shown that tags need no look, and has left most of them out of the refs. */
-  tagsAreQuiet: boolean;
 }
 
 /**
  * The launcher puts the config and the refs ahead of Git's own input, and says so in the
  * environment. Launchers stay in clones, so every later release must read this layout:
  * `<config> NUL <refs> NUL peeled NUL <input>`, of which only the last NUL and the input are
- * certain. The word is `branches` where tags are left out. Without a known word the config and
- * the refs are ignored, and Git is asked again.
+ * certain. Without the word `peeled` the config and the refs are ignored, and Git is asked again.
  */
 export function readHookInput(hook: AnyHookName): HookInput {
-  const isPreloaded = process.env.AMALGAM_PRELOADED === '1';
+  const isFromLauncher = process.env.AMALGAM_PRELOADED === '1';
   delete process.env.AMALGAM_PRELOADED;
   const hasInput = hook === 'pre-push' || isServerHook(hook);
-  const whole = isPreloaded || hasInput ? decodeBytes(readFileSync(0)) : '';
-  if (!isPreloaded) return { text: whole, preloaded: undefined, tagsAreQuiet: false };
+  const whole = isFromLauncher || hasInput ? decodeBytes(readFileSync(0)) : '';
+  if (!isFromLauncher) return { text: whole, isFromLauncher, preloaded: undefined };
   const fields = whole.split('\0');
   const [text = '', mark, refs = ''] = [fields.pop(), fields.pop(), fields.pop()];
-  const tagsAreQuiet = mark === 'branches';
-  const isWhole = tagsAreQuiet || mark === 'peeled';
-  return {
-    text,
-    preloaded: isWhole ? { config: fields.join('\0'), refs } : undefined,
-    tagsAreQuiet,
-  };
+  const preloaded = mark === 'peeled' ? { config: fields.join('\0'), refs } : undefined;
+  return { text, isFromLauncher, preloaded };
 }

@@ -1,8 +1,15 @@
-// When all is well, a hook starts no Node. test/simulations/quiet.test.js shows that it may skip.
+// When all is well, a commit or a switch starts no Node. launcher-simulation.test.js shows that
+// those hooks had nothing to say.
+import * as fs from 'node:fs';
 import t from 'tap';
-import { team } from '../support/sandbox.js';
+import { NEW_FORMATS, Repo, team, temporaryFolder } from '../support/sandbox.js';
 import { withCountedNode } from '../support/spy.js';
+import { needs } from '../support/tools.js';
 
+const COMMIT = 'git commit -q --allow-empty -m mine';
+const [SKIPPED, LOOKED] = [0, 1].map((starts) => ({ starts, text: '' }));
+
+/** Bob's clone, in which one hook has found all well on `main`. */
 function watched(prepare) {
   const { ann, bob, ...rest } = team(prepare);
   const { repo, starts } = withCountedNode(bob);
@@ -11,85 +18,120 @@ function watched(prepare) {
     const before = starts();
     const { status, text } = where.run('sh', ['-ec', script]);
     if (status !== 0) throw new Error(text);
-    return [starts() - before, text];
+    return { starts: starts() - before, text };
   };
+  const theirs = (script) =>
+    ann.with({ AMALGAM_SKIP: '1', GIT_AUTHOR_EMAIL: 'ann@example.com' }).sh(script);
   const publish = (script = ':') =>
-    ann
-      .with({ AMALGAM_SKIP: '1' })
-      .sh(`git pull -q; git commit -q --allow-empty -m theirs; ${script}; git push -q`);
-  return { ...rest, ann, bob: repo, run, publish };
+    theirs(`git pull -q; date +%s%N >theirs; git add .; git commit -qm t; ${script}; git push -q`);
+  run('git switch -q main');
+  return { ...rest, bob: repo, run, theirs, publish };
 }
 
-const COMMIT = 'git commit -q --allow-empty -m mine';
-const QUIET = [0, ''];
-
 t.test('a working day', async (t) => {
-  const { bob, run, publish } = watched((ann) => ann.amalgam('tags', 'set', 'v1'));
-  publish();
-  t.same(run('git pull -q'), [1, ''], 'the first pull has the tags checked');
-  publish();
-  t.same(run('git pull -q'), QUIET);
-  t.same(run(`${COMMIT}; ${COMMIT}; git push -q`), QUIET);
-  t.same(run(`git switch -qc topic; ${COMMIT}; git push -qu origin HEAD; git switch -q -`), QUIET);
-  t.same(run('git merge -q topic'), [1, ''], 'and so does the first merge');
-  t.same(run('git push -q'), QUIET);
-  publish();
-  t.same(run('git pull -q; git switch -q topic; git merge -q main; git switch -q main'), QUIET);
-  bob.git('worktree', 'add', '-q', 'tree', 'topic');
-  t.same(run(`${COMMIT}; git push -q`, bob.at('tree')), QUIET, 'in a linked worktree');
-
-  publish('git push -q origin HEAD:refs/tags/v2');
-  t.same(run('git pull -q'), [1, ''], 'a new tag is recorded');
-  publish('git push -q origin :v2');
-  t.match(run('git pull -q'), [1, /v2/], 'and a removed one is told of');
-});
-
-t.test('a head that was told of, and a fork that is far behind', async (t) => {
-  const { bob, run, A } = watched();
-  bob.sh(`git update-ref refs/remotes/stale/main ${A}
-    git update-ref refs/remotes/upstream/main $(git commit-tree -m other -p ${A} HEAD^{tree})
-    seq 250 | awk '{ print "commit refs/heads/main\\ncommitter T <t@example.com> 2000000000 +0000\\ndata 0" }
-      NR == 1 { print "from refs/heads/main^0" }' | git fast-import --quiet`);
-  t.match(run(COMMIT), [1, /1 other head/]);
-  t.same(run(`${COMMIT}; git switch -qc topic; git switch -q main`), QUIET);
-});
-
-t.test('what the last commit descended from says nothing after a reset', async (t) => {
-  const { bob, run, A } = watched();
-  t.same(run(`${COMMIT}; ${COMMIT}`), QUIET);
-  t.same(run(`GIT_TRACE='${bob.path('.git/trace')}' ${COMMIT}`), QUIET);
-  t.notMatch(bob.read('.git/trace'), 'rev-list', 'a run of commits needs no walk');
-  t.equal(run(`git reset -q --hard ${A}; ${COMMIT}`)[0], 1, 'Node looks at the new line');
-});
-
-t.test('a hook that tells of a head does without the tags, but not their names', async (t) => {
-  const { bob, run, publish, A } = watched((ann) => ann.git('tag', '-am', 'one', 'v1'));
-  bob.git('tag', 'upstream/main');
-  publish();
-  run('git pull -q');
-  const journal = bob.read('.git/amalgam/journal');
-  publish();
-  bob.sh(`git update-ref refs/remotes/upstream/main $(git commit-tree -m x -p ${A} HEAD^{tree})`);
-  const trace = bob.path('.git/trace');
-  t.match(run(`GIT_TRACE='${trace}' git pull -q`), [1, /git merge remotes\/upstream\/main/]);
-  t.notMatch(bob.read('.git/trace'), 'show-ref');
-  t.equal(bob.read('.git/amalgam/journal'), journal);
-});
-
-t.test('after a force-push that has been dealt with', async (t) => {
-  const { ann, bob, run, B, C } = watched();
-  ann.git('push', '-qf', '--no-verify', 'origin', `${B}:main`);
-  bob.sh('git fetch -q; git reset -q --hard @{u}');
-  const later = bob.with({ GIT_AUTHOR_DATE: `${Math.floor(Date.now() / 1000) + 60} +0000` });
-  t.same(run(`${COMMIT}; ${COMMIT}`, later), QUIET);
-  t.match(run(`git reset -q --hard ${C}; ${COMMIT}`, later), [1, /force-pushed/]);
-});
-
-t.test('a filter that lacks its tools leaves it to Node', async (t) => {
   const { bob, run, publish } = watched();
-  for (const tool of ['none', 'awk', 'cksum']) {
-    bob.write(`.git/${tool}/${tool}`, '#!/bin/sh\nexit 127\n', 0o755);
+  t.strictSame(run(`${COMMIT}; ${COMMIT}`), SKIPPED, 'commits start no Node');
+  t.strictSame(run('git push -q'), LOOKED, 'a push does');
+  t.strictSame(run(`${COMMIT}; ${COMMIT}`), SKIPPED, 'but not the commits after it');
+  for (const flag of ['--rebase', '--no-rebase']) {
     publish();
-    t.same(run(`PATH=$PWD/.git/${tool}:$PATH git pull -q`), [1, ''], tool);
+    t.equal(run(`git pull -q ${flag}`).text, '', `a pull with ${flag} is silent`);
+    t.strictSame(run(COMMIT), SKIPPED, 'and the commit after it starts no Node');
   }
+  t.strictSame(run('git switch -qc main.x/y'), LOOKED, 'a new branch is looked at once');
+  t.strictSame(run(`${COMMIT}; git switch -q -; git switch -q -`), SKIPPED, 'but no later switch');
+  run('git switch -q main; git worktree add -q tree main.x/y');
+  t.strictSame(run(COMMIT, bob.at('tree')), SKIPPED, 'a linked worktree shares the stamps');
+  run('git worktree remove tree; git branch -qD main.x/y; git switch -qc next');
+  t.equal(
+    bob.read('.git/amalgam/cache/stamps/main.x/y.stamp'),
+    null,
+    'a stamp goes with its branch',
+  );
+});
+
+t.test('any other change starts Node', async (t) => {
+  const apart = '$(git commit-tree -m apart -p HEAD~2 HEAD^{tree})';
+  const CHANGES = {
+    'a reset': 'git reset -q --hard HEAD~',
+    'a commit that no hook saw': `AMALGAM_SKIP=1 ${COMMIT}`,
+    'a merge to conclude': `git merge -q --no-commit ${apart} 2>/dev/null`,
+    'a moved upstream': 'git update-ref refs/remotes/origin/main HEAD~2',
+    'a new namesake': 'git update-ref refs/remotes/fork/main HEAD~2',
+    'a member that has gone': 'git update-ref -d refs/remotes/origin/main',
+    'a setting': 'git config amalgam.followRemote fork',
+    "a setting of the team's": 'git config -f .gitamalgam amalgam.ignoreRemote fork',
+    'a global setting': 'export GIT_CONFIG_GLOBAL=.git/global; cp ~/.gitconfig .git/global',
+    'a stamp that was cut short': 'sed -i 3d .git/amalgam/cache/stamps/main.stamp',
+    'no cache': 'rm -r .git/amalgam/cache',
+  };
+  for (const [name, change] of Object.entries(CHANGES)) {
+    const { run } = watched();
+    run(COMMIT);
+    t.equal(run(`${change}; ${COMMIT}`).starts, 1, name);
+  }
+});
+
+t.test('a remote that is ahead leaves no stamp', async (t) => {
+  const { run, publish } = watched();
+  publish();
+  t.strictSame(run('git fetch -q; git switch -q main'), LOOKED, 'a switch leaves it to Git');
+  t.match(run(COMMIT).text, /1 other head/, 'so the commit that parts from it speaks');
+  run(COMMIT);
+  t.strictSame(run(COMMIT), SKIPPED, 'a head that was told of costs nothing');
+});
+
+t.test('a remote that has come back to the stamped commit', async (t) => {
+  const { run, theirs } = watched();
+  run(`echo work >work; git add work; ${COMMIT}; git push -q`);
+  theirs('git push -qf');
+  t.match(run(`git fetch -q; ${COMMIT}`).text, /force-pushed/, 'has dropped my commit on the way');
+});
+
+t.test('a remote whose branches are fetched to another place', async (t) => {
+  const { remote, run, publish } = watched();
+  run(`git config remote.odd.url '${remote.dir}'
+    git config remote.odd.fetch '+refs/heads/*:refs/odd/*'; ${COMMIT}`);
+  t.strictSame(run(COMMIT), SKIPPED, 'costs nothing');
+  publish();
+  t.match(run(`git fetch -q odd; ${COMMIT}`).text, /1 other head/, 'and is watched');
+});
+
+t.test('in the middle of a rebase', async (t) => {
+  const { run, publish } = watched();
+  run(`echo work >work; git add work; ${COMMIT}; ${COMMIT}`);
+  publish();
+  t.equal(run('git fetch -q; git rebase -q').starts, 1, 'Node starts only at the end');
+  publish();
+  t.equal(run('git pull -q --rebase').starts, 2, 'and also at the start, if that is a pull');
+  t.strictSame(run(`git switch -q --detach; ${COMMIT}`), SKIPPED, 'and never on no branch');
+});
+
+t.test('under other shells and tools', needs('dash', 'bash', 'zsh', 'busybox'), async (t) => {
+  const tools = new Repo(temporaryFolder());
+  tools.sh('for tool in $(busybox --list); do ln -s "$(command -v busybox)" "$tool"; done');
+  for (const shell of ['dash', 'bash --posix', 'zsh --emulate sh', 'busybox sh']) {
+    const { bob, run, publish } = watched((ann) => ann.git('tag', 'v1'));
+    const odd = bob.with({ PATH: `${tools.dir}:${bob.env.PATH}`, CDPATH: '.:/' });
+    const launch = (script, hook) =>
+      run(`AMALGAM_SKIP=1 ${script}; ${shell} .git/amalgam/run hook ${hook}`, odd);
+    // Some shells compare whole seconds, and would start Node within the second of the stamp.
+    fs.utimesSync(bob.path('.git/amalgam/cache/stamps/main.stamp'), 4e9, 4e9);
+    t.strictSame(launch(COMMIT, 'post-commit'), SKIPPED, `${shell} lets a commit pass`);
+    for (const n of [1, 2, 3]) {
+      publish(n < 3 ? ':' : 'git push -qf origin HEAD:refs/tags/v1');
+      const { text } = launch('git pull -q', 'post-merge 0');
+      t.match(text, n < 3 ? /^$/ : /"v1"/, `${shell}: pull ${n} speaks only of a moved tag`);
+    }
+  }
+});
+
+t.test('a commit asks Git one question', async (t) => {
+  const { bob, run } = watched();
+  run(`AMALGAM_SKIP=1 ${COMMIT}; GIT_TRACE='${bob.path('.git/trace')}' .git/hooks/post-commit`);
+  const asked = [...bob.read('.git/trace').matchAll(/built-in: git (\S+)/g)].map(
+    ([, name]) => name,
+  );
+  const expected = [...(NEW_FORMATS ? ['symbolic-ref'] : []), 'for-each-ref'];
+  t.strictSame(asked, expected, 'and under reftable, also which branch this is');
 });

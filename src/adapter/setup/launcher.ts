@@ -7,8 +7,7 @@ import { SCRIPTS } from './scripts.js';
 /** How config values run the launcher, from any worktree and after the clone has moved. */
 export const RUN_LAUNCHER = 'sh "$(git rev-parse --git-common-dir)/amalgam/run"';
 
-/** One file, so that it is replaced in one step. */
-const LAUNCHER = SCRIPTS.run.replace(/^\. .*\/(quiet.*)"$/gm, (_, name: string) => SCRIPTS[name]);
+const LAUNCHER = SCRIPTS.run;
 
 export function launcherPath({ backend }: Session): string {
   return ownPath(backend, 'run');
