@@ -1,0 +1,105 @@
+// Finding the retired commits that a tip holds.
+import { commitsAmong } from '../../git/commits.js';
+import { BRANCHES } from '../../git/refs.js';
+import { defaultRemote, trackingRef, type Remote } from '../../git/remotes.js';
+import { unique } from '../../model/collections.js';
+import {
+  parseDeclarations,
+  RETIRED_COMMIT,
+  type Declarations,
+} from '../../model/retired/declarations.js';
+import { retiredAncestors } from '../../model/retired/rule.js';
+import { historyKey } from '../graph/history-key.js';
+import { JsonCache } from '../json-cache.js';
+import type { Session } from '../session.js';
+import { settingsOf } from '../settings.js';
+
+/** Enough for the branches that one person, or a server, has lately pushed. */
+const REMEMBERED_TIPS = 50;
+const SHOWN_WARNINGS = 5;
+
+/** The tracking ref of a remote's default branch. */
+export function defaultBranchOf({ refs }: Session, remote: Remote | undefined): string | undefined {
+  if (remote === undefined) return undefined;
+  return ['HEAD', 'main', 'master']
+    .map((name) => trackingRef(remote, BRANCHES + name))
+    .find((ref) => ref !== undefined && refs.all.has(ref));
+}
+
+export class RetiredCommits {
+  private constructor(
+    private readonly session: Session,
+    private readonly declared: Declarations,
+  ) {}
+
+  /**
+   * Reads Git's config, and the team's file at `HEAD` and at the default branches of this branch's
+   * remote and of `remote`. Null if nothing is declared.
+   */
+  static async read(session: Session, remote?: Remote): Promise<RetiredCommits | null> {
+    const { backend, config, refs } = session;
+    const tips = [defaultRemote(config, refs.head.branch), remote].flatMap(
+      (each) => refs.commitOf(defaultBranchOf(session, each) ?? '') ?? [],
+    );
+    const values = (await settingsOf(session, tips)).all(RETIRED_COMMIT);
+    const declared = parseDeclarations(values, backend.layout.idLength);
+    for (const warning of declared.warnings.slice(0, SHOWN_WARNINGS)) session.warn(warning);
+    const isEmpty = declared.ids.size + declared.digests.size === 0;
+    return isEmpty ? null : new RetiredCommits(session, declared);
+  }
+
+  /**
+   * By tip, the retired commits that it holds; a tip that holds none has no entry. A tip may be a
+   * tag object, or missing. Tips that hold none are remembered, so history is read only once.
+   */
+  async heldBy(tips: readonly string[]): Promise<Map<string, string[]>> {
+    const { backend } = this.session;
+    const { ids, digests } = this.declared;
+    const cache = await JsonCache.open(backend, 'retired');
+    const key = [historyKey(this.session), ...[...ids, ...digests].sort()].join(' ');
+    const known = cache.get(key)?.split(' ') ?? [];
+    const isAnyHere =
+      known.length > 0 || digests.size > 0 || (await commitsAmong(backend, [...ids])).length > 0;
+    if (!isAnyHere) return new Map();
+
+    const range = new Map<string, { time: number; parents: string[] }>();
+    await backend.walk(tips, known, (id, time, parents) => void range.set(id, { time, parents }));
+    const held = retiredAncestors(range, await this.among(range.keys()));
+    const peeled = held.size === 0 ? [] : await backend.peel(tips);
+    const found = new Map<string, string[]>();
+    peeled.forEach((commit, i) => {
+      const retired = held.get(commit?.id ?? '');
+      if (retired) found.set(tips[i], retired);
+    });
+
+    // Below a tip that holds one, the next walk can stop where the retired commits begin.
+    const below = [...held.keys()].flatMap((id) => range.get(id)?.parents ?? []);
+    const clean = [...tips, ...below].filter(
+      (id) => range.has(id) && !held.has(id) && !found.has(id),
+    );
+    if (clean.length > 0) {
+      cache.keep((other) => other === key);
+      cache.set(
+        key,
+        unique([...clean, ...known])
+          .slice(0, REMEMBERED_TIPS)
+          .join(' '),
+      );
+      await cache.save();
+    }
+    return found;
+  }
+
+  /** Those of some commits that are retired themselves. */
+  async among(commits: Iterable<string>): Promise<string[]> {
+    const { host } = this.session.backend;
+    const { ids, digests } = this.declared;
+    const retired: string[] = [];
+    for (const id of commits) {
+      const isRetired =
+        ids.has(id) || (digests.size > 0 && digests.has(await host.digest('sha256', id)));
+      if (isRetired) retired.push(id);
+    }
+    return retired;
+  }
+}
