@@ -52,7 +52,8 @@ function warn(warnings: readonly string[] = []): void {
   for (const warning of warnings) tell(`warning: ${warning}`);
 }
 
-function reportChange(call: Invocation, session: Session, change: TagChange): void {
+async function reportChange(call: Invocation, session: Session, change: TagChange): Promise<void> {
+  const hints = await publishHint(session, change);
   const { names, id, commit, pushed } = change;
   const recorded = commit === null ? '' : ` (recorded in commit ${shortId(commit)})`;
   const where = `${pushed === undefined ? '' : `, here and on ${pushed}`}${recorded}`;
@@ -60,7 +61,7 @@ function reportChange(call: Invocation, session: Session, change: TagChange): vo
     ...names.map(
       (name) => `tag "${name}" is ${id === null ? 'removed' : `at ${shortId(id)}`}${where}`,
     ),
-    ...hintLines(publishHint(session, change)),
+    ...hintLines(hints),
   ]);
 }
 
@@ -117,7 +118,7 @@ export const TAG_COMMANDS: Command[] = [
         message: call.value('message'),
         ...changeOptions(call),
       });
-      reportChange(call, session, change);
+      await reportChange(call, session, change);
     },
   },
   {
@@ -128,7 +129,11 @@ export const TAG_COMMANDS: Command[] = [
     examples: [['tags remove v1.0', 'so that no clone brings it back']],
     async run(call) {
       const session = await call.open();
-      reportChange(call, session, await removeTags(session, call.operands, changeOptions(call)));
+      await reportChange(
+        call,
+        session,
+        await removeTags(session, call.operands, changeOptions(call)),
+      );
     },
   },
   {

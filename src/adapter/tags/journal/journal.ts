@@ -75,6 +75,10 @@ export class Journal {
     this.catchUp();
   }
 
+  static open(backend: Backend): Promise<Journal> {
+    return Promise.resolve(new Journal(backend));
+  }
+
   /** Whether the journal ends with that `checked` record. Parses none of it. */
   static endsChecked(backend: Backend, digest: string): boolean {
     const ending = `"checked":"${digest}"}\n`;

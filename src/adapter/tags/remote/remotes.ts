@@ -1,4 +1,4 @@
-import { chooseRemote } from '../../../git/remote-choice.js';
+import { chooseRemote, findRemote as findByName } from '../../../git/remote-choice.js';
 import {
   addressOf,
   listRemotes,
@@ -54,6 +54,17 @@ export function findRemote(
   name?: string,
 ): TagRemote | undefined {
   const chosen = chooseRemote(session, name);
+  if (typeof chosen === 'string') return remoteAtUrl(session, journal, chosen);
+  return chosen && remoteAt(session, journal, chosen.url, chosen);
+}
+
+/** By name or URL; by default the upstream's remote, else `origin`. */
+export async function findTagRemote(
+  session: Session,
+  journal: Journal,
+  name?: string,
+): Promise<TagRemote | undefined> {
+  const chosen = await findByName(session, name);
   if (typeof chosen === 'string') return remoteAtUrl(session, journal, chosen);
   return chosen && remoteAt(session, journal, chosen.url, chosen);
 }
