@@ -20,7 +20,7 @@ const check = (names) =>
   `CallExpression[callee.object.name='t'][callee.property.name=/^(${names})$/]`;
 const UNNAMED = 'give the check a name';
 // To tap's loose comparisons a missing field is `null`, '' is 0, and `[]` matches any array.
-const LOOSE = 'use strictSame or hasStrict; match is for text';
+const LOOSE = 'use strictSame, hasStrict or matchStrict; match is for text';
 const TEST_RULES = [
   { selector: check('same|notSame|has'), message: LOOSE },
   { selector: `${check('match')}[arguments.1.type=/^(Object|Array)Expression$/]`, message: LOOSE },
@@ -62,7 +62,7 @@ function layerRules(layer, above) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage'] },
+  { ignores: ['dist', 'coverage', '.tap'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

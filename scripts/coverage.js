@@ -1,5 +1,5 @@
 // Runs tests, and reports which lines of src/ they ran, in their own process or the executable's.
-// Usage: npm run coverage [-- TEST_FILE...]; by default the quick, command and robustness suites.
+// Usage: npm run coverage [-- TEST_FILE...]; by default all but the random histories.
 import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -15,9 +15,7 @@ const filesIn = (folder, pattern, recursive) =>
 const builtFrom = (source) => source.replace(/^src(.*)\.ts$/, 'dist$1.js');
 
 const given = process.argv.slice(2);
-const suites = ['test', 'test/commands', 'test/robustness'].flatMap((folder) =>
-  filesIn(folder, /\.test\.js$/),
-);
+const suites = filesIn('test', /(?<!simulation|mercurial)\.test\.js$/, true);
 const sources = filesIn('src', /(?<!\.d)\.ts$/, true);
 
 /** Code that a bundle leaves out would count as run, so the executable loads the library's files. */

@@ -76,7 +76,11 @@ t.test('a typed command asks at the terminal once, however long that takes', asy
   bob.git('config', 'amalgam.remoteTimeout', '0.001');
   const temporary = temporaryFolder();
   const { status, screen } = await atTerminal(bob, `TMPDIR=${temporary} git amalgam tags sync`);
-  t.same([status, screen.match(/Password for/g).length, bob.id('v2^{}')], [0, 1, B]);
+  t.strictSame(
+    [status, screen.match(/Password for/g).length, bob.id('v2^{}')],
+    [0, 1, B],
+    'one prompt serves all its connections',
+  );
   await until(() => readdirSync(temporary).length === 0);
 });
 
@@ -91,40 +95,75 @@ t.test('at a terminal, a hook, install and the library ask nothing', async (t) =
     [program(''), /remote-unreachable/],
   ]) {
     const { screen } = await atTerminal(bob, command);
-    t.match(screen, outcome);
-    t.notMatch(screen, /^Username for/m);
+    t.match(screen, outcome, 'it fails');
+    t.notMatch(screen, /^Username for/m, 'without a prompt');
   }
-  t.match(await atTerminal(bob, program('prompt: true')), { status: 0, screen: /Password for/ });
+  t.matchStrict(
+    await atTerminal(bob, program('prompt: true')),
+    { status: 0, screen: /Password for/ },
+    'the library asks if it is told to',
+  );
 });
 
 t.test('a hook uses GIT_ASKPASS, and a typed command any way of asking', async (t) => {
   const { bob, askpass } = overHttp();
   bob.git('config', 'core.askPass', askpass);
-  t.match(runHook(bob.with({ SSH_ASKPASS: askpass })), { status: 0, stderr: /partly checked/ });
-  t.same(takeLines(bob, '.git/askpass-log'), []);
-  t.match(runHook(bob.with({ GIT_ASKPASS: askpass })), { status: 0, stderr: /^$/ });
-  t.match(takeLines(bob, '.git/askpass-log'), [/^Username/, /^Password/]);
-  t.match(bob.tryAmalgam('tags', 'check'), { status: 0 });
+  t.matchStrict(
+    runHook(bob.with({ SSH_ASKPASS: askpass })),
+    { status: 0, stderr: /partly checked/ },
+    'a hook opens no dialog',
+  );
+  t.strictSame(takeLines(bob, '.git/askpass-log'), [], 'by either setting');
+  t.matchStrict(
+    runHook(bob.with({ GIT_ASKPASS: askpass })),
+    { status: 0, stderr: /^$/ },
+    'GIT_ASKPASS lets it in',
+  );
+  t.matchStrict(
+    takeLines(bob, '.git/askpass-log'),
+    [/^Username/, /^Password/],
+    'and is asked for both',
+  );
+  t.matchStrict(bob.tryAmalgam('tags', 'check'), { status: 0 }, 'core.askPass lets a command in');
 });
 
 t.test('a wrong password is tried once, and is not stored', async (t) => {
   const { bob, remote } = overHttp();
   bob.git('remote', 'set-url', 'origin', server.url(remote).replace('//', '//bob:hunter2@'));
-  t.match(runHook(bob).stderr, /Authentication failed/);
-  t.ok(server.takeRequests().some(({ user }) => user === 'bob'));
-  t.match(runHook(bob).stderr, /the last try failed/);
-  t.same(server.takeRequests(), []);
-  t.equal(bob.run('grep', ['-r', 'hunter2', '.git/amalgam']).status, 1);
+  t.match(runHook(bob).stderr, /Authentication failed/, 'the first hook fails');
+  t.ok(
+    server.takeRequests().some(({ user }) => user === 'bob'),
+    'after it has tried',
+  );
+  t.match(runHook(bob).stderr, /the last try failed/, 'the second names that failure');
+  t.strictSame(server.takeRequests(), [], 'and sends nothing');
+  t.equal(
+    bob.run('grep', ['-r', 'hunter2', '.git/amalgam']).status,
+    1,
+    'no file of ours has the password',
+  );
 });
 
 t.test("SSH runs in batch mode, within the user's own command", async (t) => {
   const bob = overSsh('open');
-  t.match(runHook(bob), { status: 0, stderr: /^$/ });
-  t.match(takeLines(bob, '.git/ssh-log'), [/^-i key -o BatchMode=yes .*git-upload-pack/]);
+  t.matchStrict(runHook(bob), { status: 0, stderr: /^$/ }, 'the hook gets in');
+  t.matchStrict(
+    takeLines(bob, '.git/ssh-log'),
+    [/^-i key -o BatchMode=yes .*git-upload-pack/],
+    "the flag follows the user's own",
+  );
   bob.amalgam('tags', 'check');
-  t.match(takeLines(bob, '.git/ssh-log'), [/BatchMode/], 'as it does where nobody could answer');
+  t.matchStrict(
+    takeLines(bob, '.git/ssh-log'),
+    [/BatchMode/],
+    'as it does where nobody could answer',
+  );
   await atTerminal(bob, 'git amalgam tags check');
-  t.match(takeLines(bob, '.git/ssh-log'), [/^-i key (?!.*BatchMode)/]);
+  t.matchStrict(
+    takeLines(bob, '.git/ssh-log'),
+    [/^-i key (?!.*BatchMode)/],
+    'but not at a terminal',
+  );
 
   for (const [env, settings, command] of [
     [{}, {}, 'ssh -o BatchMode=yes'],
@@ -137,7 +176,11 @@ t.test("SSH runs in batch mode, within the user's own command", async (t) => {
     [{ GIT_SSH_COMMAND: 'sshpass -e ssh' }, {}, undefined],
   ]) {
     const config = new Config(Object.entries(settings).map(([key, value]) => ({ key, value })));
-    t.equal(sshInBatchMode(env, config).GIT_SSH_COMMAND, command);
+    t.equal(
+      sshInBatchMode(env, config).GIT_SSH_COMMAND,
+      command,
+      `${JSON.stringify([env, settings])}`,
+    );
   }
 });
 
@@ -147,7 +190,7 @@ t.test("a hook that can't get in remembers it", async (t) => {
     runHook(repo);
     return takeLines(bob, '.git/ssh-log').length;
   };
-  t.same([connections(), connections()], [1, 0]);
+  t.strictSame([connections(), connections()], [1, 0], "the second hook doesn't connect");
 
   const [name] = readdirSync(bob.path(FAILED_LOGINS));
   const path = `${FAILED_LOGINS}/${name}`;
@@ -164,32 +207,40 @@ t.test("a hook that can't get in remembers it", async (t) => {
   const strict = { GIT_CONFIG_PARAMETERS: "'amalgam.strict=true'" };
   t.equal(connections(bob.with(strict)), 1, 'but not where that would refuse the push');
 
-  t.equal(bob.tryAmalgam('tags', 'check').status, 3);
+  t.equal(bob.tryAmalgam('tags', 'check').status, 3, 'a typed command fails too');
   t.equal(takeLines(bob, '.git/ssh-log').length, 1, 'a typed command always tries');
   bob.write('.git/ssh-mode', 'open');
   bob.sh(/until "(.*)" gets in/.exec(runHook(bob).stderr)[1]);
-  t.match(runHook(bob), { status: 0, stderr: /^$/ }, 'and once it is in, so do hooks');
+  t.matchStrict(runHook(bob), { status: 0, stderr: /^$/ }, 'and once it is in, so do hooks');
 });
 
 t.test('being offline is not remembered', async (t) => {
   const bob = overSsh('offline');
-  t.match(runHook(bob).stderr, /Network is unreachable/);
+  t.match(runHook(bob).stderr, /Network is unreachable/, 'the first hook names the cause');
   bob.write('.git/ssh-mode', 'open');
-  t.match(runHook(bob), { status: 0, stderr: /^$/ });
+  t.matchStrict(runHook(bob), { status: 0, stderr: /^$/ }, 'the next gets in');
 });
 
 t.test('a key that waits for a touch costs one wait', async (t) => {
   const bob = overSsh('hung');
   bob.git('config', 'amalgam.remoteTimeout', '0.3');
-  t.match(runHook(bob), { status: 0, stderr: /origin: no answer in 0.3 s/ });
-  t.match(runHook(bob), { status: 0, stderr: /the last try failed.*no answer/ });
+  t.matchStrict(
+    runHook(bob),
+    { status: 0, stderr: /origin: no answer in 0.3 s/ },
+    'the first hook waits',
+  );
+  t.matchStrict(
+    runHook(bob),
+    { status: 0, stderr: /the last try failed.*no answer/ },
+    "the second doesn't",
+  );
 });
 
 t.test('a connection that is kept for sharing is neither waited for nor ended', async (t) => {
   const bob = overSsh('shared');
-  t.match(bob.tryAmalgam('tags', 'check'), { status: 0 });
+  t.matchStrict(bob.tryAmalgam('tags', 'check'), { status: 0 }, 'the command ends');
   const pid = bob.read('.git/ssh-pid').trim();
-  t.ok(isRunning(pid));
+  t.ok(isRunning(pid), 'the connection stays');
   process.kill(Number(pid));
 });
 
@@ -200,7 +251,7 @@ t.test('ssh ends with us, however we end', async (t) => {
     const child = spawn(CLI, ['tags', 'check'], { cwd: bob.dir });
     await until(() => bob.read('.git/ssh-pid'));
     child.kill(signal);
-    t.same(await once(child, 'close'), [null, signal]);
+    t.strictSame(await once(child, 'close'), [null, signal], `${signal} ends the command`);
     await until(() => !isRunning(bob.read('.git/ssh-pid').trim()));
   }
 });
@@ -210,9 +261,13 @@ t.test('the git backend takes onAuth and headers', async (t) => {
   const asked = [];
   const onAuth = (url) => (asked.push(url), { username: 'bob', password: PASSWORD });
   const api = await bob.open({ onAuth, headers: { 'X-Team': "a'b" } });
-  t.ok((await api.checkTags()).ok);
-  t.same(asked, [server.url(remote)]);
-  t.same(new Set(server.takeRequests().map(({ headers }) => headers['x-team'])), new Set(["a'b"]));
+  t.ok((await api.checkTags()).ok, 'the login works');
+  t.strictSame(asked, [server.url(remote)], 'onAuth is asked once');
+  t.strictSame(
+    new Set(server.takeRequests().map(({ headers }) => headers['x-team'])),
+    new Set(["a'b"]),
+    'every request has the header',
+  );
   for (const answer of [undefined, { cancel: true }, { username: 'bob', password: 'wrong' }]) {
     await t.rejects(api.checkTags({ onAuth: () => answer }), { code: 'remote-unreachable' });
   }

@@ -25,15 +25,16 @@ t.test('no circle of files, not even of types', async (t) => {
     done.add(name);
   };
   for (const name of texts.keys()) visit(name, []);
-  t.ok(importsOf('index.ts').length > 0);
-  t.same(circles, []);
+  t.ok(importsOf('index.ts').length > 0, 'the imports are found');
+  t.strictSame(circles, [], 'and none leads back');
 });
 
 t.test('the commands run no Git of their own', async (t) => {
   const runsGit = ([name, text]) =>
     name.startsWith('api') && /\bgit\??\.(run|text|textIfAny|ask|attempt)\(/.test(text);
-  t.same(
+  t.strictSame(
     [...texts].filter(runsGit).map(([name]) => name),
     [],
+    'no file of api/ calls the runner',
   );
 });

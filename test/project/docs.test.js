@@ -38,20 +38,20 @@ for (const page of PAGES) {
     const links = [...text.matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, path]) =>
       join(ROOT, dirname(page), path),
     );
-    t.same(
+    t.strictSame(
       links.filter((path) => !existsSync(path)),
       [],
       'its links lead somewhere',
     );
 
-    // Blocks that run npm are the install routes and this very suite: see test/tools.
+    // Blocks that run npm are the install routes, which package.test.js follows, and this very suite.
     const scripts = blocksOf(page, 'sh').filter((script) => !/^(npm|npx) /m.test(script));
     const programs = blocksOf(page, 'js');
     const clone = scripts.length + programs.length > 0 && copyOfTeam(READERS_CLONE).bob;
     for (const script of scripts)
-      t.match(clone.run('bash', ['-ec', script]), { status: 0 }, script.split('\n')[0]);
+      t.matchStrict(clone.run('bash', ['-ec', script]), { status: 0 }, script.split('\n')[0]);
     for (const input of programs) {
-      t.match(
+      t.matchStrict(
         clone.run(process.execPath, ['--input-type=module'], { input }),
         { status: 0 },
         input.split('\n')[0],
@@ -66,16 +66,18 @@ t.test('the manual is complete and current', async (t) => {
     name,
     ...flags.map((flag) => `--${flag.name}`),
   ]);
-  t.same(
+  t.strictSame(
     words.filter((word) => !manual.includes(word)),
     [],
+    'it names every command and flag',
   );
   const keys = project
     .sh('grep -rhoE "\'amalgam\\.[a-zA-Z]+\'" src | sort -u | tr -d "\'"')
     .split('\n');
-  t.same(
+  t.strictSame(
     keys.filter((key) => !project.read('docs/configuration.md').includes(key)),
     [],
+    'and every setting',
   );
   t.equal(
     project.read('docs/revsets.md'),

@@ -37,15 +37,23 @@ t.test('nothing reaches the terminal as an escape', async (t) => {
     ['heads', nasty],
   ]) {
     const { text } = repo.tryAmalgam(...args);
-    t.same(
+    t.strictSame(
       [CONTROLS.test(text), /\\x1b|\\u001b/.test(text)],
       [false, true],
       args.join(' ').replace(nasty, '…'),
     );
   }
   t.equal(repo.json('log')[0].subject, nasty, 'JSON has the text itself');
-  t.same([repo.git('tag'), repo.read('pwned'), repo.read('.git/pwned')], ['__proto__', null, null]);
-  t.match(repo.tryAmalgam('log', '"--output=pwned"'), { status: 2, stderr: /unknown name/ });
+  t.strictSame(
+    [repo.git('tag'), repo.read('pwned'), repo.read('.git/pwned')],
+    ['__proto__', null, null],
+    'no name becomes a flag or a path',
+  );
+  t.matchStrict(
+    repo.tryAmalgam('log', '"--output=pwned"'),
+    { status: 2, stderr: /unknown name/ },
+    'nor does a revset',
+  );
 });
 
 t.test('hints with odd names run, and do only what they say', async (t) => {
@@ -57,7 +65,11 @@ t.test('hints with odd names run, and do only what they say', async (t) => {
   const { stderr } = bob.tryGit('push', '--force', '--tags');
   for (const command of hintsIn(stderr)) bob.sh(command);
   bob.git('push', '-q', '--force', '--tags');
-  t.same([hintsIn(stderr).length, remote.id(`refs/tags/${name}`), bob.read('pwned')], [2, B, null]);
+  t.strictSame(
+    [hintsIn(stderr).length, remote.id(`refs/tags/${name}`), bob.read('pwned')],
+    [2, B, null],
+    'both hints work, and run nothing from the name',
+  );
 });
 
 t.test('the tag file is never outside the repository', async (t) => {
@@ -66,7 +78,11 @@ t.test('the tag file is never outside the repository', async (t) => {
   fs.symlinkSync(outside.path('file'), repo.path('.gittags'));
   fs.symlinkSync(outside.dir, repo.path('meta'));
   repo.sh('git add .; git commit -qm links');
-  t.match(repo.tryAmalgam('tags', 'set', 'v1'), { status: 1, stderr: /not a plain file/ });
+  t.matchStrict(
+    repo.tryAmalgam('tags', 'set', 'v1'),
+    { status: 1, stderr: /not a plain file/ },
+    'a link is refused',
+  );
   for (const [path, status] of [
     ['meta/file', 1],
     ['../file', 2],
@@ -76,7 +92,7 @@ t.test('the tag file is never outside the repository', async (t) => {
     repo.git('config', 'amalgam.tagFile', path);
     t.equal(repo.tryAmalgam('tags', 'set', 'v1').status, status, path);
   }
-  t.equal(outside.read('file'), 'precious');
+  t.equal(outside.read('file'), 'precious', 'the file outside is untouched');
 });
 
 t.test(
@@ -86,11 +102,19 @@ t.test(
     ann.sh(`git tag -f v1 ${B}; git push -q origin +v1`);
     bob.commit('huge', { '.gittags': Buffer.alloc(17 << 20, 'x') });
     const capped = bob.with({ NODE_OPTIONS: '--max-old-space-size=32' });
-    t.match(capped.tryAmalgam('tags'), { status: 3, stderr: /over the limit of 16777216/ });
-    t.match(capped.tryGit('push', 'origin', '+v1'), {
-      status: 1,
-      stderr: /partly checked[^]*obsolete/,
-    });
+    t.matchStrict(
+      capped.tryAmalgam('tags'),
+      { status: 3, stderr: /over the limit of 16777216/ },
+      'a command names the limit',
+    );
+    t.matchStrict(
+      capped.tryGit('push', 'origin', '+v1'),
+      {
+        status: 1,
+        stderr: /partly checked[^]*obsolete/,
+      },
+      'the push check goes on without the file',
+    );
   },
 );
 
@@ -207,6 +231,10 @@ t.test('a shell reads each quoted word back as it was', async (t) => {
     .sample(fc.oneof(fc.string({ unit: 'binary' }), fc.string()), runs(300))
     .map((word) => word.replace(/[\0\n]/g, ''));
   const script = `printf '%s\\n' ${words.map(shellWord).join(' ')} end`;
-  t.notMatch(script, CONTROLS);
-  t.same(repo.must('sh', [], { input: script }).split('\n'), [...words, 'end']);
+  t.notMatch(script, CONTROLS, 'no control character is left');
+  t.strictSame(
+    repo.must('sh', [], { input: script }).split('\n'),
+    [...words, 'end'],
+    'each word comes back',
+  );
 });

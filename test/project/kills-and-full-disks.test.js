@@ -40,7 +40,7 @@ const dirty = bob.copy();
 dirty.sh('echo staged > B.txt; git add B.txt; echo edited > B.txt');
 for (const kind of ['kill', 'full']) {
   survives(kind, 'tags set', dirty, ['tags', 'set', 'v1', A], (t, repo, again) =>
-    t.same(
+    t.strictSame(
       [
         again.status,
         repo.id('v1'),
@@ -49,29 +49,39 @@ for (const kind of ['kill', 'full']) {
         repo.git('show', ':B.txt'),
       ],
       [0, A, `${A} v1`, 'MM B.txt', 'staged'],
+      'the next run sets the tag, and keeps what was staged',
     ),
   );
 }
 
 survives('kill', 'tags sync', bob, ['tags', 'sync'], async (t, repo, again) => {
-  t.same(
+  t.strictSame(
     [again.status, repo.id('moved'), repo.id('gone'), repo.id(`refs/amalgam/replaced/gone/${A}`)],
     [0, B, null, A],
+    'the next run finishes the sync',
   );
-  t.match(await (await repo.open()).tags(), [
-    { status: 'removed', obsolete: [A] },
-    { id: B, obsolete: [A] },
-  ]);
+  t.matchStrict(
+    await (await repo.open()).tags(),
+    [
+      { status: 'removed', obsolete: [A] },
+      { id: B, obsolete: [A] },
+    ],
+    'and the history is whole',
+  );
 });
 
 const editing = bob.copy();
 editing.sh('git fetch -q; git reset -q --hard origin/main~; echo mine >> A.txt');
 survives('kill', 'update', editing, ['update'], (t, repo, again) => {
   if (repo.id('stash')) {
-    t.match(again.stderr, 'stash@{0} holds changes');
+    t.match(again.stderr, 'stash@{0} holds changes', 'the next run names the stash entry');
     if (!repo.read('A.txt').includes('mine')) repo.git('stash', 'pop', '-q');
   }
-  t.same([again.status, repo.read('A.txt')], [0, 'top\n1\n2\n3\n4\nmine\n']);
+  t.strictSame(
+    [again.status, repo.read('A.txt')],
+    [0, 'top\n1\n2\n3\n4\nmine\n'],
+    'the edit outlives it',
+  );
 });
 
 const plain = remote.clone();
@@ -80,7 +90,11 @@ survives('kill', 'install', plain, ['install', '--hooks=pre-push'], (t, repo, ag
   const kept = repo.read('.git/hooks/pre-push-before-amalgam');
   repo.amalgam('uninstall');
   const state = (clone) => [clone.read('.git/hooks/pre-push'), clone.read('.git/config')];
-  t.same([again.status, kept, state(repo)], [0, state(plain)[0], state(plain)]);
+  t.strictSame(
+    [again.status, kept, state(repo)],
+    [0, state(plain)[0], state(plain)],
+    'the other hook is kept, and uninstall restores it',
+  );
 });
 
 t.test('a failing commit hook, and a held lock', async (t) => {
@@ -94,18 +108,23 @@ t.test('a failing commit hook, and a held lock', async (t) => {
       const state = () => [repo.refs(), repo.read('.gittags'), repo.git('status', '--porcelain')];
       const before = state();
       repo.write(path, content, mode);
-      t.match(repo.tryAmalgam('tags', 'set', 'v1'), {
-        status: 1,
-        stderr: /^error: .*(lint failed|index\.lock)[^\n]*\n$/,
-      });
-      t.same(state(), before, path);
+      t.matchStrict(
+        repo.tryAmalgam('tags', 'set', 'v1'),
+        {
+          status: 1,
+          stderr: /^error: .*(lint failed|index\.lock)[^\n]*\n$/,
+        },
+        `${path} is named as the cause`,
+      );
+      t.strictSame(state(), before, path);
     }
   }
   const repo = bob.copy();
   repo.write('.git/refs/tags/moved.lock', '');
-  t.match(
+  t.matchStrict(
     [repo.tryAmalgam('tags', 'sync'), repo.id('moved')],
     [{ status: 1, stderr: /moved\.lock/ }, A],
+    'a locked ref is named, and stays',
   );
 });
 
@@ -126,12 +145,16 @@ t.test('a Git that is killed has not said no', async (t) => {
   const state = () => [repo.refs(), repo.read('A.txt')];
   const before = state();
   for (const args of [['log', 'present("HEAD@{0}")'], ['update']]) {
-    t.match(withGitThat(repo, '--verify', 'kill -KILL $$').tryAmalgam(...args), {
-      status: 3,
-      stderr: /^error: git rev-parse failed: it was killed by SIGKILL\n$/,
-    });
+    t.matchStrict(
+      withGitThat(repo, '--verify', 'kill -KILL $$').tryAmalgam(...args),
+      {
+        status: 3,
+        stderr: /^error: git rev-parse failed: it was killed by SIGKILL\n$/,
+      },
+      `${args[0]} names the signal`,
+    );
   }
-  t.same(state(), before);
+  t.strictSame(state(), before, 'nothing has changed');
 });
 
 t.test('Ctrl-C lets a change of refs finish', async (t) => {
@@ -146,14 +169,18 @@ t.test('Ctrl-C lets a change of refs finish', async (t) => {
     detached: true,
     stdio: 'ignore',
   });
-  t.same([(await once(child, 'close'))[0], repo.read('.git/update-ref-ran')], [130, 'survived\n']);
+  t.strictSame(
+    [(await once(child, 'close'))[0], repo.read('.git/update-ref-ran')],
+    [130, 'survived\n'],
+    'update-ref runs to its end',
+  );
 });
 
 t.test('Ctrl-C ends a run in the same way if its Git is the first to hear it', async (t) => {
   for (const word of ['cat-file', 'switch']) {
     const repo = bob.copy();
     repo.git('bisect', 'start', 'HEAD', A);
-    t.match(
+    t.matchStrict(
       withGitThat(repo, word, 'kill -INT $$').tryAmalgam('bisect', 'run', 'true'),
       { status: 130, stderr: /^error: interrupted; the session is still open\nhint: to go on/ },
       word,
@@ -167,13 +194,14 @@ t.test('many hooks at once record each change once', async (t) => {
   const runs = await Promise.all(
     range(8).map(() => promisify(execFile)(CLI, ['hook', 'post-merge', '0'], { cwd: repo.dir })),
   );
-  t.same(runs.map(({ stderr }) => stderr).join(''), '');
+  t.strictSame(runs.map(({ stderr }) => stderr).join(''), '', 'none complains');
   const local = repo
     .json('tags', 'history', 'moved')
     .events.filter(({ source }) => source.kind === 'local');
-  t.same(
+  t.strictSame(
     local.map(({ id }) => id),
     [A, B, A, B],
+    'the history has each move once',
   );
 });
 
@@ -181,12 +209,20 @@ t.test('a damaged journal is kept and reported', async (t) => {
   const repo = bob.copy();
   const damaged = `${repo.read('.git/amalgam/journal').replace('\n', '\n\0\0garbage\n')}{"run":9`;
   repo.write('.git/amalgam/journal', damaged);
-  t.match(repo.tryGit('push', 'origin', 'gone'), {
-    status: 1,
-    stderr: /2 lines from 2 on are damaged[^]*was removed/,
-  });
-  t.ok(repo.read('.git/amalgam/journal').startsWith(damaged));
-  t.match(repo.tryAmalgam('tags'), { status: 0, stdout: /gone +removed/, stderr: /damaged/ });
+  t.matchStrict(
+    repo.tryGit('push', 'origin', 'gone'),
+    {
+      status: 1,
+      stderr: /2 lines from 2 on are damaged[^]*was removed/,
+    },
+    'the push check tells of it, and goes on',
+  );
+  t.ok(repo.read('.git/amalgam/journal').startsWith(damaged), 'its lines stay');
+  t.matchStrict(
+    repo.tryAmalgam('tags'),
+    { status: 0, stdout: /gone +removed/, stderr: /damaged/ },
+    'a command tells of it, and goes on',
+  );
 });
 
 t.test('a repository that cannot be written to', async (t) => {
@@ -204,9 +240,17 @@ t.test('a repository that cannot be written to', async (t) => {
     repo
       .with({ HOME: config.dir })
       .run(process.execPath, ['.git/dist/git-amalgam.cjs', ...args], user);
-  t.match(run('tags'), { status: 0, stdout: /gone +\w{7}\n[^]*moved .*obsolete/, stderr: /^$/ });
-  t.match(run('log', '--count'), { status: 0, stdout: '5' });
-  t.match(run('tags', 'set', '--local', 'x'), { status: 3, stderr: /^error: EACCES[^\n]*\n$/ });
+  t.matchStrict(
+    run('tags'),
+    { status: 0, stdout: /gone +\w{7}\n[^]*moved .*obsolete/, stderr: /^$/ },
+    'tags can be listed',
+  );
+  t.matchStrict(run('log', '--count'), { status: 0, stdout: '5' }, 'history can be counted');
+  t.matchStrict(
+    run('tags', 'set', '--local', 'x'),
+    { status: 3, stderr: /^error: EACCES[^\n]*\n$/ },
+    'a write names the cause',
+  );
 });
 
 t.test('a missing object', async (t) => {
@@ -214,18 +258,30 @@ t.test('a missing object', async (t) => {
   const [first] = [repo.commit('one'), repo.commit('two', { '.gittags': 'x' })];
   repo.installed().remove(`.git/objects/${first.slice(0, 2)}/${first.slice(2)}`);
   for (const backend of ['git', 'isomorphic-git']) {
-    t.match(repo.tryAmalgam('--backend', backend, 'log'), {
-      status: 3,
-      stderr: new RegExp(`^error: .*${first}`),
-    });
+    t.matchStrict(
+      repo.tryAmalgam('--backend', backend, 'log'),
+      {
+        status: 3,
+        stderr: new RegExp(`^error: .*${first}`),
+      },
+      `${backend} names it`,
+    );
   }
   repo.write('.git/refs/tags/broken', `${first}\n`);
   const input = `HEAD ${repo.id()} refs/tags/v1 ${'0'.repeat(40)}\n`;
   const hook = (name) => repo.run(CLI, ['hook', name, 'origin'], { input });
   for (const name of ['pre-push', 'post-merge'])
-    t.match(hook(name), { status: 0, stderr: /^git-amalgam: .* could not do its check[^\n]*\n$/ });
+    t.matchStrict(
+      hook(name),
+      { status: 0, stderr: /^git-amalgam: .* could not do its check[^\n]*\n$/ },
+      `${name} says so, and passes`,
+    );
   repo.git('config', 'amalgam.strict', 'true');
-  t.same([hook('pre-push').status, hook('post-merge').status], [1, 0]);
+  t.strictSame(
+    [hook('pre-push').status, hook('post-merge').status],
+    [1, 0],
+    'amalgam.strict then refuses a push, and nothing else',
+  );
 });
 
 t.test('a remote that is unreachable, wants a password or never answers', async (t) => {
@@ -255,11 +311,19 @@ t.test('a remote that is unreachable, wants a password or never answers', async 
       run(['hook', 'pre-push', 'origin', url], `x ${A} refs/tags/new ${'0'.repeat(40)}\n`),
       run(['--backend=isomorphic-git', 'tags', 'check']),
     ]);
-    t.match(check, {
-      status: 3,
-      stderr: new RegExp(`can't reach origin: .*(${cause}|no answer).*\nhint: .*--offline`),
-    });
-    t.match(push, { status: 0, stderr: /^git-amalgam: tags were only partly checked[^\n]*\n$/ });
-    t.match(library, { status: 3, stderr: /can't reach/ });
+    t.matchStrict(
+      check,
+      {
+        status: 3,
+        stderr: new RegExp(`can't reach origin: .*(${cause}|no answer).*\nhint: .*--offline`),
+      },
+      `a command names the cause: ${cause}`,
+    );
+    t.matchStrict(
+      push,
+      { status: 0, stderr: /^git-amalgam: tags were only partly checked[^\n]*\n$/ },
+      'a hook says so, and passes',
+    );
+    t.matchStrict(library, { status: 3, stderr: /can't reach/ }, 'isomorphic-git fails alike');
   }
 });

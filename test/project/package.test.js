@@ -28,20 +28,29 @@ const tarball = downloads.path(filename);
 t.test('the tarball', async (t) => {
   const wanted =
     /^(LICENSE|README\.md|package\.json|docs\/[\w-]+\.md|hooks\/[\w-]+|examples\/[\w./-]+|dist\/[\w-]+\.(cjs|1)|dist\/(index|shared|model\/index)\.d\.ts|dist\/(index|(adapter|api|git|model|revset)\/.*)\.js)$/;
-  t.same(
+  t.strictSame(
     files.map(({ path }) => path).filter((path) => !wanted.test(path)),
     [],
+    'it holds only what users need',
   );
-  t.match(downloads.run(`${BIN}/publint`, ['run', '--strict', tarball]), { status: 0 });
+  t.matchStrict(
+    downloads.run(`${BIN}/publint`, ['run', '--strict', tarball]),
+    { status: 0 },
+    'publint finds no fault',
+  );
 });
 
 function protects(t, install) {
   const { remote, ann, B } = team((first, { A }) => first.git('tag', 'v1', A));
   const clone = install(remote.clone().with({ PATH: PLAIN_PATH }));
   ann.sh(`git tag -f v1 ${B}; git push -q origin +v1`);
-  t.match(clone.tryGit('push', '--force', '--tags'), { status: 1, stderr: /obsolete/ });
+  t.matchStrict(
+    clone.tryGit('push', '--force', '--tags'),
+    { status: 1, stderr: /obsolete/ },
+    'a stale tag is refused',
+  );
   clone.git('amalgam', 'tags', 'sync');
-  t.equal(clone.id('v1'), B);
+  t.equal(clone.id('v1'), B, 'and sync mends it');
   return clone;
 }
 
@@ -56,7 +65,11 @@ t.test('installed globally', async (t) => {
   const manual = clone
     .with({ MANPATH: `${prefix}/share/man`, MANWIDTH: '120' })
     .tryGit('amalgam', '--help');
-  t.match(manual, { status: 0, stdout: /GIT-AMALGAM\(1\)[^]*git amalgam tags set[^]*REVSETS/ });
+  t.matchStrict(
+    manual,
+    { status: 0, stdout: /GIT-AMALGAM\(1\)[^]*git amalgam tags set[^]*REVSETS/ },
+    'the man page is installed',
+  );
 });
 
 t.test('installed in a project from a Git URL, and imported by strict TypeScript', async (t) => {
@@ -85,11 +98,12 @@ t.test('installed in a project from a Git URL, and imported by strict TypeScript
     console.log(tags[0]?.name, next);`,
   );
   const strictest = ['--strict', '--noUncheckedIndexedAccess', '--exactOptionalPropertyTypes'];
-  t.match(
+  t.matchStrict(
     clone.run(`${BIN}/tsc`, [...strictest, '--module', 'nodenext', '--target', 'es2022', 'use.ts']),
     { status: 0, text: /^$/ },
+    'a program compiles under the strictest flags',
   );
-  t.equal(clone.must(process.execPath, ['use.js']), 'v1 1');
+  t.equal(clone.must(process.execPath, ['use.js']), 'v1 1', 'and runs');
 });
 
 t.test("the examples and the manual's TypeScript, against the packed types", async (t) => {
@@ -108,16 +122,21 @@ t.test("the examples and the manual's TypeScript, against the packed types", asy
     await openRepository({ dir: '.', fs });`,
   );
   const { status, text } = user.run(`${BIN}/tsc`, ['--listFiles']);
-  t.same([status, text.match(/.*error TS.*/g)], [0, null]);
+  t.strictSame([status, text.match(/.*error TS.*/g)], [0, null], 'they compile');
   t.match(
     text,
     /(?=[^]*\/snapshot\.ts)(?=[^]*\/manual-0\.ts)(?=[^]*git-amalgam\/dist\/index\.d\.ts)/,
+    'and all were looked at',
   );
 
   user.write('bare.ts', "export * from 'git-amalgam'; export * from 'git-amalgam/model';");
   const bare = { module: 'nodenext', lib: ['es2022'], types: [], strict: true, noEmit: true };
   user.write('bare.json', JSON.stringify({ compilerOptions: bare, files: ['bare.ts'] }));
-  t.match(user.run(`${BIN}/tsc`, ['-p', 'bare.json']), { text: /^$/ }, "they need none of Node's");
+  t.matchStrict(
+    user.run(`${BIN}/tsc`, ['-p', 'bare.json']),
+    { text: /^$/ },
+    "they need none of Node's",
+  );
 });
 
 t.test('under lefthook, with the lines of the manual', async (t) => {
@@ -136,11 +155,20 @@ t.test('under lefthook, with the lines of the manual', async (t) => {
   clone.sh(
     'git update-ref refs/remotes/fork/main $(git commit-tree -m other -p HEAD~ HEAD^{tree}); git reset -q --hard HEAD~',
   );
-  t.match(clone.tryGit('pull').text, '1 other head for branch "main"');
-  clone.remove('.git/amalgam/told-heads');
   t.match(
+    clone.tryGit('pull').text,
+    '1 other head for branch "main"',
+    'a pull tells of another head',
+  );
+  clone.remove('.git/amalgam/told-heads');
+  t.matchStrict(
     [clone.tryGit('switch', '-qc', 'topic').text, clone.tryGit('switch', 'main').text],
     [/^$/, /1 other head/],
+    'a switch tells of it only on that branch',
   );
-  t.match(clone.tryGit('commit', '-q', '--allow-empty', '-m', 'mine'), { status: 0, text: /^$/ });
+  t.matchStrict(
+    clone.tryGit('commit', '-q', '--allow-empty', '-m', 'mine'),
+    { status: 0, text: /^$/ },
+    'a commit is silent',
+  );
 });
