@@ -1,6 +1,6 @@
 import { Session, type SessionOptions } from '../adapter/session.js';
-import { checkReceive } from '../api/record/receive-check.js';
-import { recordPush } from '../api/record/receive.js';
+import { checkReceive } from '../api/team/receive-check.js';
+import { recordPush } from '../api/team/receive.js';
 import { readHookInput } from '../hooks/input.js';
 import type { ServerHookName } from '../hooks/names.js';
 import { isStrict } from '../hooks/pre-push.js';

@@ -1,4 +1,4 @@
-import { INSIST_OPTION, type ReceivedPush, type ReceivedRef } from '../api/record/received.js';
+import { INSIST_OPTION, type ReceivedPush, type ReceivedRef } from '../api/team/received.js';
 import { usageError } from '../model/errors.js';
 import { idOrNull, isObjectId, toTagValue } from '../model/tags/tag-value.js';
 

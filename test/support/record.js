@@ -5,7 +5,8 @@ import { PLAIN_PATH, Repo } from './sandbox.js';
 
 export const BRANCH = 'refs/heads/amalgam/tags';
 
-const SETTINGS = '[amalgam]\nfloatingTag = nightly*\nfixedTag = release*\nretiredTag = purged*\n';
+export const SETTINGS =
+  '[amalgam]\nfloatingTag = nightly*\nfixedTag = release*\nretiredTag = purged*\n';
 const originals = new Map();
 
 function newTeam(keeper) {

@@ -2,10 +2,10 @@
 // record-git.test.js does fewer through real Git and the real hooks.
 import assert from 'node:assert/strict';
 import t from 'tap';
-import { TagRecord } from '../../dist/model/record/format.js';
-import { followedBy, judgeChange, liveTarget } from '../../dist/model/record/rule.js';
-import { stepsToRecord } from '../../dist/model/record/steps.js';
-import { surveyTags } from '../../dist/model/record/survey.js';
+import { TagBranch } from '../../dist/model/tag-branch/format.js';
+import { followedBy, judgeChange, liveTarget } from '../../dist/model/tag-branch/rule.js';
+import { stepsToRecord } from '../../dist/model/tag-branch/steps.js';
+import { surveyTags } from '../../dist/model/tag-branch/survey.js';
 import { parseTagFile, valuesIn } from '../../dist/model/tags/tag-file.js';
 import { TagNames } from '../../dist/model/tags/tag-names.js';
 import { fileClaim, resolveTag } from '../../dist/model/tags/tag-rule.js';
@@ -34,11 +34,11 @@ class Remote {
   }
 
   record(names) {
-    const paths = names ? TagRecord.pathsFor('.gittags', names) : [...this.files.keys()];
+    const paths = names ? TagBranch.pathsFor('.gittags', names) : [...this.files.keys()];
     const files = paths
       .filter((path) => this.files.has(path))
       .map((path) => [path, this.files.get(path)]);
-    return new TagRecord(new Map(files), '.gittags', names);
+    return new TagBranch(new Map(files), '.gittags', names);
   }
 
   append(entries) {

@@ -1,8 +1,8 @@
 // The record's rule and its stored format, and one walk through the server and through the job.
 import t from 'tap';
 import { linesHolding, linesNearDifferences } from '../../dist/model/long-text.js';
-import { TagRecord } from '../../dist/model/record/format.js';
-import { followedBy, judgeChange, NO_PAST } from '../../dist/model/record/rule.js';
+import { TagBranch } from '../../dist/model/tag-branch/format.js';
+import { followedBy, judgeChange, NO_PAST } from '../../dist/model/tag-branch/rule.js';
 import { range, ROUNDS, seeded } from '../support/random.js';
 import { BRANCH, checkoutOf, recordedTeam, recordedValues, remoteText } from '../support/record.js';
 import { firstRelease } from '../support/release.js';
@@ -92,7 +92,7 @@ t.test('a file that an editor has saved in its own way is read and added to', as
     Buffer.from(`${line}\r\n`),
     Buffer.from(`\ufeff${line}\n`, 'utf16le'),
   ]) {
-    const read = (files) => new TagRecord(files, '.gittags', ['v1']);
+    const read = (files) => new TagBranch(files, '.gittags', ['v1']);
     const added = read(new Map([['.gittags', content]])).filesWith([{ name: 'v1', target: B }], 40);
     t.same(read(added).pastOf('v1').values, [A.peeled, B.peeled]);
   }
@@ -136,7 +136,7 @@ t.test('the stored format', NEEDS_OLD_FORMATS, async (t) => {
     { name: 'v1', target: { object: liveTag, peeled: second } },
     { name: 'old', target: null },
   ];
-  for (const [path, content] of new TagRecord(new Map(), '.gittags').filesWith(entries, 40)) {
+  for (const [path, content] of new TagBranch(new Map(), '.gittags').filesWith(entries, 40)) {
     t.equal(
       Buffer.from(content).toString(),
       `${remote.git('show', `${BRANCH}:${path}`)}\n`,

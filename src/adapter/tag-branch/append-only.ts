@@ -1,10 +1,10 @@
-import { alteredFiles } from '../../git/executable/objects.js';
-import { requireGit } from '../../git/layout.js';
-import { COPIES_FOLDER, TARGETS_FOLDER } from '../../model/record/format.js';
+import { equalBytes } from '../../model/bytes.js';
+import { COPIES_FOLDER, TARGETS_FOLDER } from '../../model/tag-branch/format.js';
 import { isAncestor } from '../ancestry.js';
 import type { Session } from '../session.js';
 import { tagFilePath } from '../tags/files/tag-files.js';
 import { readFiles } from './read.js';
+import { recording } from './write.js';
 
 /** `drops` commits; `edits` what was written; `mixes` other history in. */
 export type BranchHarm = 'deletes' | 'drops' | 'edits' | 'mixes';
@@ -23,13 +23,13 @@ export async function harmToBranch(
   await backend.walk([next], [tip], (_id, _time, parents) => !(hasNewRoot = parents.length === 0));
   if (hasNewRoot) return 'mixes';
 
-  const altered = await alteredFiles(requireGit(backend, 'check the tag branch'), tip, next);
+  const altered = await recording(session).alteredFiles(tip, next);
   if (altered.some((path) => path.startsWith(`${COPIES_FOLDER}/`))) return 'edits';
   const tagFile = tagFilePath(session);
   const logs = altered.filter((path) => path === tagFile || path.startsWith(`${TARGETS_FOLDER}/`));
   if (logs.length === 0) return null;
   const [before, after] = await Promise.all([tip, next].map((id) => readFiles(session, id, logs)));
-  const isAppendedTo = ([path, old]: [string, Buffer]): boolean =>
-    after.get(path)?.subarray(0, old.length).equals(old) ?? false;
+  const isAppendedTo = ([path, old]: [string, Uint8Array]): boolean =>
+    after.has(path) && equalBytes(old, after.get(path)?.subarray(0, old.length) ?? old);
   return [...before].every(isAppendedTo) ? null : 'edits';
 }

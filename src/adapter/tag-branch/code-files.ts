@@ -1,6 +1,6 @@
 import { BRANCHES, TAG_BRANCH, type RefTarget } from '../../git/refs.js';
-import type { RecordEntry } from '../../model/record/format.js';
-import { withHistoryOf } from '../../model/record/steps.js';
+import type { BranchEntry } from '../../model/tag-branch/format.js';
+import { withHistoryOf } from '../../model/tag-branch/steps.js';
 import { parseTagFile, type TagFile } from '../../model/tags/tag-file.js';
 import type { Session } from '../session.js';
 import { readVersions, sizeError, tagFilePath, versionsAt } from '../tags/files/tag-files.js';
@@ -24,8 +24,8 @@ export async function tagFilesAt(session: Session, commits: readonly string[]): 
 export async function firstEntries(
   session: Session,
   defaultTip: string | null,
-  entries: readonly RecordEntry[],
-): Promise<RecordEntry[]> {
+  entries: readonly BranchEntry[],
+): Promise<BranchEntry[]> {
   const [file] = await tagFilesAt(session, defaultTip === null ? [] : [defaultTip]);
   return withHistoryOf(file, entries);
 }

@@ -1,19 +1,15 @@
 import type { RemoteListing } from '../../git/backend.js';
-import { pushAtomically, pushUrlsOf, type RefPush } from '../../git/executable/push.js';
-import {
-  commitsInCommon,
-  remoteRefsMatching,
-  unshallow,
-} from '../../git/executable/remote-objects.js';
-import type { GitRunner } from '../../git/executable/runner.js';
-import { isShallow, requireGit } from '../../git/layout.js';
+import { capability } from '../../git/capabilities/index.js';
+import type { Pushing, PushFailure, RefPush } from '../../git/capabilities/pushing.js';
+import { isShallow } from '../../git/layout.js';
 import { REMOTE_BRANCHES, TAG_BRANCH } from '../../git/refs.js';
-import { chooseRemote } from '../../git/remote-choice.js';
+import { findRemote } from '../../git/remote-choice.js';
 import { addressOf, remoteTimeLimit, trackingRef, withoutCredentials } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
 import { usageError } from '../../model/errors.js';
 import type { Session } from '../session.js';
 import { TAG_BRANCH_REF } from './read.js';
+import { recording } from './write.js';
 
 /** From a depth-1 checkout, the first annotated tag can bring the whole history with it. */
 const TRANSFER_SECONDS = 30 * 60;
@@ -21,7 +17,7 @@ const TRANSFER_SECONDS = 30 * 60;
 /** The remote whose tags `tags record` keeps. Nothing here moves a ref of this clone's own. */
 export class RecordedRemote {
   readonly label: string;
-  private readonly git: GitRunner;
+  private readonly pushing: Pushing;
   private readonly seconds: number;
 
   private constructor(
@@ -34,7 +30,7 @@ export class RecordedRemote {
   ) {
     const { backend, config } = session;
     this.label = withoutCredentials(name);
-    this.git = requireGit(backend, 'record tags');
+    this.pushing = capability(backend, 'pushing', 'record tags');
     const isLimited = config.get('amalgam.remoteTimeout') !== undefined;
     this.seconds = isLimited ? remoteTimeLimit(config) : TRANSFER_SECONDS;
   }
@@ -42,11 +38,11 @@ export class RecordedRemote {
   /** By name or URL. Where pushes go elsewhere than fetches, it is the place that they go to. */
   static async find(session: Session, name?: string): Promise<RecordedRemote> {
     const { backend, config } = session;
-    const remote = chooseRemote(session, name);
+    const remote = await findRemote(session, name);
     if (remote === undefined)
       throw usageError('there is no remote to record; name one with --remote');
     if (typeof remote === 'string') return new RecordedRemote(session, remote, undefined);
-    const urls = await pushUrlsOf(requireGit(backend, 'record tags'), remote.name);
+    const urls = await capability(backend, 'pushing', 'record tags').pushUrls(remote.name);
     const isSame = addressOf(backend, config, urls[0]) === addressOf(backend, config, remote.url);
     const target = isSame && urls.length === 1 ? remote.name : urls[0];
     const ownCopy = isSame ? trackingRef(remote, TAG_BRANCH_REF) : undefined;
@@ -64,14 +60,18 @@ export class RecordedRemote {
       await this.session.backend.fetchObjects(this.target, missing, this.seconds);
   }
 
-  push(refs: readonly RefPush[]): Promise<string | null> {
-    return pushAtomically(this.git, this.target, refs, this.seconds);
+  push(refs: readonly RefPush[]): Promise<PushFailure | null> {
+    return this.pushing.push(this.target, refs, { seconds: this.seconds });
   }
 
   /** `git push --mirror` deletes the tag branch, but leaves the pusher's tracking ref of it there. */
   async mirroredCopy(): Promise<string | undefined> {
     const copyOf = (remote: string): string => `${REMOTE_BRANCHES}${remote}/${TAG_BRANCH}`;
-    const copies = await remoteRefsMatching(this.git, this.target, copyOf('*'), this.seconds);
+    const copies = await recording(this.session).remoteRefs(
+      this.target,
+      [copyOf('*')],
+      this.seconds,
+    );
     return (copies.size === 1 ? [...copies.values()][0] : copies.get(copyOf('origin')))?.object;
   }
 
@@ -79,14 +79,16 @@ export class RecordedRemote {
   async inCommon(commits: readonly string[]): Promise<string[]> {
     return commits.length === 0
       ? []
-      : commitsInCommon(this.git, this.target, commits, this.seconds);
+      : recording(this.session).commitsInCommon(this.target, commits, this.seconds);
   }
 
   /** Fetches the commits with all of their ancestors, even into a shallow clone. */
-  fetchHistory(commits: readonly string[]): Promise<void> {
-    return isShallow(this.session.backend)
-      ? unshallow(this.git, this.target, commits, this.seconds)
-      : this.fetch(commits);
+  async fetchHistory(commits: readonly string[]): Promise<void> {
+    const { session, target, seconds } = this;
+    if (!isShallow(session.backend) || commits.length === 0) return this.fetch(commits);
+    await recording(session).unshallow(target, unique(commits), seconds);
+    // This also tells the backend that the clone is no longer shallow.
+    await session.rereadRefs();
   }
 
   async missingAmong(ids: readonly string[]): Promise<string[]> {

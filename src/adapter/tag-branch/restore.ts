@@ -1,7 +1,5 @@
-import { storeTagObject } from '../../git/executable/write-objects.js';
-import { requireGit } from '../../git/layout.js';
 import { taggedObject } from '../../git/tag-content.js';
-import { copyPath } from '../../model/record/format.js';
+import { copyPath } from '../../model/tag-branch/format.js';
 import type { Session } from '../session.js';
 import { readFiles } from './read.js';
 
@@ -13,8 +11,7 @@ export async function restoreTagObject(
 ): Promise<boolean> {
   const [content] = (await readFiles(session, tip, [copyPath(id)])).values();
   if (content === undefined) return false;
-  if ((await storeTagObject(requireGit(session.backend, 'restore a tag'), content)) !== id)
-    return false;
+  if ((await session.backend.writeObject('tag', content)) !== id) return false;
   const inner = taggedObject(content);
   return !inner.isTag || restoreTagObject(session, tip, inner.id);
 }

@@ -1,14 +1,14 @@
 // A server's tags and tag branch: as they are, and as they were when the record last caught up.
-import { listBranchesAndTags } from '../../git/executable/ref-listing.js';
-import { tryFiles } from '../../git/files.js';
-import { ownPath, requireGit } from '../../git/layout.js';
+import { ownPath } from '../../git/layout.js';
 import { TAGS } from '../../git/refs.js';
+import { ifPossible } from '../../git/storage.js';
 import { once, unique } from '../../model/collections.js';
 import { FEW_WORDS, linesNearDifferences } from '../../model/long-text.js';
-import type { TagTarget } from '../../model/record/rule.js';
+import type { TagTarget } from '../../model/tag-branch/rule.js';
 import { isAncestor } from '../ancestry.js';
 import type { Session } from '../session.js';
 import { TAG_BRANCH_REF } from './read.js';
+import { recording } from './write.js';
 
 /** The `post-receive` script compares this file with Git's listing, byte for byte. */
 const RECORDED_REFS = 'recorded-refs';
@@ -24,9 +24,8 @@ export class ServerRefs {
     this.tagLines = firstTag < 0 ? '' : listing.slice(listing.lastIndexOf('\n', firstTag) + 1);
   }
 
-  static async now({ backend }: Session): Promise<ServerRefs> {
-    const git = requireGit(backend, 'keep the record');
-    return new ServerRefs(await listBranchesAndTags(git));
+  static async now(session: Session): Promise<ServerRefs> {
+    return new ServerRefs(await recording(session).listBranchesAndTags(''));
   }
 
   /** Undefined if there is no note of them, or the branch has since been replaced. */
@@ -34,16 +33,16 @@ export class ServerRefs {
     { backend }: Session,
     tip: string | null,
   ): Promise<ServerRefs | undefined> {
-    const listing = tryFiles(() => backend.files.readText(ownPath(backend, RECORDED_REFS)));
+    const listing = await ifPossible(backend.storage.readText(ownPath(backend, RECORDED_REFS)));
     const refs = new ServerRefs(listing ?? '');
     if (tip === null || refs.tip === null) return undefined;
     return (await isAncestor(backend, refs.tip, tip).catch(() => false)) ? refs : undefined;
   }
 
   /** Notes that the record at `tip` has caught up with these tags. */
-  saveAsRecorded({ backend }: Session, tip: string): void {
+  async saveAsRecorded({ backend }: Session, tip: string): Promise<void> {
     const listing = `${tip} ${TAG_BRANCH_REF}\n${this.tagLines}`;
-    tryFiles(() => backend.files.write(ownPath(backend, RECORDED_REFS), listing, 0o644));
+    await ifPossible(backend.storage.write(ownPath(backend, RECORDED_REFS), listing, 0o644));
   }
 
   /** Each tag's object. */

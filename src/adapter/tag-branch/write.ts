@@ -1,13 +1,14 @@
+import { capability } from '../../git/capabilities/index.js';
+import type { Recording } from '../../git/capabilities/recording.js';
 import { missingObject, readBlobs } from '../../git/commits.js';
-import { identOf, userIdent, writeCommit } from '../../git/executable/write-objects.js';
-import { requireGit } from '../../git/layout.js';
 import { taggedObject } from '../../git/tag-content.js';
 import { unique } from '../../model/collections.js';
 import { usageError } from '../../model/errors.js';
-import { copyPath, type RecordEntry, type TagRecord } from '../../model/record/format.js';
+import { copyPath, type BranchEntry, type TagBranch } from '../../model/tag-branch/format.js';
 import { fitsTagFile } from '../../model/tags/tag-value.js';
+import { UNPRINTABLE } from '../../model/wording.js';
 import type { Session } from '../session.js';
-import { readRecord } from './read.js';
+import { readTagBranch } from './read.js';
 
 /** The author of what nobody is known to have done. */
 const NOBODY = 'git-amalgam';
@@ -34,27 +35,32 @@ export async function commitDecisions(
   const objects = decisions.flatMap(({ object }) => object ?? []);
   const found = await backend.peel(objects);
   const peeled = new Map(objects.map((object, i) => [object, found[i]?.id]));
-  const entries = decisions.map(({ name, object, before }): RecordEntry => {
+  const entries = decisions.map(({ name, object, before }): BranchEntry => {
     if (object === null) return { name, target: null, before };
     const id = peeled.get(object);
     if (id === undefined) throw missingObject(object);
     return { name, target: { object, peeled: id }, before };
   });
-  const author = await ownIdent(session);
-  const record = await readRecord(session, tip, names);
+  const author = await recording(session).userIdent();
+  const record = await readTagBranch(session, tip, names);
   return commitEntries(session, { tip, record, entries, message, author });
 }
 
-/** Null where Git has not been told who the user is, as in many CI jobs. */
-export function ownIdent({ backend }: Session): Promise<string | null> {
-  return userIdent(requireGit(backend, 'write the tag branch'));
+export function recording({ backend }: Session): Recording {
+  return capability(backend, 'recording', 'keep the tag branch');
+}
+
+/** For someone of whom only a name is known, which may be any text. */
+export function identOf(name: string): string {
+  const plain = name.replace(UNPRINTABLE, '?').replace(/[<>]/g, '?').trim();
+  return `${plain || '?'} <> ${Math.floor(Date.now() / 1000)} +0000`;
 }
 
 export interface RecordCommit {
   tip: string | null;
   /** As at `tip`. It must know of the entries' names. */
-  record: TagRecord;
-  entries: readonly RecordEntry[];
+  record: TagBranch;
+  entries: readonly BranchEntry[];
   message: string;
   /** Who changed the tags, where that is known. */
   author?: string | null;
@@ -66,7 +72,6 @@ export async function commitEntries(session: Session, commit: RecordCommit): Pro
   const { backend } = session;
   const { tip, record, entries, message } = commit;
   const author = commit.author ?? identOf(NOBODY);
-  const git = requireGit(backend, 'write the tag branch');
   const files = record.filesWith(entries, backend.layout.idLength);
   let tagObjects = entries.flatMap(({ target }) =>
     target && target.object !== target.peeled ? [target.object] : [],
@@ -77,7 +82,7 @@ export async function commitEntries(session: Session, commit: RecordCommit): Pro
     tagObjects.forEach((id, i) => files.set(copyPath(id), contents[i]));
     tagObjects = unique(contents.map(taggedObject).flatMap(({ id, isTag }) => (isTag ? [id] : [])));
   }
-  return writeCommit(git, {
+  return recording(session).writeCommit({
     parent: tip,
     files,
     message,

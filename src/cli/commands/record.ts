@@ -1,4 +1,4 @@
-import { recordTags } from '../../api/record/job.js';
+import { recordTags } from '../../api/team/job.js';
 import { JSON_FLAG, type Command } from '../command.js';
 import { recordLines } from '../render/record.js';
 import { REMOTE } from './tags.js';

@@ -1,7 +1,7 @@
 import type { BranchHarm } from '../../adapter/tag-branch/append-only.js';
-import type { ReceiveVerdict, RefusedTag } from '../../api/record/receive-check.js';
-import { ASSUMED_REMOTE, insistHint, takeHint } from '../../api/record/receive-hints.js';
-import { INSIST_OPTION } from '../../api/record/received.js';
+import type { ReceiveVerdict, RefusedTag } from '../../api/team/receive-check.js';
+import { ASSUMED_REMOTE, insistHint, takeHint } from '../../api/team/receive-hints.js';
+import { INSIST_OPTION } from '../../api/team/received.js';
 import { TAG_BRANCH } from '../../git/refs.js';
 import { plural } from '../../model/wording.js';
 import { hintLines } from '../failure.js';

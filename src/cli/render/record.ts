@@ -1,4 +1,4 @@
-import type { RecordedTag, RecordResult, RejectedTag } from '../../api/record/job.js';
+import type { RecordedTag, RecordResult, RejectedTag } from '../../api/team/job.js';
 import { TAG_BRANCH } from '../../git/refs.js';
 import { plural, shortId } from '../../model/wording.js';
 import { hintLines } from '../failure.js';

@@ -1,4 +1,4 @@
-import type { Rejection } from '../../api/record/rejection.js';
+import type { Rejection } from '../../api/team/rejection.js';
 import { shortId } from '../../model/wording.js';
 
 /** One line on why the record doesn't take a change. */

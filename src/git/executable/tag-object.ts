@@ -1,7 +1,8 @@
 import { rmSync } from 'node:fs';
 import { refusal } from '../../model/errors.js';
-import type { Backend } from '../backend.js';
-import { ownPath, requireGit } from '../layout.js';
+import type { Backend, Layout } from '../backend.js';
+import { capability } from '../capabilities/index.js';
+import { ownPath } from '../layout.js';
 import { TAGS } from '../refs.js';
 import { gitComplaint } from './run-result.js';
 import type { GitRunner } from './runner.js';
@@ -21,20 +22,20 @@ export async function writeTagObject(
  * Has `git tag` sign, as the user has set it up. That command can't leave the ref alone, so it
  * runs in a scratch repository that shares this one's objects and its settings for signing.
  */
-export async function writeSignedTagObject(
-  backend: Backend,
+export async function signTag(
+  git: GitRunner,
+  layout: Layout,
   name: string,
   commit: string,
   message: string,
 ): Promise<string> {
-  const git = requireGit(backend, 'sign a tag, as tag.gpgSign asks');
-  const { commonDir, idLength } = backend.layout;
+  const { commonDir, idLength } = layout;
   const listed = await git.textIfAny(['config', '-z', '--get-regexp', '^(user|committer|gpg)\\.']);
   const settings = (listed ?? '')
     .split('\0')
     .filter(Boolean)
     .flatMap((entry) => ['-c', entry.replace('\n', '=')]);
-  const scratch = ownPath(backend, `cache/signing-${process.pid}`);
+  const scratch = ownPath({ layout }, `cache/signing-${process.pid}`);
   const env = { GIT_DIR: scratch, GIT_COMMON_DIR: undefined, GIT_WORK_TREE: undefined };
   const sharing = { ...env, GIT_OBJECT_DIRECTORY: `${commonDir}/objects` };
   try {
@@ -62,4 +63,13 @@ export async function writeSignedTagObject(
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
+}
+
+export function writeSignedTagObject(
+  backend: Backend,
+  ...tag: [string, string, string]
+): Promise<string> {
+  return capability(backend, 'signing', 'sign a tag, as tag.gpgSign asks').writeSignedTagObject(
+    ...tag,
+  );
 }

@@ -1,5 +1,5 @@
 import { concatBytes, encodeBytes } from '../../model/bytes.js';
-import { UNPRINTABLE } from '../../model/wording.js';
+import type { NewCommit } from '../capabilities/recording.js';
 import type { GitRunner } from './runner.js';
 
 /** Git wants a ref's name for each commit that it imports. This one is never written. */
@@ -7,16 +7,6 @@ const UNWRITTEN_REF = 'refs/amalgam/unwritten';
 /** With no more files than this, the import has so few objects that Git unpacks them. */
 const FEW_FILES = 30;
 const LARGE_FILE_BYTES = 256 * 1024;
-
-export interface NewCommit {
-  parent: string | null;
-  /** What differs from the parent. */
-  files: ReadonlyMap<string, Uint8Array>;
-  message: string;
-  /** Both as Git writes them: `Name <address> seconds zone`. */
-  author: string;
-  committer: string;
-}
 
 /** Writes objects only: no ref, index or work tree changes, and no hook runs. */
 export async function writeCommit(git: GitRunner, commit: NewCommit): Promise<string> {
@@ -57,22 +47,5 @@ export async function writeCommit(git: GitRunner, commit: NewCommit): Promise<st
  */
 async function storeLargeFile(git: GitRunner, content: Uint8Array): Promise<string> {
   const args = ['-c', 'core.looseCompression=0', 'hash-object', '-w', '--stdin'];
-  return (await git.text(args, { input: content, failure: 'io' })).trim();
-}
-
-/** For someone of whom only a name is known, which may be any text. */
-export function identOf(name: string): string {
-  const plain = name.replace(UNPRINTABLE, '?').replace(/[<>]/g, '?').trim();
-  return `${plain || '?'} <> ${Math.floor(Date.now() / 1000)} +0000`;
-}
-
-/** Null where Git has not been told who the user is. */
-export function userIdent(git: GitRunner): Promise<string | null> {
-  return git.ask(['var', 'GIT_COMMITTER_IDENT']);
-}
-
-/** Stores the bytes as a tag object, even one that today's Git would not make, and gives its id. */
-export async function storeTagObject(git: GitRunner, content: Uint8Array): Promise<string> {
-  const args = ['hash-object', '-t', 'tag', '-w', '--literally', '--stdin'];
   return (await git.text(args, { input: content, failure: 'io' })).trim();
 }

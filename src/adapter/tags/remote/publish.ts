@@ -1,6 +1,6 @@
 // Pushes a change of tags together with what decides it, all or nothing.
-import { pushAtomically, type RefPush } from '../../../git/executable/push.js';
-import { requireGit } from '../../../git/layout.js';
+import { capability } from '../../../git/capabilities/index.js';
+import type { RefPush } from '../../../git/capabilities/pushing.js';
 import { BRANCHES, TAG_BRANCH, TAGS } from '../../../git/refs.js';
 import { remoteTimeLimit } from '../../../git/remotes.js';
 import { refusal } from '../../../model/errors.js';
@@ -115,8 +115,7 @@ export class Publisher {
     if (refs.length === 0) return null;
     const seconds = FETCH_PATIENCE * remoteTimeLimit(config);
     // The user's own pre-push hooks must run: git-lfs uploads its files there.
-    return pushAtomically(requireGit(backend, 'push'), this.named.target, refs, seconds, {
-      verify: true,
-    });
+    const pushing = capability(backend, 'pushing', 'push');
+    return (await pushing.push(this.named.target, refs, { seconds, verify: true }))?.reason ?? null;
   }
 }

@@ -18,7 +18,7 @@ import { findRemote, knownRemotes, pushRemote } from '../../../adapter/tags/remo
 import type { SourcedClaim } from '../../../adapter/tags/known-tags.js';
 import type { TagSources } from '../../../adapter/tags/sources.js';
 import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
-import { requireGit } from '../../../git/layout.js';
+import { capability } from '../../../git/capabilities/index.js';
 import { withLock } from '../../../git/lock.js';
 import { TAGS } from '../../../git/refs.js';
 import { refusal, usageError } from '../../../model/errors.js';
@@ -77,7 +77,7 @@ export class Decider {
   ): Promise<Decider> {
     const { local, push } = options;
     if (!push && options.remote !== undefined) throw usageError('--remote goes with --push');
-    if (push) requireGit(session.backend, 'push');
+    if (push) capability(session.backend, 'pushing', 'push');
     const path = tagFilePath(session);
     const journal = await observeTags(session, { thorough: names });
     warnOfDamage(session, journal);

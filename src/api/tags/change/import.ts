@@ -1,5 +1,5 @@
-import { resolve } from 'node:path';
 import { withLock } from '../../../git/lock.js';
+import { resolvePath } from '../../../git/paths.js';
 import { TAGS } from '../../../git/refs.js';
 import { usageError } from '../../../model/errors.js';
 import { parseMapFile, translateHgTags } from '../../../model/tags/hgtags.js';
@@ -88,17 +88,19 @@ async function fromHgTags(
   path: string,
   mapPath?: string,
 ): Promise<Plan> {
-  const { files, layout } = session.backend;
-  const read = (given: string): Buffer => {
-    const content = files.read(resolve(layout.workTree ?? '', layout.prefix, given));
+  const { storage, layout } = session.backend;
+  const read = async (given: string): Promise<Uint8Array> => {
+    const content = await storage.read(
+      resolvePath(`${layout.workTree ?? '.'}/${layout.prefix}`, given),
+    );
     if (!content) throw usageError(`no such file: ${given}`);
     return content;
   };
-  const hgTags = parseTagFile(read(path));
+  const hgTags = parseTagFile(await read(path));
   for (const { line, message } of hgTags.problems)
     session.warn(`${path}, line ${line}: ${message}`);
   const commits = await commitTags(session);
-  const map = mapPath === undefined ? new Map<string, string>() : parseMapFile(read(mapPath));
+  const map = mapPath === undefined ? new Map<string, string>() : parseMapFile(await read(mapPath));
   const { tags, untranslated } = translateHgTags(hgTags, map, (name) => commits.get(name));
 
   const distinct = new Map(untranslated.map((item) => [item.id + item.name, item]));

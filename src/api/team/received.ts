@@ -2,7 +2,7 @@
 import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import { TAGS } from '../../git/refs.js';
 import { compare } from '../../model/collections.js';
-import { compileGlob } from '../../model/tags/tag-names.js';
+import { tagMatcher } from '../../model/tags/tag-names.js';
 
 export interface ReceivedRef {
   ref: string;
@@ -38,6 +38,6 @@ export function tagBranchChange({ refs }: ReceivedPush): ReceivedRef | undefined
 
 /** A name always matches itself, though braces in it would make it a glob. */
 export function insistence({ insisted }: ReceivedPush): (name: string) => boolean {
-  const patterns = insisted.flatMap((glob) => compileGlob(glob) ?? []);
-  return (name) => insisted.includes(name) || patterns.some((pattern) => pattern.test(name));
+  const matchers = insisted.flatMap((glob) => tagMatcher(glob) ?? []);
+  return (name) => insisted.includes(name) || matchers.some((matches) => matches(name));
 }

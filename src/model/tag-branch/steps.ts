@@ -1,6 +1,6 @@
 // What is added to the record, and when a tag file counts as a decision.
 import { commonPrefixLength } from '../collections.js';
-import type { RecordEntry } from './format.js';
+import type { BranchEntry } from './format.js';
 import {
   followedBy,
   isRecorded,
@@ -75,8 +75,8 @@ export function decidesAnew(
  */
 export function withHistoryOf(
   file: TagFile | undefined,
-  entries: readonly RecordEntry[],
-): RecordEntry[] {
+  entries: readonly BranchEntry[],
+): BranchEntry[] {
   const named = new Set(entries.map(({ name }) => name));
   const removed = [...(file?.tags ?? [])]
     .filter(([name, { values }]) => !named.has(name) && values.at(-1) === REMOVED)

@@ -4,6 +4,7 @@ import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import type { RecordedRemote } from '../../adapter/tag-branch/recorded-remote.js';
 import { restoreTagObject } from '../../adapter/tag-branch/restore.js';
 import type { RemoteListing } from '../../git/backend.js';
+import type { PushFailure } from '../../git/capabilities/pushing.js';
 import { TAGS } from '../../git/refs.js';
 import { inBatches } from '../../model/collections.js';
 import { shortId } from '../../model/wording.js';
@@ -49,7 +50,7 @@ export async function pushRepairs(
   tip: string,
   rejections: readonly Rejection[],
 ): Promise<Obstacles> {
-  const push = (batch: readonly Rejection[]): Promise<string | null> =>
+  const push = (batch: readonly Rejection[]): Promise<PushFailure | null> =>
     remote.push([
       { ref: TAG_BRANCH_REF, to: tip },
       ...batch.map(({ name, object, live }) => ({
@@ -68,7 +69,7 @@ export async function pushRepairs(
     // One tag that the host protects must not hold up the others.
     for (const rejection of batch) {
       const failure = await push([rejection]);
-      if (failure !== null) obstacles.set(rejection.name, failure);
+      if (failure !== null) obstacles.set(rejection.name, failure.reason);
     }
   }
   return obstacles;

@@ -3,7 +3,7 @@ import type { Session } from '../../adapter/session.js';
 import { settingsOf } from '../../adapter/settings.js';
 import { harmToBranch, type BranchHarm } from '../../adapter/tag-branch/append-only.js';
 import { codeTips, tagFilesAt } from '../../adapter/tag-branch/code-files.js';
-import { readRecord, TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
+import { readTagBranch, TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import { ServerRefs, targetsOf } from '../../adapter/tag-branch/server-refs.js';
 import { BRANCHES, TAG_BRANCH } from '../../git/refs.js';
 import {
@@ -14,8 +14,8 @@ import {
   liveValue,
   valueOf,
   type TagPast,
-} from '../../model/record/rule.js';
-import { decidesAnew } from '../../model/record/steps.js';
+} from '../../model/tag-branch/rule.js';
+import { decidesAnew } from '../../model/tag-branch/steps.js';
 import { valuesIn } from '../../model/tags/tag-file.js';
 import {
   changedTags,
@@ -60,8 +60,8 @@ async function judgeTags(
   if (tags.length === 0) return [];
   const names = tags.map(({ name }) => name);
   const [record, pushed, targetOf, settings] = await Promise.all([
-    readRecord(session, tip, names),
-    readRecord(session, pushedTip, names),
+    readTagBranch(session, tip, names),
+    readTagBranch(session, pushedTip, names),
     targetsOf(
       session,
       tags.flatMap(({ from, to }) => [from, to]),

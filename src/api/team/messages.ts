@@ -1,5 +1,5 @@
 // The messages of the tag branch's commits.
-import type { RecordEntry } from '../../model/record/format.js';
+import type { BranchEntry } from '../../model/tag-branch/format.js';
 import { plural, shortId, UNPRINTABLE } from '../../model/wording.js';
 
 const LISTED = 50;
@@ -7,7 +7,7 @@ const LISTED = 50;
 /** `notes` end the message, one a line. */
 export function recordMessage(
   verb: string,
-  entries: readonly RecordEntry[],
+  entries: readonly BranchEntry[],
   notes: readonly string[] = [],
 ): string {
   const lines = entries

@@ -1,6 +1,6 @@
 // What `tags record` makes of a remote's tags. It sees only how they stand, not the pushes.
 import { unique } from '../collections.js';
-import type { RecordEntry, TagRecord } from './format.js';
+import type { BranchEntry, TagBranch } from './format.js';
 import {
   isRecorded,
   judgeChange,
@@ -13,18 +13,18 @@ import { valuesIn, type TagFile } from '../tags/tag-file.js';
 import type { TagNames } from '../tags/tag-names.js';
 import { fileClaim, replaces } from '../tags/tag-rule.js';
 
-export interface RejectedChange extends RecordEntry {
+export interface RejectedChange extends BranchEntry {
   reason: RejectionReason;
 }
 
 export interface Survey {
-  taken: RecordEntry[];
+  taken: BranchEntry[];
   rejected: RejectedChange[];
 }
 
 /** `files` are the tag files of the remote's other branches. */
 export function surveyTags(
-  record: TagRecord,
+  record: TagBranch,
   tags: ReadonlyMap<string, TagTarget>,
   names: TagNames,
   files: readonly TagFile[] = [],

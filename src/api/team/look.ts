@@ -3,12 +3,12 @@ import { isAncestor } from '../../adapter/ancestry.js';
 import type { Session } from '../../adapter/session.js';
 import { settingsAt } from '../../adapter/settings.js';
 import { codeTips, tagFilesAt } from '../../adapter/tag-branch/code-files.js';
-import { readRecord, TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
+import { readTagBranch, TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import type { RecordedRemote } from '../../adapter/tag-branch/recorded-remote.js';
 import type { RemoteListing } from '../../git/backend.js';
 import { refsUnder, TAG_BRANCH, TAGS } from '../../git/refs.js';
-import type { TagRecord } from '../../model/record/format.js';
-import { surveyTags, type Survey } from '../../model/record/survey.js';
+import type { TagBranch } from '../../model/tag-branch/format.js';
+import { surveyTags, type Survey } from '../../model/tag-branch/survey.js';
 import { shortId } from '../../model/wording.js';
 import { isRecordable, requireRoomForBranch } from './names.js';
 
@@ -19,7 +19,7 @@ export interface Look extends Survey {
   /** What to build on: `tip`, or a copy of the branch from before it was deleted or set back. */
   base: string | null;
   /** As at `base`. */
-  record: TagRecord;
+  record: TagBranch;
 }
 
 export async function lookAt(
@@ -34,7 +34,7 @@ export async function lookAt(
   await remote.fetch(copy === null ? defaultTips : [copy, ...defaultTips]);
   const base = await furthestCopy(session, remote, copy);
 
-  const record = await readRecord(session, base);
+  const record = await readTagBranch(session, base);
   const tags = new Map(
     [...refsUnder(listing.refs, TAGS)].filter(([name]) => isRecordable(session, name)),
   );

@@ -15,7 +15,7 @@ import { fromTagValue, isObjectId } from '../tags/tag-value.js';
 export const TARGETS_FOLDER = 'tag-refs';
 export const COPIES_FOLDER = 'tag-objects';
 
-export interface RecordEntry {
+export interface BranchEntry {
   name: string;
   /** Null for a removal. */
   target: TagTarget | null;
@@ -41,7 +41,7 @@ export function copyPath(object: string): string {
 }
 
 /** The record at one commit, from the contents of its files by path. */
-export class TagRecord {
+export class TagBranch {
   private readonly pasts = new Map<string, { values: string[]; targets: TagTarget[] }>();
 
   /** With `names`, it knows only of those, and needs only their files of targets. */
@@ -77,7 +77,7 @@ export class TagRecord {
   }
 
   /** The files that change when the entries are added, but for the copies of tag objects. */
-  filesWith(entries: readonly RecordEntry[], idLength: number): Map<string, Uint8Array> {
+  filesWith(entries: readonly BranchEntry[], idLength: number): Map<string, Uint8Array> {
     const lines = entries.flatMap(({ name, target, before = [] }) =>
       [...before, valueOf(target)].map((value) => ({
         path: this.tagFile,
