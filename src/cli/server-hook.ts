@@ -5,6 +5,7 @@ import { readHookInput } from '../hooks/input.js';
 import type { ServerHookName } from '../hooks/names.js';
 import { isStrict } from '../hooks/pre-push.js';
 import { readReceivedPush } from '../hooks/server-input.js';
+import { upgradeInstall } from '../hooks/setup/upgrade.js';
 import { toAmalgamError } from '../model/errors.js';
 import { tell } from './output.js';
 import { receiveLines } from './render/receive.js';
@@ -15,15 +16,17 @@ export async function runServerHook(
   options: SessionOptions,
 ): Promise<number> {
   try {
-    const { text, preloaded } = readHookInput(hook);
+    const { text, preloaded, isFromLauncher } = readHookInput(hook);
     const push = readReceivedPush(text, process.env);
     const session = await Session.open({
       ...options,
       hook,
+      prompt: false,
       preloaded,
       onProgress: undefined,
       onWarning: (message) => tell(`git-amalgam: warning: ${message}`),
     });
+    if (isFromLauncher) await upgradeInstall(session);
     if (hook === 'post-receive') {
       await recordPush(session, push);
       return 0;

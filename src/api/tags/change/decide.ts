@@ -14,7 +14,7 @@ import { observeTags, warnOfDamage } from '../../../adapter/tags/journal/observe
 import { OwnTagFile, type CommitOptions } from '../../../adapter/tags/files/own-tag-file.js';
 import { Publisher } from '../../../adapter/tags/remote/publish.js';
 import { sourcesWithoutFiles, withFilesAtHeads } from '../../../adapter/tags/read-sources.js';
-import { findRemote, knownRemotes, pushRemote } from '../../../adapter/tags/remote/remotes.js';
+import { findTagRemote, knownRemotes, pushRemote } from '../../../adapter/tags/remote/remotes.js';
 import type { SourcedClaim } from '../../../adapter/tags/known-tags.js';
 import type { TagSources } from '../../../adapter/tags/sources.js';
 import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
@@ -83,7 +83,7 @@ export class Decider {
     warnOfDamage(session, journal);
     if (local && journal.writeError) throw journal.writeError;
 
-    const named = findRemote(session, journal, options.remote);
+    const named = await findTagRemote(session, journal, options.remote);
     if (push && !named) throw refusal('there is no remote to push to');
     const remote = push && named ? pushRemote(session, journal, named.target) : named;
     const answer = push && remote ? await askRemote(session, journal, remote) : undefined;

@@ -1,7 +1,7 @@
 import type { Session } from '../../../adapter/session.js';
 import { Journal } from '../../../adapter/tags/journal/journal.js';
 import { fetchedRecordTip } from '../../../adapter/tags/files/record-file.js';
-import { findRemote } from '../../../adapter/tags/remote/remotes.js';
+import { findTagRemote } from '../../../adapter/tags/remote/remotes.js';
 import { TAGS } from '../../../git/refs.js';
 import type { Hint } from '../../../model/errors.js';
 import { isRefName, REMOVED } from '../../../model/tags/tag-value.js';
@@ -10,9 +10,12 @@ import type { TagChange } from './decide.js';
 import { settleCommand } from '../hints.js';
 
 /** The push that publishes a change. The tag goes with its commit, or other clones can't know. */
-export function publishHint(session: Session, { names, id, commit, pushed }: TagChange): Hint[] {
-  const journal = new Journal(session.backend);
-  const remote = findRemote(session, journal);
+export async function publishHint(
+  session: Session,
+  { names, id, commit, pushed }: TagChange,
+): Promise<Hint[]> {
+  const journal = await Journal.open(session.backend);
+  const remote = await findTagRemote(session, journal);
   if (!remote || pushed !== undefined) return [];
   const unpublished = names.filter(isRefName).filter((name) => {
     const there = journal.memory(remote.key, name).steps.at(-1);
