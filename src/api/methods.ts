@@ -23,7 +23,7 @@ import { allHeads, branchHeads } from './heads/report.js';
 import { update } from './heads/update.js';
 import { countCommits, logEntries, selectIds } from './log.js';
 import { CALL_FIELDS, REMOTE_FIELDS } from './options.js';
-import { recordTags } from './record/job.js';
+import { recordTags } from './team/job.js';
 import type { Repository } from './repository.js';
 import { takeSnapshot } from './snapshot.js';
 import { repositoryStatus } from './status.js';

@@ -6,7 +6,7 @@ import type { HeadsReport } from './heads/report.js';
 import type { UpdateOptions, UpdateResult } from './heads/update.js';
 import type { LogEntry } from './log.js';
 import type { CallOptions, RemoteOptions } from './options.js';
-import type { RecordOptions, RecordResult } from './record/job.js';
+import type { RecordOptions, RecordResult } from './team/job.js';
 import type { Snapshot } from './snapshot.js';
 import type { Status } from './status.js';
 import type { CheckOptions, TagCheck } from './tags/check.js';

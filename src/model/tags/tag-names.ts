@@ -87,11 +87,6 @@ export function tagMatcher(glob: string): ((name: string) => boolean) | undefine
   return isReadable ? globMatcher(glob, 'text') : undefined;
 }
 
-export function compileGlob(glob: string): { test: (name: string) => boolean } | undefined {
-  const test = tagMatcher(glob);
-  return test && { test };
-}
-
 function literalsIn(glob: string): number {
   return glob.replace(/\[[^\]]*\]|\{[^}]*\}/g, '.').replace(/[*?]/g, '').length;
 }

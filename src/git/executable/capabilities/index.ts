@@ -13,10 +13,10 @@ export function capabilitiesOf(git: GitRunner, backend: Backend): Capabilities {
   return {
     workTree: workTree(git, backend),
     bisecting: bisecting(git, backend),
-    pushing: pushing(git, backend),
+    pushing: pushing(git),
     signing: signing(git, backend),
     showing: showingWith(git),
-    recording: recording(git, backend),
+    recording: recording(git),
     installing: installing(git, backend),
   };
 }
