@@ -1,8 +1,11 @@
 // Three people and three remotes, with real Git and the real hooks. What the hooks say is judged
 // by a record that the simulation keeps itself, without reflogs. `ROUNDS=10` is the full size.
+// With `COMPARE=1` each history is also played on release 4110a6f, and must go the same way.
+import { symlinkSync } from 'node:fs';
 import t from 'tap';
 import { range, ROUNDS, seeded } from '../support/random.js';
-import { hintsIn, Repo } from '../support/sandbox.js';
+import { secondRelease } from '../support/release.js';
+import { CLI, hintsIn, Repo, temporaryFolder } from '../support/sandbox.js';
 
 const FOLLOWED = ['origin', 'upstream'];
 const REMOTES = [...FOLLOWED, 'colleague'];
@@ -25,12 +28,12 @@ class Person {
   constructor(name, world) {
     this.name = name;
     this.world = world;
-    this.repo = world.remotes.origin.clone();
+    world.top.git('clone', '-q', 'origin', name);
+    this.repo = world.top.at(name);
     this.repo.sh(`git config user.name ${name}; git config user.email ${name}@example.com
-      git config pull.rebase ${name === 'cy'}
-      git remote add -f upstream ${world.remotes.upstream.dir}
-      git remote add -f colleague ${world.remotes.colleague.dir}`);
-    this.repo.installed('--no-track-tags');
+      git config pull.rebase ${name === 'cy'}; git remote set-url origin ../origin
+      git remote add -f upstream ../upstream; git remote add -f colleague ../colleague
+      git amalgam install --no-track-tags`);
     this.look();
   }
 
@@ -68,6 +71,7 @@ class Person {
     this.world.check(!/could not do its check/.test(stderr), stderr);
     if (status !== 0) this.repo.run('sh', ['-c', 'git rebase --abort || git merge --abort']);
     this.look();
+    this.world.transcribe(this, script, stderr);
     for (const id of minus(had, this.mine)) {
       if (rewrites || this.world.commits.get(id).author === this.name) this.replaced.add(id);
       else this.replaced.delete(id);
@@ -149,11 +153,18 @@ class World {
   commits = new Map();
   log = [];
 
-  constructor(seed) {
+  transcript = [];
+
+  constructor(seed, cli) {
     this.random = seeded(seed);
-    const first = Repo.init();
-    first.commit('base', { base: 'base' });
-    this.remotes = Object.fromEntries(REMOTES.map((name) => [name, first.clone('--bare')]));
+    const folder = temporaryFolder();
+    symlinkSync(cli, `${folder}/git-amalgam`);
+    // Fixed dates and relative URLs give the same commit ids in every run.
+    const date = '2024-01-01T00:00:00Z';
+    const PATH = `${folder}:${process.env.PATH}`;
+    this.top = new Repo(folder, { PATH, GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date });
+    this.top.sh(`git init -q first; cd first; echo base > base; git add .; git commit -qm base
+      for remote in ${REMOTES.join(' ')}; do git clone -q --bare . ../$remote; done`);
     this.people = ['ann', 'bob', 'cy'].map((name) => new Person(name, this));
   }
 
@@ -168,6 +179,13 @@ class World {
     return new Set([...ids].flatMap((id) => this.commits.get(id).change ?? []));
   }
 
+  transcribe({ name, repo }, script, stderr) {
+    if (!process.env.COMPARE) return;
+    const { heads } = JSON.parse(repo.git('amalgam', 'heads', '--json'));
+    const said = stderr.replace(/.*\r(.\[K)?/g, '');
+    this.transcript.push({ name, script, said, heads, refs: repo.refs() });
+  }
+
   check(holds, fault) {
     if (!holds) throw new Error(`${fault}\n${this.log.join('\n')}`);
   }
@@ -175,6 +193,8 @@ class World {
   step(n) {
     const { pick, chance } = this.random;
     const person = pick(this.people);
+    const date = `@${1_710_000_000 + 60 * n} +0000`;
+    Object.assign(person.repo.env, { GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date });
     const remote = pick(['origin', 'origin', 'origin', 'upstream', 'upstream', 'colleague']);
     const add = `echo ${n} > c${n}; git add c${n}; git commit -qm c${n}`;
     const [tip] = person.mine;
@@ -212,7 +232,7 @@ class World {
       this.check(!WARNING.test(again), `the hook repeats itself: ${again}`);
       if (chance(0.6)) person.paste(hintsIn(stderr)[0]);
     } else if (script.startsWith('git fetch')) {
-      const report = person.repo.amalgam('heads');
+      const report = person.repo.git('amalgam', 'heads');
       this.log.push(report);
       if (WARNING.test(report)) person.paste(hintsIn(report)[0]);
     }
@@ -220,20 +240,22 @@ class World {
   }
 }
 
+function play(seed, cli) {
+  const world = new World(seed, cli);
+  for (const n of range(STEPS)) world.step(n);
+  return world.transcript;
+}
+
+const release = process.env.COMPARE && secondRelease();
 for (const seed of range(2 * ROUNDS)) {
   t.test(`history ${seed}`, async (t) => {
-    const world = new World(seed);
-    try {
-      for (const n of range(STEPS)) world.step(n);
-      t.pass();
-    } catch (error) {
-      t.fail(error.message.split('\n')[0]);
-      t.comment(error.stack);
-    }
+    let transcript;
+    t.doesNotThrow(() => (transcript = play(seed, CLI)), 'every hook and hint does as it should');
+    if (release) t.strictSame(transcript, play(seed, release.cli), 'as in the last release');
   });
 }
 
 t.test('each kind of case has come up', async (t) => {
   t.comment(JSON.stringify(seen));
-  t.notOk(Object.values(seen).includes(0));
+  t.notOk(Object.values(seen).includes(0), 'no count is zero');
 });
