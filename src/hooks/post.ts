@@ -21,13 +21,15 @@ export interface HookReport {
   restored?: 'merge' | 'rebase';
   silencing?: Hint[];
   tags?: TagProblem[];
+  /** Until another member of the family moves, no switch and no plain commit can bring news. */
+  isSettled?: boolean;
 }
 
 export async function runPostHook(
   session: Session,
   hook: Exclude<HookName, 'pre-push'>,
   args: readonly string[],
-  { reflogAction, tagsAreQuiet }: { reflogAction: string | undefined; tagsAreQuiet: boolean },
+  { reflogAction }: { reflogAction: string | undefined },
 ): Promise<HookReport> {
   const { backend, refs } = session;
   const operations = await operationsInProgress(backend);
@@ -42,7 +44,7 @@ export async function runPostHook(
   const afterJoin = async (event: HookEvent): Promise<HookReport> => {
     const [report, tags] = await Promise.all([
       reportHeads(session, branch, id, event),
-      tagsAreQuiet ? [] : newTagProblems(session, reflogAction),
+      newTagProblems(session, reflogAction),
     ]);
     return { ...report, tags };
   };
@@ -62,7 +64,7 @@ export async function runPostHook(
 
 /** `git rebase --apply` runs the hook before it goes back to the branch, which it doesn't name. */
 async function rebasedBranch({ backend, refs }: Session): Promise<string | null> {
-  if (!backend.files.exists(`${backend.layout.gitDir}/rebase-apply`)) return null;
+  if (!(await backend.storage.exists(`${backend.layout.gitDir}/rebase-apply`))) return null;
   const before = await backend.resolve('ORIG_HEAD');
   const branches = [...refs.under(BRANCHES)].filter(([, { peeled }]) => peeled === before);
   return branches.length === 1 ? branches[0][0] : null;
@@ -75,8 +77,8 @@ async function reportHeads(
   mine: string,
   event: HookEvent,
 ): Promise<HookReport> {
-  const news = await headNews(session, branch, mine, event);
-  if (news === null) return {};
+  const { news, isSettled } = await headNews(session, branch, mine, event);
+  if (news === null) return { isSettled };
   const updated = { kind: 'updated', id: mine, subject: news.mine.subject } as const;
   const moved = event === 'merge' || event === 'rebase';
   const isNewHead = event === 'commit' && news.isFirstStep;
@@ -85,6 +87,7 @@ async function reportHeads(
     heads: { branch, heads: news.heads },
     restored: news.hasRestored ? (event === 'rebase' ? 'rebase' : 'merge') : undefined,
     silencing: news.silencing,
+    isSettled,
   };
 }
 

@@ -61,7 +61,9 @@ t.test('only fetches and pushes speak for a remote', async (t) => {
     'fetch origin: fast-forward',
   ].map((message, i) => ({ before: `${i + 1}`, after: `${i + 2}`, message }));
   const moves = (pushesCount) =>
-    remoteLogOf(log, pushesCount).moves.map(({ before, by }) => `${before} ${by}`);
+    remoteLogOf(log, { pushesCount, logsForce: true }).moves.map(
+      ({ before, by }) => `${before} ${by}`,
+    );
   t.same(moves(true), ['1 forced-fetch', '2 push', '3 fetch', '6 fetch']);
   t.same(moves(false), ['1 forced-fetch', '6 fetch']);
 });

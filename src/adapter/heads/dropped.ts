@@ -1,14 +1,13 @@
 // The commits of a branch that were removed from a remote by force.
-import { readCommits, type CommitText } from '../../git/commits.js';
-import { promisorRemote } from '../../git/layout.js';
-import { patchIds } from '../../git/patch-ids.js';
+import { unique } from '../../model/collections.js';
 import { hasRebased, pickedTitles } from '../../model/heads/branch-logs.js';
-import { groupBy, unique } from '../../model/collections.js';
+import { confirmedCopies, idsOf, suspectedCopies, type Change } from '../../model/heads/dropped.js';
 import type { CommitRange } from '../../model/heads/heads.js';
 import type { ReflogEntry } from '../../model/reflog.js';
 import { rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
-import { isCutOff, isMe } from './logs.js';
+import { readChanges } from './changes.js';
+import { isCutOff } from './logs.js';
 
 export interface DropQuestion {
   mine: string;
@@ -57,53 +56,25 @@ export async function findDropped(
   return ids.length === 0 ? null : { ids, copies: ids.filter((id) => copies.has(id)), ours };
 }
 
-/**
- * `git rebase origin/main` replays what a force-push has dropped. A copy has the author, date,
- * subject and change of its original. One that was cherry-picked is wanted, and so is one that
- * the remote itself has kept under another id.
- */
 async function findCopies(
   session: Session,
   { mine, branchLog, tip, forcedTips, keptBy = [] }: DropQuestion,
   candidates: CommitRange,
-): Promise<Set<string>> {
-  const { backend, config } = session;
-  // Comparing changes in a partial clone would fetch them.
-  const git = promisorRemote(config) === undefined ? backend.git : null;
-  const canHaveCopies = forcedTips.length > 0 && candidates.size > 0 && hasRebased(branchLog);
-  if (!git || !canHaveCopies) return new Set();
-
-  const withoutMerges = async (
-    range: CommitRange | Promise<CommitRange>,
-  ): Promise<CommitText[]> => {
-    const ids = [...(await range)].flatMap(([id, { parents }]) => (parents.length < 2 ? [id] : []));
-    return readCommits(backend, ids);
-  };
-  const stampOf = ({ author, subject }: CommitText): string =>
-    `${author.email} ${author.time} ${subject}`;
-  const [own, removed] = await Promise.all([
-    withoutMerges(candidates),
-    withoutMerges(rangeOf(backend, forcedTips, [tip, ...keptBy])),
+): Promise<Map<string, string[]>> {
+  const { backend } = session;
+  if (forcedTips.length === 0 || candidates.size === 0 || !hasRebased(branchLog)) return new Map();
+  const changesIn = async (tips: readonly string[], excluded: string[]): Promise<Change[]> =>
+    readChanges(session, await rangeOf(backend, tips, excluded), branchLog);
+  const [own, dropped] = await Promise.all([
+    readChanges(session, candidates, branchLog),
+    changesIn(forcedTips, [tip, ...keptBy]),
   ]);
-  const originals = groupBy(removed, stampOf);
-  const picked = pickedTitles(branchLog);
-  const suspects = own.filter(
-    (commit) =>
-      originals.has(stampOf(commit)) &&
-      isMe(session, commit.committer, branchLog) &&
-      !picked.has(commit.message.split('\n', 1)[0].trim().replace(/\s+/g, ' ')),
-  );
-  if (suspects.length === 0) return new Set();
-
-  const originalsOf = (commit: CommitText): CommitText[] => originals.get(stampOf(commit)) ?? [];
-  const compared = suspects.flatMap((commit) => [commit, ...originalsOf(commit)]);
+  const suspects = suspectedCopies(own, dropped, pickedTitles(branchLog));
+  if (suspects.length === 0) return new Map();
+  const compared = suspects.flatMap(({ commit, originals }) => [commit, ...originals]);
   const [theirs, patches] = await Promise.all([
-    withoutMerges(rangeOf(backend, [tip], [mine])),
-    patchIds(git, unique(compared.map(({ id }) => id))),
+    changesIn([tip], [mine]),
+    backend.patchIds(unique(idsOf(compared))),
   ]);
-  const kept = new Set(theirs.map(stampOf));
-  const isCopy = (commit: CommitText): boolean =>
-    !kept.has(stampOf(commit)) &&
-    originalsOf(commit).some(({ id }) => patches.get(id) === patches.get(commit.id));
-  return new Set(suspects.filter(isCopy).map(({ id }) => id));
+  return patches ? confirmedCopies(suspects, theirs, patches) : new Map();
 }

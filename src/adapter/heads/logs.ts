@@ -1,5 +1,4 @@
 // Reading the reflogs that tell what has left a branch, here or on a remote.
-import type { Signature } from '../../git/commits.js';
 import { isShallow, usesReftable } from '../../git/layout.js';
 import type { Refs } from '../../git/refs.js';
 import { listRemotes } from '../../git/remotes.js';
@@ -29,7 +28,10 @@ export async function remoteLog(
   const isCloned =
     log[0]?.message === '' && !isCommitId(log[0].before) && usesReftable(session.backend);
   const entries = isCloned ? log.slice(1) : log;
-  return remoteLogOf(entries, entries.length > 0 && pushesWhereItFetches(session, remote));
+  return remoteLogOf(entries, {
+    pushesCount: entries.length > 0 && pushesWhereItFetches(session, remote),
+    logsForce: session.config.boolean('fetch.showForcedUpdates', true),
+  });
 }
 
 /**
@@ -44,13 +46,4 @@ export async function isCutOff(
   if (formerTips.length === 0 || !isShallow(backend)) return false;
   const since = await rangeOf(backend, [tip], formerTips);
   return [...since.values()].some(({ parents }) => parents.length === 0);
-}
-
-/** With no address set, the name that Git writes in the branch's reflog stands in for it. */
-export function isMe({ config }: Session, who: Signature, log: readonly ReflogEntry[]): boolean {
-  const { GIT_AUTHOR_EMAIL, GIT_COMMITTER_EMAIL, EMAIL } = process.env;
-  const configured = ['user', 'author', 'committer'].map((role) => config.get(`${role}.email`));
-  const addresses = [GIT_AUTHOR_EMAIL, GIT_COMMITTER_EMAIL, ...configured, EMAIL].filter(Boolean);
-  if (addresses.length === 0) return who.name === log.at(-1)?.who;
-  return addresses.some((address) => address?.toLowerCase() === who.email.toLowerCase());
 }

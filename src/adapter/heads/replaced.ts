@@ -4,7 +4,8 @@ import { commitsMadeIn, departuresIn, lastDepartures } from '../../model/heads/b
 import type { CommitRange } from '../../model/heads/heads.js';
 import { rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
-import { isMe, reflogOf } from './logs.js';
+import { isMe } from './changes.js';
+import { reflogOf } from './logs.js';
 
 /** A commit can't leave a branch before it is made, but clocks differ. */
 const CLOCK_SKEW_SECONDS = 86_400;
@@ -37,7 +38,7 @@ export async function replacedByMe(
   const madeHere = commitsMadeIn(log);
   const doubtful = left.filter((id) => !last.get(id)?.isRewrite && !madeHere.has(id));
   const commits = await readCommits(backend, doubtful);
-  const foreign = commits.filter(({ author }) => !isMe(session, author, log));
+  const foreign = commits.filter(({ author }) => !isMe(session, log)(author));
   const passedThrough = new Set(foreign.map(({ id }) => id));
   return left.filter((id) => !passedThrough.has(id));
 }

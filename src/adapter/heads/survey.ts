@@ -11,7 +11,7 @@ import {
 } from '../../model/heads/heads.js';
 import { PositionMemo, rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
-import { settingsOf, TEAM_FILE } from '../settings.js';
+import { settingsOf } from '../settings.js';
 import { findDropped, type Dropped } from './dropped.js';
 import { familyOf, IGNORE_REMOTE, tipsAbove, withoutIgnored, type Member } from './family.js';
 import { isCutOff, reflogOf, remoteLog } from './logs.js';
@@ -64,6 +64,8 @@ export class Survey {
     private readonly session: Session,
     readonly branch: string,
     readonly mine: string,
+    /** Saves a process where the file is known to be absent. */
+    private readonly skipsTeamFile = false,
   ) {
     this.family = familyOf(session, branch).map((member) =>
       member.ref === BRANCHES + branch ? { ...member, id: mine } : member,
@@ -71,11 +73,8 @@ export class Survey {
   }
 
   async ignoredRemotes(): Promise<string[]> {
-    const { backend, config, hook } = this.session;
-    // A hook saves a process where the work tree has no team file, as the launcher does.
-    const isAbsent =
-      hook !== undefined && !backend.files.exists(`${backend.layout.workTree}/${TEAM_FILE}`);
-    return (isAbsent ? config : await settingsOf(this.session)).all(IGNORE_REMOTE);
+    const { session, skipsTeamFile } = this;
+    return (skipsTeamFile ? session.config : await settingsOf(session)).all(IGNORE_REMOTE);
   }
 
   /** The tips of some members, by default of all that are not ignored. */
@@ -147,10 +146,6 @@ export class Survey {
     const { moves } = await remoteLog(session, member);
     const forcedTips = await this.forcedTips(member);
     const suspects = ownReplacements(moves, foreign);
-    // Git then logs every fetch as a fast-forward.
-    if (foreign.size > 0 && !session.config.boolean('fetch.showForcedUpdates', true)) {
-      suspects.push(...moves.filter(({ by }) => by === 'fetch'));
-    }
     const formerTips = [...forcedTips, ...suspects.map(({ before }) => before)];
     if (formerTips.length === 0) return null;
     const dropped = await findDropped(session, {

@@ -1,25 +1,17 @@
 // What the hooks have told of heads, so that they tell it once.
 //
-// Each line of the file is `<kind> <branch> <id> <ref>`. The launcher matches whole lines of the
-// kinds `ahead`, `apart` and `forced` against Git's listing of the refs. `unsaid` marks a tip that
-// was settled in silence, and `restored` names the merge or rebase that brought dropped ones back.
+// Each line of the file is `<kind> <branch> <id> <ref>`. The kinds `ahead`, `apart` and `forced`
+// are levels. `unsaid` marks a tip that was settled in silence, and `restored` names the merge or
+// rebase that brought dropped commits back.
 import { ownPath } from '../../git/layout.js';
 import { withLock } from '../../git/lock.js';
 import { BRANCHES } from '../../git/refs.js';
+import { ifPossible } from '../../git/storage.js';
 import { groupBy } from '../../model/collections.js';
-import { errorCode } from '../../model/errors.js';
-import { TOLD_LEVELS, type ToldLevel } from '../../model/heads/head-news.js';
+import { TOLD_LEVELS, type Told } from '../../model/heads/head-news.js';
 import type { Session } from '../session.js';
 
 const FILE = 'told-heads';
-
-export interface Told {
-  id: string;
-  level: ToldLevel;
-  /** False if there was nothing to say of it. */
-  said: boolean;
-  restoredBy?: string | undefined;
-}
 
 interface Line {
   kind: string;
@@ -28,8 +20,8 @@ interface Line {
   ref: string;
 }
 
-function readLines({ backend }: Session): Line[] {
-  const lines = backend.files.readText(ownPath(backend, FILE))?.split('\n') ?? [];
+async function readLines({ backend }: Session): Promise<Line[]> {
+  const lines = (await backend.storage.readText(ownPath(backend, FILE)))?.split('\n') ?? [];
   return lines
     .map((line) => line.split(' '))
     .filter((fields) => fields.length === 4)
@@ -37,9 +29,9 @@ function readLines({ backend }: Session): Line[] {
 }
 
 /** By ref. */
-export function readTold(session: Session, branch: string): Map<string, Told> {
+export async function readTold(session: Session, branch: string): Promise<Map<string, Told>> {
   const told = new Map<string, Told>();
-  const ofBranch = readLines(session).filter((line) => line.branch === branch);
+  const ofBranch = (await readLines(session)).filter((line) => line.branch === branch);
   for (const [ref, lines] of groupBy(ofBranch, (line) => line.ref)) {
     const ids = new Map(lines.map(({ kind, id }) => [kind, id]));
     const level = TOLD_LEVELS.findLast((kind) => ids.has(kind));
@@ -77,24 +69,20 @@ export async function storeTold(
       const stored = lines.filter((line) => line.branch === branch && line.ref === ref);
       return textOf(stored) === textOf(linesFor(branch, ref, told)) ? [] : [ref];
     });
-  const changed = changedIn(readLines(session));
+  const changed = changedIn(await readLines(session));
   if (changed.length === 0) return new Set();
-  try {
-    return await withLock(backend, FILE, () => {
-      const lines = readLines(session);
-      const kept = lines.filter(
-        (line) =>
-          !(line.branch === branch && entries.has(line.ref)) &&
-          refs.all.has(BRANCHES + line.branch) &&
-          refs.all.has(line.ref),
-      );
-      const added = [...entries].flatMap(([ref, told]) => linesFor(branch, ref, told));
-      backend.files.write(ownPath(backend, FILE), textOf([...kept, ...added]));
-      return Promise.resolve(new Set(changedIn(lines)));
-    });
-  } catch (error) {
-    // Where nothing can be stored, it is better to repeat a warning than to lose it.
-    if (errorCode(error)?.startsWith('E')) return new Set(changed);
-    throw error;
-  }
+  const store = async (): Promise<string[]> => {
+    const lines = await readLines(session);
+    const kept = lines.filter(
+      (line) =>
+        !(line.branch === branch && entries.has(line.ref)) &&
+        refs.all.has(BRANCHES + line.branch) &&
+        refs.all.has(line.ref),
+    );
+    const added = [...entries].flatMap(([ref, told]) => linesFor(branch, ref, told));
+    await backend.storage.write(ownPath(backend, FILE), textOf([...kept, ...added]));
+    return changedIn(lines);
+  };
+  // Where nothing can be stored, it is better to repeat a warning than to lose it.
+  return new Set((await ifPossible(withLock(backend, FILE, store))) ?? changed);
 }

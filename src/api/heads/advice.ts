@@ -9,18 +9,18 @@ import { hint } from '../../model/wording.js';
 
 const UPDATE = ['git', 'amalgam', 'update'];
 
-/** `heads` are all the heads of the branch. */
-export function adviceOn(
-  session: Session,
-  branch: string,
-  head: FamilyHead,
-  heads: readonly FamilyHead[],
-): Hint[] {
+export interface BranchHeads {
+  branch: string;
+  /** Or will be, once the running rebase has gone back to it. */
+  isCheckedOut: boolean;
+  heads: readonly FamilyHead[];
+}
+
+export function adviceOn(session: Session, all: BranchHeads, head: FamilyHead): Hint[] {
   const { refs } = session;
-  // A hook speaks of the current branch, though a rebase may not have gone back to it yet.
-  const isElsewhere = refs.head.branch !== branch && session.hook === undefined;
+  const { branch, isCheckedOut, heads } = all;
   const act = (purpose: string, command: string[]): Hint =>
-    hint(purpose, ...(isElsewhere ? [['git', 'switch', branch]] : []), command);
+    hint(purpose, ...(isCheckedOut ? [] : [['git', 'switch', branch]]), command);
   const member = head.forcePush?.member ?? head.members[0];
   const name = refs.shorten(member.ref);
   const own = refs.all.has(BRANCHES + branch) ? refs.shorten(BRANCHES + branch) : 'HEAD';
@@ -32,7 +32,7 @@ export function adviceOn(
 
   // Until the branch is rid of dropped commits, joining another head would spread them.
   const forced = [head, ...heads].find(({ forcePushed, followed }) => forcePushed && followed);
-  if (forced !== undefined && forced !== head) return adviceOn(session, branch, forced, heads);
+  if (forced !== undefined && forced !== head) return adviceOn(session, all, forced);
   if (head.forcePushed && !head.followed) return [look];
 
   const isSafe = head.followed && !head.holdsRemoved;

@@ -16,7 +16,8 @@ import {
   withoutCredentials,
   type Remote,
 } from '../../git/remotes.js';
-import { isCommitId, ownRemovals } from '../../model/heads/branch-logs.js';
+import { isCommitId } from '../../model/heads/branch-logs.js';
+import { formerTipsOf } from '../../model/heads/push-rule.js';
 import { unique } from '../../model/collections.js';
 import type { Hint } from '../../model/errors.js';
 import type { ReflogEntry } from '../../model/reflog.js';
@@ -176,19 +177,19 @@ class BranchUpdate {
     const { localId, remoteId } = this.line;
     const ref = this.trackingRef();
     if (remote === undefined || ref === undefined) return null;
-    const { moves, isTrusted } = await remoteLog(session, { ref, remote: remote.name });
-    const lastSeen = session.refs.commitOf(ref);
-    // Git's input is newer than the last fetch: the remote may have been rewound since.
-    const unfetched =
-      isTrusted && lastSeen !== undefined && lastSeen !== remoteId ? [lastSeen] : [];
-    const logsForce = session.config.boolean('fetch.showForcedUpdates', true);
-    const forced = moves.filter(
-      ({ by }) => by === 'forced-fetch' || (by === 'fetch' && !logsForce),
-    );
-    const forcedTips = [...forced.map(({ before }) => before), ...unfetched];
-    // Going back to exactly what I replaced undoes my own push, which is no news.
-    const own = ownRemovals(moves, branchLog).map(({ before }) => before);
-    const formerTips = [...forcedTips, ...(own.includes(localId) ? [] : own)];
+    const {
+      fetched: forced,
+      unfetched,
+      own,
+    } = formerTipsOf({
+      localId,
+      remoteId,
+      lastSeen: session.refs.commitOf(ref),
+      remoteLog: await remoteLog(session, { ref, remote: remote.name }),
+      branchLog,
+    });
+    const forcedTips = [...forced, ...unfetched];
+    const formerTips = [...forcedTips, ...own];
     const question = { mine: localId, branchLog, tip: remoteId, formerTips, forcedTips };
     const dropped = await findDropped(session, question);
     if (dropped === null) return null;

@@ -12,16 +12,26 @@ import {
   Survey,
   type FamilyHead,
   type SurveyedTip,
-  type Tip,
 } from '../../adapter/heads/survey.js';
-import { readTold, storeTold, type Told } from '../../adapter/heads/told.js';
+import { readTold, storeTold } from '../../adapter/heads/told.js';
 import type { Session } from '../../adapter/session.js';
+import { TEAM_FILE } from '../../adapter/settings.js';
 import { readCommits, type CommitText } from '../../git/commits.js';
 import { BRANCHES } from '../../git/refs.js';
-import { fastForwardTo } from '../../model/heads/branch-logs.js';
 import type { Hint } from '../../model/errors.js';
-import { covers, decideNews, type HookEvent, type ToldLevel } from '../../model/heads/head-news.js';
-import { ancestorsWithin } from '../../model/heads/heads.js';
+import { idsOf } from '../../model/heads/dropped.js';
+import {
+  covers,
+  decideNews,
+  isNoNews,
+  levelOf,
+  remembered,
+  restoredBy,
+  type Glance,
+  type HookEvent,
+  type NewsCase,
+  type Told,
+} from '../../model/heads/head-news.js';
 import { silencingHints } from './advice.js';
 import { describeHead, type HeadInfo } from './report.js';
 
@@ -37,141 +47,136 @@ export interface HeadNews {
   silencing: Hint[];
 }
 
-/** Notes what it returns as told. Null if there is nothing to tell. */
-export function headNews(
+export interface Briefing {
+  /** Null if there is nothing to tell. */
+  news: HeadNews | null;
+  /** Until another member of the family moves, no switch and no plain commit can bring news. */
+  isSettled: boolean;
+}
+
+/** A member of the family: its case for `decideNews`, and what is to be remembered of it. */
+interface Judged {
+  ref: string;
+  situation: NewsCase;
+  entry: Told;
+}
+
+/** Notes what it returns as told. */
+export async function headNews(
   session: Session,
   branch: string,
   mine: string,
   event: HookEvent,
-): Promise<HeadNews | null> {
-  return new NewsDesk(session, new Survey(session, branch, mine), event).gather();
+): Promise<Briefing> {
+  const { storage, layout } = session.backend;
+  const hasTeamFile = await storage.exists(`${layout.workTree}/${TEAM_FILE}`);
+  const survey = new Survey(session, branch, mine, !hasTeamFile);
+  const members = withoutIgnored(survey.family, session.config.all(IGNORE_REMOTE));
+  if (members.every(({ id }) => id === mine)) return { news: null, isSettled: true };
+  return new NewsDesk(session, survey, event, await readTold(session, branch)).brief(members);
 }
 
 class NewsDesk {
-  private readonly told: ReadonlyMap<string, Told>;
-
   constructor(
     private readonly session: Session,
     private readonly survey: Survey,
     private readonly event: HookEvent,
-  ) {
-    this.told = readTold(session, survey.branch);
-  }
+    private readonly told: ReadonlyMap<string, Told>,
+  ) {}
 
-  async gather(): Promise<HeadNews | null> {
-    const { session, survey } = this;
-    const members = withoutIgnored(survey.family, session.config.all(IGNORE_REMOTE));
-    if (members.every(({ id }) => id === survey.mine)) return null;
+  async brief(members: readonly Member[]): Promise<Briefing> {
+    const { session, survey, event } = this;
     // Each step starts processes, so those that can run side by side do.
     const [everyTip, ignored] = await Promise.all([survey.tips(members), survey.ignoredRemotes()]);
     const placed = everyTip
       .map((tip) => ({ ...tip, members: withoutIgnored(tip.members, ignored) }))
       .filter((tip) => tip.members.length > 0);
-    const quiet = await Promise.all(placed.map((tip) => this.isQuiet(tip)));
-    if (!quiet.includes(false)) return null;
-
-    const [tips, [mine, ...commits]] = await Promise.all([
-      survey.examine(placed),
-      readCommits(session.backend, [survey.mine, ...placed.map(({ id }) => id)]),
-    ]);
-    const heads = headsAmong(tips);
-    const fresh = await this.claimNews(tips, heads, ignored);
-    if (fresh.length === 0) return null;
-    const subjects = new Map(commits.map(({ id, subject }) => [id, subject]));
-    const described = fresh.map((head) =>
-      describeHead(session, survey.branch, head, subjects.get(head.id) ?? '', heads),
+    const isOvertaken = placed.some(({ position }) => position === 'ahead');
+    const glances = await Promise.all(
+      placed.flatMap((tip) => tip.members.map((each) => this.glance(each, tip.position, ignored))),
     );
-    const isSibling = ({ parents }: { parents: readonly string[] }): boolean =>
-      parents.includes(mine.parents[0]);
-    const restorations = await Promise.all(fresh.map((head) => this.restorationOf(head)));
+    if (glances.every((glance) => isNoNews(glance, event))) {
+      const isSettled = !isOvertaken && glances.every((glance) => isNoNews(glance, 'commit'));
+      return { news: null, isSettled };
+    }
+
+    const tips = await survey.examine(placed);
+    const heads = headsAmong(tips);
+    const judged = await this.judgeAll(tips, heads, ignored);
+    const waiting = judged.filter(({ situation }) => decideNews(situation) === 'wait');
+    const decided = judged.filter((member) => !waiting.includes(member));
+    const entries = new Map(decided.map(({ ref, entry }) => [ref, entry]));
+    const stored = await storeTold(session, survey.branch, entries);
+    const toTell = decided
+      .filter(({ ref, situation }) => decideNews(situation) === 'tell' && stored.has(ref))
+      .map(({ ref }) => ref);
+    const fresh = heads.filter((head) => head.members.some(({ ref }) => toTell.includes(ref)));
     return {
-      mine,
-      heads: await Promise.all(described),
-      isFirstStep: fresh.some(({ theirs }) => [...theirs.values()].some(isSibling)),
-      hasRestored: restorations.some((restoration) => restoration !== undefined),
-      silencing: silencingHints(fresh),
+      news: fresh.length === 0 ? null : await this.describe(fresh, heads),
+      isSettled:
+        !isOvertaken &&
+        waiting.every(({ situation }) => decideNews({ ...situation, event: 'commit' }) === 'wait'),
     };
   }
 
-  /** Updates the memory, and returns the heads that this hook, and no other, is to tell of. */
-  private async claimNews(
+  private async glance(
+    member: Member,
+    position: Glance['position'],
+    ignored: readonly string[],
+  ): Promise<Glance> {
+    const told = this.told.get(member.ref);
+    return {
+      position,
+      upstream: member.upstream,
+      ignored: isIgnored(member, ignored),
+      wasForced: position !== 'same' && (await this.survey.forcedTips(member)).length > 0,
+      told: told?.id === member.id ? told.level : undefined,
+    };
+  }
+
+  private judgeAll(
     tips: readonly SurveyedTip[],
     heads: readonly FamilyHead[],
     ignored: readonly string[],
-  ): Promise<FamilyHead[]> {
-    const entries = new Map<string, Told>();
-    const toTell = new Set<string>();
-    for (const tip of tips) {
-      if (tip.position === 'same' || (tip.position === 'behind' && !tip.forcePushed)) continue;
-      const head = heads.find(({ id }) => id === tip.id);
+  ): Promise<Judged[]> {
+    const judged = tips.flatMap((tip) => {
+      const { position, forcePushed } = tip;
+      if (position === 'same' || (position === 'behind' && !forcePushed)) return [];
+      const relation = heads.find(({ id }) => id === tip.id)?.relation ?? null;
       // Only the upstream can be both ignored and here. Its force-push is told all the same.
-      const heard = tip.members.filter((member) => tip.forcePushed || !isIgnored(member, ignored));
-      for (const member of heard) {
-        const { isNews, entry } = await this.judge(member, tip, head);
-        if (entry) entries.set(member.ref, entry);
-        if (isNews) toTell.add(member.ref);
-      }
-    }
-    const stored = await storeTold(this.session, this.survey.branch, entries);
-    return heads.filter(({ members }) =>
-      members.some(({ ref }) => toTell.has(ref) && stored.has(ref)),
-    );
-  }
-
-  /** Whether a tip is certain to be no news, by what costs no walk. */
-  private async isQuiet({ id, members, position }: Tip): Promise<boolean> {
-    const { survey, event } = this;
-    if (position === 'same') return true;
-    for (const member of members) {
-      const told = this.told.get(member.ref);
-      const level = told?.id === id ? told.level : undefined;
-      if (position !== 'ahead' && (await survey.forcedTips(member)).length > 0) {
-        if (level !== 'forced' || event === 'merge' || event === 'rebase') return false;
-      } else if (position !== 'behind') {
-        const isExpected = member.upstream === 'base' && position !== 'ahead';
-        const isToldByGit = member.upstream !== null && event === 'switch';
-        const isTold = covers(level, position === 'ahead' ? 'ahead' : 'apart');
-        if (!isExpected && !isToldByGit && !isTold) return false;
-      }
-    }
-    return true;
+      const heard = tip.members.filter((member) => forcePushed || !isIgnored(member, ignored));
+      return heard.map((member) => this.judge(member, tip, relation));
+    });
+    return Promise.all(judged);
   }
 
   private async judge(
     member: Member,
     tip: SurveyedTip,
-    head: FamilyHead | undefined,
-  ): Promise<{ isNews: boolean; entry: Told | null }> {
-    const { id, position, forcePush } = tip;
-    const restoredBy = await this.restorationOf(tip);
-    const before = this.told.get(member.ref);
-    const here = before?.id === id ? before : undefined;
-    const level: ToldLevel = forcePush ? 'forced' : position === 'ahead' ? 'ahead' : 'apart';
-    const stayedApart = !member.followed && (await this.hasStayedApart(member, before));
-    // The head is told of under all its names, so a new name for it is no news.
-    const isTold = tip.members.some((other) => {
-      const told = this.told.get(other.ref);
-      return told?.id === id && covers(told.level, level) && (other === member || told.said);
-    });
-    const action = decideNews({
+    relation: NewsCase['relation'],
+  ): Promise<Judged> {
+    const { id, position, forcePush, forcePushed } = tip;
+    const { ref, followed, upstream } = member;
+    const last = this.told.get(ref);
+    const before = last?.id === id ? last : undefined;
+    const level = levelOf(position, forcePushed);
+    const restorer = await this.restorerOf(tip);
+    const situation: NewsCase = {
       event: this.event,
-      relation: head?.relation ?? null,
-      followed: member.followed,
-      upstream: member.upstream,
+      relation,
+      followed,
+      upstream,
       forced: forcePush && (forcePush.wasFetched ? 'fetched' : 'inferred'),
-      restored: restoredBy !== undefined && restoredBy !== here?.restoredBy,
-      told: isTold,
-      stayedApart,
-    });
-    if (action === 'wait') return { isNews: false, entry: null };
-    const isNews = action === 'tell';
-    const entry: Told = {
-      id,
-      level: here && covers(here.level, level) ? here.level : level,
-      said: isNews || stayedApart || (here?.said ?? isTold),
-      restoredBy: restoredBy ?? here?.restoredBy,
+      restored: restorer !== undefined && restorer !== before?.restoredBy,
+      // The head is told of under all its names, so a new name for it is no news.
+      told: tip.members.some((other) => {
+        const told = this.told.get(other.ref);
+        return told?.id === id && covers(told.level, level) && (other === member || told.said);
+      }),
+      stayedApart: !followed && (await this.hasStayedApart(member, last)),
     };
-    return { isNews, entry };
+    const entry = remembered(situation, { id, level, restoredBy: restorer }, before);
+    return { ref, situation, entry };
   }
 
   /** By the tracking ref's reflog, since no hook need have run while the two were together. */
@@ -184,22 +189,27 @@ class NewsDesk {
     return since.every((value) => apart.has(value));
   }
 
-  /** If this merge or rebase has brought dropped commits back, a word that tells it from others. */
-  private async restorationOf({ id, forcePush }: SurveyedTip): Promise<string | undefined> {
+  private async restorerOf({ id: tip, forcePush }: SurveyedTip): Promise<string | undefined> {
     const { branch, mine } = this.survey;
     if (forcePush === null) return undefined;
-    const { ids, copies, ours } = forcePush;
-    if (this.event === 'rebase') return copies.at(-1);
-    if (this.event !== 'merge') return undefined;
-    const areNewSince = (former: string): boolean => {
-      const hadBefore = new Set(ancestorsWithin(ours, [former]));
-      return ids.some((commit) => !hadBefore.has(commit));
+    const branchLog = await reflogOf(this.session, BRANCHES + branch);
+    return restoredBy({ ...forcePush, event: this.event, mine, branchLog, tip });
+  }
+
+  private async describe(fresh: FamilyHead[], heads: FamilyHead[]): Promise<HeadNews> {
+    const { session, survey } = this;
+    const [mine, ...commits] = await readCommits(session.backend, [survey.mine, ...idsOf(fresh)]);
+    const all = { branch: survey.branch, isCheckedOut: true, heads };
+    const described = fresh.map((head, i) => describeHead(session, all, head, commits[i].subject));
+    const restorers = await Promise.all(fresh.map((head) => this.restorerOf(head)));
+    return {
+      mine,
+      heads: await Promise.all(described),
+      isFirstStep: fresh.some(({ theirs }) =>
+        [...theirs.values()].some(({ parents }) => parents.includes(mine.parents[0])),
+      ),
+      hasRestored: restorers.some((restorer) => restorer !== undefined),
+      silencing: silencingHints(fresh),
     };
-    // The same fast-forward can be made again after the branch was mended, so its time counts.
-    const forward = fastForwardTo(await reflogOf(this.session, BRANCHES + branch), mine);
-    if (forward) return areNewSince(forward.before) ? `${mine}@${forward.time}` : undefined;
-    const [first, ...merged] = ours.get(mine)?.parents ?? [];
-    if (merged.length === 0 || ids.includes(mine)) return undefined;
-    return merged.includes(id) || areNewSince(first) ? mine : undefined;
   }
 }

@@ -9,7 +9,7 @@ import { groupBy } from '../../model/collections.js';
 import { AmalgamError, type Hint } from '../../model/errors.js';
 import type { HeadRelation } from '../../model/heads/heads.js';
 import { didYouMean } from '../../model/wording.js';
-import { adviceOn } from './advice.js';
+import { adviceOn, type BranchHeads } from './advice.js';
 import { sampleOf, type CommitSample } from './commit-sample.js';
 
 export interface HeadInfo {
@@ -62,16 +62,14 @@ export function isDivergence({ warning }: HeadInfo): boolean {
   return warning === 'other-head' || warning === 'divergent-bookmark';
 }
 
-/** `heads` are all the heads of the branch. */
 export async function describeHead(
   session: Session,
-  branch: string,
+  all: BranchHeads,
   head: FamilyHead,
   subject: string,
-  heads: readonly FamilyHead[],
 ): Promise<HeadInfo> {
   const { id, members, relation, theirs, removed, followed, forcePush, forcePushed } = head;
-  const warning = warningFor(session, branch, head);
+  const warning = warningFor(session, all.branch, head);
   const refs = new Set([...(forcePush ? [forcePush.member] : []), ...members]);
   return {
     id,
@@ -84,7 +82,7 @@ export async function describeHead(
     followed,
     forcePushed,
     dropped: forcePush && (await sampleOf(session.backend, forcePush.ids)),
-    hints: warning === null ? [] : adviceOn(session, branch, head, heads),
+    hints: warning === null ? [] : adviceOn(session, all, head),
   };
 }
 
@@ -99,9 +97,8 @@ export async function headsFrom(
     session.backend,
     heads.map(({ id }) => id),
   );
-  const described = heads.map((head, i) =>
-    describeHead(session, branch, head, commits[i].subject, heads),
-  );
+  const all = { branch, isCheckedOut: session.refs.head.branch === branch, heads };
+  const described = heads.map((head, i) => describeHead(session, all, head, commits[i].subject));
   return { branch, heads: await Promise.all(described) };
 }
 

@@ -32,11 +32,18 @@ export interface RemoteLog {
   isTrusted: boolean;
 }
 
-/**
- * A value that was set by hand says nothing of the remote. Nor does one that a push wrote, unless
- * pushes go where fetches come from.
- */
-export function remoteLogOf(entries: readonly ReflogEntry[], pushesCount: boolean): RemoteLog {
+interface Logging {
+  /** Pushes go where fetches come from. If not, what a push wrote says nothing of the remote. */
+  pushesCount: boolean;
+  /** False if Git logs every fetch as a fast-forward, so that any may have been forced. */
+  logsForce: boolean;
+}
+
+/** A value that was set by hand says nothing of the remote. */
+export function remoteLogOf(
+  entries: readonly ReflogEntry[],
+  { pushesCount, logsForce }: Logging,
+): RemoteLog {
   const moves: RemoteMove[] = [];
   // A clone may log nothing, so the value before the first entry is the remote's.
   let isTrusted = true;
@@ -45,7 +52,7 @@ export function remoteLogOf(entries: readonly ReflogEntry[], pushesCount: boolea
     const wasTrusted = isTrusted;
     isTrusted = message === PUSH ? pushesCount : FETCH.test(message);
     if (!isTrusted || !wasTrusted || !isCommitId(before)) continue;
-    const byFetch = message.endsWith('forced-update') ? 'forced-fetch' : 'fetch';
+    const byFetch = message.endsWith('forced-update') || !logsForce ? 'forced-fetch' : 'fetch';
     moves.push({ before, after, by: message === PUSH ? 'push' : byFetch });
   }
   return { moves, isTrusted };
