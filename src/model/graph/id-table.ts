@@ -1,4 +1,4 @@
-const HEX_OF_BYTE = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+import { readId, writeId } from './hex.js';
 
 /** Object ids packed as bytes and numbered by row, with a hash index made when first needed. */
 export class IdTable {
@@ -23,23 +23,14 @@ export class IdTable {
   }
 
   idAt(row: number): string {
-    let id = '';
-    for (let at = row * this.width; at < (row + 1) * this.width; at++) {
-      id += HEX_OF_BYTE[this.data[at]];
-    }
-    return id;
+    return readId(this.data, row * this.width, this.width);
   }
 
   /** The row of an id, or -1. */
   find(id: string): number {
     const { width, wanted } = this;
     if (id.length !== 2 * width) return -1;
-    for (let i = 0; i < width; i++) {
-      // `& 15` is a digit's value, and a letter's less 9.
-      const high = id.charCodeAt(2 * i);
-      const low = id.charCodeAt(2 * i + 1);
-      wanted[i] = (((high & 15) + 9 * (high >>> 6)) << 4) | ((low & 15) + 9 * (low >>> 6));
-    }
+    writeId(id, wanted);
     if (this.size === 0) return -1;
     if (this.indexed < this.size) this.index();
     return this.findBytes(wanted, 0);
