@@ -2,6 +2,7 @@
 import type { Backend } from '../git/backend.js';
 import { historyKey } from './graph/history-key.js';
 import { JsonCache } from './json-cache.js';
+import { once } from '../model/collections.js';
 import type { CommitRange, Position } from '../model/heads/heads.js';
 import { isObjectId } from '../model/tags/tag-value.js';
 import type { Session } from './session.js';
@@ -47,13 +48,12 @@ export async function positionOf(backend: Backend, mine: string, tip: string): P
  * the history between. So the last proof is kept, and only what is new since then gets walked.
  */
 export class PositionMemo {
-  private readonly cache: JsonCache;
-  private readonly history: string;
+  private readonly stored = once(async () => ({
+    cache: await JsonCache.open(this.session.backend, 'positions'),
+    history: String(await historyKey(this.session)),
+  }));
 
-  constructor(private readonly session: Session) {
-    this.cache = new JsonCache(session.backend, 'positions');
-    this.history = String(historyKey(session));
-  }
+  constructor(private readonly session: Session) {}
 
   /** `ref` names the remembered proof. */
   async positionOf(mine: string, tip: string, ref: string): Promise<Position> {
@@ -62,19 +62,22 @@ export class PositionMemo {
     const remembered = await this.recall(mine, tip, ref).catch(() => undefined);
     const position = remembered ?? (await positionOf(this.session.backend, mine, tip));
     if (position === 'behind' || position === 'unrelated') {
-      this.cache.set(ref, [this.history, position, mine, tip].join(' '));
+      const { cache, history } = await this.stored();
+      cache.set(ref, [history, position, mine, tip].join(' '));
     }
     return position;
   }
 
-  save(): void {
-    this.cache.keep((ref) => this.session.refs.all.has(ref));
-    this.cache.save();
+  async save(): Promise<void> {
+    const { cache } = await this.stored();
+    cache.keep((ref) => this.session.refs.all.has(ref));
+    await cache.save();
   }
 
   private async recall(mine: string, tip: string, ref: string): Promise<Position | undefined> {
-    const [history, position, oldMine, oldTip] = this.cache.get(ref)?.split(' ') ?? [];
-    if (history !== this.history || !isObjectId(oldMine) || !isObjectId(oldTip)) return undefined;
+    const { cache, history } = await this.stored();
+    const [oldHistory, position, oldMine, oldTip] = cache.get(ref)?.split(' ') ?? [];
+    if (oldHistory !== history || !isObjectId(oldMine) || !isObjectId(oldTip)) return undefined;
     if (position === 'behind') {
       const holds = tip === oldTip && (await isAncestor(this.session.backend, oldMine, mine));
       return holds ? position : undefined;

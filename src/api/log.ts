@@ -31,10 +31,11 @@ export interface LogNode {
   edges: (ShownEdge & { id: string })[];
 }
 
-export interface ListOptions {
-  /** Keep only this many, the tipmost. They stay in the revset's order. */
-  newest?: number | undefined;
-  reverse?: boolean;
+export interface LogOptions {
+  /** Keep only this many, the newest. They stay in the revset's order. */
+  maxCount?: number | undefined;
+  /** Give the opposite order, which is newest first unless the revset sorts. */
+  reverse?: boolean | undefined;
 }
 
 /** The result of a revset, worked out only as far as it is read. */
@@ -48,14 +49,10 @@ export class CommitList {
   private constructor(
     private readonly session: Session,
     private readonly query: Query,
-    private readonly options: ListOptions,
+    private readonly options: LogOptions,
   ) {}
 
-  static async of(
-    session: Session,
-    revset: string,
-    options: ListOptions = {},
-  ): Promise<CommitList> {
+  static async of(session: Session, revset: string, options: LogOptions = {}): Promise<CommitList> {
     return new CommitList(session, await openQuery(session, revset), options);
   }
 
@@ -86,9 +83,9 @@ export class CommitList {
 
   private async scan(needsOrder: boolean): Promise<Scan> {
     const { query, options } = this;
-    if (options.newest === undefined) return query.scan(needsOrder);
+    if (options.maxCount === undefined) return query.scan(needsOrder);
     const { dag } = query.graph;
-    const newest = dag.setOf(await (await query.scan(false)).take('last', options.newest));
+    const newest = dag.setOf(await (await query.scan(false)).take('last', options.maxCount));
     return new Scan(dag, newest, needsOrder ? (await query.order(newest)).order : undefined);
   }
 
@@ -131,9 +128,14 @@ export async function countCommits(session: Session, revset: string): Promise<nu
   return (await CommitList.of(session, revset)).count();
 }
 
-export async function logEntries(session: Session, revset: string): Promise<LogEntry[]> {
+export async function logEntries(
+  session: Session,
+  revset: string,
+  options?: LogOptions,
+): Promise<LogEntry[]> {
   const batches: LogEntry[][] = [];
-  for await (const batch of (await CommitList.of(session, revset)).entries()) batches.push(batch);
+  const commits = await CommitList.of(session, revset, options);
+  for await (const batch of commits.entries()) batches.push(batch);
   return batches.flat();
 }
 

@@ -37,7 +37,7 @@ export function revsetHost(session: Session, gathered: Gathered): RevsetHost {
     );
     return new Map(named.map(([name, { peeled }]) => [name, peeled]));
   };
-  const renames = new Map<string, Promise<Map<string, string>>>();
+  const renames = new Map<string, ReturnType<typeof renamesIn>>();
   return {
     graph,
     holder: 'clone',
@@ -75,10 +75,12 @@ export function revsetHost(session: Session, gathered: Gathered): RevsetHost {
     },
     haveFile: (commits, selector) => haveFile(backend, idsOf(commits), selector),
     files: (commit, selector) => listFiles(backend, graph.idOf(commit), selector),
-    renames: (commit, parent) =>
-      entryOf(renames, `${commit} ${parent}`, () =>
+    formerPath: async (commit, parent, path) => {
+      const find = await entryOf(renames, `${commit} ${parent}`, () =>
         renamesIn(backend, graph.idOf(commit), graph.idOf(parent)),
-      ),
+      );
+      return find(path);
+    },
     blobs: (ids) => readBlobs(backend, ids),
   };
 }

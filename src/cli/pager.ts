@@ -34,7 +34,7 @@ export async function print(pieces: Pieces): Promise<void> {
 /** Prints through Git's pager on a terminal, and plainly elsewhere. */
 export async function paged(session: Session, pieces: Pieces): Promise<void> {
   const isWanted = isatty(1) && !OFF.test(session.config.get('pager.amalgam') ?? '');
-  const command = isWanted ? await session.backend.git?.ask(['var', 'GIT_PAGER']) : undefined;
+  const command = isWanted ? await session.backend.can.showing?.pagerCommand() : undefined;
   if (!command || command === 'cat') return print(pieces);
 
   // The command is written for `sh`. On Windows only Git knows where that is, and where its `less`

@@ -1,7 +1,7 @@
 import { decodeBytes, hasRawBytes } from '../model/bytes.js';
 import { AmalgamError } from '../model/errors.js';
 import { hint } from '../model/wording.js';
-import type { Backend } from './backend.js';
+import type { Backend, GitObject } from './backend.js';
 
 export interface Signature {
   name: string;
@@ -30,7 +30,10 @@ export async function readCommits(backend: Backend, ids: readonly string[]): Pro
   });
 }
 
-export async function readBlobs(backend: Backend, ids: readonly string[]): Promise<Buffer[]> {
+export async function readBlobs(
+  backend: Backend,
+  ids: readonly string[],
+): Promise<GitObject['content'][]> {
   return (await backend.readObjects(ids)).map((blob, i) => {
     if (!blob) throw missingObject(ids[i]);
     return blob.content;
@@ -48,7 +51,7 @@ export function missingObject(id: string): AmalgamError {
   });
 }
 
-export function parseCommit(id: string, content: Buffer): CommitText {
+export function parseCommit(id: string, content: Uint8Array): CommitText {
   const { headers, message } = splitObject(content);
   const values = (key: string): string[] =>
     headers.filter((line) => line.startsWith(key)).map((line) => line.slice(key.length));
@@ -69,11 +72,11 @@ export function parseCommit(id: string, content: Buffer): CommitText {
 }
 
 /** A tag object's message, without a signature, which would not hold for another commit. */
-export function tagMessage(content: Buffer): string {
+export function tagMessage(content: Uint8Array): string {
   return splitObject(content).message.replace(/^-----BEGIN [A-Z ]+-----$[^]*/m, '');
 }
 
-function splitObject(content: Buffer): { headers: string[]; message: string } {
+function splitObject(content: Uint8Array): { headers: string[]; message: string } {
   const text = decodeObject(content);
   const gap = text.indexOf('\n\n');
   return {
@@ -82,7 +85,7 @@ function splitObject(content: Buffer): { headers: string[]; message: string } {
   };
 }
 
-function decodeObject(content: Buffer): string {
+function decodeObject(content: Uint8Array): string {
   const text = decodeBytes(content);
   const encoding = /^encoding (.+)$/m.exec(text.slice(0, text.indexOf('\n\n')))?.[1];
   try {

@@ -1,16 +1,16 @@
-import { escapeRegExp, type FileSelector } from '../model/glob.js';
+import type { FileSelector } from '../model/glob.js';
 import type { Call } from './declaration.js';
-import { checkedGlob, compile, compileRegex, lackingKind, splitPattern } from './patterns.js';
+import { compileGlob, compileRegex, lackingKind, splitPattern } from './patterns.js';
 
 interface Kind {
   isGlob: boolean;
   /** Where the pattern starts: in the current folder, at the root, or in any folder. */
   from: 'here' | 'root' | 'anywhere';
-  /** What a path may have after it, as a regular expression. */
+  /** What a path may have after it, as a glob. */
   tail: string;
 }
 
-const [NOTHING, ALL_BELOW, ONE_FILE] = ['$', '(?:/|$)', '/[^/]+$'];
+const [NOTHING, ALL_BELOW, ONE_FILE] = ['', '{,/**}', '/*'];
 const PLAIN: Kind = { isGlob: true, from: 'here', tail: ALL_BELOW };
 const KINDS = new Map<string | undefined, Kind>([
   ['glob', { isGlob: true, from: 'here', tail: NOTHING }],
@@ -41,15 +41,18 @@ export function fileSelector(call: Call): FileSelector {
       throw call.fail(0, 'this path is outside the repository');
     if (!['', '.', '..'].includes(part)) parts.push(part);
   }
-  const own = isGlob ? checkedGlob(call, parts.join('/'), 'paths') : escapeRegExp(parts.join('/'));
-  const source = [...folders.map(escapeRegExp), own].filter(Boolean).join('/');
-  if (source === '')
+  if (folders.length + parts.length === 0)
     return { under: '', matches: (path) => tail !== ONE_FILE || !path.includes('/') };
 
-  const firstWild = isGlob ? parts.findIndex((part) => /[*?[{\\]/.test(part)) : -1;
-  const fixed = [...folders, ...(firstWild < 0 ? parts : parts.slice(0, firstWild))];
+  // The folders before the first wildcard are compared as text, which is far quicker.
+  const firstWild =
+    from === 'anywhere' ? 0 : parts.findIndex((part) => isGlob && /[*?[{\\]/.test(part));
+  const under = [...folders, ...(firstWild < 0 ? parts : parts.slice(0, firstWild))].join('/');
+  const start = from === 'anywhere' ? '**/' : under === '' ? '' : '/';
+  const wild = firstWild < 0 ? '' : start + parts.slice(firstWild).join('/');
+  const matchesRest = compileGlob(call, wild + tail, 'paths');
   return {
-    under: from === 'anywhere' ? '' : fixed.join('/'),
-    matches: compile(call, `${from === 'anywhere' ? '(?:^|/)' : '^'}${source}${tail}`),
+    under,
+    matches: (path) => path.startsWith(under) && matchesRest(path.slice(under.length)),
   };
 }

@@ -115,7 +115,7 @@ export class FileHistory {
     }
     let isRenamed = false;
     for (const parent of lacking) {
-      const source = (await this.host.renames(commit, parent)).get(path);
+      const source = await this.host.formerPath(commit, parent, path);
       if (source === undefined) continue;
       this.track(source, this.ancestorsOf(parent));
       isRenamed = true;

@@ -54,8 +54,8 @@ export interface RevsetHost {
   haveFile(commits: readonly number[], selector: FileSelector): Promise<boolean[]>;
   blobs(ids: readonly string[]): Promise<Uint8Array[]>;
   files(commit: number, selector: FileSelector): Promise<string[]>;
-  /** For each file that the commit renamed or copied, its path in the parent. */
-  renames(commit: number, parent: number): Promise<ReadonlyMap<string, string>>;
+  /** The path in the parent of a file that the commit renamed or copied. */
+  formerPath(commit: number, parent: number, path: string): Promise<string | undefined>;
 }
 
 /** A result. Without `order` it is in commit order. */

@@ -1,5 +1,5 @@
 import type { AmalgamError } from '../model/errors.js';
-import { globSource } from '../model/glob.js';
+import { globMatcher } from '../model/glob.js';
 import type { Call } from './declaration.js';
 
 export type Matcher = (text: string) => boolean;
@@ -17,24 +17,12 @@ export function lackingKind(call: Call, kind: string, kinds: readonly string[]):
   return call.fail(0, `the kind of pattern "${kind}" is not one of ${known}; ${advice}`);
 }
 
-/** A regular expression that the user wrote. */
+/** A regular expression that the user wrote. Python's `(?i)` at the start works too. */
 export function compileRegex(call: Call, source: string, flags = '', anchor = ''): Matcher {
   const foreign = source
     .match(/\\.|\[:[a-z]+:\](?=.*\])/g)
     ?.find((part) => FOREIGN_IN_REGEX.test(part));
   if (foreign) throw call.fail(0, `JavaScript's regular expressions have no ${foreign}`);
-  return compile(call, source, flags, anchor);
-}
-
-/** `globSource` for a glob that the user wrote. */
-export function checkedGlob(call: Call, glob: string, subject: 'paths' | 'text'): string {
-  const named = /\[[^\]]*(\[:[a-z]+:\])/.exec(glob)?.[1];
-  if (named) throw call.fail(0, `globs here have no ${named}; write a range such as [a-z]`);
-  return globSource(glob, subject);
-}
-
-/** Python's `(?i)` at the start works too. */
-export function compile(call: Call, source: string, flags = '', anchor = ''): Matcher {
   const inline = /^\(\?([ims]+)\)/.exec(source);
   const body = source.slice(inline?.[0].length ?? 0);
   try {
@@ -45,6 +33,14 @@ export function compile(call: Call, source: string, flags = '', anchor = ''): Ma
     const reason = String(error).slice(String(error).lastIndexOf(': ') + 2);
     throw call.fail(0, `this pattern is not valid: ${reason.toLowerCase()}`);
   }
+}
+
+export function compileGlob(call: Call, glob: string, subject: 'paths' | 'text'): Matcher {
+  const named = /\[[^[\]]*(\[:[a-z]+:\])/.exec(glob)?.[1];
+  if (named) throw call.fail(0, `globs here have no ${named}; write a range such as [a-z]`);
+  const matches = globMatcher(glob, subject);
+  if (matches) return matches;
+  throw call.fail(0, 'this pattern is not valid: a "{" is never closed, or a range is backwards');
 }
 
 export function splitPattern(text: string, kinds = KINDS): [string | undefined, string] {
@@ -58,7 +54,7 @@ export function nameMatcher(call: Call): Matcher {
   const foreign = kind === undefined && /^[a-z-]+:/.exec(body)?.[0];
   if (foreign) throw lackingKind(call, foreign, KINDS);
   if (kind === 're') return compileRegex(call, body);
-  if (kind === 'glob') return compile(call, `^${checkedGlob(call, body, 'text')}$`);
+  if (kind === 'glob') return compileGlob(call, body, 'text');
   return (name) => name === body;
 }
 
@@ -67,9 +63,10 @@ export function textMatcher(call: Call, flags: 'i' | ''): Matcher {
   const [kind, body] = splitPattern(call.text(0));
   const foreign = kind === undefined && FOREIGN_IN_PROSE.exec(body)?.[0];
   if (foreign) throw lackingKind(call, foreign, KINDS);
-  if (kind === 'glob') return compile(call, `^${checkedGlob(call, body, 'text')}\\n?$`, flags);
   if (kind === 're') return compileRegex(call, body, flags);
   const fold = (text: string): string => (flags === 'i' ? text.toLowerCase() : text);
   const wanted = fold(body);
-  return (text) => fold(text).includes(wanted);
+  if (kind !== 'glob') return (text) => fold(text).includes(wanted);
+  const matches = compileGlob(call, wanted, 'text');
+  return (text) => matches(fold(text));
 }

@@ -1,13 +1,13 @@
 import type { Opened } from '../../git/backend.js';
 
 /** A number that changes whenever commits get other parents: by a cut, a graft or a replace ref. */
-export function historyKey({ backend, config, refs }: Opened): number {
-  const { files, layout } = backend;
+export async function historyKey({ backend, config, refs }: Opened): Promise<number> {
+  const { storage, host, layout } = backend;
   const replacing =
-    config.boolean('core.useReplaceRefs', true) && process.env.GIT_NO_REPLACE_OBJECTS === undefined;
+    config.boolean('core.useReplaceRefs', true) && host.env.GIT_NO_REPLACE_OBJECTS === undefined;
   const text = JSON.stringify([
-    files.readText(`${layout.commonDir}/shallow`),
-    files.readText(`${layout.commonDir}/info/grafts`),
+    await storage.readText(`${layout.commonDir}/shallow`),
+    await storage.readText(`${layout.commonDir}/info/grafts`),
     replacing ? [...refs.under('refs/replace/')] : [],
   ]);
   let key = 0x811c9dc5;

@@ -2,8 +2,8 @@
 // since. It is only a cache: whatever is not exactly right is ignored and rebuilt.
 import { CommitTable, type Segment } from '../../model/graph/commit-table.js';
 import type { Backend } from '../../git/backend.js';
-import { tryFiles } from '../../git/files.js';
 import { ownPath } from '../../git/layout.js';
+import { ifPossible } from '../../git/storage.js';
 
 /** "AGI" and the version. As a number it also reads wrongly on a machine of other byte order. */
 const MAGIC = 0x41474901;
@@ -20,36 +20,34 @@ export interface GraphIndex {
 }
 
 /** `historyKey` stands for all that can change a commit's parents without changing its id. */
-export function readIndex(backend: Backend, historyKey: number): GraphIndex {
+export async function readIndex(backend: Backend, historyKey: number): Promise<GraphIndex> {
   const idBytes = backend.layout.idLength / 2;
-  const base = readSegment(backend, BASE_FILE, historyKey);
+  const base = await readSegment(backend, BASE_FILE, historyKey);
   const table = new CommitTable(idBytes, base?.segment);
   const index = { table, base: { rows: table.size, checksum: base?.checksum ?? 0 } };
-  const recent = base && readSegment(backend, RECENT_FILE, base.checksum);
+  const recent = base && (await readSegment(backend, RECENT_FILE, base.checksum));
   if (recent) table.append(recent.segment);
   return index;
 }
 
-export function writeIndex(
+export async function writeIndex(
   backend: Backend,
   historyKey: number,
   { table, base }: GraphIndex,
-): void {
-  const { files } = backend;
-  tryFiles(() => {
-    if (table.size - base.rows <= base.rows / 16) {
-      files.write(ownPath(backend, RECENT_FILE), encode(table.rowsFrom(base.rows), base.checksum));
-      return;
-    }
-    const whole = table.sorted();
-    files.write(ownPath(backend, BASE_FILE), encode(whole.rowsFrom(0), historyKey));
-    files.remove(ownPath(backend, RECENT_FILE));
-    for (const name of files.listBelow(ownPath(backend, 'cache'))) {
-      const path = ownPath(backend, `cache/${name}`);
-      const age = Date.now() - (files.stat(path)?.mtimeMs ?? Infinity);
-      if (name.endsWith('.tmp') && age > ABANDONED_AFTER_MS) files.remove(path);
-    }
-  });
+): Promise<void> {
+  const { storage } = backend;
+  const recentPath = ownPath(backend, RECENT_FILE);
+  if (table.size - base.rows <= base.rows / 16)
+    return storage.write(recentPath, encode(table.rowsFrom(base.rows), base.checksum));
+
+  await storage.write(ownPath(backend, BASE_FILE), encode(table.sorted().rowsFrom(0), historyKey));
+  await storage.remove(recentPath);
+  // A writer that was killed leaves its temporary file, which may be large.
+  for (const name of await storage.listBelow(ownPath(backend, 'cache'))) {
+    const path = ownPath(backend, `cache/${name}`);
+    const found = name.endsWith('.tmp') && (await storage.stat(path));
+    if (found && Date.now() - found.modified > ABANDONED_AFTER_MS) await storage.remove(path);
+  }
 }
 
 function bodyOf({ dates, ends, edges, ids }: Segment): Uint8Array[] {
@@ -67,12 +65,14 @@ function encode(segment: Segment, belongsTo: number): Uint8Array[] {
   return [new Uint8Array(header.buffer), ...body];
 }
 
-function readSegment(
+async function readSegment(
   backend: Backend,
   name: string,
   belongsTo: number,
-): { segment: Segment; checksum: number } | undefined {
-  const bytes = tryFiles(() => backend.files.readWithRoom(ownPath(backend, name), ROOM_TO_GROW));
+): Promise<{ segment: Segment; checksum: number } | undefined> {
+  const bytes = await ifPossible(
+    backend.storage.readWithRoom(ownPath(backend, name), ROOM_TO_GROW),
+  );
   if (!bytes || bytes.length < 4 * HEADER_WORDS) return undefined;
   const { buffer, byteOffset } = bytes;
   const [magic, owner, rows, edgeCount, sum] = new Int32Array(buffer, byteOffset, HEADER_WORDS);

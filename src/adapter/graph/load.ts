@@ -2,6 +2,7 @@ import type { CommitTable, Graph } from '../../model/graph/commit-table.js';
 import { SegmentBuilder } from '../../model/graph/segment-builder.js';
 import type { Backend, Opened } from '../../git/backend.js';
 import { commitsAmong, missingObject } from '../../git/commits.js';
+import { ifPossible } from '../../git/storage.js';
 import { readIndex, writeIndex } from './index-file.js';
 import { historyKey } from './history-key.js';
 import { JsonCache } from '../json-cache.js';
@@ -20,11 +21,11 @@ export interface GraphRequest {
 /** Git is asked only for what the index lacks, which is usually nothing. */
 export async function loadGraph(opened: Opened, request: GraphRequest): Promise<Graph> {
   const { backend, refs } = opened;
-  const key = historyKey(opened);
-  const index = readIndex(backend, key);
+  const key = await historyKey(opened);
+  const index = await readIndex(backend, key);
   const { table } = index;
   // A tag of a blob is never in the table, and is not worth a walk on every query.
-  const notCommits = new JsonCache(backend, 'not-commits');
+  const notCommits = await JsonCache.open(backend, 'not-commits');
   const lacking = (rows: Map<string, number>): string[] =>
     [...rows.keys()].filter((id) => rows.get(id) === -1 && notCommits.get(id) === undefined);
 
@@ -37,7 +38,7 @@ export async function loadGraph(opened: Opened, request: GraphRequest): Promise<
     const before = table.size;
     const knownTips = refs.branchTips().filter((id) => tipRows.get(id) !== -1);
     await extend(backend, table, newTips, knownTips, request.onProgress);
-    if (table.size > before) writeIndex(backend, key, index);
+    if (table.size > before) await ifPossible(writeIndex(backend, key, index));
     table.rowsOf([...newTips, ...request.possibleTips], before).forEach((row, id) => {
       if (row >= 0) rows.set(id, row);
       if (row >= 0 && tipRows.has(id)) tipRows.set(id, row);
@@ -47,7 +48,7 @@ export async function loadGraph(opened: Opened, request: GraphRequest): Promise<
       if (!found || found.type === 'commit') throw missingObject(left[i]);
       notCommits.set(left[i], found.type);
     });
-    notCommits.save();
+    await notCommits.save();
     return table.graphOf(tipRows, rows);
   };
 

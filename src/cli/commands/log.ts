@@ -1,7 +1,7 @@
 import type { Session } from '../../adapter/session.js';
 import { CommitList } from '../../api/log.js';
-import { showCommits } from '../../git/show-commits.js';
-import { AmalgamError, usageError } from '../../model/errors.js';
+import { capability } from '../../git/capabilities/index.js';
+import { usageError } from '../../model/errors.js';
 import { JSON_FLAG, type Command, type Invocation } from '../command.js';
 import { renderJson, renderLines, tell } from '../output.js';
 import { paged, print, terminalOf, type Pieces } from '../pager.js';
@@ -49,10 +49,12 @@ const count: Format = async function* (commits) {
 };
 
 const byGit: Format = (commits, session, call) => {
-  const { git } = session.backend;
-  if (!git)
-    throw new AmalgamError('unsupported', '-p, --stat and --format need the git executable');
-  return showCommits(git, session.config, commits.ids(), {
+  const showing = capability(
+    session.backend,
+    'showing',
+    'print commits with -p, --stat or --format',
+  );
+  return showing.showCommits(session.config, commits.ids(), {
     patch: call.has('patch'),
     stat: call.has('stat'),
     format: call.value('format'),
@@ -77,7 +79,7 @@ function chosenFormat(call: Invocation): Format {
   return format;
 }
 
-function newestCount(call: Invocation): number | undefined {
+function maxCountOf(call: Invocation): number | undefined {
   const text = call.value('max-count');
   if (text === undefined) return undefined;
   if (/^\d+$/.test(text)) return Number(text);
@@ -117,7 +119,7 @@ export const LOG_COMMAND: Command = {
   ],
   async run(call) {
     const format = chosenFormat(call);
-    const options = { newest: newestCount(call), reverse: call.has('reverse') };
+    const options = { maxCount: maxCountOf(call), reverse: call.has('reverse') };
     const session = await call.open();
     const commits = await CommitList.of(session, call.operands.at(0) ?? 'all()', options);
     const pieces = format(commits, session, call);

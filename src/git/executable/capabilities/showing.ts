@@ -1,18 +1,17 @@
-// Lets `git log` print commits that we have chosen, so that its formats and settings all apply.
-import type { Config } from './config.js';
-import { asLines } from './executable/objects.js';
-import { failureOf, type GitRunner } from './executable/runner.js';
+import type { Showing, ShowOptions } from '../../capabilities/showing.js';
+import type { Config } from '../../config.js';
+import { asLines } from '../objects.js';
+import { failureOf, type GitRunner } from '../runner.js';
 
-export interface ShowOptions {
-  patch: boolean;
-  stat: boolean;
-  format: string | undefined;
-  /** Set if the text ends up on a terminal, which Git can't see from behind our pipe. */
-  terminal: { columns: number; hasColor: boolean } | undefined;
+export function showingWith(git: GitRunner): Showing {
+  return {
+    showCommits: (...args) => showCommits(git, ...args),
+    pagerCommand: () => git.ask(['var', 'GIT_PAGER']),
+  };
 }
 
 /** `git log` reads all ids before it prints, so each batch gets a process of its own. */
-export async function* showCommits(
+async function* showCommits(
   git: GitRunner,
   config: Config,
   batches: AsyncIterable<string[]>,
