@@ -68,7 +68,7 @@ export class ObjectReader {
 
   findFile(commits: readonly string[], path: string): Promise<(BlobInfo | null)[]> {
     return this.store.reading(async () => {
-      const blobs = await this.blobsAt(commits, path);
+      const blobs = await this.blobOfEach(commits, path);
       const sizes = new Map<string, number>();
       for (const id of unique(blobs)) if (id) sizes.set(id, (await this.object(id)).content.length);
       return blobs.map((id) => (id ? { id, size: sizes.get(id) ?? 0 } : null));
@@ -90,7 +90,7 @@ export class ObjectReader {
   lineOrigin(commit: string, path: string, line: number): Promise<string | null> {
     const texts = new Map<string | undefined, string | undefined>();
     const textAt = async (id: string): Promise<string | undefined> => {
-      const [blob] = await this.blobsAt([id], path);
+      const [blob] = await this.blobOfEach([id], path);
       if (blob !== undefined && !texts.has(blob))
         texts.set(blob, decodeBytes((await this.object(blob)).content).split('\n')[line - 1]);
       return texts.get(blob);
@@ -154,7 +154,10 @@ export class ObjectReader {
     return [tree, ...parents];
   }
 
-  private async blobsAt(commits: readonly string[], path: string): Promise<(string | undefined)[]> {
+  private async blobOfEach(
+    commits: readonly string[],
+    path: string,
+  ): Promise<(string | undefined)[]> {
     const roots = (await this.commitsOf(commits)).map((node) => node?.tree);
     const entries = await entriesAt(this.trees, roots, path);
     return entries.map((entry) => (entry?.kind === 'file' ? entry.id : undefined));
