@@ -4,6 +4,7 @@ import { unlessAborted } from '../git/cancellation.js';
 import {
   boolean,
   callback,
+  checkThat,
   isObject,
   listOf,
   number,
@@ -55,8 +56,13 @@ function optionsOf<Name extends keyof Repository>(fields: Partial<Fields<Options
 }
 
 /** What is no object is passed over, since `.then(repository.status)` gives the call any result. */
-const callOptions: Check = (value, name) =>
-  isObject(value) ? objectOf(CALL_FIELDS)(value, name) : undefined;
+function ifObject(check: Check): Check {
+  return (value, name) => (isObject(value) ? check(value, name) : undefined);
+}
+
+const callOptions = ifObject(objectOf(CALL_FIELDS));
+const count = checkThat('a whole number', (value) => Number.isInteger(value) && Number(value) >= 0);
+const LOG_FIELDS: Fields<OptionsOf<'log'>> = { ...CALL_FIELDS, maxCount: count, reverse: boolean };
 
 const TAG_FIELDS = { ...CALL_FIELDS, remote: word, file: word };
 const COMMIT_FIELDS = { commitMessage: word, noVerify: boolean };
@@ -209,8 +215,8 @@ export const METHODS: Methods = {
     run: (session, revset) => countCommits(session, revset),
   },
   log: {
-    parameters: { revset: text, options: callOptions },
-    run: (session, revset) => logEntries(session, revset),
+    parameters: { revset: text, options: ifObject(objectOf(LOG_FIELDS)) },
+    run: logEntries,
   },
   snapshot: { parameters: { options: callOptions }, run: takeSnapshot },
 };

@@ -4,7 +4,7 @@ import type { BisectRunOptions } from './bisect/run.js';
 import type { BisectStatus } from './bisect/status.js';
 import type { HeadsReport } from './heads/report.js';
 import type { UpdateOptions, UpdateResult } from './heads/update.js';
-import type { LogEntry } from './log.js';
+import type { LogEntry, LogOptions } from './log.js';
 import type { CallOptions, RemoteOptions } from './options.js';
 import type { RecordOptions, RecordResult } from './team/job.js';
 import type { Snapshot } from './snapshot.js';
@@ -64,7 +64,7 @@ export interface Repository {
   /** The ids of a revset. */
   select(revset: string, options?: CallOptions): Promise<string[]>;
   count(revset: string, options?: CallOptions): Promise<number>;
-  log(revset: string, options?: CallOptions): Promise<LogEntry[]>;
+  log(revset: string, options?: LogOptions & CallOptions): Promise<LogEntry[]>;
   /** Reads the repository once, for many queries or for `git-amalgam/model`. */
   snapshot(options?: CallOptions): Promise<Snapshot>;
 }
