@@ -49,10 +49,10 @@ export async function runHook([name, ...args]: string[], options: SessionOptions
       return ok ? 0 : 1;
     }
     const session = await open();
-    const occasion = { reflogAction: process.env.GIT_REFLOG_ACTION, tagsAreQuiet: false };
-    const report = await runPostHook(session, hook, args, occasion);
+    const reflogAction = process.env.GIT_REFLOG_ACTION;
+    const report = await runPostHook(session, hook, args, { reflogAction });
     tell(...newsLines(report), ...noteLines(report.tags ?? []));
-    await updateStamp(session, 'isSettled' in report && report.isSettled === true);
+    await updateStamp(session, report.isSettled === true);
     return 0;
   } catch (error) {
     const refuses = hook === 'pre-push' && (await isStrict(options));

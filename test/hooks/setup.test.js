@@ -203,15 +203,21 @@ t.test('a source clone with core.autocrlf', async (t) => {
 t.test('hooks folders on Windows', async (t) => {
   const layout = { workTree: 'C:/work/app', gitDir: 'C:/work/app/.git' };
   layout.commonDir = layout.gitDir;
-  const files = { exists: () => false, realPath: (path) => path };
+  const files = { exists: async () => false, canonical: (path) => path };
   const folder = (value, scope = 'global') => folderNamed({ value, scope }, layout, files, win32);
-  t.match(folder('D:\\hooks'), { path: 'D:/hooks', isShared: true }, 'on another drive');
-  t.match(folder('D:\\hooks', 'local'), { isShared: false });
-  t.match(folder('\\\\host\\share\\hooks'), { path: '//host/share/hooks', isShared: true });
-  t.match(folder('C:\\work\\app-hooks'), { isShared: true });
-  t.match(folder('c:\\WORK\\app\\hooks'), { isShared: false }, 'in another case');
-  t.match(folder('..hooks'), { path: 'C:/work/app/..hooks', isShared: false });
-  t.match(folder('.husky\\_'), { path: 'C:/work/app/.husky', husky: 'C:/work/app/.husky/_' });
+  t.hasStrict(await folder('D:\\hooks'), { path: 'D:/hooks', isShared: true }, 'on another drive');
+  t.hasStrict(await folder('D:\\hooks', 'local'), { isShared: false });
+  t.hasStrict(await folder('\\\\host\\share\\hooks'), {
+    path: '//host/share/hooks',
+    isShared: true,
+  });
+  t.hasStrict(await folder('C:\\work\\app-hooks'), { isShared: true });
+  t.hasStrict(await folder('c:\\WORK\\app\\hooks'), { isShared: false }, 'in another case');
+  t.hasStrict(await folder('..hooks'), { path: 'C:/work/app/..hooks', isShared: false });
+  t.hasStrict(await folder('.husky\\_'), {
+    path: 'C:/work/app/.husky',
+    husky: 'C:/work/app/.husky/_',
+  });
   t.ok(liesIn(layout, 'C:\\work\\app\\.husky', win32), 'as the first release stored it');
   t.notOk(liesIn(layout, 'D:\\work\\app\\.husky', win32));
 });

@@ -1,8 +1,10 @@
-import type { GitRunner } from '../../git/executable/runner.js';
-import { ownPath, requireGit } from '../../git/layout.js';
+import { capability } from '../../git/capabilities/index.js';
+import type { Installing } from '../../git/capabilities/installing.js';
+import { ownPath } from '../../git/layout.js';
 import { withLock } from '../../git/lock.js';
-import { escapeRegExp } from '../../model/glob.js';
 import type { Session } from '../session.js';
+
+const FILE = 'installed.json';
 
 interface Stored {
   version: 1;
@@ -27,32 +29,32 @@ interface Stored {
  * is made under a lock, so two writers keep each other's notes.
  */
 export class Ledger {
-  /** As last read. Change it through `note`. */
-  stored: Stored;
-  private readonly git: GitRunner;
-  private readonly path: string;
+  private constructor(
+    private readonly session: Session,
+    readonly git: Installing,
+    /** As last read. Change it through `note`. */
+    public stored: Stored,
+  ) {}
 
-  constructor(private readonly session: Session) {
-    this.git = requireGit(session.backend, 'set up a repository');
-    this.path = ownPath(session.backend, 'installed.json');
-    this.stored = this.read();
+  static async open(session: Session): Promise<Ledger> {
+    return new Ledger(session, installingOf(session), await readStored(session));
   }
 
   note(change: (stored: Stored) => void): Promise<void> {
     return this.locked(() => {
       change(this.stored);
-      this.save();
+      return this.save();
     });
   }
 
   async setConfig(key: string, value: string): Promise<void> {
     if (this.session.config.get(key) === value) return;
-    await this.locked(async () => {
+    await this.changeConfig(async () => {
       const noted = this.stored.config[key]?.previous;
-      const previous = noted === undefined ? await this.localValue(key) : noted;
+      const previous = noted === undefined ? await this.git.localConfig(key) : noted;
       this.stored.config[key] = { value, previous };
-      this.save();
-      await this.config(['--replace-all', key, value]);
+      await this.save();
+      await this.git.setConfig(key, value);
     });
   }
 
@@ -61,91 +63,86 @@ export class Ledger {
     if (this.session.config.get(key) === undefined) await this.setConfig(key, value);
   }
 
-  addConfig(key: string, value: string): Promise<void> {
-    return this.locked(() => this.config(['--add', key, value]));
-  }
-
-  removeConfig(key: string, value: string): Promise<void> {
-    const pattern = `^${escapeRegExp(value).replaceAll('\\/', '/')}$`;
-    return this.locked(() => this.config(['--unset-all', key, pattern]));
+  /** Git lets only one process at a time write its config, and does not wait for its turn. */
+  changeConfig(change: (git: Installing) => Promise<void>): Promise<void> {
+    return this.locked(async () => {
+      await change(this.git);
+      this.session.config = await this.session.backend.readConfig();
+    });
   }
 
   addAttribute(line: string): Promise<void> {
-    const { files } = this.session.backend;
-    return this.locked(() => {
-      const existing = files.readText(this.attributesPath);
+    const { storage } = this.session.backend;
+    return this.locked(async () => {
+      const existing = await storage.readText(this.attributesPath);
       if (existing?.split(/\r?\n/).includes(line)) return;
       const text = `${!existing || existing.endsWith('\n') ? '' : '\n'}${line}\n`;
       this.stored.attributes.push({ text, created: existing === undefined });
-      this.save();
-      files.append(this.attributesPath, text);
+      await this.save();
+      await storage.append(this.attributesPath, text);
     });
   }
 
   /** A value that the user has changed since is theirs, and stays. */
   undo(): Promise<void> {
-    const { files } = this.session.backend;
-    return this.locked(async () => {
+    const { backend } = this.session;
+    const { storage } = backend;
+    return this.changeConfig(async (git) => {
       for (const [key, { value, previous }] of Object.entries(this.stored.config).reverse()) {
-        if ((await this.localValue(key)) !== value) continue;
-        await this.config(
-          previous === null ? ['--unset-all', key] : ['--replace-all', key, previous],
-        );
+        if ((await git.localConfig(key)) !== value) continue;
+        await (previous === null ? git.unsetConfig(key) : git.setConfig(key, previous));
       }
       for (const { text, created } of this.stored.attributes.toReversed()) {
-        const whole = files.readText(this.attributesPath) ?? '';
+        const whole = (await storage.readText(this.attributesPath)) ?? '';
         const rest = whole.endsWith(text)
           ? whole.slice(0, -text.length)
           : whole.replace(text.trimStart(), '');
-        if (rest === '' && created) files.remove(this.attributesPath);
-        else if (rest !== whole) files.write(files.realPath(this.attributesPath), rest);
+        if (rest === '' && created) await storage.remove(this.attributesPath);
+        else if (rest !== whole) await storage.write(storage.canonical(this.attributesPath), rest);
       }
-      files.remove(this.path);
+      await storage.remove(ownPath(backend, FILE));
     });
   }
 
-  private locked(work: () => void | Promise<void>): Promise<void> {
+  private locked(work: () => Promise<void>): Promise<void> {
     return withLock(this.session.backend, 'ledger', async () => {
-      this.stored = this.read();
+      this.stored = await readStored(this.session);
       await work();
     });
   }
 
-  private read(): Stored {
-    const empty: Stored = { version: 1, config: {}, attributes: [], hookFolders: {} };
-    try {
-      const text = this.session.backend.files.readText(this.path) ?? '{}';
-      return { ...empty, ...(JSON.parse(text) as Partial<Stored>) };
-    } catch (error) {
-      if (!(error instanceof SyntaxError)) throw error;
-      this.session.warn(`${this.path} is damaged, so uninstall can't restore the config`);
-      return empty;
-    }
-  }
-
-  private save(): void {
-    this.session.backend.files.write(this.path, `${JSON.stringify(this.stored, null, 2)}\n`);
+  private save(): Promise<void> {
+    const { backend } = this.session;
+    const text = `${JSON.stringify(this.stored, null, 2)}\n`;
+    return backend.storage.write(ownPath(backend, FILE), text);
   }
 
   private get attributesPath(): string {
     return `${this.session.backend.layout.commonDir}/info/attributes`;
   }
+}
 
-  private localValue(key: string): Promise<string | null> {
-    return this.git.ask(['config', '--local', '--get', key]);
-  }
+export function installingOf({ backend }: Session): Installing {
+  return capability(backend, 'installing', 'set up a repository');
+}
 
-  private async config(args: string[]): Promise<void> {
-    await this.git.run(['config', '--local', ...args], { failure: 'refused' });
-    this.session.config = await this.session.backend.readConfig();
+async function readStored(session: Session): Promise<Stored> {
+  const empty: Stored = { version: 1, config: {}, attributes: [], hookFolders: {} };
+  const path = ownPath(session.backend, FILE);
+  const text = (await session.backend.storage.readText(path)) ?? '{}';
+  try {
+    return { ...empty, ...(JSON.parse(text) as Partial<Stored>) };
+  } catch {
+    session.warn(`${path} is damaged, so uninstall can't restore the config`);
+    return empty;
   }
 }
 
 /** For `install` and `uninstall`: one at a time, each seeing what the one before it has done. */
 export function withLedger<T>(session: Session, work: (ledger: Ledger) => Promise<T>): Promise<T> {
-  requireGit(session.backend, 'set up a repository');
+  installingOf(session);
   return withLock(session.backend, 'install', async () => {
     [session.config] = await Promise.all([session.backend.readConfig(), session.rereadRefs()]);
-    return work(new Ledger(session));
+    return work(await Ledger.open(session));
   });
 }

@@ -6,8 +6,8 @@ import { Ledger } from './ledger.js';
 const DRIVER = `${RUN_LAUNCHER} merge-driver %O %A %B || { test $? != 1 && git merge-file %A %O %B || exit 1; }`;
 
 export async function registerMergeDriver(session: Session, path: string): Promise<void> {
-  if (!session.backend.files.exists(launcherPath(session))) writeLauncher(session);
-  const ledger = new Ledger(session);
+  const ledger = await Ledger.open(session);
+  if (!(await session.backend.storage.exists(launcherPath(session)))) await writeLauncher(session);
   await ledger.setConfig('merge.amalgam.driver', DRIVER);
   const pattern = `/${path.replace(/[*?[]/g, '\\$&')}`;
   await ledger.addAttribute(

@@ -9,7 +9,8 @@ const OWN_REFS = 'refs/amalgam/';
 
 export async function startTagLogs(session: Session, ledger: Ledger): Promise<void> {
   if (session.config.get(LOG_ALL) !== 'always') {
-    await ledger.note((stored) => (stored.earlierTagLogs ??= logsUnder(session, TAGS)));
+    const earlier = await logsUnder(session, TAGS);
+    await ledger.note((stored) => (stored.earlierTagLogs ??= earlier));
   }
   await keepGcQuiet(ledger);
   await ledger.setConfig(LOG_ALL, 'always');
@@ -35,16 +36,17 @@ export function hasStartedTagLogs({ stored }: Ledger): boolean {
 export async function removeTagLogs(session: Session, ledger: Ledger): Promise<void> {
   const earlier = new Set(ledger.stored.earlierTagLogs);
   const ofTags = hasStartedTagLogs(ledger)
-    ? logsUnder(session, TAGS).filter((ref) => !earlier.has(ref))
+    ? (await logsUnder(session, TAGS)).filter((ref) => !earlier.has(ref))
     : [];
   // The journal takes over what they tell.
   if (ofTags.length > 0) await observeTags(session, { thorough: true });
-  const { files, layout } = session.backend;
-  for (const ref of [...ofTags, ...logsUnder(session, OWN_REFS)])
-    files.remove(`${layout.commonDir}/logs/${ref}`);
+  const { storage, layout } = session.backend;
+  for (const ref of [...ofTags, ...(await logsUnder(session, OWN_REFS))])
+    await storage.remove(`${layout.commonDir}/logs/${ref}`);
 }
 
 /** None under reftable, whose Gits have no such trouble. */
-function logsUnder({ backend: { files, layout } }: Session, prefix: string): string[] {
-  return files.listBelow(`${layout.commonDir}/logs/${prefix}`).map((name) => prefix + name);
+async function logsUnder({ backend }: Session, prefix: string): Promise<string[]> {
+  const names = await backend.storage.listBelow(`${backend.layout.commonDir}/logs/${prefix}`);
+  return names.map((name) => prefix + name);
 }

@@ -1,16 +1,17 @@
-import type { RemoteTracking } from '../../adapter/tags/remote/tracking.js';
+import { launcherPath } from '../../adapter/setup/launcher.js';
+import { proposedSettings } from '../../adapter/setup/proposals.js';
 import { HOOK_NAMES, hookNamed, SERVER_HOOK_NAMES, type HookName } from '../../hooks/names.js';
 import { checkInstall } from '../../hooks/setup/check.js';
 import { install, installServer } from '../../hooks/setup/install.js';
-import { openToInstall } from '../../hooks/setup/prepare.js';
+import { isPackageScript, openToInstall } from '../../hooks/setup/prepare.js';
 import { setupReport, type SetupReport } from '../../hooks/setup/report.js';
 import { uninstall } from '../../hooks/setup/uninstall.js';
 import { usageError } from '../../model/errors.js';
-import { plural } from '../../model/wording.js';
 import { JSON_FLAG, type Command, type Invocation } from '../command.js';
 import { hintLines } from '../failure.js';
 import { runHook } from '../hook.js';
 import { tell } from '../output.js';
+import { installLines, serverLines } from '../render/setup.js';
 
 const CONFLICTING_FLAGS = [
   ['track-tags', 'no-track-tags'],
@@ -24,15 +25,6 @@ function finish(call: Invocation, report: SetupReport, lines: string[]): number 
   if (!call.has('json'))
     tell(...report.problems.map((problem) => `error: ${problem}`), ...hintLines(report.hints));
   return report.ok ? 0 : 1;
-}
-
-function trackingLine({ remote, tracked, note }: RemoteTracking): string {
-  if (!tracked) return `not tracking the tags of ${remote}: ${note}`;
-  return `tracking the tags of ${remote}${note === null ? '' : ` ${note}`}`;
-}
-
-function installedLine({ hooks, folder }: SetupReport): string {
-  return hooks.length > 0 ? `installed ${hooks.join(', ')} in ${folder}` : 'installed no hooks';
 }
 
 function askedHooks(call: Invocation): HookName[] | undefined {
@@ -51,18 +43,23 @@ async function runInstall(call: Invocation): Promise<number> {
     return finish(call, report, report.ok ? [`the hooks in ${report.folder} will run`] : []);
   }
   if (call.has('server')) {
-    const report = await installServer(await call.open(), { sharedHooks });
-    const started = `started amalgam/tags with ${plural(report.recorded, 'tag')}`;
-    return finish(call, report, [installedLine(report), ...(report.started ? [started] : [])]);
+    const server = await call.open();
+    const installed = await installServer(server, { sharedHooks });
+    const report = { ...installed, proposed: await proposedSettings(server) };
+    return finish(call, report, serverLines(report));
   }
   const session = await openToInstall(() => call.open(), process.env);
   if (typeof session === 'string') {
-    const report = { ...setupReport('', [], []), remotes: [], skipped: session };
+    const report = { ...setupReport('', [], []), remotes: [], proposed: [], skipped: session };
     return finish(call, report, [`git-amalgam: nothing installed: ${session}`]);
   }
   const trackTags = call.has('no-track-tags') ? false : call.has('track-tags') || undefined;
-  const report = await install(session, { hooks, trackTags, sharedHooks });
-  return finish(call, report, [installedLine(report), ...report.remotes.map(trackingLine)]);
+  // A package's script runs at every `npm install`, where once is enough for a proposal.
+  const isRepeated =
+    isPackageScript(process.env) && (await session.backend.storage.exists(launcherPath(session)));
+  const installed = await install(session, { hooks, trackTags, sharedHooks });
+  const report = { ...installed, proposed: isRepeated ? [] : await proposedSettings(session) };
+  return finish(call, report, installLines(report));
 }
 
 export const SETUP_COMMANDS: Command[] = [

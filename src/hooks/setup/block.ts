@@ -40,17 +40,18 @@ export function isShellScript(text: string): boolean {
   return !text.startsWith('#!') || SHELL_SHEBANG.test(text);
 }
 
+/** What lies between the markers in one of the package's scripts. */
+export function bodyOf(script: string): string {
+  return script.slice(script.indexOf(BEGIN) + BEGIN.length, script.indexOf(END));
+}
+
 /**
  * `existing` with the block of `script`, one of the package's. The block goes first, since what
  * is there may `exit` or `exec`. `tail` ends a new file's block.
  */
 export function withBlock(existing: string | undefined, script: string, tail = ''): string {
   const block = (note: string, extra: string): string =>
-    script
-      .slice(script.indexOf(BEGIN), script.indexOf(END))
-      .replaceAll('\r\n', '\n')
-      .replace(BEGIN, BEGIN + note)
-      .concat(extra, END, '\n');
+    `${BEGIN}${note}${bodyOf(script)}${extra}${END}\n`;
   if (existing === undefined) return SHEBANG + block(NOTES.created, tail);
   const found = findBlock(existing);
   if (found.state === 'present') {

@@ -1,11 +1,10 @@
 // Whether what `install` has set up still works. Nothing here changes anything.
 import type { Session } from '../../adapter/session.js';
 import { launcherPath, RUN_LAUNCHER } from '../../adapter/setup/launcher.js';
-import { Ledger } from '../../adapter/setup/ledger.js';
+import { installingOf, Ledger } from '../../adapter/setup/ledger.js';
+import { SCRIPTS } from '../../adapter/setup/scripts.js';
 import { remotesToTrack } from '../../adapter/tags/remote/tracking.js';
-import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
-import { requireGit } from '../../git/layout.js';
-import { TAG_BRANCH } from '../../git/refs.js';
+import { BRANCHES, TAG_BRANCH } from '../../git/refs.js';
 import { listRemotes } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
 import type { Hint } from '../../model/errors.js';
@@ -13,13 +12,15 @@ import { hint } from '../../model/wording.js';
 import {
   HOOK_NAMES,
   hookNamed,
+  isServerHook,
   SERVER_HOOK_NAMES,
   type AnyHookName,
   type HookName,
 } from '../names.js';
 import { configuredAs } from './configured.js';
-import { defaultHooksPath, hookFolder, type HookFolder } from './folder.js';
+import { defaultFolder, hookFolder, type HookFolder } from './folder.js';
 import { HookFile } from './hook-file.js';
+import { hostProblems, serverFolder, type ServerFolder } from './hosts.js';
 import { hooksFlag, PUSH_OPTIONS } from './install.js';
 import { setupReport, type SetupReport } from './report.js';
 
@@ -31,7 +32,9 @@ export interface CheckOptions {
 
 /** Whether the hooks would run in this work tree, and have all that they need. */
 export async function checkInstall(session: Session, asked: CheckOptions): Promise<SetupReport> {
-  const report = await inspect(session, new Ledger(session), asked, () => launchProblems(session));
+  const report = await inspect(session, await Ledger.open(session), asked, () =>
+    launchProblems(session),
+  );
   const { folder, hooks, problems, hints } = report;
   const runsInClone = hooks.length === 0 || HOOK_NAMES.some((name) => hooks.includes(name));
   if (runsInClone && process.env.AMALGAM_SKIP === '1')
@@ -48,7 +51,7 @@ export async function checkInstall(session: Session, asked: CheckOptions): Promi
 export async function setupTrouble(
   session: Session,
 ): Promise<Pick<SetupReport, 'problems' | 'hints'>> {
-  const ledger = session.backend.git && new Ledger(session);
+  const ledger = session.backend.can.installing && (await Ledger.open(session));
   if (!ledger || (!ledger.stored.hooks && !ledger.stored.server))
     return { problems: [], hints: [] };
   const { problems, hints } = await inspect(session, ledger, {});
@@ -62,22 +65,28 @@ async function inspect(
   tryLauncher?: () => Promise<string[]>,
 ): Promise<SetupReport> {
   const { stored } = ledger;
-  const folder = await hookFolder(session);
   const isServer = asked.server ?? (asked.hooks === undefined && stored.server === true);
   const own = asked.hooks ?? stored.hooks?.map(hookNamed) ?? HOOK_NAMES;
   const hooks = isServer ? SERVER_HOOK_NAMES : own;
+  const folder = await (isServer ? serverFolder(session) : hookFolder(session));
 
   const problems = await hookProblems(session, folder, hooks);
   if (problems.length === 0 && tryLauncher) problems.push(...(await tryLauncher()));
-  problems.push(...(isServer ? serverProblems(session) : trackingProblems(session, ledger)));
+  problems.push(
+    ...(isServer ? await serverProblems(session, folder) : trackingProblems(session, ledger)),
+  );
   const flags = isServer ? ['--server'] : hooksFlag(own);
   if (folder.isShared && stored.hookFolders[folder.path]) flags.push('--shared-hooks');
-  const hints = problems.length > 0 ? [repairHint(session, folder, flags)] : [];
+  const hints = problems.length > 0 ? [await repairHint(session, folder, flags)] : [];
   return setupReport(folder.path, hooks, problems, hints);
 }
 
-function repairHint({ backend }: Session, { husky }: HookFolder, flags: string[]): Hint {
-  return husky !== undefined && !backend.files.exists(husky)
+async function repairHint(
+  { backend }: Session,
+  { husky }: HookFolder,
+  flags: string[],
+): Promise<Hint> {
+  return husky !== undefined && !(await backend.storage.exists(husky))
     ? hint('to set husky up', ['npm', 'run', 'prepare'])
     : hint('to put that right', ['git', 'amalgam', 'install', ...flags]);
 }
@@ -87,14 +96,21 @@ async function hookProblems(
   folder: HookFolder,
   hooks: readonly AnyHookName[],
 ): Promise<string[]> {
-  const { files, layout } = session.backend;
+  const { storage, layout } = session.backend;
   const problems: string[] = [];
   for (const name of hooks) {
-    const file = new HookFile(files, folder, name);
-    const problem = file.problem();
+    const file = await HookFile.open(storage, folder, name);
+    const problem = await file.problem();
     if ((await configuredAs(session, name)) === undefined) {
       if (problem !== null) problems.push(problem);
-    } else if (problem === null && file.hasBlock() && folder.path === defaultHooksPath(layout)) {
+      // An older block of a clone's does the same work. An older server's misses retired commits.
+      else if (isServerHook(name) && (await file.isOutdated(SCRIPTS[name])))
+        problems.push(`${name} is from an older release`);
+    } else if (
+      problem === null &&
+      (await file.hasBlock()) &&
+      folder.path === defaultFolder(layout).path
+    ) {
       problems.push(`${name} runs twice: from Git's config and from ${folder.path}`);
     }
   }
@@ -102,26 +118,28 @@ async function hookProblems(
 }
 
 function trackingProblems(session: Session, { stored }: Ledger): string[] {
-  // The first release didn't note the choice, but it shows in the remotes that were there then.
+  // The first release didn't store the choice. If it tracked any remote, tracking was wanted.
   const isWanted =
     stored.trackTags ?? listRemotes(session.config).some((remote) => remote.tagFolder);
   const untracked = isWanted ? remotesToTrack(session) : [];
   return untracked.map((name) => `the tags of the remote ${name} are not tracked`);
 }
 
-function serverProblems({ config, refs }: Session): string[] {
+async function serverProblems(session: Session, folder: ServerFolder): Promise<string[]> {
+  const branches = session.refs.under(BRANCHES);
+  // The tag branch waits for a first branch, or a host could make it the default one.
+  const lacksBranch = branches.size > 0 && !branches.has(TAG_BRANCH);
   return [
-    ...(config.boolean(PUSH_OPTIONS, false) ? [] : ['push options are turned off']),
-    ...(refs.all.has(TAG_BRANCH_REF) ? [] : [`the branch ${TAG_BRANCH} is missing`]),
+    ...(await hostProblems(session, folder)),
+    ...(session.config.boolean(PUSH_OPTIONS, false) ? [] : ['push options are turned off']),
+    ...(lacksBranch ? [`the branch ${TAG_BRANCH} is missing`] : []),
   ];
 }
 
 /** Starts the launcher as Git would. */
 async function launchProblems(session: Session): Promise<string[]> {
-  const git = requireGit(session.backend, 'check the hooks');
-  const alias = `alias.amalgam-check=!${RUN_LAUNCHER}`;
-  const { status, stderr } = await git.attempt(['-c', alias, 'amalgam-check', '--version']);
-  if (status === 0) return [];
-  const isInstalled = session.backend.files.exists(launcherPath(session));
-  return [isInstalled ? stderr.trim() : 'install has not been run in this clone'];
+  const complaint = await installingOf(session).tryCommand(`${RUN_LAUNCHER} --version`);
+  if (complaint === null) return [];
+  const isInstalled = await session.backend.storage.exists(launcherPath(session));
+  return [isInstalled ? complaint : 'install has not been run in this clone'];
 }

@@ -1,60 +1,54 @@
 import * as nodePath from 'node:path';
 import type { Session } from '../../adapter/session.js';
+import { installingOf } from '../../adapter/setup/ledger.js';
 import type { Layout } from '../../git/backend.js';
-import type { Files } from '../../git/files.js';
-import { requireGit } from '../../git/layout.js';
+import type { HooksPath } from '../../git/capabilities/installing.js';
 import { pathBelow, resolvePath } from '../../git/paths.js';
+import type { Storage } from '../../git/storage.js';
 import { refusal } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
 
 export interface HookFolder {
   /** Where the scripts go. */
   path: string;
+  /** What follows a hook's name in the path of its script, where a host runs several. */
+  suffix?: string;
   /** husky's own folder, through which Git reaches them. It runs scripts that are not executable. */
-  husky: string | undefined;
+  husky?: string;
   /** Other repositories run these hooks too. */
   isShared: boolean;
 }
 
-/** The value of `core.hooksPath`, and the config file that sets it, as `--show-scope` names it. */
-interface HooksPath {
-  value: string;
-  scope: string;
+export function defaultFolder({ commonDir }: Layout): HookFolder {
+  return { path: `${commonDir}/hooks`, isShared: false };
 }
 
-export function defaultHooksPath({ commonDir }: Layout): string {
-  return `${commonDir}/hooks`;
-}
-
-export async function hookFolder({ backend, config }: Session): Promise<HookFolder> {
-  const git = requireGit(backend, 'install hooks');
-  if (config.get('core.hooksPath') === undefined) {
-    return { path: defaultHooksPath(backend.layout), husky: undefined, isShared: false };
-  }
-  const setting = await git.text(['config', '--show-scope', '--path', '--get', 'core.hooksPath']);
-  const tab = setting.indexOf('\t');
-  const hooksPath = { scope: setting.slice(0, tab), value: setting.slice(tab + 1, -1) };
-  return folderNamed(hooksPath, backend.layout, backend.files);
+/** Where Git looks for hooks here. */
+export async function hookFolder(session: Session): Promise<HookFolder> {
+  const git = installingOf(session);
+  const { layout, storage } = session.backend;
+  if (session.config.get('core.hooksPath') === undefined) return defaultFolder(layout);
+  return folderNamed(await git.hooksPath(), layout, storage);
 }
 
 /** `system` is there for tests, which pass `path.win32`. */
-export function folderNamed(
+export async function folderNamed(
   { value, scope }: HooksPath,
   layout: Layout,
-  files: Pick<Files, 'exists' | 'realPath'>,
+  storage: Pick<Storage, 'exists' | 'canonical'>,
   system: nodePath.PlatformPath = nodePath,
-): HookFolder {
+): Promise<HookFolder> {
   // Git then looks at the root of the file system, not of the work tree.
-  if (value === '') return { path: system.sep, husky: undefined, isShared: true };
+  if (value === '') return { path: system.sep, isShared: true };
   const path = resolvePath(layout.workTree ?? layout.gitDir, value, system);
   const parent = system.dirname(path);
   const isHusky =
     system.basename(path) === '_' &&
-    (system.basename(parent) === '.husky' || files.exists(`${path}/h`));
+    (system.basename(parent) === '.husky' || (await storage.exists(`${path}/h`)));
   if (isHusky) return { path: parent, husky: path, isShared: false };
   const isOwn =
-    scope === 'local' || scope === 'worktree' || liesIn(layout, files.realPath(path), system);
-  return { path, husky: undefined, isShared: !isOwn };
+    scope === 'local' || scope === 'worktree' || liesIn(layout, storage.canonical(path), system);
+  return { path, isShared: !isOwn };
 }
 
 /** Whether a path is in the repository or in this work tree. */
@@ -69,22 +63,23 @@ export function liesIn(
 }
 
 /** `flags` are those of the install that is refused, for the hints. */
-export function requireWritable(
-  { backend: { files, layout }, config }: Session,
+export async function requireWritable(
+  { backend: { storage, layout }, config }: Session,
   folder: HookFolder,
   { sharedHooks, flags }: { sharedHooks: boolean; flags: string[] },
-): void {
+): Promise<void> {
   const again = ['git', 'amalgam', 'install', ...flags];
   const ownHooks = hint(
     "to use this repository's own hooks instead",
-    ['git', 'config', 'core.hooksPath', defaultHooksPath(layout)],
+    ['git', 'config', 'core.hooksPath', defaultFolder(layout).path],
     again,
   );
   if (config.get('core.hooksPath') === '') {
     throw refusal('core.hooksPath is empty, which turns all hooks off', ownHooks);
   }
-  if (files.stat(files.realPath(folder.path))?.isDirectory() === false) {
-    throw refusal(`core.hooksPath is ${folder.path}, which is not a folder`, ownHooks);
+  const kind = (await storage.stat(storage.canonical(folder.path)))?.kind;
+  if (kind === 'file') {
+    throw refusal(`the hooks belong in ${folder.path}, which is not a folder`, ownHooks);
   }
   if (folder.isShared && !sharedHooks) {
     throw refusal(

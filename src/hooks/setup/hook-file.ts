@@ -1,6 +1,6 @@
-import type { Files } from '../../git/files.js';
+import type { Storage } from '../../git/storage.js';
 import type { AnyHookName } from '../names.js';
-import { callsHook, findBlock, isShellScript, withBlock, withoutBlock } from './block.js';
+import { bodyOf, callsHook, findBlock, isShellScript, withBlock, withoutBlock } from './block.js';
 import type { HookFolder } from './folder.js';
 
 /** Python's pre-commit owns its script. It renames the one that it finds, and runs that first. */
@@ -19,132 +19,148 @@ const USES_OWN_NAME =
 
 /** One hook in a folder. Each change returns why it could not be made, or null. */
 export class HookFile {
-  /** The script that is to hold our block. */
-  private readonly path: string;
-  /** The other name that a script with our block may have. */
-  private readonly otherPath: string;
-  private readonly gitsPath: string;
   private readonly movedPath: string;
 
-  constructor(
-    private readonly files: Files,
+  private constructor(
+    private readonly storage: Storage,
     private readonly folder: HookFolder,
     private readonly name: AnyHookName,
+    /** The script that Git, or the host, runs. */
+    private readonly gitsPath: string,
+    /** The script that is to hold our block: the same, unless pre-commit owns that. */
+    private readonly path: string,
   ) {
-    this.gitsPath = `${folder.path}/${name}`;
-    this.movedPath = this.gitsPath + MOVED_SUFFIX;
-    const paths = [this.gitsPath, this.gitsPath + PRE_COMMIT_SUFFIX];
-    if (PRE_COMMIT_MARK.test(this.textOf(this.gitsPath))) paths.reverse();
-    [this.path, this.otherPath] = paths;
+    this.movedPath = gitsPath + MOVED_SUFFIX;
+  }
+
+  static async open(storage: Storage, folder: HookFolder, name: AnyHookName): Promise<HookFile> {
+    const path = `${folder.path}/${name}${folder.suffix ?? ''}`;
+    const isPreCommits = PRE_COMMIT_MARK.test((await storage.readText(path)) ?? '');
+    return new HookFile(
+      storage,
+      folder,
+      name,
+      path,
+      isPreCommits ? path + PRE_COMMIT_SUFFIX : path,
+    );
   }
 
   /**
    * A shell script gets our block. Anything else, be it a link, another language or a script that
    * is switched off, is moved aside unchanged and called from a new one.
    */
-  install(script: string): string | null {
-    const failure = this.addBlock(script);
+  async install(script: string): Promise<string | null> {
+    const failure = await this.addBlock(script);
     // The first release put a block into pre-commit's own script, so that each warning came twice.
     return failure ?? (this.path === this.gitsPath ? null : this.removeBlock(this.gitsPath));
   }
 
-  uninstall(): string | null {
-    return this.removeBlock(this.path) ?? this.removeBlock(this.otherPath);
+  async uninstall(): Promise<string | null> {
+    const failure = await this.removeBlock(this.gitsPath + PRE_COMMIT_SUFFIX);
+    return failure ?? this.removeBlock(this.gitsPath);
   }
 
-  hasBlock(): boolean {
-    return this.holdsBlock(this.path) || this.holdsBlock(this.otherPath);
+  async hasBlock(): Promise<boolean> {
+    const paths = [this.gitsPath, this.gitsPath + PRE_COMMIT_SUFFIX];
+    return (await Promise.all(paths.map((path) => this.textOf(path)))).some(holdsBlock);
+  }
+
+  /** Whether the block differs from that of `script`, as one from another release may. */
+  async isOutdated(script: string): Promise<boolean> {
+    const text = await this.textOf(this.path);
+    return findBlock(text).state === 'present' && !text.includes(bodyOf(script));
   }
 
   /** Why Git would not run our hook, or would run it twice. */
-  problem(): string | null {
-    const { files, folder, name, gitsPath } = this;
-    const paths = [...new Set([gitsPath, this.path])];
-    const callers = paths.filter((path) => this.holdsBlock(path) || this.callsUs(path));
+  async problem(): Promise<string | null> {
+    const { storage, folder, name } = this;
+    const paths = [...new Set([this.gitsPath, this.path])];
+    const texts = await Promise.all(paths.map((path) => this.textOf(path)));
+    const callers = paths.filter((_, i) => holdsBlock(texts[i]) || callsHook(texts[i], name));
     if (callers.length === 0) return `${name} is not installed in ${folder.path}`;
     if (callers.length > 1) return `${name} runs twice: from ${callers.join(' and from ')}`;
-    const [path] = callers;
-    const text = this.textOf(path);
+    const [caller] = callers;
+    const text = texts[paths.indexOf(caller)];
     const block = findBlock(text);
-    if (block.state === 'damaged') return damaged(path);
+    if (block.state === 'damaged') return damaged(caller);
     const hasCrlf = block.state === 'present' && text.slice(block.start, block.end).includes('\r');
-    if (hasCrlf && process.platform !== 'win32') return `${path} has Windows line endings`;
+    if (hasCrlf && process.platform !== 'win32') return `${caller} has Windows line endings`;
     if (folder.husky !== undefined) {
-      return files.exists(`${folder.husky}/${name}`)
+      return (await storage.exists(`${folder.husky}/${name}`))
         ? null
         : `husky has not been run in this work tree: ${folder.husky} is missing`;
     }
-    const switchedOff = [gitsPath, path].find((script) => !this.isExecutable(script));
-    return switchedOff === undefined ? null : `${switchedOff} is not executable`;
+    for (const path of [this.gitsPath, caller]) {
+      if (!(await this.isExecutable(path))) return `${path} is not executable`;
+    }
+    return null;
   }
 
-  private addBlock(script: string): string | null {
-    const { files, path, movedPath } = this;
-    const stats = files.stat(path);
-    if (stats?.isDirectory()) return `${path} is a folder; move it away`;
-    const text = files.readText(path);
+  private async addBlock(script: string): Promise<string | null> {
+    const { storage, path, movedPath } = this;
+    const file = await storage.stat(path);
+    if (file?.kind === 'folder') return `${path} is a folder; move it away`;
+    const text = await storage.readText(path);
     const { state } = findBlock(text ?? '');
     if (state === 'damaged') return damaged(path);
-    if (stats?.isSymbolicLink() && state === 'present') return null;
-    const runs = this.folder.husky !== undefined || this.isExecutable(path);
-    if (state === 'absent' && runs && this.callsUs(path)) return null;
+    if (file?.kind === 'link' && state === 'present') return null;
+    const runs = this.folder.husky !== undefined || (await this.isExecutable(path));
+    if (state === 'absent' && runs && callsHook(text ?? '', this.name)) return null;
     const isOurs = state === 'present' || text === undefined;
     const canHoldBlock = isOurs || this.folder.husky !== undefined || (runs && isShellScript(text));
-    if (stats && (!stats.isFile() || !canHoldBlock)) return this.moveAside(script);
-    const updated = withBlock(text, script, isOurs && files.exists(movedPath) ? RUN_MOVED : '');
-    const mode = !stats ? 0o755 : runs ? stats.mode : stats.mode | 0o100;
+    if (file && (file.kind === 'link' || !canHoldBlock)) return this.moveAside(script, text ?? '');
+    const tail = isOurs && (await storage.exists(movedPath)) ? RUN_MOVED : '';
+    const updated = withBlock(text, script, tail);
+    const mode = !file ? 0o755 : runs ? file.mode : file.mode | 0o100;
     // Git for Windows checks a committed hook out with CRLF, and its shell doesn't mind.
     const comparable = (whole = ''): string =>
       process.platform === 'win32' ? whole.replaceAll('\r\n', '\n') : whole;
-    if (comparable(updated) !== comparable(text) || mode !== stats?.mode)
-      files.write(path, updated, mode);
+    if (comparable(updated) !== comparable(text) || mode !== file?.mode)
+      await storage.write(path, updated, mode);
     return null;
   }
 
-  private moveAside(script: string): string | null {
-    const { files, path, movedPath } = this;
-    if (this.isExecutable(path) && USES_OWN_NAME.test(this.textOf(path))) {
+  private async moveAside(script: string, text: string): Promise<string | null> {
+    const { storage, path, movedPath } = this;
+    if (USES_OWN_NAME.test(text) && (await this.isExecutable(path))) {
       return `${path} is not a plain shell script and may depend on its name; make it run "git amalgam hook ${this.name}" with its arguments and input`;
     }
     // With a second name first, the hook is in place at every moment. A kill may have left one.
-    if (!files.exists(movedPath)) files.linkOrCopy(path, movedPath);
-    else if (this.textOf(movedPath) !== this.textOf(path)) return `${movedPath} is in the way`;
-    files.write(path, withBlock(undefined, script, RUN_MOVED), 0o755);
+    if (!(await storage.exists(movedPath))) await storage.linkOrCopy(path, movedPath);
+    else if ((await this.textOf(movedPath)) !== text) return `${movedPath} is in the way`;
+    await storage.write(path, withBlock(undefined, script, RUN_MOVED), 0o755);
     return null;
   }
 
-  private removeBlock(path: string): string | null {
-    const { files, movedPath } = this;
-    const text = this.textOf(path);
+  private async removeBlock(path: string): Promise<string | null> {
+    const { storage, movedPath } = this;
+    const text = await this.textOf(path);
     const block = findBlock(text);
     if (block.state !== 'present') return block.state === 'damaged' ? damaged(path) : null;
     const rest = withoutBlock(text, block);
     const callsMoved =
-      [RUN_MOVED, RUN_MOVED_PLAIN].some((line) => text.includes(line)) && files.exists(movedPath);
-    if (callsMoved && rest === null) files.rename(movedPath, path);
+      [RUN_MOVED, RUN_MOVED_PLAIN].some((line) => text.includes(line)) &&
+      (await storage.exists(movedPath));
+    if (callsMoved && rest === null) await storage.rename(movedPath, path);
     else if (callsMoved)
-      files.write(path, text.slice(0, block.start) + text.slice(block.end) + RUN_MOVED);
-    else if (rest === null) files.remove(path);
-    else files.write(files.realPath(path), rest);
+      await storage.write(path, text.slice(0, block.start) + text.slice(block.end) + RUN_MOVED);
+    else if (rest === null) await storage.remove(path);
+    else await storage.write(storage.canonical(path), rest);
     return null;
   }
 
-  private textOf(path: string): string {
-    return this.files.readText(path) ?? '';
+  private async textOf(path: string): Promise<string> {
+    return (await this.storage.readText(path)) ?? '';
   }
 
-  private holdsBlock(path: string): boolean {
-    return findBlock(this.textOf(path)).state !== 'absent';
-  }
-
-  private callsUs(path: string): boolean {
-    return callsHook(this.textOf(path), this.name);
-  }
-
-  private isExecutable(path: string): boolean {
-    const mode = this.files.stat(this.files.realPath(path))?.mode ?? 0;
+  private async isExecutable(path: string): Promise<boolean> {
+    const mode = (await this.storage.stat(this.storage.canonical(path)))?.mode ?? 0;
     return process.platform === 'win32' || (mode & 0o111) !== 0;
   }
+}
+
+function holdsBlock(text: string): boolean {
+  return findBlock(text).state !== 'absent';
 }
 
 function damaged(path: string): string {

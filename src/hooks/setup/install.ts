@@ -12,16 +12,23 @@ import {
   type RemoteTracking,
 } from '../../adapter/tags/remote/tracking.js';
 import { branchHeads } from '../../api/heads/report.js';
-import { requireRoomForBranch } from '../../api/record/names.js';
-import { startRecord } from '../../api/record/receive.js';
+import { requireRoomForBranch } from '../../api/team/names.js';
+import { startTagBranch } from '../../api/team/receive.js';
 import { listRemotes } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
 import { refusal } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
 import { HOOK_NAMES, SERVER_HOOK_NAMES, type AnyHookName, type HookName } from '../names.js';
 import { configuredAs } from './configured.js';
-import { defaultHooksPath, hookFolder, requireWritable, type HookFolder } from './folder.js';
+import { defaultFolder, hookFolder, requireWritable, type HookFolder } from './folder.js';
 import { HookFile } from './hook-file.js';
+import {
+  GITOLITE_FOLDER,
+  misplacedHooks,
+  serverFolder,
+  writeGitoliteFolder,
+  type HostName,
+} from './hosts.js';
 import { setupReport, type SetupReport } from './report.js';
 
 /** Makes `git amalgam`, and so every hint, work where the package is not on PATH. */
@@ -43,7 +50,7 @@ export async function install(
   const folder = await hookFolder(session);
   const tagFile = tagFilePath(session);
   const flags = [...hooksFlag(hooks), ...(trackTags === false ? ['--no-track-tags'] : [])];
-  if (hooks.length > 0) requireWritable(session, folder, { sharedHooks, flags });
+  if (hooks.length > 0) await requireWritable(session, folder, { sharedHooks, flags });
   return withLedger(session, async (ledger) => {
     await ledger.note((stored) => {
       stored.hooks = unique([...(stored.hooks ?? []), ...hooks]);
@@ -68,7 +75,7 @@ export async function install(
 export async function installServer(
   session: Session,
   { sharedHooks }: Pick<InstallOptions, 'sharedHooks'>,
-): Promise<SetupReport & { recorded: number; started: boolean }> {
+): Promise<SetupReport & { host: HostName | null; recorded: number; started: boolean }> {
   if (!isBare(session)) {
     throw refusal(
       'install --server is for a bare repository that others push to',
@@ -76,13 +83,20 @@ export async function installServer(
     );
   }
   requireRoomForBranch(session.refs.all.keys());
-  const folder = await hookFolder(session);
-  requireWritable(session, folder, { sharedHooks, flags: ['--server'] });
+  const folder = await serverFolder(session);
+  await requireWritable(session, folder, { sharedHooks, flags: ['--server'] });
   return withLedger(session, async (ledger) => {
     await ledger.note((stored) => (stored.server = true));
+    if (folder.host === 'gitolite') await writeGitoliteFolder(session);
     const report = await addHooks(session, ledger, folder, SERVER_HOOK_NAMES);
+    if (folder.host === 'gitolite') await ledger.setConfig('core.hooksPath', GITOLITE_FOLDER);
+    for (const file of report.ok ? await misplacedHooks(session, folder) : []) {
+      const failure = await file.uninstall();
+      if (failure !== null) report.problems.push(failure);
+    }
     await ledger.setConfig(PUSH_OPTIONS, 'true');
-    return { ...report, ...(await startRecord(session)) };
+    const ok = report.problems.length === 0;
+    return { ...report, ok, host: folder.host ?? null, ...(await startTagBranch(session)) };
   });
 }
 
@@ -103,19 +117,20 @@ async function addHooks(
   folder: HookFolder,
   hooks: readonly AnyHookName[],
 ): Promise<SetupReport> {
-  const { files, layout } = session.backend;
+  const { storage, layout } = session.backend;
   if (hooks.length > 0) {
-    const created = !files.exists(folder.path);
+    const created = !(await storage.exists(folder.path));
     await ledger.note(({ hookFolders }) => (hookFolders[folder.path] ??= { created }));
   }
-  writeLauncher(session);
+  await writeLauncher(session);
   const [installed, problems]: [AnyHookName[], string[]] = [[], []];
   for (const name of hooks) {
-    const file = new HookFile(files, folder, name);
+    const file = await HookFile.open(storage, folder, name);
     let failure: string | null = null;
-    if ((await configuredAs(session, name)) === undefined) failure = file.install(SCRIPTS[name]);
+    if ((await configuredAs(session, name)) === undefined)
+      failure = await file.install(SCRIPTS[name]);
     // Git would run both. In any other folder the block may be committed, and serve others.
-    else if (folder.path === defaultHooksPath(layout)) failure = file.uninstall();
+    else if (folder.path === defaultFolder(layout).path) failure = await file.uninstall();
     if (failure === null) installed.push(name);
     else problems.push(failure);
   }
@@ -123,7 +138,7 @@ async function addHooks(
   return setupReport(folder.path, installed, problems);
 }
 
-/** An install that only carries on with an earlier choice says how to change it. */
+/** When `--no-track-tags` was given to an earlier install, the report says how to undo it. */
 async function leaveUntracked(
   session: Session,
   ledger: Ledger,

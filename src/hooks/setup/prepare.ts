@@ -8,12 +8,16 @@ import { AmalgamError } from '../../model/errors.js';
 const PACKAGE_SCRIPTS = ['prepare', 'postinstall'];
 const NO_REPOSITORY = ['not-a-repository', 'unreadable', 'unsupported'];
 
+export function isPackageScript(env: NodeJS.ProcessEnv): boolean {
+  return PACKAGE_SCRIPTS.includes(env.npm_lifecycle_event ?? '');
+}
+
 /** The repository to install in, or why an `install` that a package script runs has no work. */
 export async function openToInstall(
   open: () => Promise<Session>,
   env: NodeJS.ProcessEnv,
 ): Promise<Session | string> {
-  if (!PACKAGE_SCRIPTS.includes(env.npm_lifecycle_event ?? '')) return open();
+  if (!isPackageScript(env)) return open();
   if (env.HUSKY === '0') return 'HUSKY=0';
   try {
     const session = await open();
@@ -25,18 +29,17 @@ export async function openToInstall(
 }
 
 async function whyNotOwnClone(
-  { backend: { files, git, layout } }: Session,
+  { backend: { storage, can, layout } }: Session,
   packageJson: string | undefined,
 ): Promise<string | null> {
-  if (!git) return 'git is not on PATH';
+  if (!can.installing) return 'git is not on PATH';
   if (layout.workTree === null) return 'there is no work tree here';
   // The script may have left the package's folder, as husky has it do for one in a subfolder.
   const folder =
-    (packageJson && pathBelow(layout.workTree, files.realPath(dirname(packageJson)))) ||
+    (packageJson && pathBelow(layout.workTree, storage.canonical(dirname(packageJson)))) ||
     layout.prefix;
   if (folder === '') return null;
   const isOwn =
-    !folder.split('/').includes('node_modules') &&
-    (await git.text(['ls-files', '--', `:(top,literal)${folder}`])) !== '';
+    !folder.split('/').includes('node_modules') && (await can.installing.tracksFilesIn(folder));
   return isOwn ? null : `${layout.workTree} tracks no package in ${folder}`;
 }

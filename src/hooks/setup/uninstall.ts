@@ -8,8 +8,9 @@ import { unique } from '../../model/collections.js';
 import { hint } from '../../model/wording.js';
 import { HOOK_NAMES, SERVER_HOOK_NAMES, type AnyHookName } from '../names.js';
 import { configuredAs } from './configured.js';
-import { defaultHooksPath, hookFolder, liesIn } from './folder.js';
+import { defaultFolder, hookFolder, liesIn } from './folder.js';
 import { HookFile } from './hook-file.js';
+import { GITEA_SUFFIX, removeGitoliteFolder, serverFolder } from './hosts.js';
 import { setupReport, type SetupReport } from './report.js';
 
 const ALL_HOOKS = [...HOOK_NAMES, ...SERVER_HOOK_NAMES];
@@ -22,32 +23,35 @@ export function uninstall(session: Session): Promise<SetupReport> {
     await stopTracking(session, ledger);
     await removeTagLogs(session, ledger);
     await ledger.undo();
-    backend.files.remove(launcherPath(session));
-    backend.files.remove(ownPath(backend, 'recorded-refs'));
+    await removeGitoliteFolder(session, ledger);
+    await backend.storage.remove(launcherPath(session));
+    await backend.storage.remove(ownPath(backend, 'recorded-refs'));
     return report;
   });
 }
 
 async function removeHooks(session: Session, { stored }: Ledger): Promise<SetupReport> {
-  const { files, layout } = session.backend;
-  const current = await hookFolder(session);
+  const { storage, layout } = session.backend;
+  const current = await (layout.workTree === null ? serverFolder(session) : hookFolder(session));
   const paths = unique([
     // A copy of a clone inherits the ledger, whose folders then belong to the original.
     ...Object.keys(stored.hookFolders).filter((path) => liesIn(layout, path)),
-    defaultHooksPath(layout),
+    defaultFolder(layout).path,
     ...(current.isShared && !stored.hookFolders[current.path] ? [] : [current.path]),
   ]);
   const hooks = new Set<AnyHookName>();
   const problems: string[] = [];
   for (const path of paths) {
-    for (const name of ALL_HOOKS) {
-      const file = new HookFile(files, { ...current, path }, name);
-      if (!file.hasBlock()) continue;
-      const failure = file.uninstall();
-      if (failure === null) hooks.add(name);
-      else problems.push(failure);
+    for (const suffix of ['', GITEA_SUFFIX]) {
+      for (const name of ALL_HOOKS) {
+        const file = await HookFile.open(storage, { ...current, path, suffix }, name);
+        if (!(await file.hasBlock())) continue;
+        const failure = await file.uninstall();
+        if (failure === null) hooks.add(name);
+        else problems.push(failure);
+      }
     }
-    if (stored.hookFolders[path]?.created) files.removeEmptyFolder(path);
+    if (stored.hookFolders[path]?.created) await storage.removeEmptyFolder(path);
   }
 
   const report = setupReport(current.path, [...hooks], problems);

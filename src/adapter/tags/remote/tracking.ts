@@ -1,8 +1,5 @@
 // The fetch refspec by which Git itself keeps track of each remote's tags.
-import { settingsEnv } from '../../../git/executable/git-settings.js';
-import { fetchQuietly } from '../../../git/executable/remote.js';
-import { GitRunner } from '../../../git/executable/runner.js';
-import { isShallow, requireGit } from '../../../git/layout.js';
+import { isShallow } from '../../../git/layout.js';
 import { TAGS } from '../../../git/refs.js';
 import {
   listRemotes,
@@ -17,7 +14,7 @@ import type { Ledger } from '../../setup/ledger.js';
 import { askForTags, unlessUnreachable } from './ask-remote.js';
 import type { Journal } from '../journal/journal.js';
 import { observeTags } from '../journal/observe.js';
-import { PushLogs } from '../journal/push-logs.js';
+import { forgetPendingPushes } from '../journal/pending-pushes.js';
 import { configuredRemotes, trackingPrefix } from './remotes.js';
 
 const MANY_REFS = 50;
@@ -54,12 +51,11 @@ function untrackedRemotes(session: Session): Remote[] {
 }
 
 export async function startTracking(session: Session, ledger: Ledger): Promise<RemoteTracking[]> {
-  const git = requireGit(session.backend, 'install');
   // This clears away what a removed remote has left, before its folder is given out again.
   const journal = await observeTags(session, { thorough: true });
   for (const remote of untrackedRemotes(session)) {
     const refspec = trackingRefspec(freeFolder(session, journal, remote));
-    await ledger.addConfig(`remote.${remote.name}.fetch`, refspec);
+    await ledger.changeConfig((git) => git.addConfig(`remote.${remote.name}.fetch`, refspec));
   }
   await observeTags(session, { journal });
 
@@ -72,7 +68,8 @@ export async function startTracking(session: Session, ledger: Ledger): Promise<R
       // `prepare` runs this on every `npm install`, so a remote that has been fetched is left alone.
       if (prefix === undefined || session.refs.under(prefix).size > 0) return;
       const seconds = remoteTimeLimit(session.config);
-      await fetchQuietly(withoutReflogs(git), target, [`+${TAGS}*:${prefix}*`], seconds).then(
+      // A reflog for each of 20,000 tags would take 80 MB, and say only that we fetched them.
+      await ledger.git.fetchUnlogged(target, `+${TAGS}*:${prefix}*`, seconds).then(
         () => fetched.push(key),
         (error) => unlessUnreachable(error) ?? unreached.add(key),
       );
@@ -81,7 +78,7 @@ export async function startTracking(session: Session, ledger: Ledger): Promise<R
   const refCount = session.refs.all.size;
   await session.rereadRefs();
   // Left loose, each new ref is one more file for every hook to read.
-  if (session.refs.all.size > refCount + MANY_REFS) await git.attempt(['pack-refs', '--all']);
+  if (session.refs.all.size > refCount + MANY_REFS) await ledger.git.packRefs();
   await observeTags(session, { journal, fetched });
   await listUntrackedRemotes(session);
 
@@ -94,12 +91,6 @@ export async function startTracking(session: Session, ledger: Ledger): Promise<R
       note: tracked || !configured ? wait : reasonNotToTrack(session, configured),
     };
   });
-}
-
-/** A reflog for each of 20,000 tags would take 80 MB, and say only that we fetched them. */
-function withoutReflogs({ cwd, env, cancellation, login }: GitRunner): GitRunner {
-  const settings = settingsEnv(env, ['core.logallrefupdates=false']);
-  return new GitRunner(cwd, { ...env, ...settings }, cancellation, login);
 }
 
 /** Asks each untracked remote for its tags, the first time only, so that a later removal shows. */
@@ -131,10 +122,10 @@ export async function stopTracking(session: Session, ledger: Ledger): Promise<vo
   const tracked = listRemotes(session.config).filter(({ tagFolder }) => tagFolder !== undefined);
   if (tracked.length === 0 && session.refs.under(TRACKED_TAGS).size === 0) return;
   await observeTags(session, { thorough: true });
-  const pushLogs = new PushLogs(session.backend);
-  for (const ref of pushLogs.refs) pushLogs.release(ref, true);
+  await forgetPendingPushes(session.backend);
   for (const { name, tagFolder = '' } of tracked) {
-    await ledger.removeConfig(`remote.${name}.fetch`, trackingRefspec(tagFolder));
+    const refspec = trackingRefspec(tagFolder);
+    await ledger.changeConfig((git) => git.unsetConfig(`remote.${name}.fetch`, refspec));
   }
   const refs = [...session.refs.under(TRACKED_TAGS).keys()];
   await session.backend.updateRefs(
