@@ -4,6 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
@@ -40,9 +41,13 @@ if (process.argv.includes('--no-types')) {
 }
 const SCRIPTS_PATH = `${process.cwd()}/dist/adapter/setup/scripts.js`;
 writeFileSync(SCRIPTS_PATH, scriptsModule());
-const embedScripts = {
-  name: 'embed-scripts',
-  setup: ({ onResolve }) => onResolve({ filter: /\/scripts\.js$/ }, () => ({ path: SCRIPTS_PATH })),
+const ownModules = {
+  name: 'own-modules',
+  setup({ onResolve }) {
+    onResolve({ filter: /\/scripts\.js$/ }, () => ({ path: SCRIPTS_PATH }));
+    // package.json points it into dist/, which would bring a second copy of every module.
+    onResolve({ filter: /^#platform$/ }, () => ({ path: resolve('src/git/node/platform.ts') }));
+  },
 };
 
 // CommonJS, because Node's module loader for ESM costs a hook more than its own work does.
@@ -56,7 +61,7 @@ await build({
   supported: { 'dynamic-import': false },
   minifyWhitespace: true,
   minifySyntax: true,
-  plugins: [embedScripts],
+  plugins: [ownModules],
 });
 const digest = createHash('sha256')
   .update(readFileSync('dist/main.cjs'))

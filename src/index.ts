@@ -1,40 +1,13 @@
 // The library's whole surface. Whatever is exported here must keep working in every release.
-import { existsSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { openRepositoryOf } from './api/open-repository.js';
-import type { OpenOptions } from './api/options.js';
-import type { Repository } from './api/repository.js';
-
-/**
- * Opens the repository that holds `dir`.
- *
- * @example
- * const repository = await openRepository({ dir: '.' });
- * const stale = (await repository.tags()).filter((tag) => tag.local && tag.local !== tag.id);
- */
-export function openRepository(options: OpenOptions): Promise<Repository> {
-  return openRepositoryOf(packageRoot(), options);
-}
-
-/** In a bundle this file has no URL, or the URL of another program. */
-function packageRoot(): string | undefined {
-  try {
-    const dist = dirname(fileURLToPath(import.meta.url));
-    return existsSync(`${dist}/git-amalgam.cjs`) ? dirname(dist) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
+export { openRepository } from './api/open-repository.js';
 export { prePushCheck } from './api/pre-push-check.js';
 export { AmalgamError, type ErrorCode, type Hint, type Span } from './model/errors.js';
 
-export type { OpenOptions, Repository };
-export type { CallOptions, RemoteOptions } from './api/options.js';
+export type { Repository } from './api/repository.js';
+export type { CallOptions, OpenOptions, RemoteOptions } from './api/options.js';
 export type { PrePushCheckOptions, PrePushParams } from './api/pre-push-check.js';
 export type { BackendName } from './git/backend.js';
-export type { FileStats, FileSystem } from './git/file-system.js';
+export type { AnyFileSystem, AsyncFileSystem, FileStats, FileSystem } from './git/file-system.js';
 export type {
   AuthCallback,
   Credentials,

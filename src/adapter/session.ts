@@ -11,6 +11,8 @@ import { hint } from '../model/wording.js';
 export interface SessionOptions extends BackendOptions {
   /** The folder of this package. A library that is bundled into another program has none. */
   packageRoot: string | undefined;
+  /** For a hook that runs after every commit, and would repeat a warning about settings. */
+  quietAboutSettings?: boolean | undefined;
   onWarning?: ((message: string) => void) | undefined;
   onProgress?: ((commits: number | null) => void) | undefined;
 }
@@ -37,6 +39,10 @@ export class Session implements Opened {
 
   get packageRoot(): string | undefined {
     return this.options.packageRoot;
+  }
+
+  get quietAboutSettings(): boolean {
+    return this.options.quietAboutSettings ?? false;
   }
 
   get hook(): string | undefined {

@@ -1,8 +1,9 @@
 // JavaScript callers have no compiler, so each argument is checked, and named if it is wrong.
 import { AmalgamError, usageError } from '../model/errors.js';
+import { didYouMean } from '../model/wording.js';
 
 /** Gives the value to use: a copy, so that what the caller changes later has no effect. */
-export type Check = (value: unknown, name: string) => unknown;
+export type Check = (value: unknown, name: string, warn?: (message: string) => void) => unknown;
 
 /** A check for each field of `T`. A new option without one is a type error. */
 export type Fields<T> = Record<keyof T, Check>;
@@ -53,7 +54,7 @@ export function withMethods(kind: string, ...methods: string[]): Check {
 
 /** Null counts as left out. */
 export function optional(check: Check): Check {
-  return (value, name) => (value === undefined || value === null ? undefined : check(value, name));
+  return (value, ...rest) => (value === undefined || value === null ? undefined : check(value, ...rest));
 }
 
 export function listOf(check: Check): Check {
@@ -61,10 +62,14 @@ export function listOf(check: Check): Check {
     Array.from(anArray(value, name) as unknown[], (item, i) => check(item, `${name}[${i}]`));
 }
 
-/** An object whose fields may be left out, but for those in `required`. Other fields are ignored. */
+/** An object whose fields may be left out, but for those in `required`. Any other gets a warning. */
 export function objectOf<T>(fields: Fields<T>, ...required: (keyof T)[]): Check {
-  return (value, name) => {
+  return (value, name, warn) => {
     const given = anObject(value, name) as Record<string, unknown>;
+    for (const key of Object.keys(given)) {
+      if (Object.hasOwn(fields, key) || given[key] === undefined) continue;
+      warn?.(`${name}.${key} is unknown, and is ignored${didYouMean(key, Object.keys(fields))}`);
+    }
     const checked = Object.entries(fields as Record<string, Check>).flatMap(([key, check]) => {
       const isRequired = required.includes(key as keyof T);
       return [[key, (isRequired ? check : optional(check))(given[key], `${name}.${key}`)]];

@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { PLATFORM } from '#platform';
 import { Session, type SessionOptions } from '../adapter/session.js';
 import { onAbort, throwIfAborted } from '../git/cancellation.js';
 import { toAmalgamError } from '../model/errors.js';
@@ -7,17 +7,26 @@ import { METHODS, type Method } from './methods.js';
 import { OPEN_FIELDS, type OpenOptions, type RemoteOptions } from './options.js';
 import type { Repository } from './repository.js';
 
-export async function openRepositoryOf(
-  packageRoot: string | undefined,
-  given: OpenOptions,
-): Promise<Repository> {
-  const checked = objectOf(OPEN_FIELDS, 'dir')(given, 'options') as OpenOptions;
-  const { dir, fs, backend, onWarning, prompt, signal, http, onAuth, headers } = checked;
+/**
+ * Opens the repository that holds `dir`.
+ *
+ * @example
+ * const repository = await openRepository({ dir: '.' });
+ * const stale = (await repository.tags()).filter((tag) => tag.local && tag.local !== tag.id);
+ */
+export async function openRepository(options: OpenOptions): Promise<Repository> {
+  const warnings: string[] = [];
+  const check = objectOf(OPEN_FIELDS, options?.gitdir ? 'gitdir' : 'dir');
+  const given = check(options, 'options', (message) => warnings.push(message)) as OpenOptions;
+  const known = Object.entries(given).filter(([key]) => Object.hasOwn(OPEN_FIELDS, key));
   const shared: SessionOptions = {
-    ...{ fs, backend, onWarning, prompt, signal, http, onAuth, headers, packageRoot },
+    ...Object.fromEntries(known),
     // Resolved now, so that a later `process.chdir` can't lead to another repository.
-    dir: resolve(dir),
+    dir: PLATFORM.absolutePath(given.dir ?? given.gitdir ?? '.'),
+    gitdir: given.gitdir ? PLATFORM.absolutePath(given.gitdir) : undefined,
+    packageRoot: PLATFORM.packageRoot(),
   };
+  for (const message of warnings) shared.onWarning?.(message);
   await inSession(shared, {}, () => Promise.resolve());
   const methods = Object.entries(METHODS).map(([name, method]) => [name, bind(shared, method)]);
   return Object.fromEntries(methods) as Repository;
@@ -28,7 +37,7 @@ function bind(shared: SessionOptions, { parameters, run }: Method): unknown {
     // `names.map(repository.tagHistory)` adds an index and the list to each call.
     const isMapped = typeof passed[1] === 'number' && Array.isArray(passed[2]);
     const given = isMapped ? passed.slice(0, 1) : passed;
-    const args = Object.entries(parameters).map(([name, check], i) => check(given[i], name));
+    const args = Object.entries(parameters).map(([name, check], i) => check(given[i], name, shared.onWarning));
     const own = (args.at(-1) ?? {}) as RemoteOptions;
     return inSession(shared, own, (session) => run(session, ...(args as never[])));
   };
@@ -47,11 +56,12 @@ async function inSession<T>(
     const session = await Session.open({
       ...shared,
       http: own.http ?? shared.http,
+      corsProxy: own.corsProxy ?? shared.corsProxy,
       onAuth: own.onAuth ?? shared.onAuth,
       headers: own.headers ?? shared.headers,
       signal: signals.length > 0 ? stop.signal : undefined,
     });
-    const result = await work(session);
+    const result = await work(session).finally(() => session.backend.storage.flush());
     // A step that may fail could have taken the abort for a lack of data.
     throwIfAborted(session.backend.cancellation.localSignal);
     return result;

@@ -1,6 +1,7 @@
 // The options of opening a repository, and those that its methods share.
 import type { BackendName } from '../git/backend.js';
-import type { FileSystem } from '../git/file-system.js';
+import { isFileSystem } from '../git/file-calls.js';
+import type { AnyFileSystem } from '../git/file-system.js';
 import type { HttpOptions } from '../git/http-options.js';
 import {
   anObject,
@@ -32,9 +33,13 @@ export interface RemoteOptions extends CallOptions, HttpOptions {}
 /** Its `signal` stops every call, and its HTTP options serve every call. */
 export interface OpenOptions extends RemoteOptions {
   /** Any folder inside the repository. A relative one is resolved once, on opening. */
-  dir: string;
-  /** A file system such as memfs. It selects isomorphic-git. */
-  fs?: FileSystem | undefined;
+  dir?: string | undefined;
+  /** The Git folder, if it is not `.git`. `dir` is then the work tree, and a bare one needs none. */
+  gitdir?: string | undefined;
+  /** Any that isomorphic-git takes, or a synchronous one. It selects isomorphic-git. */
+  fs?: AnyFileSystem | undefined;
+  /** isomorphic-git's own, for what we ask of it. */
+  cache?: object | undefined;
   backend?: BackendName | undefined;
   /** Gets what is worth telling but no failure, such as a bad line in a tag file. */
   onWarning?: ((message: string) => void) | undefined;
@@ -61,6 +66,7 @@ export const CALL_FIELDS: Fields<CallOptions> = {
 export const REMOTE_FIELDS: Fields<RemoteOptions> = {
   ...CALL_FIELDS,
   http: withMethods("an HTTP client of isomorphic-git's kind", 'request'),
+  corsProxy: word,
   onAuth: callback,
   headers,
 };
@@ -68,13 +74,9 @@ export const REMOTE_FIELDS: Fields<RemoteOptions> = {
 export const OPEN_FIELDS: Fields<OpenOptions> = {
   ...REMOTE_FIELDS,
   dir: word,
-  fs: withMethods(
-    "a file system with the synchronous methods of Node's, as memfs has",
-    'lstatSync',
-    'readFileSync',
-    'readdirSync',
-    'realpathSync',
-  ),
+  gitdir: word,
+  fs: checkThat("a file system such as Node's, memfs or LightningFS", isFileSystem),
+  cache: anObject,
   backend: oneOf('git', 'isomorphic-git'),
   onWarning: callback,
   prompt: boolean,

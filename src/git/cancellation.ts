@@ -1,4 +1,5 @@
 import { AmalgamError } from '../model/errors.js';
+import { sleep } from './turns.js';
 
 const PAUSE_EVERY_MS = 20;
 
@@ -57,7 +58,7 @@ export class Cancellation {
   /** For work that never waits. Without a pause now and then, no timer could abort it. */
   async checkpoint(): Promise<void> {
     if (this.localSignal && Date.now() - this.lastPause > PAUSE_EVERY_MS) {
-      await new Promise((resolve) => setImmediate(resolve));
+      await sleep(0);
       this.lastPause = Date.now();
     }
     throwIfAborted(this.localSignal);

@@ -10,6 +10,10 @@ export interface ConfigEntry {
   conditional?: boolean;
 }
 
+export function listedKey(key: string): string {
+  return key.replace(/^[^.]*|[^.]*$/g, (part) => part.toLowerCase());
+}
+
 /** Git's configuration from all scopes, the one that wins last. */
 export class Config {
   private readonly entries = new Map<string, ConfigEntry[]>();
@@ -19,8 +23,7 @@ export class Config {
   }
 
   all(key: string): string[] {
-    const listed = key.replace(/^[^.]*|[^.]*$/g, (part) => part.toLowerCase());
-    return (this.entries.get(listed) ?? []).map(({ value, conditional }) => {
+    return (this.entries.get(listedKey(key)) ?? []).map(({ value, conditional }) => {
       if (!conditional) return value ?? 'true';
       const message = `isomorphic-git can't read a conditional config include, which sets ${key}`;
       throw new AmalgamError('unsupported', message);

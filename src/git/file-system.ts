@@ -1,6 +1,6 @@
-/* eslint-disable @typescript-eslint/no-explicit-any -- Node and memfs each type these arguments in their own way. */
+/* eslint-disable @typescript-eslint/no-explicit-any -- Each file system types these arguments in its own way. */
 
-/** What `lstatSync` tells. */
+/** What `lstat` tells. */
 export interface FileStats {
   size: number | bigint;
   mode: number | bigint;
@@ -29,3 +29,12 @@ export interface FileSystem {
   unlinkSync(path: string): void;
   rmdirSync(path: string): void;
 }
+
+/** The methods that isomorphic-git needs of an `fs`, with callbacks or with promises. */
+export type AsyncFileSystem = Record<
+  'readFile' | 'writeFile' | 'unlink' | 'readdir' | 'mkdir' | 'rmdir' | 'stat' | 'lstat',
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-function-type -- As isomorphic-git has it.
+  Function
+>;
+
+export type AnyFileSystem = FileSystem | AsyncFileSystem | { promises: AsyncFileSystem };

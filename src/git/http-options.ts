@@ -1,4 +1,5 @@
 // What isomorphic-git's users pass to it for HTTP, in types that need neither it nor Node.
+import { encodeBytes } from '../model/bytes.js';
 
 export interface HttpRequest {
   url: string;
@@ -37,6 +38,8 @@ export type AuthCallback = (
 export interface HttpOptions {
   /** The client of the isomorphic-git backend. Git itself uses its own. */
   http?: HttpClient | undefined;
+  /** The isomorphic-git backend goes through it; by default, through `http.corsProxy`. */
+  corsProxy?: string | undefined;
   /** Called when an HTTP remote wants a login. */
   onAuth?: AuthCallback | undefined;
   /** Sent with each request to an HTTP remote. */
@@ -44,6 +47,6 @@ export interface HttpOptions {
 }
 
 export function headersFor({ username, password, headers }: Credentials): Record<string, string> {
-  const login = Buffer.from(`${username ?? ''}:${password ?? ''}`).toString('base64');
+  const login = btoa(String.fromCharCode(...encodeBytes(`${username ?? ''}:${password ?? ''}`)));
   return { ...(username || password ? { Authorization: `Basic ${login}` } : {}), ...headers };
 }

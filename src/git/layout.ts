@@ -2,6 +2,7 @@ import { AmalgamError, refusal } from '../model/errors.js';
 import type { Backend, Layout } from './backend.js';
 import type { Config } from './config.js';
 import type { GitRunner } from './executable/runner.js';
+import { pathBelow } from './paths.js';
 import type { Storage } from './storage.js';
 
 export function notARepository(dir: string): AmalgamError {
@@ -11,6 +12,19 @@ export function notARepository(dir: string): AmalgamError {
 /** Where our own files live. Linked worktrees share them. */
 export function ownPath({ layout }: Pick<Backend, 'layout'>, name: string): string {
   return `${layout.commonDir}/amalgam/${name}`;
+}
+
+/** While the tag file is being committed, a copy of what we wrote to it. */
+export function unfinishedCopyPath({ layout }: Backend): string {
+  return `${layout.gitDir}/amalgam/unfinished-tag-file`;
+}
+
+/** Within this repository's `pre-receive`, the folder in which the pushed objects wait. */
+export function quarantineOf({ storage, host, layout }: Pick<Backend, 'storage' | 'host' | 'layout'>): string | undefined {
+  const named = host.env.GIT_QUARANTINE_PATH;
+  if (!named || !storage.onDisk) return undefined;
+  const folder = storage.canonical(named);
+  return pathBelow(storage.canonical(`${layout.commonDir}/objects`), folder) ? folder : undefined;
 }
 
 /** What finding a repository tells of its layout. */

@@ -1,6 +1,7 @@
+import { decodeBytes, fromHex } from '../model/bytes.js';
 import { AmalgamError, usageError } from '../model/errors.js';
 import type { Config } from './config.js';
-import { resolvePath } from './paths.js';
+import { isWindowsPath, resolvePath } from './paths.js';
 import { BRANCHES, REMOTE_BRANCHES, TAGS } from './refs.js';
 import type { Storage } from './storage.js';
 
@@ -100,7 +101,14 @@ export function remoteTimeLimit(config: Config): number {
 }
 
 export function withoutCredentials(text: string): string {
-  return text.replace(/\b(https?:\/\/)[^/@\s]*@/g, '$1');
+  return (
+    text
+      .replace(/\b((?:https?|ftps?):\/\/)[^/\s]*@/gi, '$1')
+      // Under other schemes the user's name is no secret.
+      .replace(/(:\/\/[^/:@\s]*):[^/\s]*@/g, '$1@')
+      // Some hosts take a token in the query.
+      .replace(/(\/[^?\s/]*)\?[\w.-]+=[^\s'"]*/g, '$1')
+  );
 }
 
 export function unreachable(url: string, cause: string): AmalgamError {
@@ -124,18 +132,18 @@ function rewriteBy(config: Config, key: string, url: string): string | undefined
 
 /** The folder that a URL names, if it is on this file system. */
 export function localPathOf({ storage, layout }: Location, url: string): string | undefined {
-  const path = pathInUrl(url);
+  const path = pathInUrl(url, isWindowsPath(layout.gitDir));
   return path && storage.canonical(resolvePath(layout.workTree ?? layout.gitDir, path));
 }
 
 /** Undefined for the URL of a host. */
-export function pathInUrl(url: string, platform: string = process.platform): string | undefined {
+export function pathInUrl(url: string, onWindows: boolean): string | undefined {
   if (!url.startsWith('file://')) return /^[^/\\]{2,}:/.test(url) ? undefined : url;
   const escapes = /(%[0-9a-f]{2})+/gi;
   const path = url
     .replace(/^file:\/\/(localhost(?=\/))?/, '')
-    .replace(escapes, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
-  return platform === 'win32' ? path.replace(/^\/(?=[a-z]:)/i, '') : path;
+    .replace(escapes, (run) => decodeBytes(fromHex(run.replaceAll('%', ''))));
+  return onWindows ? path.replace(/^\/(?=[a-z]:)/i, '') : path;
 }
 
 const USUAL_PORTS: Record<string, string> = { http: '80', https: '443', ssh: '22', git: '9418' };
@@ -150,5 +158,5 @@ export function addressOf(location: Location, config: Config, url: string): stri
     (full
       ? `${host}${port && port !== USUAL_PORTS[scheme] ? `:${port}` : ''}${path}`
       : rewritten.replace(/^(?:[^/@]*@)?([^/:]*):\/?/, '$1/'));
-  return address.replace(/\/*(?:\.git)?\/*$/, '');
+  return withoutCredentials(address).replace(/\/*(?:\.git)?\/*$/, '');
 }

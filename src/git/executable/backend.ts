@@ -16,17 +16,16 @@ import { Cancellation } from '../cancellation.js';
 import { Config } from '../config.js';
 import { Files } from '../files.js';
 import { completeLayout, hasShallowFile, promisorRemote, usesReftable } from '../layout.js';
-import { readReflogFile } from '../reflog.js';
+import { readReflogAt } from '../reflog.js';
 import { parseRefListing, type Refs } from '../refs.js';
-import { ReftableLogs } from '../reftable-logs.js';
 import { remoteTimeLimit } from '../remotes.js';
 import type { Capabilities } from '../capabilities/index.js';
 import { NODE_HOST } from '../node/host.js';
-import { storageOn } from '../node/storage.js';
+import { nodeStorage } from '../node/storage.js';
 import type { Storage } from '../storage.js';
 import { capabilitiesOf } from './capabilities/index.js';
 import { FileCommitter } from './commit-file.js';
-import { allowingBare, discover, runnerFor, runnerIn } from './discover.js';
+import { discover, forNamedFolder, runnerFor, runnerIn } from './discover.js';
 import type { LoginOptions } from './login.js';
 import { asLines, blobsAt, changedFiles, describeObjects, readObjects } from './objects.js';
 import {
@@ -37,6 +36,7 @@ import {
   type Promisor,
 } from './partial-clone.js';
 import { completeRefs, listRefs, withHead } from './ref-listing.js';
+import { ReftableLogs } from './reftable-logs.js';
 import { fetchQuietly, listRemote } from './remote.js';
 import { failureOf, type GitRunner } from './runner.js';
 import { writeTagObject } from './tag-object.js';
@@ -50,14 +50,16 @@ export interface Preloaded {
 export interface GitOptions extends LoginOptions {
   /** Let `GIT_DIR` and its kin choose the repository, as they do for Git itself. */
   obeyGitDir?: boolean | undefined;
+  /** The Git folder, where it is not to be searched for. `dir` is then the work tree. */
+  gitdir?: string | undefined;
   preloaded?: Preloaded | undefined;
 }
 
 export async function openWithGit(dir: string, options: GitOptions): Promise<Opened> {
-  const { obeyGitDir = false, preloaded } = options;
-  const files = new Files();
+  const { obeyGitDir = false, gitdir, preloaded } = options;
+  const storage = nodeStorage();
   const plain = runnerIn(dir, obeyGitDir, new Cancellation(options.signal));
-  const here = obeyGitDir ? plain : allowingBare(plain, files);
+  const here = obeyGitDir ? plain : await forNamedFolder(plain, storage, gitdir);
   // Every hook waits for these, so they run side by side.
   const listed = preloaded ? Promise.resolve(preloaded.refs) : listRefs(here);
   const configured = preloaded
@@ -65,14 +67,14 @@ export async function openWithGit(dir: string, options: GitOptions): Promise<Ope
     : listConfig(here);
   const found = discover(
     here,
-    files,
+    storage,
     listed.then(() => configured),
   );
   await Promise.allSettled([listed, configured, found]);
-  const layout = await completeLayout(storageOn(files), await found);
+  const layout = await completeLayout(storage, await found);
   const config = await configured;
-  const git = runnerFor(here, { files, layout }, config, options);
-  const backend = new GitBackend(git, files, layout, config);
+  const git = runnerFor(here, { storage, layout }, config, options);
+  const backend = new GitBackend(git, storage, layout, config);
   const refs = preloaded
     ? await withHead(backend, git, parseRefListing(preloaded.refs))
     : await completeRefs(backend, git, await listed);
@@ -99,23 +101,22 @@ function parseConfigList(text: string): Config {
 class GitBackend implements Backend {
   readonly name = 'git';
   readonly host = NODE_HOST;
-  readonly storage: Storage;
+  readonly files = new Files();
   readonly can: Capabilities;
   private readonly promisor: Promisor | undefined;
   private readonly reftableLogs: ReftableLogs | undefined;
 
   constructor(
     readonly git: GitRunner,
-    readonly files: Files,
+    readonly storage: Storage,
     readonly layout: Layout,
     config: Config,
   ) {
-    this.storage = storageOn(files);
     this.can = capabilitiesOf(git, this);
     const remote = promisorRemote(config);
     this.promisor = remote === undefined ? undefined : { remote, seconds: remoteTimeLimit(config) };
     if (usesReftable(this))
-      this.reftableLogs = new ReftableLogs(files, `${layout.commonDir}/reftable`);
+      this.reftableLogs = new ReftableLogs(storage, `${layout.commonDir}/reftable`);
   }
 
   get cancellation(): Cancellation {
@@ -132,9 +133,9 @@ class GitBackend implements Backend {
   }
 
   readReflog(ref: string): Promise<ReflogEntry[]> {
-    return Promise.resolve(
+    return (
       this.reftableLogs?.read(ref) ??
-        readReflogFile(this.files, `${this.layout.commonDir}/logs/${ref}`),
+        readReflogAt(this.storage, `${this.layout.commonDir}/logs/${ref}`)
     );
   }
 

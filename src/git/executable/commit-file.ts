@@ -1,7 +1,8 @@
+import { equalBytes } from '../../model/bytes.js';
 import { refusal } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
 import type { Backend, FileCommit } from '../backend.js';
-import { requireWorkTree } from '../layout.js';
+import { requireWorkTree, unfinishedCopyPath } from '../layout.js';
 import type { GitRunner, RunResult } from './runner.js';
 
 /** The edit is ours, so Git need not warn of its line ends, or of its place in a sparse checkout. */
@@ -22,11 +23,11 @@ export class FileCommitter {
     private readonly path: string,
   ) {
     this.file = `${requireWorkTree(backend, 'commit the tag file from')}/${path}`;
-    this.copy = `${backend.layout.gitDir}/amalgam/unfinished-tag-file`;
+    this.copy = unfinishedCopyPath(backend);
   }
 
   async commit({ content, message, skipHooks }: FileCommit): Promise<string> {
-    const { files } = this.backend;
+    const { storage } = this.backend;
     const status = ['--no-optional-locks', 'status', '--porcelain', '--ignored', '-uall'];
     if ((await this.onFile(status)).stdout.length > 0) {
       throw refusal(
@@ -34,15 +35,15 @@ export class FileCommitter {
         hint('to set them aside', ['git', 'stash', 'push', '--all', '--', `:/${this.path}`]),
       );
     }
-    const original = files.read(this.file);
+    const original = await storage.read(this.file);
     const [mode, isSparse] = await this.indexEntry();
     // Git makes the blob from these very bytes, and the file as a checkout would, line ends and all.
     const store = ['hash-object', '-w', '--no-filters', '--stdin'];
     const blob = (await this.git.text(store, { input: content })).trim();
     const { stdout } = await this.git.run(['cat-file', '--filters', `--path=${this.path}`, blob]);
-    files.write(this.copy, stdout);
+    await storage.write(this.copy, stdout);
     try {
-      files.write(this.file, stdout);
+      await storage.write(this.file, stdout);
       await this.change(['update-index', '--add', '--cacheinfo', mode, blob, this.path]);
       const flags = [
         '--quiet',
@@ -52,14 +53,14 @@ export class FileCommitter {
       ];
       const commit = [...OWN_EDIT, 'commit', ...flags, '--file=-'];
       const { stderr } = await this.onFile(commit, message);
-      files.remove(this.copy);
+      await storage.remove(this.copy);
       return stderr;
     } catch (error) {
       // A held lock stops Git from undoing too, but then Git has not changed its index either.
       await this.undo().catch(() => undefined);
-      if (original) files.write(this.file, original);
-      else files.remove(this.file);
-      files.remove(this.copy);
+      if (original) await storage.write(this.file, original);
+      else await storage.remove(this.file);
+      await storage.remove(this.copy);
       throw error;
     } finally {
       if (isSparse) await this.leaveOut();
@@ -67,10 +68,11 @@ export class FileCommitter {
   }
 
   async undoInterrupted(): Promise<void> {
-    const { files } = this.backend;
-    const ourEdit = files.read(this.copy);
-    if (ourEdit && files.read(this.file)?.equals(ourEdit)) await this.undo();
-    files.remove(this.copy);
+    const { storage } = this.backend;
+    const ourEdit = await storage.read(this.copy);
+    const now = ourEdit && (await storage.read(this.file));
+    if (ourEdit && now && equalBytes(now, ourEdit)) await this.undo();
+    await storage.remove(this.copy);
   }
 
   private async undo(): Promise<void> {
@@ -88,20 +90,20 @@ export class FileCommitter {
       ]);
     } else {
       await this.change(['update-index', '--force-remove', '--', this.path]);
-      this.backend.files.remove(this.file);
+      await this.backend.storage.remove(this.file);
     }
   }
 
   /** The file's mode, and whether a sparse checkout leaves it out. */
   private async indexEntry(): Promise<[string, boolean]> {
     const entry = (await this.onFile(['ls-files', '-t', '--stage'])).stdout.toString();
-    const isSparse = entry.startsWith('S ') && !this.backend.files.exists(this.file);
+    const isSparse = entry.startsWith('S ') && !(await this.backend.storage.exists(this.file));
     return [entry.includes(' 100755 ') ? '100755' : '100644', isSparse];
   }
 
   private async leaveOut(): Promise<void> {
     await this.change(['update-index', '--skip-worktree', '--', this.path]);
-    this.backend.files.remove(this.file);
+    await this.backend.storage.remove(this.file);
   }
 
   private change(args: string[]): Promise<RunResult> {

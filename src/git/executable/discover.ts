@@ -1,13 +1,14 @@
+import { resolve } from 'node:path';
 import { decodeBytes } from '../../model/bytes.js';
 import { AmalgamError } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
 import type { Backend } from '../backend.js';
 import type { Cancellation } from '../cancellation.js';
 import type { Config } from '../config.js';
-import type { Files } from '../files.js';
-import { notARepository, ownPath, promisorRemote, type Folders } from '../layout.js';
+import { notARepository, ownPath, promisorRemote, quarantineOf, type Folders } from '../layout.js';
+import { NODE_HOST } from '../node/host.js';
 import { resolvePath } from '../paths.js';
-import { quarantineOf } from '../quarantine.js';
+import type { Storage } from '../storage.js';
 import { FailedLogins } from './failed-logins.js';
 import { settingsEnv } from './git-settings.js';
 import { Login, type LoginOptions } from './login.js';
@@ -40,7 +41,7 @@ export function runnerIn(dir: string, obeyGitDir: boolean, cancellation?: Cancel
   };
   for (const name of REPOSITORY_VARIABLES) {
     const value = env[name];
-    if (obeyGitDir && value) env[name] = resolvePath(dir, value);
+    if (obeyGitDir && value) env[name] = resolvePath(resolve(dir), value);
     else delete env[name];
   }
   if (!obeyGitDir && env.GIT_QUARANTINE_PATH) {
@@ -53,8 +54,12 @@ export function runnerIn(dir: string, obeyGitDir: boolean, cancellation?: Cancel
  * `safe.bareRepository=explicit` guards against a bare repository that Git stumbles on. One that
  * the caller has named is explicit. Setting `GIT_DIR` would also skip Git's check of its owner.
  */
-export function allowingBare(git: GitRunner, files: Files): GitRunner {
-  if (!isGitDir(files, git.cwd)) return git;
+export async function forNamedFolder(git: GitRunner, storage: Storage, gitdir: string | undefined): Promise<GitRunner> {
+  if (gitdir !== undefined && gitdir !== git.cwd) {
+    const named = { GIT_DIR: gitdir, GIT_WORK_TREE: git.cwd };
+    return new GitRunner(git.cwd, { ...git.env, ...named }, git.cancellation);
+  }
+  if (!(await isGitDir(storage, git.cwd))) return git;
   const env = { ...git.env, ...settingsEnv(git.env, ['safe.bareRepository=all']) };
   return new GitRunner(git.cwd, env, git.cancellation);
 }
@@ -62,16 +67,16 @@ export function allowingBare(git: GitRunner, files: Files): GitRunner {
 /** The runner for all work once the repository is found. */
 export function runnerFor(
   here: GitRunner,
-  { files, layout }: Pick<Backend, 'files' | 'layout'>,
+  { storage, layout }: Pick<Backend, 'storage' | 'layout'>,
   config: Config,
   options: LoginOptions,
 ): GitRunner {
-  const failures = new FailedLogins(files, ownPath({ layout }, 'cache/failed-logins'));
+  const failures = new FailedLogins(storage, ownPath({ layout }, 'cache/failed-logins'));
   const login = new Login(options, here.env, config, failures);
   // In a partial clone any command may fetch.
   const mayFetchUnasked = !login.mayPrompt && promisorRemote(config) !== undefined;
   const env = { ...here.env, ...(mayFetchUnasked ? withoutPrompts(here.env, config) : {}) };
-  if (quarantineOf(files, layout) !== undefined) {
+  if (quarantineOf({ storage, host: NODE_HOST, layout }) !== undefined) {
     for (const name of QUARANTINE_VARIABLES) env[name] ??= process.env[name];
   }
   // From the root, paths are whole and the folder can't vanish in a checkout.
@@ -79,8 +84,11 @@ export function runnerFor(
   return new GitRunner(root ?? here.cwd, env, here.cancellation, login);
 }
 
-function isGitDir(files: Files, path: string): boolean {
-  return ['HEAD', 'objects', 'refs'].every((name) => files.exists(`${path}/${name}`));
+async function isGitDir(storage: Storage, path: string): Promise<boolean> {
+  for (const name of ['HEAD', 'objects', 'refs']) {
+    if (!(await storage.exists(`${path}/${name}`))) return false;
+  }
+  return true;
 }
 
 /**
@@ -89,28 +97,28 @@ function isGitDir(files: Files, path: string): boolean {
  */
 export async function discover(
   git: GitRunner,
-  files: Files,
+  storage: Storage,
   accepted: Promise<Config>,
 ): Promise<Folders> {
   const settled = accepted.catch(() => undefined);
-  const workTree = files.realPath(git.cwd);
+  const workTree = storage.canonical(git.cwd);
   const gitDir = `${workTree}/.git`;
   const looksPlain =
     REPOSITORY_VARIABLES.every(
       (name) => name === 'GIT_INDEX_FILE' || git.env[name] === undefined,
     ) &&
-    files.stat(gitDir)?.isDirectory() &&
-    isGitDir(files, gitDir) &&
-    !files.exists(`${gitDir}/commondir`);
+    (await storage.stat(gitDir))?.kind === 'folder' &&
+    (await isGitDir(storage, gitDir)) &&
+    !(await storage.exists(`${gitDir}/commondir`));
   const config = looksPlain ? await settled : undefined;
   if (!config || config.get('core.worktree') !== undefined || config.boolean('core.bare', false)) {
-    return askLayout(git, files);
+    return askLayout(git, storage);
   }
   const idLength = config.get('extensions.objectFormat') === 'sha256' ? 64 : 40;
   return { gitDir, commonDir: gitDir, workTree, prefix: '', idLength };
 }
 
-async function askLayout(git: GitRunner, files: Files): Promise<Folders> {
+async function askLayout(git: GitRunner, storage: Storage): Promise<Folders> {
   const questions = ['--show-object-format', '--is-inside-work-tree', '--absolute-git-dir'];
   const result = await git.attempt([
     'rev-parse',
@@ -128,7 +136,7 @@ async function askLayout(git: GitRunner, files: Files): Promise<Folders> {
     });
   }
   const [format, inside, gitDir, commonDir, prefix, up] = decodeBytes(result.stdout).split('\n');
-  const here = files.realPath(git.cwd);
+  const here = storage.canonical(git.cwd);
   return {
     gitDir,
     commonDir: resolvePath(here, commonDir),

@@ -20,7 +20,7 @@ export async function completeRefs(
   listing: string,
 ): Promise<Refs> {
   const { idLength } = backend.layout;
-  const known = peeledInPack(backend);
+  const known = await peeledInPack(backend);
   const all = new Map<string, RefTarget>();
   const unpeeled: RefTarget[] = [];
   for (let at = 0, end; (end = listing.indexOf('\n', at)) >= 0; at = end + 1) {
@@ -47,10 +47,10 @@ export async function withHead(
 }
 
 /** What an object peels to never changes, so even an outdated `packed-refs` is right about it. */
-function peeledInPack({ files, layout }: Backend): Map<string, string> {
+async function peeledInPack({ storage, layout }: Backend): Promise<Map<string, string>> {
   const { idLength, commonDir } = layout;
   const known = new Map<string, string>();
-  const text = files.readText(`${commonDir}/packed-refs`) ?? '';
+  const text = (await storage.readText(`${commonDir}/packed-refs`)) ?? '';
   if (!/^#.* fully-peeled /.test(text)) return known;
   // The file is sorted, and tags come last. Our tracking refs mostly have the same objects.
   const firstTag = text.indexOf(` ${TAGS}`) - idLength;
@@ -68,9 +68,9 @@ async function readHead(
   all: Map<string, RefTarget>,
 ): Promise<Head> {
   const path = `${backend.layout.gitDir}/HEAD`;
-  const isPlainFile = !usesReftable(backend) && backend.files.stat(path)?.isFile();
+  const isPlainFile = !usesReftable(backend) && (await backend.storage.stat(path))?.kind === 'file';
   const text = isPlainFile
-    ? (backend.files.readText(path) ?? '')
+    ? ((await backend.storage.readText(path)) ?? '')
     : `ref: ${await git.ask(['symbolic-ref', '-q', 'HEAD'])}`;
   const branch = branchInHeadFile(text);
   if (branch !== null) return { branch, id: all.get(BRANCHES + branch)?.peeled ?? null };

@@ -1,12 +1,15 @@
 // isomorphic-git's own `fetch` moves refs, and takes one ref or all. So it lists the refs and logs
 // in, and the one request for a pack is made here.
-import * as git from 'isomorphic-git';
-import nodeHttp from 'isomorphic-git/http/node';
+import type * as git from 'isomorphic-git';
+import { concatBytes, decodeBytes, encodeBytes } from '../../model/bytes.js';
 import { AmalgamError, toAmalgamError } from '../../model/errors.js';
-import type { RemoteListing } from '../backend.js';
+import type { Backend, RemoteListing } from '../backend.js';
 import { onAbort, throwIfAborted, unlessAborted } from '../cancellation.js';
 import type { HttpOptions } from '../http-options.js';
 import { unreachable, withoutCredentials } from '../remotes.js';
+
+/** Azure DevOps is reported to refuse a request without the first. */
+const FEATURES = ' multi_ack_detailed ofs-delta no-progress';
 
 export interface PackRequest {
   wants: readonly string[];
@@ -20,11 +23,12 @@ export class HttpRemotes {
   /** The headers with which each URL has let us in. */
   private readonly accepted = new Map<string, Record<string, string>>();
 
-  constructor(private readonly options: HttpOptions & { signal?: AbortSignal | undefined }) {}
+  constructor(private readonly backend: Backend, private readonly options: HttpOptions & { signal?: AbortSignal | undefined }) {}
 
-  list(url: string, seconds: number): Promise<RemoteListing> {
+  async list(url: string, seconds: number): Promise<RemoteListing> {
+    const { listServerRefs } = await this.backend.host.loadIsomorphicGit();
     return this.within(url, seconds, async (http) => {
-      const listed = await git.listServerRefs({
+      const listed = await listServerRefs({
         http,
         url,
         onAuth: this.options.onAuth,
@@ -41,9 +45,9 @@ export class HttpRemotes {
   }
 
   /** Call `list` first, which logs in. */
-  fetchPack(url: string, { wants, haves, shallow }: PackRequest, seconds: number): Promise<Buffer> {
+  fetchPack(url: string, { wants, haves, shallow }: PackRequest, seconds: number): Promise<Uint8Array> {
     const body = [
-      ...wants.map((id, i) => packetOf(`want ${id}${i === 0 ? ' ofs-delta no-progress' : ''}`)),
+      ...wants.map((id, i) => packetOf(`want ${id}${i === 0 ? FEATURES : ''}`)),
       ...shallow.map((id) => packetOf(`shallow ${id}`)),
       '0000',
       ...haves.map((id) => packetOf(`have ${id}`)),
@@ -59,11 +63,11 @@ export class HttpRemotes {
           accept: 'application/x-git-upload-pack-result',
         },
         // Clients take an array too, and can then send its length and follow a redirect.
-        body: [Buffer.from(body.join(''))] as unknown as AsyncIterableIterator<Uint8Array>,
+        body: [encodeBytes(body.join(''))] as unknown as AsyncIterableIterator<Uint8Array>,
       });
       const chunks: Uint8Array[] = [];
       for await (const chunk of response.body ?? []) chunks.push(chunk);
-      if (response.statusCode === 200) return packIn(Buffer.concat(chunks));
+      if (response.statusCode === 200) return packIn(concatBytes(chunks));
       throw new Error(`HTTP Error: ${response.statusCode} ${response.statusMessage}`);
     });
   }
@@ -80,14 +84,16 @@ export class HttpRemotes {
   ): Promise<T> {
     // The library would try HTTP on any URL.
     if (!/^https?:\/\//.test(url)) throw unreachable(url, 'isomorphic-git speaks only HTTP');
-    const client: git.HttpClient = this.options.http ?? nodeHttp;
+    const client: git.HttpClient = this.options.http ?? (await this.backend.host.loadHttpClient());
+    // isomorphic-git's `clone` notes its proxy in the config.
+    const proxy = this.options.corsProxy ?? (await this.backend.readConfig()).get('http.corsProxy');
     throwIfAborted(this.options.signal);
     const stop = new AbortController();
     const { signal } = stop;
     const timer = setTimeout(() => stop.abort(), seconds * 1000);
     const unlisten = onAbort(this.options.signal, () => stop.abort());
     const request: git.HttpClient['request'] = async (sent) => {
-      const response = await client.request({ ...sent, signal, fetchOptions: { signal } });
+      const response = await client.request({ ...sent, url: throughProxy(proxy, sent.url), signal, fetchOptions: { signal } });
       const isLogin = response.statusCode === 200 && sent.method === 'GET';
       if (isLogin) this.accepted.set(url, { ...sent.headers });
       return response;
@@ -105,19 +111,25 @@ export class HttpRemotes {
   }
 }
 
+/** In the two forms that isomorphic-git knows. */
+function throughProxy(proxy: string | undefined, url: string): string {
+  if (!proxy) return url;
+  return proxy.endsWith('?') ? proxy + url : `${proxy}/${url.replace(/^https?:\/\//, '')}`;
+}
+
 /** A line in Git's framing, after its length. */
 function packetOf(line: string): string {
   return `${(line.length + 5).toString(16).padStart(4, '0')}${line}\n`;
 }
 
 /** The pack follows the lines that acknowledge what we have. */
-function packIn(response: Buffer): Buffer {
+function packIn(response: Uint8Array): Uint8Array {
   for (let at = 0; ;) {
-    const start = response.toString('latin1', at, at + 4);
+    const start = decodeBytes(response.subarray(at, at + 4));
     if (start === 'PACK') return response.subarray(at);
     if (!/^[0-9a-f]{4}$/.test(start)) throw new Error('its answer holds no pack');
     const end = at + Math.max(4, parseInt(start, 16));
-    const line = response.toString('utf8', at + 4, end);
+    const line = decodeBytes(response.subarray(at + 4, end));
     if (line.startsWith('ERR ')) throw new Error(line.slice(4).trim());
     at = end;
   }

@@ -1,38 +1,43 @@
 import { unique } from '../../model/collections.js';
-import type { Backend, RemoteListing } from '../backend.js';
+import type { Opened, RemoteListing } from '../backend.js';
 import { commitsAmong } from '../commits.js';
+import { dirnameOf } from '../paths.js';
 import { localPathOf, rewriteUrl, unreachable } from '../remotes.js';
+import type { IsomorphicBackend } from './backend.js';
 import type { HttpRemotes } from './http-remote.js';
-import type { ObjectStore } from './object-store.js';
-import { readRefFiles } from './ref-store.js';
 
 /** A server finds a common commit among far fewer, and may refuse a long request. */
 const MAX_HAVES = 256;
 
-export type BackendWithStore = Backend & { readonly objects: ObjectStore };
+type Neighbour = Opened & { backend: IsomorphicBackend };
 
 /** Reaches a remote over HTTP, or opens it directly if it is on the same file system. */
 export class Remotes {
   constructor(
-    private readonly here: BackendWithStore,
+    private readonly here: IsomorphicBackend,
     private readonly http: HttpRemotes,
-    private readonly openAt: (dir: string) => BackendWithStore,
+    /** The commits at which a shallow clone's history is cut off. */
+    private readonly shallow: readonly string[],
+    private readonly openAt: (dir: string) => Promise<Neighbour>,
   ) {}
 
   async list(remote: string, seconds: number): Promise<RemoteListing> {
     const { url, neighbour } = await this.locate(remote);
     if (!neighbour) return this.http.list(url, seconds);
-    const { head, all } = await neighbour.readRefs();
-    return { head: head.id, refs: new Map(all) };
+    return { head: neighbour.refs.head.id, refs: new Map(neighbour.refs.all) };
   }
 
   async fetch(remote: string, refs: readonly string[], seconds: number): Promise<void> {
     const { url, neighbour } = await this.locate(remote);
     if (!neighbour) return this.fetchOverHttp(url, refs, seconds);
-    const theirs = readRefFiles(neighbour.files, neighbour.layout);
+    const { here } = this;
+    const has = async (id: string): Promise<boolean> => (await here.peel([id]))[0] !== null;
     for (const ref of refs) {
-      const object = theirs.get(ref);
-      if (object !== undefined) await neighbour.objects.copyTo(this.here.objects, object);
+      const start = ref === 'HEAD' ? neighbour.refs.head.id : neighbour.refs.all.get(ref)?.object;
+      if (!start) continue;
+      for await (const { type, content } of neighbour.backend.reachableFrom(start, has)) {
+        await here.writeObject(type, content);
+      }
     }
   }
 
@@ -41,7 +46,7 @@ export class Remotes {
     refs: readonly string[],
     seconds: number,
   ): Promise<void> {
-    const { here, http } = this;
+    const { here, http, shallow } = this;
     const theirs = await http.list(url, seconds);
     const named = unique(refs.flatMap((ref) => theirs.refs.get(ref)?.object ?? []));
     const found = await here.peel(named);
@@ -52,21 +57,20 @@ export class Remotes {
     // An earlier call may have fetched the remote's default tip, which no ref here holds.
     const tips = unique([theirs.head ?? [], ours.branchTips(), ours.tips()].flat());
     const haves = await commitsAmong(here, tips.slice(0, MAX_HAVES));
-    const shallow = [...here.objects.boundary];
     const pack = await http.fetchPack(url, { wants, haves, shallow }, seconds);
-    const isWhole = await here.objects.addPack(pack);
+    const isWhole = await here.writer.addPack(pack);
     if (!isWhole) throw unreachable(url, 'the pack that it sent is damaged');
   }
 
-  private async locate(remote: string): Promise<{ url: string; neighbour?: BackendWithStore }> {
+  private async locate(remote: string): Promise<{ url: string; neighbour?: Neighbour }> {
     const config = await this.here.readConfig();
     const url = rewriteUrl(config, config.all(`remote.${remote}.url`).at(0) ?? remote);
     const path = localPathOf(this.here, url);
     if (path === undefined) return { url };
-    const sign = [`${path}/.git`, `${path}/HEAD`, `${path}.git/HEAD`].find((candidate) =>
-      this.here.files.exists(candidate),
-    );
-    if (sign === undefined) throw unreachable(url, 'there is no repository there');
-    return { url, neighbour: this.openAt(sign.slice(0, sign.lastIndexOf('/'))) };
+    for (const sign of [`${path}/.git`, `${path}/HEAD`, `${path}.git/HEAD`]) {
+      if (await this.here.storage.exists(sign))
+        return { url, neighbour: await this.openAt(dirnameOf(sign)) };
+    }
+    throw unreachable(url, 'there is no repository there');
   }
 }

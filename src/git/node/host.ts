@@ -1,4 +1,8 @@
+import { existsSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import type { Host } from '../host.js';
+import { inTurn } from '../turns.js';
+import { withFileLock } from './file-lock.js';
 
 export const NODE_HOST: Host = {
   env: process.env,
@@ -7,4 +11,30 @@ export const NODE_HOST: Host = {
     const { createHash } = await import('node:crypto');
     return createHash(algorithm).update(content).digest('hex');
   },
+  withLock: withFileLock,
+  loadIsomorphicGit: () => withRequire(() => import('isomorphic-git')),
+  loadHttpClient: async () => (await withRequire(() => import('isomorphic-git/http/node'))).default,
 };
+
+/** The folder of this package. In a bundle this file has no URL, or the URL of another program. */
+export function packageRoot(): string | undefined {
+  try {
+    const root = fileURLToPath(new URL('../../..', import.meta.url)).slice(0, -1);
+    return existsSync(`${root}/dist/git-amalgam.cjs`) ? root : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * isomorphic-git has CommonJS dependencies, which ask for Node's modules by `require`. A bundle in
+ * the form of an ES module has none, so one is lent to it for as long as they load.
+ */
+async function withRequire<T>(load: () => Promise<T>): Promise<T> {
+  const { createRequire } = await import('node:module');
+  return inTurn('require', async () => {
+    if ('require' in globalThis || packageRoot() !== undefined) return load();
+    Reflect.set(globalThis, 'require', createRequire(process.execPath));
+    return load().finally(() => Reflect.deleteProperty(globalThis, 'require'));
+  });
+}

@@ -1,10 +1,10 @@
 // Reads reflogs from reftable files, by the format that Git documents. No Git command can do it:
 // `git log -g` leaves out annotated tags and each entry's old value.
-import { decodeBytes } from '../model/bytes.js';
-import { entryOf } from '../model/collections.js';
-import { AmalgamError } from '../model/errors.js';
-import type { ReflogEntry } from '../model/reflog.js';
-import type { Files } from './files.js';
+import { decodeBytes } from '../../model/bytes.js';
+import { entryOf } from '../../model/collections.js';
+import { AmalgamError } from '../../model/errors.js';
+import type { ReflogEntry } from '../../model/reflog.js';
+import type { Storage } from '../storage.js';
 
 const LOG_BLOCK = 'g'.charCodeAt(0);
 /** Git may compact the tables between our reading their list and one of them. */
@@ -18,7 +18,7 @@ export class ReftableLogs {
   private readonly tables = new Map<string, TableLogs>();
 
   constructor(
-    private readonly files: Files,
+    private readonly storage: Storage,
     private readonly folder: string,
   ) {}
 
@@ -30,11 +30,11 @@ export class ReftableLogs {
 
   private async stack(): Promise<TableLogs[]> {
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-      const list = this.files.readText(`${this.folder}/tables.list`) ?? '';
+      const list = (await this.storage.readText(`${this.folder}/tables.list`)) ?? '';
       const names = list.split('\n').filter(Boolean);
       for (const name of names.filter((unread) => !this.tables.has(unread))) {
-        const content = this.files.read(`${this.folder}/${name}`);
-        if (content) this.tables.set(name, await parseTable(content));
+        const content = await this.storage.read(`${this.folder}/${name}`);
+        if (content) this.tables.set(name, await parseTable(Buffer.from(content)));
       }
       const stack = names.flatMap((name) => this.tables.get(name) ?? []);
       if (stack.length === names.length) return stack;
