@@ -21,7 +21,7 @@ export type { Status } from './api/status.js';
 export type { LogEntry } from './api/log.js';
 
 export type { TagStatus } from './model/tags/tag-rule.js';
-export type { RejectionReason } from './model/record/rule.js';
+export type { RejectionReason } from './model/tag-branch/rule.js';
 export type { AlarmKind } from './adapter/tags/alarms.js';
 export type { CommitOptions } from './adapter/tags/files/own-tag-file.js';
 export type { TagSource } from './adapter/tags/known-tags.js';
@@ -41,8 +41,8 @@ export type {
   RecordResult,
   RejectedTag,
   RepairedTag,
-} from './api/record/job.js';
-export type { Rejection } from './api/record/rejection.js';
+} from './api/team/job.js';
+export type { Rejection } from './api/team/rejection.js';
 
 export type { HeadRelation } from './model/heads/heads.js';
 export type { CommitSample } from './api/heads/commit-sample.js';

@@ -26,7 +26,7 @@ export interface Layout {
 
 export interface GitObject {
   type: string;
-  content: Buffer;
+  content: Uint8Array;
 }
 
 export interface BlobInfo {
@@ -109,8 +109,9 @@ export interface Backend {
   /**
    * Visits `::tips - ::excluded`, the newest first as far as dates allow.
    * Ids that are missing, or are no commits, are passed over.
+   * `asStored` ignores replace refs, as a push does.
    */
-  walk(tips: readonly string[], excluded: readonly string[], visit: CommitVisitor): Promise<void>;
+  walk(tips: readonly string[], excluded: readonly string[], visit: CommitVisitor, options?: { asStored?: boolean }): Promise<void>;
   /** A best common ancestor. */
   mergeBase(a: string, b: string): Promise<string | null>;
 

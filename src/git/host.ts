@@ -1,4 +1,5 @@
 import type { HttpClient } from './http-options.js';
+import type { Codec } from './isomorphic/objects/format.js';
 import type { Storage } from './storage.js';
 
 export interface LockRequest {
@@ -16,6 +17,8 @@ export interface Host {
   readonly env: Readonly<Record<string, string | undefined>>;
   /** In hexadecimal. Text is hashed as UTF-8. */
   digest(algorithm: 'sha1' | 'sha256', content: string | Uint8Array): Promise<string>;
+  /** For reading many objects, where each must be quick. */
+  codec(): Promise<Codec>;
   /** Runs `work` while no other call, process, tab or worker holds the lock. */
   withLock<T>(request: LockRequest, work: () => Promise<T>): Promise<T>;
   /** Loading takes longer than a whole query does, so only writing and HTTP ask for these. */

@@ -204,12 +204,14 @@ class GitBackend implements Backend {
     tips: readonly string[],
     excluded: readonly string[],
     visit: CommitVisitor,
+    { asStored = false } = {},
   ): Promise<void> {
     if (tips.length === 0) return;
     // In a partial clone, naming a missing object would fetch it.
     const here = this.promisor && (await presentObjects(this.git, excluded));
     const present = excluded.filter((id) => here?.has(id) ?? true);
-    await this.git.run(['rev-list', '--parents', '--timestamp', '--ignore-missing', '--stdin'], {
+    const args = ['rev-list', '--parents', '--timestamp', '--ignore-missing', '--stdin'];
+    await this.git.run(asStored ? ['--no-replace-objects', ...args] : args, {
       input: asLines([...tips, ...present.map((id) => `^${id}`)]),
       onLines: (lines) =>
         lines.every((line) => {

@@ -111,13 +111,3 @@ export async function blobsAt(
   const files = listing.matchAll(/\d+ blob (\w+)\t([^\0]*)\0/g);
   return new Map([...files].map(([, id, path]) => [path, id]));
 }
-
-/** The files of `older` that `newer` has changed or lacks. */
-export async function alteredFiles(
-  git: GitRunner,
-  older: string,
-  newer: string,
-): Promise<string[]> {
-  const flags = ['-r', '-z', '--name-only', '--no-renames', '--diff-filter=a'];
-  return (await git.text(['diff-tree', ...flags, older, newer])).split('\0').slice(0, -1);
-}

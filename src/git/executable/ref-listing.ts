@@ -76,12 +76,3 @@ async function readHead(
   if (branch !== null) return { branch, id: all.get(BRANCHES + branch)?.peeled ?? null };
   return { branch, id: /^[0-9a-f]{40,64}/.exec(text)?.[0] ?? (await backend.resolve('HEAD')) };
 }
-
-/** Lines of `<object> <ref>`: the branches, then the tags. */
-export async function listBranchesAndTags(git: GitRunner): Promise<string> {
-  // `show-ref` takes less than half the time, but fails where a ref is broken or there is none.
-  return (
-    (await git.textIfAny(['show-ref', '--heads', '--tags'])) ??
-    git.text(['for-each-ref', '--format=%(objectname) %(refname)', 'refs/heads', 'refs/tags'])
-  );
-}

@@ -11,6 +11,19 @@ export const NODE_HOST: Host = {
     const { createHash } = await import('node:crypto');
     return createHash(algorithm).update(content).digest('hex');
   },
+  async codec() {
+    const { createHash } = await import('node:crypto');
+    const { inflateSync, constants } = await import('node:zlib');
+    // With one chunk of the right size, zlib neither copies nor leaves 16 KiB behind for each object.
+    const fitting = (size: number): object => ({
+      chunkSize: Math.max(size + 1, constants.Z_MIN_CHUNK),
+      maxOutputLength: size + 1,
+    });
+    return {
+      inflate: (stream, size) => inflateSync(stream, size === undefined ? {} : fitting(size)),
+      sha1: (header, content) => createHash('sha1').update(header).update(content).digest('hex'),
+    };
+  },
   withLock: withFileLock,
   loadIsomorphicGit: () => withRequire(() => import('isomorphic-git')),
   loadHttpClient: async () => (await withRequire(() => import('isomorphic-git/http/node'))).default,

@@ -6,6 +6,7 @@ import { refusal, usageError } from '../../model/errors.js';
 import { onAbort, throwIfAborted } from '../cancellation.js';
 import { callsOf } from '../file-calls.js';
 import type { Host, LockRequest } from '../host.js';
+import { PORTABLE_CODEC } from '../isomorphic/objects/portable-codec.js';
 import { resolvePath } from '../paths.js';
 import type { Platform } from '../platform.js';
 import { Storage } from '../storage.js';
@@ -18,6 +19,7 @@ interface WebLocks {
 const WEB_HOST: Host = {
   env: {},
   digest: (algorithm, content) => Promise.resolve(toHex({ sha1, sha256 }[algorithm](content))),
+  codec: () => Promise.resolve(PORTABLE_CODEC),
   withLock: withWebLock,
   loadIsomorphicGit: () => import('isomorphic-git'),
   loadHttpClient: async () => (await import('isomorphic-git/http/web')).default,
