@@ -54,7 +54,8 @@ export function withMethods(kind: string, ...methods: string[]): Check {
 
 /** Null counts as left out. */
 export function optional(check: Check): Check {
-  return (value, ...rest) => (value === undefined || value === null ? undefined : check(value, ...rest));
+  return (value, ...rest) =>
+    value === undefined || value === null ? undefined : check(value, ...rest);
 }
 
 export function listOf(check: Check): Check {

@@ -37,7 +37,9 @@ function bind(shared: SessionOptions, { parameters, run }: Method): unknown {
     // `names.map(repository.tagHistory)` adds an index and the list to each call.
     const isMapped = typeof passed[1] === 'number' && Array.isArray(passed[2]);
     const given = isMapped ? passed.slice(0, 1) : passed;
-    const args = Object.entries(parameters).map(([name, check], i) => check(given[i], name, shared.onWarning));
+    const args = Object.entries(parameters).map(([name, check], i) =>
+      check(given[i], name, shared.onWarning),
+    );
     const own = (args.at(-1) ?? {}) as RemoteOptions;
     return inSession(shared, own, (session) => run(session, ...(args as never[])));
   };

@@ -26,7 +26,7 @@ export interface Layout {
 
 export interface GitObject {
   type: string;
-  content: Uint8Array;
+  content: any;
 }
 
 export interface BlobInfo {
@@ -111,7 +111,12 @@ export interface Backend {
    * Ids that are missing, or are no commits, are passed over.
    * `asStored` ignores replace refs, as a push does.
    */
-  walk(tips: readonly string[], excluded: readonly string[], visit: CommitVisitor, options?: { asStored?: boolean }): Promise<void>;
+  walk(
+    tips: readonly string[],
+    excluded: readonly string[],
+    visit: CommitVisitor,
+    options?: { asStored?: boolean },
+  ): Promise<void>;
   /** A best common ancestor. */
   mergeBase(a: string, b: string): Promise<string | null>;
 

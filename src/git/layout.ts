@@ -20,7 +20,11 @@ export function unfinishedCopyPath({ layout }: Backend): string {
 }
 
 /** Within this repository's `pre-receive`, the folder in which the pushed objects wait. */
-export function quarantineOf({ storage, host, layout }: Pick<Backend, 'storage' | 'host' | 'layout'>): string | undefined {
+export function quarantineOf({
+  storage,
+  host,
+  layout,
+}: Pick<Backend, 'storage' | 'host' | 'layout'>): string | undefined {
   const named = host.env.GIT_QUARANTINE_PATH;
   if (!named || !storage.onDisk) return undefined;
   const folder = storage.canonical(named);

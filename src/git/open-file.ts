@@ -32,7 +32,9 @@ export async function openFile(fs: FileCalls, path: string | Uint8Array): Promis
     size: Number((await handle.stat()).size),
     async read(position, length, room = 0) {
       const bytes = new Uint8Array(length + room);
-      const { bytesRead } = length ? await handle.read(bytes, 0, length, position) : { bytesRead: 0 };
+      const { bytesRead } = length
+        ? await handle.read(bytes, 0, length, position)
+        : { bytesRead: 0 };
       return bytes.subarray(0, bytesRead);
     },
     close: () => handle.close(),

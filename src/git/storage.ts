@@ -195,7 +195,8 @@ export class Storage {
 
   /** Sets the time of the last change, in milliseconds. */
   async touch(path: string, time = Date.now()): Promise<void> {
-    if (this.calls.has('utimes')) await this.calls.call('utimes', native(path), time / 1000, time / 1000);
+    if (this.calls.has('utimes'))
+      await this.calls.call('utimes', native(path), time / 1000, time / 1000);
   }
 
   async remove(path: string): Promise<void> {

@@ -9,7 +9,9 @@ export function taggedObject(content: Uint8Array): { id: string; isTag: boolean 
 }
 
 /** Who made a tag object, and when in seconds; null for a very old one that doesn't say. */
-export function parseTagger(content: Uint8Array): { name: string; email: string; time: number } | null {
+export function parseTagger(
+  content: Uint8Array,
+): { name: string; email: string; time: number } | null {
   const [headers] = decodeBytes(content).split('\n\n', 1);
   const match = /\ntagger ([^<\n]*)<([^>\n]*)> *(\d+)/.exec(headers);
   return match && { name: match[1].trim(), email: match[2], time: Number(match[3]) };

@@ -14,3 +14,16 @@ export function inMemory(...repos) {
   }
   return fs;
 }
+
+/** Promises for no more than isomorphic-git needs, with no options obeyed, much as LightningFS has. */
+export function withFewMethods({ promises }) {
+  const onPath = ['readdir', 'unlink', 'mkdir', 'rmdir', 'stat', 'lstat', 'readlink'];
+  return {
+    promises: {
+      ...Object.fromEntries(onPath.map((name) => [name, (path) => promises[name](path)])),
+      readFile: (path, options) => promises.readFile(path, options),
+      writeFile: (path, data) => promises.writeFile(path, data),
+      symlink: (target, path) => promises.symlink(target, path),
+    },
+  };
+}

@@ -135,7 +135,7 @@ class GitBackend implements Backend {
   readReflog(ref: string): Promise<ReflogEntry[]> {
     return (
       this.reftableLogs?.read(ref) ??
-        readReflogAt(this.storage, `${this.layout.commonDir}/logs/${ref}`)
+      readReflogAt(this.storage, `${this.layout.commonDir}/logs/${ref}`)
     );
   }
 

@@ -54,7 +54,11 @@ export function runnerIn(dir: string, obeyGitDir: boolean, cancellation?: Cancel
  * `safe.bareRepository=explicit` guards against a bare repository that Git stumbles on. One that
  * the caller has named is explicit. Setting `GIT_DIR` would also skip Git's check of its owner.
  */
-export async function forNamedFolder(git: GitRunner, storage: Storage, gitdir: string | undefined): Promise<GitRunner> {
+export async function forNamedFolder(
+  git: GitRunner,
+  storage: Storage,
+  gitdir: string | undefined,
+): Promise<GitRunner> {
   if (gitdir !== undefined && gitdir !== git.cwd) {
     const named = { GIT_DIR: gitdir, GIT_WORK_TREE: git.cwd };
     return new GitRunner(git.cwd, { ...git.env, ...named }, git.cancellation);

@@ -101,7 +101,6 @@ export class FileCommitter {
         },
       })
       .catch((error: unknown) => {
-        
         throw toAmalgamError(error).code === 'io' ? error : cannot('read an index of this format');
       });
     return id;
@@ -135,4 +134,3 @@ interface Version {
   content: Uint8Array;
   mode?: number;
 }
-

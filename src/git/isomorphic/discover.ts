@@ -26,7 +26,8 @@ export async function findLayout(
   for (let dir = here; ; dir = dirnameOf(dir)) {
     const gitDir = await gitDirAt(storage, resolvePath(dir, '.git'));
     if (gitDir !== undefined) return layoutOf(gitDir, dir);
-    const isBare = (await storage.exists(`${dir}/HEAD`)) && (await storage.exists(`${dir}/objects`));
+    const isBare =
+      (await storage.exists(`${dir}/HEAD`)) && (await storage.exists(`${dir}/objects`));
     if (isBare) return layoutOf(dir, null);
     if (dir === dirnameOf(dir)) throw notARepository(start);
   }

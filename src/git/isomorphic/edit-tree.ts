@@ -39,7 +39,11 @@ function parseTree(tree: Uint8Array): Entry[] {
   const entries: Entry[] = [];
   for (let at = 0, end; (end = tree.indexOf(0, at)) >= 0; at = end + 1 + ID_BYTES) {
     const [mode, ...words] = decodeBytes(tree.subarray(at, end)).split(' ');
-    entries.push({ mode, name: words.join(' '), id: toHex(tree.subarray(end + 1, end + 1 + ID_BYTES)) });
+    entries.push({
+      mode,
+      name: words.join(' '),
+      id: toHex(tree.subarray(end + 1, end + 1 + ID_BYTES)),
+    });
   }
   return entries;
 }

@@ -23,7 +23,10 @@ export class HttpRemotes {
   /** The headers with which each URL has let us in. */
   private readonly accepted = new Map<string, Record<string, string>>();
 
-  constructor(private readonly backend: Backend, private readonly options: HttpOptions & { signal?: AbortSignal | undefined }) {}
+  constructor(
+    private readonly backend: Backend,
+    private readonly options: HttpOptions & { signal?: AbortSignal | undefined },
+  ) {}
 
   async list(url: string, seconds: number): Promise<RemoteListing> {
     const { listServerRefs } = await this.backend.host.loadIsomorphicGit();
@@ -45,7 +48,11 @@ export class HttpRemotes {
   }
 
   /** Call `list` first, which logs in. */
-  fetchPack(url: string, { wants, haves, shallow }: PackRequest, seconds: number): Promise<Uint8Array> {
+  fetchPack(
+    url: string,
+    { wants, haves, shallow }: PackRequest,
+    seconds: number,
+  ): Promise<Uint8Array> {
     const body = [
       ...wants.map((id, i) => packetOf(`want ${id}${i === 0 ? FEATURES : ''}`)),
       ...shallow.map((id) => packetOf(`shallow ${id}`)),
@@ -93,7 +100,12 @@ export class HttpRemotes {
     const timer = setTimeout(() => stop.abort(), seconds * 1000);
     const unlisten = onAbort(this.options.signal, () => stop.abort());
     const request: git.HttpClient['request'] = async (sent) => {
-      const response = await client.request({ ...sent, url: throughProxy(proxy, sent.url), signal, fetchOptions: { signal } });
+      const response = await client.request({
+        ...sent,
+        url: throughProxy(proxy, sent.url),
+        signal,
+        fetchOptions: { signal },
+      });
       const isLogin = response.statusCode === 200 && sent.method === 'GET';
       if (isLogin) this.accepted.set(url, { ...sent.headers });
       return response;

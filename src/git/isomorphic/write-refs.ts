@@ -25,13 +25,18 @@ export async function updateRefs(
   if (badName !== undefined) throw refusal(`Git allows no ref named ${badName}`);
   const deleted = new Set(updates.flatMap(({ ref, to }) => (to === null ? [ref] : [])));
   const packedRefs = `${layout.commonDir}/packed-refs`;
-  const files = [...names.map((ref) => fileOf(backend, ref)), ...(deleted.size ? [packedRefs] : [])];
+  const files = [
+    ...names.map((ref) => fileOf(backend, ref)),
+    ...(deleted.size ? [packedRefs] : []),
+  ];
   refuseClashes(await StoredRefs.read(backend), updates);
   backend.cancellation.beginChange();
 
   await withRefLocks(backend, files, async (held) => {
     const stored = await StoredRefs.read(backend, names);
-    const stale = updates.find(({ ref, from }) => from !== undefined && from !== stored.objectOf(ref));
+    const stale = updates.find(
+      ({ ref, from }) => from !== undefined && from !== stored.objectOf(ref),
+    );
     if (stale) throw refusal(`${stale.ref} has changed meanwhile`);
     // A full disk shows here, before any ref has changed.
     for (const { ref, to } of updates) {
