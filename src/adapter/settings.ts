@@ -65,12 +65,10 @@ export function settingsOf(session: Session, newerTips: readonly string[] = []):
 
 /** Reads the team's file at those commits alone. */
 export async function settingsAt(session: Session, commits: readonly string[]): Promise<Settings> {
-  const { backend, config, hook } = session;
+  const { backend, config, quietAboutSettings } = session;
   let warned = 0;
-  // A hook that runs after every commit and pull would repeat it without end.
-  const isQuiet = hook !== undefined && hook.startsWith('post-');
   const warn = (message: string): void => {
-    if (!isQuiet && warned++ < SHOWN_WARNINGS) session.warn(message);
+    if (!quietAboutSettings && warned++ < SHOWN_WARNINGS) session.warn(message);
   };
 
   const versions = (await backend.findFile(commits, TEAM_FILE)).filter((blob) => blob !== null);

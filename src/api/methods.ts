@@ -57,7 +57,7 @@ function optionsOf<Name extends keyof Repository>(fields: Partial<Fields<Options
 
 /** What is no object is passed over, since `.then(repository.status)` gives the call any result. */
 function ifObject(check: Check): Check {
-  return (value, name) => (isObject(value) ? check(value, name) : undefined);
+  return (value, ...rest) => (isObject(value) ? check(value, ...rest) : undefined);
 }
 
 const callOptions = ifObject(objectOf(CALL_FIELDS));

@@ -1,6 +1,4 @@
-import type { Files } from '../files.js';
 import { NODE_HOST } from '../node/host.js';
-import { storageOn } from '../node/storage.js';
 import { withoutCredentials } from '../remotes.js';
 import { ifPossible, type Storage } from '../storage.js';
 
@@ -15,14 +13,10 @@ interface FailedLogin {
 
 /** The remotes that a hook could not get into in the last day. Each has a file, so none is lost. */
 export class FailedLogins {
-  readonly storage: Storage;
-
   constructor(
-    files: Files | Storage,
+    readonly storage: Storage,
     readonly folder: string,
-  ) {
-    this.storage = 'fs' in files ? storageOn(files) : files;
-  }
+  ) {}
 
   /** Why a hook last failed in this way, unless it is time to try again. */
   async recall(url: string, means: string): Promise<string | undefined> {
