@@ -2,11 +2,10 @@ import { readCommits, type Signature } from '../git/commits.js';
 import { bisectLabel, type BisectLabel } from '../model/bisect/sets.js';
 import { once } from '../model/collections.js';
 import type { ShownEdge } from '../model/graph/shown-edges.js';
+import { refNamesByCommit } from '../adapter/graph/ref-names.js';
 import { withEdges } from '../revset/drawing.js';
 import { inOrder } from '../revset/host.js';
 import { Scan, type End } from '../revset/scan.js';
-import { culpritOf } from '../adapter/bisect/search.js';
-import { refNamesByCommit } from './heads/report.js';
 import { openQuery, runQuery, type Query } from './query.js';
 import type { Session } from '../adapter/session.js';
 
@@ -40,10 +39,13 @@ export interface LogOptions {
 
 /** The result of a revset, worked out only as far as it is read. */
 export class CommitList {
-  private readonly refNames = once(() => refNamesByCommit(this.session));
-  private readonly culprit = once(() => {
+  private readonly refNames = once(() => refNamesByCommit(this.session.refs));
+  private readonly culprit = once(async () => {
     const { graph, bisection } = this.query;
-    return Promise.resolve(bisection && culpritOf(this.session, graph, bisection));
+    if (!bisection) return undefined;
+    // A query that only counts has no use for the search, which takes a while to load.
+    const { culpritOf } = await import('../adapter/bisect/search.js');
+    return culpritOf(this.session, graph, bisection);
   });
 
   private constructor(
@@ -83,9 +85,10 @@ export class CommitList {
 
   private async scan(needsOrder: boolean): Promise<Scan> {
     const { query, options } = this;
-    if (options.maxCount === undefined) return query.scan(needsOrder);
+    const maxCount = options.maxCount ?? undefined;
+    if (maxCount === undefined) return query.scan(needsOrder);
     const { dag } = query.graph;
-    const newest = dag.setOf(await (await query.scan(false)).take('last', options.maxCount));
+    const newest = dag.setOf(await (await query.scan(false)).take('last', maxCount));
     return new Scan(dag, newest, needsOrder ? (await query.order(newest)).order : undefined);
   }
 

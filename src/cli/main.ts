@@ -3,18 +3,21 @@ import { isatty } from 'node:tty';
 import { Session, type SessionOptions } from '../adapter/session.js';
 import type { BackendName } from '../git/backend.js';
 import { parseArguments } from './arguments.js';
-import { COMMANDS } from './commands/index.js';
 import { reportFailure } from './failure.js';
-import { helpFor } from './help.js';
 import { ReaderGone, renderJson, renderLines, tell, writeTo, type Line } from './output.js';
 
 const QUIET_MS = 1000;
 
 export async function main(args: string[], packageRoot: string): Promise<number> {
   try {
-    const { command, operands, dashesAt, flags } = parseArguments(args, COMMANDS);
+    // Scripts run `log` in loops, so it doesn't wait for the other commands to load.
+    const [commands, words] =
+      args[0] === 'log'
+        ? [[(await import('./commands/log.js')).LOG_COMMAND], args.slice(1)]
+        : [(await import('./commands/index.js')).COMMANDS, args];
+    const { command, operands, dashesAt, flags } = parseArguments(words, commands);
     const print = (lines: readonly Line[]): void => writeTo(1, renderLines(lines, false));
-    if (flags.has('help')) print(helpFor(command, COMMANDS));
+    if (flags.has('help')) print((await import('./help.js')).helpFor(command, commands));
     else if (flags.has('version')) print([`git-amalgam ${versionIn(packageRoot)}`]);
     if (flags.has('help') || flags.has('version')) return 0;
 

@@ -36,6 +36,8 @@ function onGraphs(name, check) {
   }, name);
 }
 
+const graphOf = (table, tips) => table.graphOf(tips, table.ids.rowsOf(tips));
+
 function edgesAmong(dag, commits) {
   const shown = dag.setOf(commits);
   const finder = new EdgeFinder(dag, shown);
@@ -93,7 +95,10 @@ onGraphs(
       table.append(builder.finish());
       if (step === 1 && random.chance(0.5)) table = table.sorted();
     }
-    const graph = table.graphOf(table.rowsOf(tips.map((tip) => ids[tip])));
+    const graph = graphOf(
+      table,
+      tips.map((tip) => ids[tip]),
+    );
     const expected = all
       .filter((c) => tips.some((tip) => above[tip].has(c)))
       .sort((a, b) => dates[a] - dates[b] || (ids[a] < ids[b] ? -1 : 1));
@@ -228,7 +233,7 @@ t.test('a line of 200,000 commits needs no recursion', async (t) => {
   for (let n = 0; n < 200_000; n++)
     builder.add(id(199_999 - n), 5, n < 199_999 ? [id(199_998 - n)] : []);
   table.append(builder.finish());
-  t.equal(table.graphOf(table.rowsOf([id(199_999)])).find(id(123_456)), 123_456);
+  t.equal(graphOf(table, [id(199_999)]).find(id(123_456)), 123_456);
 });
 
 t.throws(() => Dag.fromParents([[], [1]]), { code: 'usage' }, 'a commit cannot be its own parent');

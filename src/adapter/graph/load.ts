@@ -24,32 +24,31 @@ export async function loadGraph(opened: Opened, request: GraphRequest): Promise<
   const key = await historyKey(opened);
   const index = await readIndex(backend, key);
   const { table } = index;
-  // A tag of a blob is never in the table, and is not worth a walk on every query.
-  const notCommits = await JsonCache.open(backend, 'not-commits');
-  const lacking = (rows: Map<string, number>): string[] =>
-    [...rows.keys()].filter((id) => rows.get(id) === -1 && notCommits.get(id) === undefined);
 
   const graphOf = async (tips: string[]): Promise<Graph> => {
-    const rows = table.rowsOf([...tips, ...request.possibleTips]);
-    const tipRows = new Map(tips.map((id) => [id, rows.get(id) ?? -1]));
-    const newTips = lacking(tipRows);
-    if (newTips.length === 0) return table.graphOf(tipRows, rows);
+    const rows = table.ids.rowsOf([...tips, ...request.possibleTips]);
+    const unknown = tips.filter((id) => rows.get(id) === -1);
+    if (unknown.length === 0) return table.graphOf(tips, rows);
+
+    // A tag of a blob is never in the table, and is not worth a walk on every query.
+    const notCommits = await JsonCache.open(backend, 'not-commits');
+    const newTips = unknown.filter((id) => notCommits.get(id) === undefined);
+    if (newTips.length === 0) return table.graphOf(tips, rows);
 
     const before = table.size;
-    const knownTips = refs.branchTips().filter((id) => tipRows.get(id) !== -1);
+    const knownTips = refs.branchTips().filter((id) => rows.get(id) !== -1);
     await extend(backend, table, newTips, knownTips, request.onProgress);
     if (table.size > before) await ifPossible(writeIndex(backend, key, index));
-    table.rowsOf([...newTips, ...request.possibleTips], before).forEach((row, id) => {
+    table.ids.rowsOf([...newTips, ...request.possibleTips], before).forEach((row, id) => {
       if (row >= 0) rows.set(id, row);
-      if (row >= 0 && tipRows.has(id)) tipRows.set(id, row);
     });
-    const left = lacking(tipRows);
+    const left = newTips.filter((id) => rows.get(id) === -1);
     (await backend.peel(left)).forEach((found, i) => {
       if (!found || found.type === 'commit') throw missingObject(left[i]);
       notCommits.set(left[i], found.type);
     });
     await notCommits.save();
-    return table.graphOf(tipRows, rows);
+    return table.graphOf(tips, rows);
   };
 
   const tips = [...refs.tips(), ...request.extraTips];

@@ -33,19 +33,22 @@ export class CommitSet {
 
   and(other: CommitSet): CommitSet {
     const result = this.clone();
-    for (let i = 0; i < result.words.length; i++) result.words[i] &= other.words[i];
+    const [to, from] = [result.words, other.words];
+    for (let i = 0, end = to.length; i < end; i++) to[i] &= from[i];
     return result;
   }
 
   or(other: CommitSet): CommitSet {
     const result = this.clone();
-    for (let i = 0; i < result.words.length; i++) result.words[i] |= other.words[i];
+    const [to, from] = [result.words, other.words];
+    for (let i = 0, end = to.length; i < end; i++) to[i] |= from[i];
     return result;
   }
 
   minus(other: CommitSet): CommitSet {
     const result = this.clone();
-    for (let i = 0; i < result.words.length; i++) result.words[i] &= ~other.words[i];
+    const [to, from] = [result.words, other.words];
+    for (let i = 0, end = to.length; i < end; i++) to[i] &= ~from[i];
     return result;
   }
 
@@ -54,9 +57,10 @@ export class CommitSet {
   }
 
   count(): number {
+    const { words } = this;
     let count = 0;
-    for (let i = 0; i < this.words.length; i++) {
-      const pairs = this.words[i] - ((this.words[i] >>> 1) & 0x55555555);
+    for (let i = 0, end = words.length; i < end; i++) {
+      const pairs = words[i] - ((words[i] >>> 1) & 0x55555555);
       const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
       count += Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
     }
@@ -69,13 +73,13 @@ export class CommitSet {
 
   /** The earliest member. */
   first(): number | undefined {
-    const at = this.words.findIndex((word) => word !== 0);
+    const at = this.words.findIndex(Boolean);
     return at < 0 ? undefined : at * 32 + 31 - Math.clz32(this.words[at] & -this.words[at]);
   }
 
   /** The tipmost member. */
   last(): number | undefined {
-    const at = this.words.findLastIndex((word) => word !== 0);
+    const at = this.words.findLastIndex(Boolean);
     return at < 0 ? undefined : at * 32 + 31 - Math.clz32(this.words[at]);
   }
 

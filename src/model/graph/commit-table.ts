@@ -24,6 +24,12 @@ export interface Graph {
   withPrefix(digits: string): number[];
 }
 
+interface Numbering {
+  dag: Dag;
+  rowOf: (commit: number) => number;
+  commitOf: (row: number) => number | undefined;
+}
+
 /** Earliest first. */
 export function idsOf(graph: Graph, set: CommitSet): string[] {
   return [...set.toArray()].map((commit) => graph.idOf(commit));
@@ -92,49 +98,33 @@ export class CommitTable {
     });
   }
 
-  /** Each id's row, or -1 if it is not among the rows from `start` on. */
-  rowsOf(ids: readonly string[], start = 0): Map<string, number> {
-    const wanted = new IdTable(this.ids.width);
-    const fitting = ids.filter((id) => id.length === 2 * wanted.width);
-    const positions = fitting.map((id) => wanted.intern(id));
-    const rows = this.ids.locate(wanted, start);
-    return new Map(fitting.map((id, i) => [id, rows[positions[i]]]));
+  /** The graph of `tips`. `rows` is what `ids.rowsOf` gave for them, and maybe for more ids. */
+  graphOf(tips: readonly string[], rows: ReadonlyMap<string, number>): Graph {
+    const { ids, dates } = this;
+    const rowOfId = (id: string): number => rows.get(id) ?? ids.find(id);
+    const tipRows = this.dag.setOf(tips.map(rowOfId).filter((row) => row >= 0));
+    const { dag, rowOf, commitOf } = this.numbering(this.dag.ancestors(tipRows));
+    return {
+      dag,
+      idOf: (commit) => ids.idAt(rowOf(commit)),
+      correctedDateOf: (commit) => dates[rowOf(commit)],
+      find: (id) => commitOf(rowOfId(id)),
+      withPrefix: (digits) => ids.rowsWithPrefix(digits).flatMap((row) => commitOf(row) ?? []),
+    };
   }
 
-  /** The graph of `tips`, as `rowsOf` gives them. `others` are only made quick to find. */
-  graphOf(tips: ReadonlyMap<string, number>, others?: ReadonlyMap<string, number>): Graph {
-    const { ids, dates } = this;
-    const reachable = this.dag.ancestors(
-      this.dag.setOf([...tips.values()].filter((row) => row >= 0)),
-    );
-    const rowOf = (id: string): number => tips.get(id) ?? others?.get(id) ?? ids.find(id);
-    if (this.sortedRows === this.size && reachable.count() === this.size) {
-      const find = (id: string): number | undefined => (rowOf(id) < 0 ? undefined : rowOf(id));
-      const withPrefix = (digits: string): number[] => ids.rowsWithPrefix(digits);
-      return {
-        dag: this.dag,
-        idOf: (commit) => ids.idAt(commit),
-        correctedDateOf: (commit) => dates[commit],
-        find,
-        withPrefix,
-      };
-    }
-    const rows = this.inCommitOrder(reachable.toArray());
-    const commitOfRow = new Int32Array(this.size).fill(-1);
-    for (let commit = 0; commit < rows.length; commit++) commitOfRow[rows[commit]] = commit;
+  /** Numbers some rows in commit order. Often they are all, and their numbers stay as they are. */
+  private numbering(members: CommitSet): Numbering {
+    const ifAny = (commit: number): number | undefined => (commit >= 0 ? commit : undefined);
+    if (this.sortedRows === this.size && members.count() === this.size)
+      return { dag: this.dag, rowOf: (commit) => commit, commitOf: ifAny };
+    const rows = this.inCommitOrder(members.toArray());
+    const commits = new Int32Array(this.size).fill(-1);
+    for (let commit = 0; commit < rows.length; commit++) commits[rows[commit]] = commit;
     return {
       dag: this.dag.restrictTo(rows),
-      idOf: (commit) => ids.idAt(rows[commit]),
-      correctedDateOf: (commit) => dates[rows[commit]],
-      find: (id) => {
-        const commit = commitOfRow[rowOf(id)] ?? -1;
-        return commit < 0 ? undefined : commit;
-      },
-      withPrefix: (digits) =>
-        ids
-          .rowsWithPrefix(digits)
-          .map((row) => commitOfRow[row])
-          .filter((commit) => commit >= 0),
+      rowOf: (commit) => rows[commit],
+      commitOf: (row) => ifAny(commits[row]),
     };
   }
 

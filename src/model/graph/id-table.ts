@@ -1,5 +1,10 @@
 import { readId, writeId } from './hex.js';
 
+/** An id is a hash already. Its first bytes are skipped because people mine vanity prefixes. */
+const HASH_AT = 8;
+/** The last two bytes of a hash choose a word of the sieve, and the one before them a bit. */
+const SIEVE_WORDS = 1 << 16;
+
 /** Object ids packed as bytes and numbered by row, with a hash index made when first needed. */
 export class IdTable {
   readonly width: number;
@@ -36,22 +41,25 @@ export class IdTable {
     return this.findBytes(wanted, 0);
   }
 
-  /**
-   * For each row of `others`, its row here or -1. One pass over a large table costs a tenth of
-   * indexing it, so this is how a query finds its tips.
-   */
-  locate(others: IdTable, start = 0): Int32Array {
+  /** Each id's row, or -1 if it is not among the rows from `start` on. */
+  rowsOf(ids: readonly string[], start = 0): Map<string, number> {
+    const rows = new Map<string, number>();
+    ids.forEach((id) => rows.set(id, -1));
+    const hashes = ids.map((id) => parseInt(id.slice(2 * HASH_AT, 2 * HASH_AT + 8), 16));
+    this.rowsLike(hashes, start).forEach((row) => {
+      const id = this.idAt(row);
+      if (rows.has(id)) rows.set(id, row);
+    });
+    return rows;
+  }
+
+  /** For each row of `others`, its row here or -1. */
+  locate(others: IdTable): Int32Array {
     const rows = new Int32Array(others.size).fill(-1);
     if (others.size === 0 || this.size === 0) return rows;
-    const sieve = new Uint8Array(1 << 16);
-    for (let row = 0; row < others.size; row++)
-      sieve[hashAt(others.data, row * this.width) & 0xffff] = 1;
     others.index();
-    for (
-      let row = this.nextInSieve(sieve, start);
-      row < this.size;
-      row = this.nextInSieve(sieve, row + 1)
-    ) {
+    const hashes = rows.map((_, row) => hashAt(others.data, row * this.width));
+    for (const row of this.rowsLike(hashes, 0)) {
       const found = others.findBytes(this.data, row * this.width);
       if (found >= 0) rows[found] = row;
     }
@@ -108,11 +116,20 @@ export class IdTable {
     return picked;
   }
 
-  private nextInSieve(sieve: Uint8Array, from: number): number {
+  /**
+   * The rows that have one of the hashes, and a few others. One pass over a large table costs a
+   * tenth of indexing it, so this is how a query finds its tips.
+   */
+  private rowsLike(hashes: ArrayLike<number>, start: number): number[] {
     const { data, width, size } = this;
-    let row = from;
-    while (row < size && sieve[data[row * width + 11] | (data[row * width + 10] << 8)] === 0) row++;
-    return row;
+    const sieve = new Int32Array(SIEVE_WORDS);
+    for (let i = 0; i < hashes.length; i++)
+      sieve[hashes[i] % SIEVE_WORDS] |= 1 << (hashes[i] >>> 16);
+    const rows: number[] = [];
+    for (let row = start, at = start * width + HASH_AT; row < size; row++, at += width) {
+      if ((sieve[(data[at + 2] << 8) | data[at + 3]] >>> data[at + 1]) & 1) rows.push(row);
+    }
+    return rows;
   }
 
   private findBytes(bytes: Uint8Array, at: number): number {
@@ -142,7 +159,7 @@ export class IdTable {
   }
 }
 
-/** An id is a hash already. Its first bytes are skipped because people mine vanity prefixes. */
-function hashAt(data: Uint8Array, at: number): number {
-  return data[at + 11] | (data[at + 10] << 8) | (data[at + 9] << 16) | ((data[at + 8] & 63) << 24);
+function hashAt(data: Uint8Array, start: number): number {
+  const at = start + HASH_AT;
+  return ((data[at] & 63) << 24) | (data[at + 1] << 16) | (data[at + 2] << 8) | data[at + 3];
 }
