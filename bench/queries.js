@@ -149,20 +149,4 @@ export function benchQueries({ dir, cli, bareNode, runs, size }) {
   benchEarlyStops({ dir, cli, runs });
 }
 
-/** The isomorphic-git backend with no index, beside that library's own walk. */
-export function benchIsomorphic({ dir, cli, packageRoot }) {
-  const walk = `require('isomorphic-git').log({ fs, dir: process.argv[1], cache: {} }).then((log) => console.log(new Set(log.map((c) => c.oid)).size))`;
-  compare({
-    name: 'isomorphic-git backend, first query',
-    ours: {
-      command: process.execPath,
-      args: [cli, '--backend=isomorphic-git', 'log', '--count', '::HEAD'],
-      cwd: dir,
-      before: () => rmSync(`${dir}/.git/amalgam/cache`, { recursive: true, force: true }),
-    },
-    peerName: '`git.log`',
-    peer: { command: process.execPath, args: ['-e', walk, dir], cwd: packageRoot },
-    runs: 1,
-    agree: (mine, theirs) => Number(mine.stdout) === Number(theirs.stdout),
-  });
-}
+export { benchIsomorphic } from './isomorphic.js';

@@ -3,13 +3,17 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { deflateSync } from 'node:zlib';
 import t from 'tap';
+import { PORTABLE_CODEC } from '../../dist/git/isomorphic/objects/portable-codec.js';
 import { ObjectReader } from '../../dist/git/isomorphic/objects/reader.js';
 import { openBackend } from '../../dist/git/open.js';
 import { range, repoOf, ROUNDS, seeded } from '../support/graphs.js';
 import { Repo } from '../support/sandbox.js';
 
 const { backend } = await openBackend({ dir: Repo.init().dir });
-const HOSTS = { "Node's zlib": backend.host, fflate: { ...backend.host, codec: undefined } };
+const HOSTS = {
+  "Node's zlib": backend.host,
+  fflate: { ...backend.host, codec: async () => PORTABLE_CODEC },
+};
 
 function readerOf(repo, { host = backend.host, storage = backend.storage } = {}) {
   const { cancellation } = backend;

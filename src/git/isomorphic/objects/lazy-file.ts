@@ -33,7 +33,7 @@ export class LazyFile {
   private open(): Promise<OpenFile> {
     return (this.opening ??= this.storage.open(this.path).then((file) => {
       if (!file) throw Object.assign(new Error(`${this.path} has gone`), { code: 'ENOENT' });
-      this.whole = (file as { whole?: Uint8Array }).whole;
+      this.whole = file.whole;
       return file;
     }));
   }

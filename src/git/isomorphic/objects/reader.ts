@@ -5,13 +5,12 @@ import type { BlobInfo, CommitVisitor, FileChange } from '../../backend.js';
 import { missingObject } from '../../commits.js';
 import { diffTrees, entriesAt, entriesOf, type TreeSource } from '../../trees.js';
 import { ID_BYTES, type StoredObject } from './format.js';
+import { parseNode, targetOf, type CommitNode } from './links.js';
 import { Recent } from './recent.js';
 import { ObjectFolders, type ObjectPlace } from './store.js';
-import { commitsOnlyIn, mergeBase, walkAll, type CommitNode } from './walk.js';
+import { commitsOnlyIn, mergeBase, walkAll } from './walk.js';
 
 const CACHED_COMMITS = 20_000;
-const ID_LENGTH = 2 * ID_BYTES;
-const COMMITTER_TIME = /\ncommitter [^\n]*> *(\d+)/;
 
 export interface ReaderPlace extends ObjectPlace {
   /** The commits at which a shallow clone's history is cut off. */
@@ -36,7 +35,8 @@ export class ObjectReader {
   peel(ids: readonly string[]): Promise<({ id: string; type: string } | null)[]> {
     return this.mapInTurn(ids, async (id) => {
       let object = await this.store.read(id);
-      while (object?.type === 'tag') object = await this.store.read((id = targetOf(object)));
+      while (object?.type === 'tag')
+        object = await this.store.read((id = targetOf(object.content)));
       return object && { id, type: object.type };
     });
   }
@@ -44,7 +44,8 @@ export class ObjectReader {
   /** The one object whose id starts so, or else the one of them that leads to a commit. */
   expand(digits: string): Promise<string | undefined> {
     return this.store.reading(async () => {
-      const ids = digits.length === ID_LENGTH ? [digits] : await this.store.idsWithPrefix(digits);
+      const ids =
+        digits.length === 2 * ID_BYTES ? [digits] : await this.store.idsWithPrefix(digits);
       const peeled = await this.peel(ids);
       const fitting = ids.filter(
         (_, i) => peeled[i] && (ids.length < 2 || peeled[i].type === 'commit'),
@@ -145,7 +146,7 @@ export class ObjectReader {
 
   private partsOf(id: string, object: StoredObject): string[] {
     if (object.type === 'blob') return [];
-    if (object.type === 'tag') return [targetOf(object)];
+    if (object.type === 'tag') return [targetOf(object.content)];
     if (object.type === 'tree') {
       const entries = entriesOf(id, object.content).filter(({ kind }) => kind !== 'submodule');
       return entries.map((entry) => entry.id);
@@ -169,7 +170,8 @@ export class ObjectReader {
       const known = this.nodes.get(id);
       if (known) return known;
       let object = await this.store.read(id);
-      while (object?.type === 'tag') object = await this.store.read((id = targetOf(object)));
+      while (object?.type === 'tag')
+        object = await this.store.read((id = targetOf(object.content)));
       return object?.type === 'commit' ? this.nodeOf(id, object) : undefined;
     });
   }
@@ -178,20 +180,11 @@ export class ObjectReader {
     return this.nodes.get(id) ?? this.nodeOf(id, await this.store.read(id));
   }
 
-  /** Reads only what a walk needs, which stands at fixed places but for the date. */
   private nodeOf(id: string, object: StoredObject | null): CommitNode {
     if (object?.type !== 'commit') throw missingObject(id);
-    const text = decodeBytes(object.content);
-    let at = 'tree '.length;
-    const takeId = (): string => text.slice(at, (at += ID_LENGTH));
-    const tree = takeId();
-    const parents: string[] = [];
-    while (text.startsWith('\nparent ', at)) {
-      at += '\nparent '.length;
-      parents.push(takeId());
-    }
-    const time = Number(COMMITTER_TIME.exec(text)?.[1] ?? 0);
-    return this.nodes.keep(id, { id, tree, time, parents: this.boundary.has(id) ? [] : parents });
+    const node = parseNode(id, object.content);
+    if (this.boundary.has(id)) node.parents = [];
+    return this.nodes.keep(id, node);
   }
 
   private async object(id: string): Promise<StoredObject> {
@@ -209,9 +202,4 @@ export class ObjectReader {
       return results;
     });
   }
-}
-
-/** What a tag object points to. */
-function targetOf({ content }: StoredObject): string {
-  return decodeBytes(content.subarray('object '.length, 'object '.length + ID_LENGTH));
 }

@@ -31,8 +31,7 @@ export class ObjectFolders {
   private readers = 0;
   private codec!: Codec;
   private readonly prepare = once(async () => {
-    const own = (this.place.host as { codec?: () => Promise<Codec> }).codec?.();
-    this.codec = (await own) ?? (await import('./portable-codec.js')).PORTABLE_CODEC;
+    this.codec = await this.place.host.codec();
     await this.listPacks();
   });
 
@@ -64,7 +63,7 @@ export class ObjectFolders {
 
     // Another place may have a good copy, and `git gc` may move the object while we look.
     for (;;) {
-      let failure: unknown;
+      let failure: Error | undefined;
       const { packs } = this;
       for (const pack of packs) {
         try {
@@ -79,7 +78,7 @@ export class ObjectFolders {
       failure ??= await this.damageOfIndexes();
       await this.listPacks();
       if (this.packs !== packs) continue;
-      if (failure) throw failure as Error;
+      if (failure) throw failure;
       return null;
     }
   }
@@ -90,7 +89,7 @@ export class ObjectFolders {
     const [first, rest] = [digits.slice(0, 2), digits.slice(2)];
     const ids: string[] = [];
     for (const folder of folders) {
-      const names = await storage.listBelow(`${folder}/${first}`);
+      const names = await storage.list(`${folder}/${first}`);
       ids.push(...names.filter((name) => name.startsWith(rest)).map((name) => first + name));
     }
     await this.listPacks();
@@ -129,7 +128,7 @@ export class ObjectFolders {
     throw new Error(`what it holds for ${id} has another id`);
   }
 
-  private async damageOfIndexes(): Promise<unknown> {
+  private async damageOfIndexes(): Promise<Error | undefined> {
     for (const { index, name } of this.packs) {
       try {
         await index.check(this.codec);
@@ -145,10 +144,10 @@ export class ObjectFolders {
     const { storage, folders } = this.place;
     const packs: Pack[] = [];
     for (const folder of folders) {
-      const files = new Set(await storage.listBelow(`${folder}/pack`));
+      const files = new Set(await storage.list(`${folder}/pack`));
       for (const file of files) {
         const base = file.slice(0, -'.idx'.length);
-        if (!/^[^./][^/]*\.idx$/.test(file) || !files.has(`${base}.pack`)) continue;
+        if (!/^[^.].*\.idx$/.test(file) || !files.has(`${base}.pack`)) continue;
         const name = `${folder}/pack/${base}`;
         const pack = this.allPacks.get(name) ?? new Pack(storage, name, this.codec, this.caches);
         this.allPacks.set(name, pack);
@@ -161,10 +160,10 @@ export class ObjectFolders {
 }
 
 /** Errors of the file system, and our own such as an abort, stay what they are. */
-function damaged(path: string, error: unknown): unknown {
+function damaged(path: string, thrown: unknown): Error {
+  const error = thrown as Error;
   if (error instanceof AmalgamError || /^E[A-Z]+$/.test(errorCode(error) ?? '')) return error;
-  const reason = error instanceof Error ? error.message : String(error);
-  return new AmalgamError('unreadable', `${path} is damaged: ${reason}`, {
+  return new AmalgamError('unreadable', `${path} is damaged: ${error.message}`, {
     hints: [hint('to see what is lost', ['git', 'fsck'])],
     cause: error,
   });

@@ -1,13 +1,6 @@
 // Walks that go down from the newest commit, and stop once older ones can't change the answer.
 import type { CommitVisitor } from '../../backend.js';
-
-export interface CommitNode {
-  id: string;
-  tree: string;
-  /** The committer's. */
-  time: number;
-  parents: string[];
-}
+import type { CommitNode } from './links.js';
 
 type ReadCommit = (id: string) => Promise<CommitNode>;
 
