@@ -9,7 +9,7 @@ on:
   # A push of more than three tags makes no event, and a tag's push runs
   # the workflow as of the tagged commit, which may not have this one.
   schedule:
-    - cron: '7,22,37,52 * * * *'
+    - cron: '37 * * * *'
   workflow_dispatch:
 
 permissions:
