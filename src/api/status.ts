@@ -3,12 +3,15 @@ import { operationsInProgress } from '../git/layout.js';
 import { listRemotes, trackingRef, upstreamOf } from '../git/remotes.js';
 import { bisectStatus, type BisectStatus } from './bisect/status.js';
 import { strandedCommits } from './heads/obstacles.js';
-import { branchHeads, type HeadsReport } from './heads/report.js';
+import { familyHeads, type HeadsReport } from './heads/report.js';
+import { retiredHolders, type RetiredHolder } from './retired/holders.js';
 import { checkTags } from './tags/check.js';
 import type { TagProblem } from './tags/problems.js';
 
 export interface Status {
   heads: HeadsReport;
+  /** The branches and tags that hold a retired commit. */
+  retired: RetiredHolder[];
   /** By what was last seen of the remote. */
   tagProblems: TagProblem[];
   bisect: BisectStatus;
@@ -21,7 +24,8 @@ export interface Status {
 export async function repositoryStatus(session: Session): Promise<Status> {
   const isRebasing = (await operationsInProgress(session.backend)).includes('rebase');
   return {
-    heads: await branchHeads(session),
+    heads: await familyHeads(session),
+    retired: await retiredHolders(session),
     tagProblems: (await checkTags(session, { offline: true })).problems,
     bisect: await bisectStatus(session),
     // Until a rebase ends, its commits are on no branch.

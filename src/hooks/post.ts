@@ -2,24 +2,31 @@
 import { reflogOf } from '../adapter/heads/logs.js';
 import type { Session } from '../adapter/session.js';
 import { headNews } from '../api/heads/news.js';
+import { backNews, takenNews, type BackNews, type TakenNews } from '../api/heads/pull-news.js';
 import type { HeadsReport } from '../api/heads/report.js';
 import { newTagProblems } from '../api/tags/pull/notes.js';
 import type { TagProblem } from '../api/tags/problems.js';
 import { readCommits } from '../git/commits.js';
 import { operationsInProgress } from '../git/layout.js';
 import { BRANCHES } from '../git/refs.js';
-import type { Hint } from '../model/errors.js';
+import { ifPossible } from '../git/storage.js';
 import type { HookEvent } from '../model/heads/head-news.js';
 import type { HookName } from './names.js';
+
+/** Marks a rebase as a pull's, which `git rebase --continue` forgets. Git removes it at the end. */
+const PULL_MARK = 'rebase-merge/amalgam-pull';
 
 export interface HookReport {
   /** What happened, told only along with other heads. */
   event?: { kind: 'updated'; id: string; subject: string } | { kind: 'new-head' };
   /** Only those that are news. */
   heads?: HeadsReport;
-  /** What has just brought back commits that a force-push dropped. */
+  /** What has just brought back commits that one of those heads dropped. */
   restored?: 'merge' | 'rebase';
-  silencing?: Hint[];
+  /** By the id of a head, the remotes that can be ignored to hear no more of it. */
+  silencing?: ReadonlyMap<string, string[]>;
+  taken?: TakenNews;
+  back?: BackNews;
   tags?: TagProblem[];
   /** Until another member of the family moves, no switch and no plain commit can bring news. */
   isSettled?: boolean;
@@ -32,42 +39,82 @@ export async function runPostHook(
   { reflogAction }: { reflogAction: string | undefined },
 ): Promise<HookReport> {
   const { backend, refs } = session;
+  const isPull = /^pull\b/.test(reflogAction ?? '');
   const operations = await operationsInProgress(backend);
-  // Git calls these two hooks before it clears away the merge or the rebase that they conclude.
-  const concluded = { 'post-merge': 'merge', 'post-rewrite': 'rebase' }[hook as string];
+  const startsRebase = hook === 'post-checkout' && isPull && operations.includes('rebase');
+  if (startsRebase && (await hasStepsLeft(session))) {
+    await ifPossible(backend.storage.write(inGitDir(session, PULL_MARK), ''));
+    return {};
+  }
+  // A rebase that picks nothing runs no other hook, so its start is also its end.
+  const endsRebase = startsRebase || (hook === 'post-rewrite' && args[0] === 'rebase');
+  // Git calls these hooks before it clears away the merge or the rebase that they conclude.
+  const concluded = endsRebase ? 'rebase' : hook === 'post-merge' ? 'merge' : undefined;
   const isMidway = operations.some((operation) => operation !== concluded);
-  const rebased = hook === 'post-rewrite' ? await rebasedBranch(session) : null;
-  const branch = refs.head.branch ?? rebased;
+  const branch = refs.head.branch ?? (endsRebase ? await rebasedBranch(session) : null);
   const { id } = refs.head;
   if (isMidway || branch === null || id === null) return {};
 
   const afterJoin = async (event: HookEvent): Promise<HookReport> => {
-    const [report, tags] = await Promise.all([
+    const from = event === 'squash' ? undefined : await formerTip(session, branch, id);
+    const move = from === undefined ? undefined : { branch, from, to: id };
+    const canTake =
+      event === 'rebase' &&
+      (isPull || (await backend.storage.exists(inGitDir(session, PULL_MARK))));
+    const [report, taken, back, tags] = await Promise.all([
       reportHeads(session, branch, id, event),
+      move && canTake ? takenNews(session, move) : undefined,
+      move && backNews(session, move, event === 'merge'),
       newTagProblems(session, reflogAction),
     ]);
-    return { ...report, tags };
+    return { ...report, taken, back, tags };
   };
+  if (endsRebase) return afterJoin('rebase');
   switch (hook) {
     case 'post-merge':
       return afterJoin(args[0] === '1' ? 'squash' : 'merge');
-    case 'post-rewrite':
-      return args[0] === 'rebase' ? afterJoin('rebase') : {};
     case 'post-commit':
       return (await isMergeCommit(session, branch, id))
         ? afterJoin('merge')
         : reportHeads(session, branch, id, 'commit');
     case 'post-checkout':
       return args[2] === '1' ? reportHeads(session, branch, id, 'switch') : {};
+    case 'post-rewrite':
+      return {};
   }
 }
 
-/** `git rebase --apply` runs the hook before it goes back to the branch, which it doesn't name. */
-async function rebasedBranch({ backend, refs }: Session): Promise<string | null> {
-  if (!(await backend.storage.exists(`${backend.layout.gitDir}/rebase-apply`))) return null;
+function inGitDir({ backend }: Session, name: string): string {
+  return `${backend.layout.gitDir}/${name}`;
+}
+
+async function hasStepsLeft(session: Session): Promise<boolean> {
+  const path = inGitDir(session, 'rebase-merge/git-rebase-todo');
+  const todo = await session.backend.storage.readText(path);
+  return todo === undefined || /^(?!noop|label |reset )[a-z]/m.test(todo);
+}
+
+/** The branch that a rebase has not yet gone back to. `git rebase --apply` doesn't name it. */
+async function rebasedBranch(session: Session): Promise<string | null> {
+  const { backend, refs } = session;
+  const named = await backend.storage.readText(inGitDir(session, 'rebase-merge/head-name'));
+  if (named !== undefined) return /^refs\/heads\/(.+)/.exec(named)?.[1] ?? null;
+  if (!(await backend.storage.exists(inGitDir(session, 'rebase-apply')))) return null;
   const before = await backend.resolve('ORIG_HEAD');
   const branches = [...refs.under(BRANCHES)].filter(([, { peeled }]) => peeled === before);
   return branches.length === 1 ? branches[0][0] : null;
+}
+
+/** Where the branch was before this merge or rebase, which may not have moved it yet. */
+async function formerTip(
+  session: Session,
+  branch: string,
+  id: string,
+): Promise<string | undefined> {
+  const stored = session.refs.commitOf(BRANCHES + branch);
+  if (stored !== id) return stored;
+  const last = (await reflogOf(session, BRANCHES + branch)).at(-1);
+  return last?.after === id && /[^0]/.test(last.before) ? last.before : undefined;
 }
 
 /** Other heads, under what has just happened. */
@@ -77,7 +124,9 @@ async function reportHeads(
   mine: string,
   event: HookEvent,
 ): Promise<HookReport> {
-  const { news, isSettled } = await headNews(session, branch, mine, event);
+  const briefing = await headNews(session, branch, mine, event);
+  const { news } = briefing;
+  const isSettled = briefing.isSettled && session.refs.commitOf(BRANCHES + branch) === mine;
   if (news === null) return { isSettled };
   const updated = { kind: 'updated', id: mine, subject: news.mine.subject } as const;
   const moved = event === 'merge' || event === 'rebase';

@@ -1,42 +1,21 @@
+import type { PushLine } from '../adapter/heads/pushed.js';
 import type { Session } from '../adapter/session.js';
-import { checkBranches, type BranchVerdict, type PushLine } from '../api/heads/branch-check.js';
-import { checkPush } from '../api/tags/push/push-check.js';
-import type { PushVerdict } from '../api/tags/push/push.js';
+import { runPushChecks, type PushChecks } from '../api/push.js';
 import { runnerIn } from '../git/executable/discover.js';
 import type { BackendOptions } from '../git/open.js';
-import { toAmalgamError, usageError, type AmalgamError } from '../model/errors.js';
+import { usageError } from '../model/errors.js';
 import { isObjectId } from '../model/tags/tag-value.js';
 import { isForcedPush } from './push-command.js';
 
-/** A check that fails has no verdict, and takes nothing from the other's. */
-export interface PrePushVerdict {
-  ok: boolean;
-  tags: PushVerdict | null;
-  branches: BranchVerdict | null;
-  failures: AmalgamError[];
-}
-
 /** `args` are the remote's name and its URL, as Git gives them. */
-export async function runPrePush(
+export function runPrePush(
   session: Session,
   args: readonly string[],
   refs: readonly PushLine[],
-): Promise<PrePushVerdict> {
+): Promise<PushChecks> {
   const push = { remote: args.at(0) ?? 'origin', url: args.at(1), refs };
   const isForced = (): boolean | undefined => isForcedPush(session.config, push.remote);
-  const [tags, branches] = await Promise.allSettled([
-    checkPush(session, push),
-    checkBranches(session, { ...push, isForced }),
-  ]);
-  const checks = [tags, branches];
-  return {
-    ok: checks.every((check) => check.status === 'rejected' || check.value.ok),
-    tags: tags.status === 'fulfilled' ? tags.value : null,
-    branches: branches.status === 'fulfilled' ? branches.value : null,
-    failures: checks.flatMap((check) =>
-      check.status === 'rejected' ? [toAmalgamError(check.reason)] : [],
-    ),
-  };
+  return runPushChecks(session, push, refs, { isForced });
 }
 
 /** Reads each line from the right: its first field is what the user typed, spaces and all. */

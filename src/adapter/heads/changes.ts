@@ -1,9 +1,15 @@
 // Reading commits in order to compare them.
 import { readCommits, type Signature } from '../../git/commits.js';
-import type { Change } from '../../model/heads/dropped.js';
+import { unique } from '../../model/collections.js';
+import { idsOf, withoutTwins, type Change, type Patches } from '../../model/heads/dropped.js';
 import type { CommitRange } from '../../model/heads/heads.js';
 import type { ReflogEntry } from '../../model/reflog.js';
 import type { Session } from '../session.js';
+
+/** A patch takes milliseconds, and a purge can replace all of history. */
+const MAX_COMPARED = 2000;
+/** Among more commits than this, a twin is sought only by its author and date, which a rebase keeps. */
+const MAX_SEARCHED = 200;
 
 /** With no address set, the name that Git writes in the branch's reflog stands in for it. */
 export function isMe(
@@ -19,13 +25,14 @@ export function isMe(
     addresses.length > 0 ? addresses.includes(email.toLowerCase()) : name === branchLog.at(-1)?.who;
 }
 
-/** The commits of a range that are no merges, in its order. */
+/** The commits of a range that are no merges, or only those `among` some. */
 export async function readChanges(
   session: Session,
-  range: CommitRange,
   branchLog: readonly ReflogEntry[],
+  range: CommitRange,
+  among: Iterable<string> = range.keys(),
 ): Promise<Change[]> {
-  const ids = [...range].flatMap(([id, { parents }]) => (parents.length < 2 ? id : []));
+  const ids = [...among].filter((id) => (range.get(id)?.parents.length ?? 2) < 2);
   const isOwn = isMe(session, branchLog);
   const commits = await readCommits(session.backend, ids);
   return commits.map(({ id, author, committer, subject, message }) => ({
@@ -35,4 +42,33 @@ export async function readChanges(
     authorIsMe: isOwn(author),
     committerIsMe: isOwn(committer),
   }));
+}
+
+/** The patches that it takes to find twins of `these` among `those`. Null if they can't be had. */
+export async function patchesFor(
+  { backend }: Session,
+  these: readonly Change[],
+  those: readonly Change[],
+): Promise<Patches | null> {
+  if (these.length === 0 || those.length === 0) return new Map();
+  const originOf = ({ stamp }: Change): string => stamp.split(' ', 2).join(' ');
+  const origins = new Set(these.map(originOf));
+  const searched = those.filter(
+    (change) => those.length <= MAX_SEARCHED || origins.has(originOf(change)),
+  );
+  const ids = unique(idsOf([...these, ...searched]));
+  return ids.length > MAX_COMPARED ? null : backend.patchIds(ids);
+}
+
+/** The commits of `theirs` whose patch a commit of `ours` has. None where there are too many. */
+export async function twinsAmong(
+  session: Session,
+  theirs: CommitRange,
+  ours: CommitRange,
+): Promise<string[]> {
+  if (theirs.size + ours.size > MAX_COMPARED) return [];
+  const [these, those] = await Promise.all([theirs, ours].map((r) => readChanges(session, [], r)));
+  const [fewer, more] = these.length < those.length ? [these, those] : [those, these];
+  const unmatched = new Set(withoutTwins(these, those, await patchesFor(session, fewer, more)));
+  return idsOf(these.filter((change) => !unmatched.has(change)));
 }

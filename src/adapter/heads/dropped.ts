@@ -1,12 +1,21 @@
 // The commits of a branch that were removed from a remote by force.
 import { unique } from '../../model/collections.js';
 import { hasRebased, pickedTitles } from '../../model/heads/branch-logs.js';
-import { confirmedCopies, idsOf, suspectedCopies, type Change } from '../../model/heads/dropped.js';
+import {
+  confirmedCopies,
+  lossOf,
+  originalsOf,
+  suspectedCopies,
+  withoutKept,
+  type Dropped,
+  type Loss,
+} from '../../model/heads/dropped.js';
 import type { CommitRange } from '../../model/heads/heads.js';
 import type { ReflogEntry } from '../../model/reflog.js';
 import { rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
-import { readChanges } from './changes.js';
+import { patchesFor, readChanges } from './changes.js';
+import { keptAfter } from './kept.js';
 import { isCutOff } from './logs.js';
 
 export interface DropQuestion {
@@ -15,30 +24,23 @@ export interface DropQuestion {
   branchLog: readonly ReflogEntry[];
   /** The remote's branch as it is now. */
   tip: string;
-  /** Its former values that it may not descend from. */
-  formerTips: readonly string[];
-  /** Those of them that someone else replaced. */
+  /** Its former values that someone else replaced, and those that I replaced. */
   forcedTips: readonly string[];
+  ownTips: readonly string[];
+  /** Its `lastForcePush`. */
+  forcePush: string;
   /** Commits whose ancestors don't count as dropped. */
-  keptBy?: readonly string[];
+  keptBy: readonly string[];
 }
 
-export interface Dropped {
-  /** The dropped commits and their copies, the newest first. */
-  ids: string[];
-  /** Those of them that a rebase here has made from a dropped one. */
-  copies: string[];
-  /** `::mine - ::tip` */
-  ours: CommitRange;
-}
-
-/** `(::mine and ::formerTips) - ::tip`, with the copies; null if there are none. */
+/** `(::mine and ::former values) - ::tip`, with the copies; null if there are none. */
 export async function findDropped(
   session: Session,
   question: DropQuestion,
 ): Promise<Dropped | null> {
   const { backend } = session;
-  const { mine, tip, formerTips, keptBy = [] } = question;
+  const { mine, branchLog, tip, forcedTips, ownTips, keptBy } = question;
+  const formerTips = [...forcedTips, ...ownTips];
   if (formerTips.length === 0) return null;
   // As exclusions, former values cost no walk, however old they are.
   const [ours, neverThere, isUnknown] = await Promise.all([
@@ -47,34 +49,60 @@ export async function findDropped(
     isCutOff(session, tip, formerTips),
   ]);
   if (isUnknown) return null;
-  const copies = await findCopies(session, question, neverThere);
+  const copies = await findCopies(session, branchLog, {
+    own: neverThere,
+    dropped: () => rangeOf(backend, forcedTips, [tip, ...keptBy]),
+    theirs: () => rangeOf(backend, [tip], [mine]),
+  });
   let ids = [...ours.keys()].filter((id) => !neverThere.has(id) || copies.has(id));
   if (ids.length > 0 && keptBy.length > 0) {
     const unkept = await rangeOf(backend, [mine], [tip, ...keptBy]);
     ids = ids.filter((id) => unkept.has(id));
   }
-  return ids.length === 0 ? null : { ids, copies: ids.filter((id) => copies.has(id)), ours };
+  if (ids.length === 0) return null;
+  ids = withoutKept({ ids, copies, ours }, tip, await keptAfter(session, question.forcePush));
+  return ids.length === 0 ? null : { ids, copies, ours };
 }
 
-async function findCopies(
+/** The two that take a walk are asked for only if there can be copies. */
+interface CopyRanges {
+  own: CommitRange;
+  dropped: () => Promise<CommitRange>;
+  theirs?: () => Promise<CommitRange>;
+}
+
+/** Among my `own` commits, those that a rebase has copied from dropped ones, with their originals. */
+export async function findCopies(
   session: Session,
-  { mine, branchLog, tip, forcedTips, keptBy = [] }: DropQuestion,
-  candidates: CommitRange,
+  branchLog: readonly ReflogEntry[],
+  ranges: CopyRanges,
 ): Promise<Map<string, string[]>> {
-  const { backend } = session;
-  if (forcedTips.length === 0 || candidates.size === 0 || !hasRebased(branchLog)) return new Map();
-  const changesIn = async (tips: readonly string[], excluded: string[]): Promise<Change[]> =>
-    readChanges(session, await rangeOf(backend, tips, excluded), branchLog);
-  const [own, dropped] = await Promise.all([
-    readChanges(session, candidates, branchLog),
-    changesIn(forcedTips, [tip, ...keptBy]),
-  ]);
+  if (ranges.own.size === 0 || !hasRebased(branchLog)) return new Map();
+  const droppedRange = await ranges.dropped();
+  if (droppedRange.size === 0) return new Map();
+  const [own, dropped] = await Promise.all(
+    [ranges.own, droppedRange].map((range) => readChanges(session, branchLog, range)),
+  );
   const suspects = suspectedCopies(own, dropped, pickedTitles(branchLog));
   if (suspects.length === 0) return new Map();
+  const theirs = await readChanges(session, branchLog, (await ranges.theirs?.()) ?? new Map());
   const compared = suspects.flatMap(({ commit, originals }) => [commit, ...originals]);
-  const [theirs, patches] = await Promise.all([
-    changesIn([tip], [mine]),
-    backend.patchIds(unique(idsOf(compared))),
-  ]);
+  const patches = await patchesFor(session, compared, [...theirs, ...compared]);
   return patches ? confirmedCopies(suspects, theirs, patches) : new Map();
+}
+
+/** Which of the dropped commits `tip` has lost, and not only rebased. */
+export async function findLoss(
+  session: Session,
+  branchLog: readonly ReflogEntry[],
+  { ids, copies, ours }: Dropped,
+  tip: string,
+): Promise<Loss> {
+  // Since the oldest, and not since my tip, which may have merged what the force-push added.
+  const since = await rangeOf(session.backend, [tip], originalsOf(ids, copies).slice(-1));
+  const [dropped, added] = await Promise.all([
+    readChanges(session, branchLog, ours, ids),
+    readChanges(session, branchLog, since),
+  ]);
+  return lossOf(dropped, added, await patchesFor(session, dropped, added));
 }

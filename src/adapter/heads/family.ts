@@ -1,9 +1,10 @@
 // A branch's family: itself, its upstream, and its namesakes on the remotes.
 import { BRANCHES, REMOTE_BRANCHES } from '../../git/refs.js';
-import { listRemotes, trackingRef, upstreamOf } from '../../git/remotes.js';
+import { listRemotes, trackingRef, upstreamOf, type Remote } from '../../git/remotes.js';
 import type { Session } from '../session.js';
 
 export const IGNORE_REMOTE = 'amalgam.ignoreRemote';
+export const FETCH_HEAD = 'FETCH_HEAD';
 /** By custom, the remote of the project that `origin` is a fork of. */
 const PROJECT_REMOTE = 'upstream';
 
@@ -16,6 +17,8 @@ export interface Member {
   followed: boolean;
   /** It is the branch's upstream: of the same name, or one that the branch is built on. */
   upstream: 'namesake' | 'base' | null;
+  /** For an upstream that is no branch, such as `refs/pull/7/head`: that ref, and who follows it. */
+  pulled?: { remoteRef: string; branch: string } | undefined;
 }
 
 function followedRemotes({ config }: Session, branch: string): string[] {
@@ -51,9 +54,49 @@ export function familyOf(session: Session, branch: string): Member[] {
     if (id === undefined) return [];
     const role = ref !== upstream?.ref ? null : upstream.branch === branch ? 'namesake' : 'base';
     const isFollowed = remote === null || followed.includes(remote);
-    return [{ ref, id, remote, followed: isFollowed, upstream: role }];
+    const pulled = role === null ? undefined : pulledBy(session, branch);
+    return [{ ref, id, remote, followed: isFollowed, upstream: role, pulled }];
   });
   return members.sort((a, b) => Number(b.followed) - Number(a.followed));
+}
+
+function pulledBy({ config }: Session, branch: string): Member['pulled'] {
+  const remoteRef = config.get(`branch.${branch}.merge`) ?? '';
+  return /^refs\/(?!heads\/)/.test(remoteRef) ? { remoteRef, branch } : undefined;
+}
+
+/** An upstream that has no tracking ref, if the last fetch was of it. */
+export async function fetchedUpstream(
+  session: Session,
+  branch: string,
+): Promise<Member | undefined> {
+  const { backend, config, refs } = session;
+  const pulled = pulledBy(session, branch);
+  if (!pulled || refs.all.has(upstreamOf(config, branch)?.ref ?? '')) return undefined;
+  const text = await backend.storage.readText(`${backend.layout.gitDir}/${FETCH_HEAD}`);
+  const [id, , source] = text?.split('\t', 3) ?? [];
+  if (!source?.startsWith(`'${pulled.remoteRef}' of `)) return undefined;
+  const remote = config.get(`branch.${branch}.remote`) ?? null;
+  return { ref: FETCH_HEAD, id, remote, followed: true, upstream: 'base', pulled };
+}
+
+/** Any remote-tracking branch, as a branch sees it, whether or not it is of its family. */
+export function memberAt(session: Session, branch: string, ref: string): Member | undefined {
+  const { config, refs } = session;
+  const member = familyOf(session, branch).find((other) => other.ref === ref);
+  if (member) return member.remote === null ? undefined : member;
+  const remote = listRemotes(config).find((each) => branchBehind(each, ref) !== undefined)?.name;
+  const id = refs.commitOf(ref);
+  if (remote === undefined || id === undefined) return undefined;
+  const followed = followedRemotes(session, branch).includes(remote);
+  return { ref, id, remote, followed, upstream: null };
+}
+
+/** The name of the remote's branch that a fetch stores in `ref`. */
+export function branchBehind(remote: Remote, ref: string): string | undefined {
+  const refspecs = remote.refspecs.map((spec) => spec.replace(/^\+?(.*):(.*)$/s, '$2:$1'));
+  const source = trackingRef({ ...remote, refspecs }, ref);
+  return source?.startsWith(BRANCHES) ? source.slice(BRANCHES.length) : undefined;
 }
 
 export function isIgnored({ remote }: Member, ignoredRemotes: readonly string[]): boolean {

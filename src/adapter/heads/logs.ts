@@ -1,29 +1,48 @@
 // Reading the reflogs that tell what has left a branch, here or on a remote.
 import { isShallow, usesReftable } from '../../git/layout.js';
-import type { Refs } from '../../git/refs.js';
+import { readCommits } from '../../git/commits.js';
+import { BRANCHES, type Refs } from '../../git/refs.js';
 import { listRemotes } from '../../git/remotes.js';
-import { isCommitId, remoteLogOf, type RemoteLog } from '../../model/heads/branch-logs.js';
+import {
+  isCommitId,
+  pulledValues,
+  remoteLogOf,
+  type RemoteLog,
+  type RemoteMove,
+} from '../../model/heads/branch-logs.js';
+import { idsOf } from '../../model/heads/dropped.js';
+import { withSightings } from '../../model/heads/sightings.js';
 import { entryOf } from '../../model/collections.js';
 import type { ReflogEntry } from '../../model/reflog.js';
 import { rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
 import { pushesWhereItFetches } from '../tags/remote/remotes.js';
+import type { Member } from './family.js';
+import { sightingsOf } from './seen.js';
 
 const known = new WeakMap<Refs, Map<string, Promise<ReflogEntry[]>>>();
 
-/** Read once for each reading of the refs. */
+/** With what the library has seen where Git logged nothing. Read once for each reading of the refs. */
 export function reflogOf(session: Session, ref: string): Promise<ReflogEntry[]> {
   const logs = entryOf(known, session.refs, () => new Map<string, Promise<ReflogEntry[]>>());
-  return entryOf(logs, ref, () => session.backend.readReflog(ref));
+  return entryOf(logs, ref, async () =>
+    withSightings(ref, await session.backend.readReflog(ref), await sightingsOf(session, ref)),
+  );
 }
 
 export async function remoteLog(
   session: Session,
-  { ref, remote: name }: { ref: string; remote: string | null },
+  { ref, id, remote: name, pulled }: Pick<Member, 'ref' | 'id' | 'remote' | 'pulled'>,
 ): Promise<RemoteLog> {
+  const log = name === null ? [] : await reflogOf(session, ref);
+  if (log.length === 0) {
+    return {
+      moves: pulled ? await pulledMoves(session, pulled, id) : [],
+      isTrusted: name !== null,
+    };
+  }
   const remote = listRemotes(session.config).find((candidate) => candidate.name === name);
   if (remote === undefined) return { moves: [], isTrusted: false };
-  const log = await reflogOf(session, ref);
   // Only in a reftable does a clone log the refs that it makes, and then with no message.
   const isCloned =
     log[0]?.message === '' && !isCommitId(log[0].before) && usesReftable(session.backend);
@@ -32,6 +51,25 @@ export async function remoteLog(
     pushesCount: entries.length > 0 && pushesWhereItFetches(session, remote),
     logsForce: session.config.boolean('fetch.showForcedUpdates', true),
   });
+}
+
+/** Git logs nothing of such an upstream, so any value that my branch took may have been replaced. */
+async function pulledMoves(
+  session: Session,
+  { remoteRef, branch }: NonNullable<Member['pulled']>,
+  after: string,
+): Promise<RemoteMove[]> {
+  const values = pulledValues(await reflogOf(session, BRANCHES + branch), remoteRef);
+  const merges = await readCommits(session.backend, idsOf(values.filter((each) => each.isMerge)));
+  const merged = new Map(merges.map(({ id, parents }) => [id, parents[1]]));
+  return values
+    .map(({ id, time }): RemoteMove => ({
+      before: merged.get(id) ?? id,
+      after,
+      time,
+      by: 'forced-fetch',
+    }))
+    .filter(({ before }) => before !== after);
 }
 
 /**

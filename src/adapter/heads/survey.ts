@@ -1,6 +1,15 @@
 // How each member of a branch's family stands to the branch.
 import { BRANCHES } from '../../git/refs.js';
-import { ownReplacements } from '../../model/heads/branch-logs.js';
+import { listRemotes } from '../../git/remotes.js';
+import {
+  forcedFetches,
+  lastForcePush,
+  ownRemovals,
+  ownReplacements,
+  valuesBefore,
+  type RemoteMove,
+} from '../../model/heads/branch-logs.js';
+import type { Dropped, Loss } from '../../model/heads/dropped.js';
 import { groupBy, unique } from '../../model/collections.js';
 import {
   familyHeads,
@@ -12,8 +21,19 @@ import {
 import { PositionMemo, rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
 import { settingsOf } from '../settings.js';
-import { findDropped, type Dropped } from './dropped.js';
-import { familyOf, IGNORE_REMOTE, tipsAbove, withoutIgnored, type Member } from './family.js';
+import { twinsAmong } from './changes.js';
+import { findDropped, findLoss } from './dropped.js';
+import {
+  branchBehind,
+  familyOf,
+  FETCH_HEAD,
+  fetchedUpstream,
+  IGNORE_REMOTE,
+  memberAt,
+  tipsAbove,
+  withoutIgnored,
+  type Member,
+} from './family.js';
 import { isCutOff, reflogOf, remoteLog } from './logs.js';
 import { replacedByMe } from './replaced.js';
 
@@ -24,7 +44,7 @@ export interface Tip {
   position: Position;
 }
 
-export interface ForcePush extends Dropped {
+export interface ForcePush extends Dropped, Loss {
   member: Member;
   /** Git logged a fetch as forced. */
   wasFetched: boolean;
@@ -35,6 +55,8 @@ export interface SurveyedTip extends Tip, TipFacts {
   theirs: CommitRange;
   /** Those of them that were removed on purpose, here or on a followed remote. */
   removed: string[];
+  /** Those of them whose patch my branch has. */
+  twins: string[];
   forcePush: ForcePush | null;
 }
 
@@ -48,8 +70,45 @@ export async function findHeads(
   branch: string,
   mine: string,
 ): Promise<FamilyHead[]> {
-  const survey = new Survey(session, branch, mine);
+  const survey = await new Survey(session, branch, mine).withFetchedUpstream();
   return headsAmong(await survey.examine(await survey.tips()));
+}
+
+/** The remote's branch that a name stands for, as `branch` sees it. */
+export async function remoteBranchNamed(
+  session: Session,
+  branch: string,
+  name: string,
+): Promise<Member | undefined> {
+  if (name === FETCH_HEAD) return fetchedUpstream(session, branch);
+  const ref = session.refs.expand(name);
+  const target = ref?.endsWith('/HEAD') ? await session.backend.readSymbolicRef(ref) : ref;
+  return target ? memberAt(session, branch, target) : undefined;
+}
+
+/** What a branch at `mine` holds of the commits that any remote's branch has dropped. */
+export async function forcePushOf(
+  session: Session,
+  branch: string,
+  mine: string,
+  member: Member,
+): Promise<ForcePush | null> {
+  const survey = new Survey(session, branch, mine);
+  const { moves } = await remoteLog(session, member);
+  const isOfFamily = survey.family.some(({ ref }) => ref === member.ref);
+  // First what a hook or a push has told of, so that a hint drops no more than was shown.
+  const told = isOfFamily
+    ? (await survey.examine(await survey.tips([member])))[0].forcePush
+    : await survey.forcePushBy(member, [], []);
+  if (told) return told;
+
+  const remote = listRemotes(session.config).find(({ name }) => name === member.remote);
+  const namesake = remote && branchBehind(remote, member.ref);
+  const own = [
+    ...ownRemovals(moves, namesake ? await reflogOf(session, BRANCHES + namesake) : []),
+    ...ownReplacements(moves, await rangeOf(session.backend, [member.id], [mine])),
+  ];
+  return survey.forcePushBy(member, own, isOfFamily ? tipsAbove(member, survey.family) : []);
 }
 
 export function headsAmong(tips: readonly SurveyedTip[]): FamilyHead[] {
@@ -72,6 +131,13 @@ export class Survey {
     );
   }
 
+  /** An upstream that has no tracking ref joins the family when it has dropped commits of mine. */
+  async withFetchedUpstream(): Promise<this> {
+    const member = await fetchedUpstream(this.session, this.branch);
+    if (member && (await this.forcePushBy(member, [], []))) this.family.push(member);
+    return this;
+  }
+
   async ignoredRemotes(): Promise<string[]> {
     const { session, skipsTeamFile } = this;
     return (skipsTeamFile ? session.config : await settingsOf(session)).all(IGNORE_REMOTE);
@@ -89,14 +155,8 @@ export class Survey {
         position: await memo.positionOf(mine, id, here[0].ref),
       })),
     );
-    memo.save();
+    await memo.save();
     return tips;
-  }
-
-  /** The values that a member had before each fetch that Git logged as forced. */
-  async forcedTips(member: Member): Promise<string[]> {
-    const { moves } = await remoteLog(this.session, member);
-    return moves.filter(({ by }) => by === 'forced-fetch').map(({ before }) => before);
   }
 
   async examine(tips: readonly Tip[]): Promise<SurveyedTip[]> {
@@ -112,13 +172,26 @@ export class Survey {
     let theirs: CommitRange = isApart ? await newCommits() : new Map();
     // Going back by a reset is no rewrite until a commit is made there.
     const replaced = isApart ? await replacedByMe(session, this, theirs, position !== 'ahead') : [];
-    const rewritten = isApart && replaced.length === theirs.size;
+    const isReplaced = isApart && replaced.length === theirs.size;
 
     let forcePush: ForcePush | null = null;
     for (const member of position === 'same' || position === 'ahead' ? [] : members) {
-      forcePush ??= await this.findForcePush(member, family, rewritten ? new Map() : theirs);
+      const { moves } = await remoteLog(session, member);
+      const own = isReplaced ? [] : ownReplacements(moves, theirs);
+      forcePush ??= await this.forcePushBy(member, own, tipsAbove(member, family));
     }
     if (forcePush && position === 'unrelated') theirs = await newCommits();
+
+    // Nothing is advised about a topic's base, which can be far ahead.
+    const isBase = members.every(({ upstream }) => upstream === 'base');
+    const twins =
+      position === 'diverged' && !isReplaced && !forcePush && !isBase
+        ? await twinsAmong(session, theirs, await rangeOf(session.backend, [mine], [id]))
+        : [];
+    const had = new Set([...replaced, ...twins]);
+    const isNew = ([commit, { parents }]: [string, { parents: readonly string[] }]): boolean =>
+      parents.length < 2 && !had.has(commit);
+    const rewritten = isReplaced || (twins.length > 0 && ![...theirs].some(isNew));
 
     const others =
       isApart && !rewritten ? family.filter((other) => other.followed && other.id !== id) : [];
@@ -128,6 +201,7 @@ export class Survey {
       ...tip,
       theirs,
       removed,
+      twins,
       forcePush,
       rewritten,
       followed: (forcePush ? [forcePush.member] : members).some(({ followed }) => followed),
@@ -136,27 +210,28 @@ export class Survey {
     };
   }
 
-  /** `foreign` is what the member has that my branch lacks, unless I rewrote all of that. */
-  private async findForcePush(
+  /** By the member's forced fetches and by my `own` pushes. What `keptBy` holds is not dropped. */
+  async forcePushBy(
     member: Member,
-    family: readonly Member[],
-    foreign: CommitRange,
+    own: readonly RemoteMove[],
+    keptBy: readonly string[],
   ): Promise<ForcePush | null> {
     const { session, branch, mine } = this;
     const { moves } = await remoteLog(session, member);
-    const forcedTips = await this.forcedTips(member);
-    const suspects = ownReplacements(moves, foreign);
-    const formerTips = [...forcedTips, ...suspects.map(({ before }) => before)];
-    if (formerTips.length === 0) return null;
+    const forcedTips = valuesBefore(forcedFetches(moves));
+    const branchLog = await reflogOf(session, BRANCHES + branch);
     const dropped = await findDropped(session, {
       mine,
-      branchLog: await reflogOf(session, BRANCHES + branch),
+      branchLog,
       tip: member.id,
-      formerTips,
       forcedTips,
-      keptBy: tipsAbove(member, family),
+      ownTips: valuesBefore(own),
+      forcePush: lastForcePush(moves),
+      keptBy,
     });
-    return dropped && { ...dropped, member, wasFetched: forcedTips.length > 0 };
+    if (dropped === null) return null;
+    const loss = await findLoss(session, branchLog, dropped, member.id);
+    return { ...dropped, ...loss, member, wasFetched: forcedTips.length > 0 };
   }
 
   /** The commits of `tip` that my branch lacks, and that were removed from `member` by force. */
@@ -168,7 +243,7 @@ export class Survey {
   ): Promise<string[]> {
     const { session, mine } = this;
     const { moves } = await remoteLog(session, member);
-    const formerTips = moves.filter(({ by }) => by !== 'fetch').map(({ before }) => before);
+    const formerTips = valuesBefore(moves.filter(({ by }) => by !== 'fetch'));
     if (formerTips.length === 0) return [];
     const neverThere = await rangeOf(session.backend, [tip], [mine, ...formerTips]);
     if (neverThere.size === theirs.size || (await isCutOff(session, member.id, formerTips)))

@@ -10,6 +10,7 @@ import { ifPossible } from '../../git/storage.js';
 import { groupBy } from '../../model/collections.js';
 import { TOLD_LEVELS, type Told } from '../../model/heads/head-news.js';
 import type { Session } from '../session.js';
+import { FETCH_HEAD } from './family.js';
 
 const FILE = 'told-heads';
 
@@ -77,7 +78,7 @@ export async function storeTold(
       (line) =>
         !(line.branch === branch && entries.has(line.ref)) &&
         refs.all.has(BRANCHES + line.branch) &&
-        refs.all.has(line.ref),
+        (refs.all.has(line.ref) || line.ref === FETCH_HEAD),
     );
     const added = [...entries].flatMap(([ref, told]) => linesFor(branch, ref, told));
     await backend.storage.write(ownPath(backend, FILE), textOf([...kept, ...added]));

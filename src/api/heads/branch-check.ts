@@ -1,44 +1,37 @@
-// The check of a branch push: does it drop others' commits, or bring removed ones back?
-// It goes by Git's input and this clone's reflogs, and opens no connection.
+// The check of a push: does it drop others' commits, or bring removed ones back?
+// It opens no connection.
 import { rangeOf } from '../../adapter/ancestry.js';
-import { findDropped } from '../../adapter/heads/dropped.js';
-import { familyOf, tipsAbove } from '../../adapter/heads/family.js';
-import { reflogOf, remoteLog } from '../../adapter/heads/logs.js';
+import { familyOf, memberAt, tipsAbove } from '../../adapter/heads/family.js';
+import {
+  findComeback,
+  findComebacksElsewhere,
+  findDrops,
+  isFetched,
+  pushedBranch,
+  type Comeback,
+  type PushLine,
+} from '../../adapter/heads/pushed.js';
+import { defaultBranchOf } from '../../adapter/retired/retired-commits.js';
 import type { Session } from '../../adapter/session.js';
 import { settingsOf } from '../../adapter/settings.js';
-import { commitsAmong } from '../../git/commits.js';
 import { promisorRemote } from '../../git/layout.js';
-import { BRANCHES, isTagBranch } from '../../git/refs.js';
-import {
-  addressOf,
-  listRemotes,
-  trackingRef,
-  withoutCredentials,
-  type Remote,
-} from '../../git/remotes.js';
-import { isCommitId } from '../../model/heads/branch-logs.js';
-import { formerTipsOf } from '../../model/heads/push-rule.js';
-import { unique } from '../../model/collections.js';
+import { BRANCHES, isTagBranch, TAGS } from '../../git/refs.js';
+import { withoutCredentials, type Remote } from '../../git/remotes.js';
+import { entryOf } from '../../model/collections.js';
 import type { Hint } from '../../model/errors.js';
-import type { ReflogEntry } from '../../model/reflog.js';
+import { isCommitId } from '../../model/heads/branch-logs.js';
+import { remedyFor } from '../../model/heads/push-rule.js';
 import { hint } from '../../model/wording.js';
-import { sampleOf, type CommitSample } from './commit-sample.js';
+import { inCommand, ontoHints, showHint } from './advice.js';
+import { sampleOf, whyNotCompared, type CommitSample } from './commit-sample.js';
 
 const SETTING = 'amalgam.branchCheck';
 
-/** One line of what Git gives `pre-push`. */
-export interface PushLine {
-  /** A ref, or whatever else the user named. */
-  source: string;
-  localId: string;
-  remoteRef: string;
-  remoteId: string;
-}
-
 export interface BranchPush {
-  /** A remote's name, or a URL. */
-  remote: string;
-  url: string | undefined;
+  /** Where the push goes: a remote's name, or a URL. */
+  target: string;
+  /** The remote that is fetched from there, whose tracking refs speak for it. */
+  remote: Remote | undefined;
   refs: readonly PushLine[];
   /** False if Git is known to reject what is no fast-forward. Asked only when it matters. */
   isForced: () => boolean | undefined;
@@ -47,10 +40,15 @@ export interface BranchPush {
 export interface BranchProblem {
   /** `may-drop` is a push over commits that were never fetched, which Git makes only if forced. */
   kind: 'drops' | 'may-drop' | 'brings-back';
+  /** The pushed ref, in full. */
+  ref: string;
+  /** The remote's branch that loses the commits, or that they were removed from. */
   branch: string;
   remote: string;
   /** Null if this clone lacks them. */
   commits: CommitSample | null;
+  /** Why it is not known whether the remote has their changes in other commits. */
+  incomplete: string | null;
   /** Takes the push back, once it has been made. */
   undo: Hint;
   /** What to do instead of the push. */
@@ -65,186 +63,178 @@ export interface BranchVerdict {
 }
 
 export async function checkBranches(session: Session, push: BranchPush): Promise<BranchVerdict> {
-  const updates = push.refs.filter(
+  const lines = push.refs.filter(
     ({ localId, remoteRef, remoteId }) =>
-      remoteRef.startsWith(BRANCHES) &&
-      !isTagBranch(remoteRef) &&
-      [localId, remoteId].every(isCommitId),
+      isCommitId(localId) && localId !== remoteId && !isTagBranch(remoteRef),
   );
-  const problems: BranchProblem[] = [];
-  if (updates.length === 0 || session.config.get(SETTING) === 'off') return { ok: true, problems };
-  const remote = remoteAt(session, push);
-  for (const line of updates) {
-    problems.push(...(await new BranchUpdate(session, push, remote, line).problems()));
-  }
-  const mode = problems.length === 0 ? 'off' : await modeOf(session, remote);
+  const isOff = lines.length === 0 || session.config.get(SETTING) === 'off';
+  const problems = isOff ? [] : await new BranchCheck(session, push).problems(lines);
+  const mode = problems.length === 0 ? 'off' : await modeOf(session, push.remote);
   return { ok: mode !== 'refuse', problems: mode === 'off' ? [] : problems };
-}
-
-/** The remote that is fetched from where the push goes, whose tracking refs speak for it. */
-function remoteAt({ backend, config }: Session, push: BranchPush): Remote | undefined {
-  const remotes = listRemotes(config);
-  const named = remotes.filter(({ name }) => name === push.remote);
-  const address = addressOf(backend, config, push.url ?? named.at(0)?.pushUrls[0] ?? push.remote);
-  return [...named, ...remotes].find(({ url }) => addressOf(backend, config, url) === address);
 }
 
 /** A stale branch has a stale team file, so the remote's default branch is read too. */
 async function modeOf(session: Session, remote: Remote | undefined): Promise<string> {
-  const { config, refs } = session;
-  const defaults = ['HEAD', 'main', 'master'].map((name) => BRANCHES + name);
+  const tip = session.refs.commitOf(defaultBranchOf(session, remote) ?? '');
   // A partial clone would have to fetch the file.
-  const tips =
-    remote === undefined || promisorRemote(config) !== undefined
-      ? []
-      : defaults.flatMap((ref) => refs.commitOf(trackingRef(remote, ref) ?? '') ?? []);
-  const mode = (await settingsOf(session, tips.slice(0, 1))).get(SETTING) ?? 'warn';
+  const tips = tip === undefined || promisorRemote(session.config) !== undefined ? [] : [tip];
+  const mode = (await settingsOf(session, tips)).get(SETTING) ?? 'warn';
   if (['warn', 'refuse', 'off'].includes(mode)) return mode;
   session.warn(`${SETTING} must be warn, refuse or off, not "${mode}"; taking it for warn`);
   return 'warn';
 }
 
-class BranchUpdate {
-  private readonly branch: string;
-  /** The push's remote, as a word of a command. */
+class BranchCheck {
   private readonly target: string;
+  /** Hundreds of tags may hold the same commits. */
+  private readonly samples = new Map<string, Promise<CommitSample>>();
 
   constructor(
     private readonly session: Session,
     private readonly push: BranchPush,
-    private readonly remote: Remote | undefined,
-    private readonly line: PushLine,
   ) {
-    this.branch = line.remoteRef.slice(BRANCHES.length);
-    this.target = withoutCredentials(push.remote);
+    this.target = withoutCredentials(push.target);
   }
 
-  async problems(): Promise<BranchProblem[]> {
-    const { session, line } = this;
-    const isTracked = session.refs.commitOf(this.trackingRef() ?? '') === line.remoteId;
-    const isKnown = isTracked || (await commitsAmong(session.backend, [line.remoteId])).length > 0;
-    if (!isKnown) return this.overUnfetched();
-    const logs = await Promise.all(this.sources().map((ref) => reflogOf(session, ref)));
-    const found = await Promise.all([this.drops(logs.flat()), this.bringsBack(logs.flat())]);
-    return found.filter((problem) => problem !== null);
+  async problems(lines: readonly PushLine[]): Promise<BranchProblem[]> {
+    const { session, push } = this;
+    const [problems, elsewhere] = await Promise.all([
+      this.onOwnBranches(lines),
+      push.remote ? findComebacksElsewhere(session, push.remote, lines) : [],
+    ]);
+    const told = new Set(problems.flatMap(({ kind, ref }) => (kind === 'brings-back' ? ref : [])));
+    for (const comeback of elsewhere) {
+      if (!told.has(comeback.line.remoteRef)) problems.push(await this.bringsBack(comeback));
+      told.add(comeback.line.remoteRef);
+    }
+    return problems;
   }
 
-  private trackingRef(): string | undefined {
-    return this.remote && trackingRef(this.remote, this.line.remoteRef);
+  private async onOwnBranches(lines: readonly PushLine[]): Promise<BranchProblem[]> {
+    const { session, push } = this;
+    const problems: BranchProblem[] = [];
+    for (const line of lines) {
+      if (!line.remoteRef.startsWith(BRANCHES) || !isCommitId(line.remoteId)) continue;
+      if (!(await isFetched(session, push.remote, line))) {
+        problems.push(...this.overUnfetched(line));
+        continue;
+      }
+      const [drops, comeback] = await Promise.all([
+        findDrops(session, line),
+        push.remote && findComeback(session, push.remote, line),
+      ]);
+      if (drops.length > 0) {
+        const commits = await this.sample(drops);
+        const remedies = [lookHint(line.localId, line.remoteId)];
+        problems.push({ ...this.problemOf(line), kind: 'drops', commits, remedies });
+      }
+      if (comeback) problems.push(await this.bringsBack(comeback));
+    }
+    return problems;
   }
 
-  /** The refs that count as my branch. For a bare id, its namesake and the one checked out. */
-  private sources(): string[] {
-    const { refs } = this.session;
-    const name = this.line.source.replace(/([~^]|@\{).*$/s, '');
-    const here = refs.head.branch === null ? 'HEAD' : BRANCHES + refs.head.branch;
-    if (name === 'HEAD' || name === '@') return [here];
-    const named = refs.expand(name);
-    return named?.startsWith(BRANCHES) ? [named] : unique([this.line.remoteRef, here]);
-  }
-
-  private overUnfetched(): BranchProblem[] {
-    const { session, target, line } = this;
+  private overUnfetched(line: PushLine): BranchProblem[] {
+    const { session, target } = this;
     const isForced = this.push.isForced();
     if (isForced === false) return [];
-    const problem = this.problem(isForced ? 'drops' : 'may-drop', null, []);
-    const fetch = hint('to fetch them', ['git', 'fetch', target, line.remoteId]);
-    const undo = { ...problem.undo, command: `${fetch.command} && ${problem.undo.command}` };
+    const problem = this.problemOf(line);
+    const fetch = (...what: string[]): Hint =>
+      hint('to fetch them', ['git', 'fetch', target, ...what]);
+    const command = `${fetch(line.remoteId).command} && ${problem.undo.command}`;
     const isRemote = session.config.get(`remote.${target}.url`) !== undefined;
-    const refresh = hint('to fetch them', [
-      'git',
-      'fetch',
-      target,
-      ...(isRemote ? [] : [line.remoteRef]),
-    ]);
-    return [{ ...problem, undo, remedies: [refresh] }];
+    const [undo, remedy] = [
+      { ...problem.undo, command },
+      isRemote ? fetch() : fetch(line.remoteRef),
+    ];
+    const kind = isForced ? 'drops' : 'may-drop';
+    return [{ ...problem, kind, commits: null, undo, remedies: [remedy] }];
   }
 
-  private async drops(branchLog: readonly ReflogEntry[]): Promise<BranchProblem | null> {
-    const { backend } = this.session;
-    const { localId, remoteId } = this.line;
-    // With no reflog, what my branch has had is not known.
-    if (branchLog.length === 0) return null;
-    const held = unique(branchLog.flatMap(({ before, after }) => [before, after]));
-    if (held.includes(remoteId)) return null;
-    const lost = await rangeOf(backend, [remoteId], [localId, ...held.filter(isCommitId)]);
-    if (lost.size === 0) return null;
-    return this.problem('drops', await sampleOf(backend, [...lost.keys()]), []);
+  private async bringsBack(comeback: Comeback): Promise<BranchProblem> {
+    return {
+      ...this.problemOf(comeback.line),
+      kind: 'brings-back',
+      branch: comeback.branch,
+      commits: await this.sample(comeback.ids),
+      incomplete: whyNotCompared(this.session, comeback),
+      remedies: await this.remedies(comeback),
+    };
   }
 
-  private async bringsBack(branchLog: readonly ReflogEntry[]): Promise<BranchProblem | null> {
-    const { session, remote } = this;
-    const { localId, remoteId } = this.line;
-    const ref = this.trackingRef();
-    if (remote === undefined || ref === undefined) return null;
-    const {
-      fetched: forced,
-      unfetched,
-      own,
-    } = formerTipsOf({
-      localId,
-      remoteId,
-      lastSeen: session.refs.commitOf(ref),
-      remoteLog: await remoteLog(session, { ref, remote: remote.name }),
-      branchLog,
+  private async remedies(comeback: Comeback): Promise<Hint[]> {
+    const { session } = this;
+    const { line, ref, ids, mine, ours, fetched, unfetched } = comeback;
+    const branch = pushedBranch(session, line);
+    const remedy = remedyFor({
+      isBranch: branch !== null,
+      hasSay: branch !== null && (await this.hasSay(branch, comeback)),
+      fetched,
+      unfetched: unfetched !== undefined,
     });
-    const forcedTips = [...forced, ...unfetched];
-    const formerTips = [...forcedTips, ...own];
-    const question = { mine: localId, branchLog, tip: remoteId, formerTips, forcedTips };
-    const dropped = await findDropped(session, question);
-    if (dropped === null) return null;
-
+    if (remedy === 'look' || branch === null) return [showHint('to look at them', ids, ours)];
     const purpose = 'to take them off your branch';
-    const remedy =
-      unfetched.length > 0
-        ? hint(purpose, ['git', 'rebase', '--autostash', '--onto', remoteId, unfetched[0]])
-        : hint(purpose, ['git', 'amalgam', 'update', '--onto', session.refs.shorten(ref)]);
-    // Each command deals with one of the two ways of knowing.
-    const fits = unfetched.length > 0 ? forced.length === 0 : forced.length > 0;
-    const commits = await sampleOf(session.backend, dropped.ids);
-    const isOffered = fits && (await this.shouldLeaveMyBranch(ref, dropped.ids));
-    return this.problem('brings-back', commits, isOffered ? [remedy] : []);
+    const isCheckedOut = session.refs.head.branch === branch;
+    if (remedy === 'update') {
+      return ontoHints(session, { branch, isCheckedOut }, { ref, mine, ours }, purpose);
+    }
+    const range = [line.remoteId, unfetched ?? ''].map(inCommand);
+    const rebase = ['git', 'rebase', '--autostash', '--onto', ...range];
+    return [
+      ...(mine.length > 0 ? [showHint('to look at yours', mine, ours)] : []),
+      hint(purpose, isCheckedOut ? rebase : [...rebase, branch]),
+    ];
   }
 
   /**
-   * Whether the checked-out branch is being pushed, and should lose what `ref` has lost. A deploy
-   * remote that was rolled back, or a branch of another name, has no say in what mine holds.
+   * Whether my branch should lose what the remote's has lost. A deploy remote that was rolled back
+   * has no say in that. Nor has a branch of another name, unless it is the one that topics start from.
    */
-  private async shouldLeaveMyBranch(ref: string, ids: readonly string[]): Promise<boolean> {
-    const { session, line } = this;
-    const { branch } = session.refs.head;
-    if (branch === null || this.sources()[0] !== BRANCHES + branch) return false;
-    const family = familyOf(session, branch);
-    const member = family.find((candidate) => candidate.ref === ref);
-    if (!member?.followed) return false;
+  private async hasSay(branch: string, { line, ref, ids }: Comeback): Promise<boolean> {
+    const { session } = this;
+    const { backend, refs } = session;
+    const [family, member] = [familyOf(session, branch), memberAt(session, branch, ref)];
+    const trunk = refs.commitOf(defaultBranchOf(session, this.push.remote) ?? '');
+    const isRelated = family.some((other) => other.ref === ref) || member?.id === trunk;
+    if (!member?.followed || !isRelated) return false;
     const keptBy = tipsAbove(member, family);
     if (keptBy.length === 0) return true;
-    const unkept = await rangeOf(session.backend, [line.localId], keptBy);
+    const unkept = await rangeOf(backend, [line.localId], keptBy);
     return ids.every((id) => unkept.has(id));
   }
 
-  private problem(
-    kind: BranchProblem['kind'],
-    commits: CommitSample | null,
-    remedies: Hint[],
-  ): BranchProblem {
-    const { branch, target } = this;
-    const { localId, remoteRef, remoteId } = this.line;
+  private sample(ids: readonly string[]): Promise<CommitSample> {
+    const key = [ids.length, ids[0], ids.at(-1)].join();
+    return entryOf(this.samples, key, () => sampleOf(this.session.backend, ids));
+  }
+
+  /** What all problems of one pushed ref have in common. */
+  private problemOf(line: PushLine): Omit<BranchProblem, 'kind' | 'commits' | 'remedies'> {
+    const { target } = this;
+    const { localId, remoteRef: ref, remoteId } = line;
+    const branch = ref.replace(/^refs\/heads\//, '');
+    const word = (id: string): string => (isCommitId(id) ? inCommand(id) : '');
+    // Git takes a short name for a branch that exists, unless a tag has it too.
+    const name = isCommitId(remoteId) && !this.session.refs.all.has(TAGS + branch) ? branch : ref;
     const pushing = (from: string, to: string): string[] => [
-      ...['push', `--force-with-lease=${remoteRef}:${from}`],
-      ...[target, `${to}:${remoteRef}`],
+      ...['git', '-c', `${SETTING}=off`, 'push', `--force-with-lease=${name}:${word(from)}`],
+      ...[target, `${word(to)}:${name}`],
     ];
-    const unchecked = ['git', '-c', `${SETTING}=off`];
-    const difference = kind === 'drops' ? `${localId}..${remoteId}` : `${remoteId}..${localId}`;
-    const look = hint('to look at them', ['git', 'log', '--oneline', difference]);
     return {
-      kind,
+      ref,
       branch,
       remote: target,
-      commits,
-      remedies: remedies.length > 0 ? remedies : [look],
-      undo: hint('to undo the push', [...unchecked, ...pushing(localId, remoteId)]),
-      insist: hint('to push all the same', [...unchecked, ...pushing(remoteId, localId)]),
+      incomplete: null,
+      undo: hint('to undo the push', pushing(localId, remoteId)),
+      insist: hint('to push all the same', pushing(remoteId, localId)),
     };
   }
+}
+
+function lookHint(from: string, to: string): Hint {
+  return hint('to look at them', [
+    'git',
+    'log',
+    '--oneline',
+    `${inCommand(from)}..${inCommand(to)}`,
+  ]);
 }

@@ -6,7 +6,7 @@ import {
   withoutIgnored,
   type Member,
 } from '../../adapter/heads/family.js';
-import { reflogOf } from '../../adapter/heads/logs.js';
+import { reflogOf, remoteLog } from '../../adapter/heads/logs.js';
 import {
   headsAmong,
   Survey,
@@ -18,7 +18,7 @@ import type { Session } from '../../adapter/session.js';
 import { TEAM_FILE } from '../../adapter/settings.js';
 import { readCommits, type CommitText } from '../../git/commits.js';
 import { BRANCHES } from '../../git/refs.js';
-import type { Hint } from '../../model/errors.js';
+import { forcedFetches } from '../../model/heads/branch-logs.js';
 import { idsOf } from '../../model/heads/dropped.js';
 import {
   covers,
@@ -32,7 +32,7 @@ import {
   type NewsCase,
   type Told,
 } from '../../model/heads/head-news.js';
-import { silencingHints } from './advice.js';
+import { remotesToIgnore } from './advice.js';
 import { describeHead, type HeadInfo } from './report.js';
 
 export interface HeadNews {
@@ -44,7 +44,8 @@ export interface HeadNews {
   isFirstStep: boolean;
   /** This merge or rebase has brought back commits that one of them dropped. */
   hasRestored: boolean;
-  silencing: Hint[];
+  /** By the id of a head, the remotes that can be ignored to hear no more of it. */
+  silencing: Map<string, string[]>;
 }
 
 export interface Briefing {
@@ -70,7 +71,7 @@ export async function headNews(
 ): Promise<Briefing> {
   const { storage, layout } = session.backend;
   const hasTeamFile = await storage.exists(`${layout.workTree}/${TEAM_FILE}`);
-  const survey = new Survey(session, branch, mine, !hasTeamFile);
+  const survey = await new Survey(session, branch, mine, !hasTeamFile).withFetchedUpstream();
   const members = withoutIgnored(survey.family, session.config.all(IGNORE_REMOTE));
   if (members.every(({ id }) => id === mine)) return { news: null, isSettled: true };
   return new NewsDesk(session, survey, event, await readTold(session, branch)).brief(members);
@@ -129,7 +130,7 @@ class NewsDesk {
       position,
       upstream: member.upstream,
       ignored: isIgnored(member, ignored),
-      wasForced: position !== 'same' && (await this.survey.forcedTips(member)).length > 0,
+      wasForced: forcedFetches((await remoteLog(this.session, member)).moves).length > 0,
       told: told?.id === member.id ? told.level : undefined,
     };
   }
@@ -193,13 +194,13 @@ class NewsDesk {
     const { branch, mine } = this.survey;
     if (forcePush === null) return undefined;
     const branchLog = await reflogOf(this.session, BRANCHES + branch);
-    return restoredBy({ ...forcePush, event: this.event, mine, branchLog, tip });
+    return restoredBy({ ...forcePush, event: this.event, at: mine, branchLog, tip });
   }
 
   private async describe(fresh: FamilyHead[], heads: FamilyHead[]): Promise<HeadNews> {
     const { session, survey } = this;
     const [mine, ...commits] = await readCommits(session.backend, [survey.mine, ...idsOf(fresh)]);
-    const all = { branch: survey.branch, isCheckedOut: true, heads };
+    const all = { branch: survey.branch, mine: mine.id, isCheckedOut: true, heads };
     const described = fresh.map((head, i) => describeHead(session, all, head, commits[i].subject));
     const restorers = await Promise.all(fresh.map((head) => this.restorerOf(head)));
     return {
@@ -209,7 +210,7 @@ class NewsDesk {
         [...theirs.values()].some(({ parents }) => parents.includes(mine.parents[0])),
       ),
       hasRestored: restorers.some((restorer) => restorer !== undefined),
-      silencing: silencingHints(fresh),
+      silencing: new Map(fresh.map((head) => [head.id, remotesToIgnore(head)])),
     };
   }
 }

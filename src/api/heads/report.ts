@@ -1,16 +1,19 @@
+import { rangeOf } from '../../adapter/ancestry.js';
 import { familyRefs, IGNORE_REMOTE } from '../../adapter/heads/family.js';
-import { findHeads, type FamilyHead } from '../../adapter/heads/survey.js';
+import { findHeads, type FamilyHead, type ForcePush } from '../../adapter/heads/survey.js';
 import type { Session } from '../../adapter/session.js';
 import { settingsOf } from '../../adapter/settings.js';
 import { readCommits } from '../../git/commits.js';
 import { BRANCHES, isTagBranch, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
 import { upstreamOf } from '../../git/remotes.js';
-import { groupBy } from '../../model/collections.js';
+import { groupBy, unique } from '../../model/collections.js';
 import { AmalgamError, type Hint } from '../../model/errors.js';
-import type { HeadRelation } from '../../model/heads/heads.js';
+import { originalsOf } from '../../model/heads/dropped.js';
+import { descendantsWithin, type HeadRelation } from '../../model/heads/heads.js';
 import { didYouMean } from '../../model/wording.js';
+import { retiredHolders, type RetiredHolder } from '../retired/holders.js';
 import { adviceOn, type BranchHeads } from './advice.js';
-import { sampleOf, type CommitSample } from './commit-sample.js';
+import { sampleOf, whyNotCompared, type CommitSample } from './commit-sample.js';
 
 export interface HeadInfo {
   id: string;
@@ -28,16 +31,29 @@ export interface HeadInfo {
   followed: boolean;
   /** A forced update has taken commits from it that the branch still has. */
   forcePushed: boolean;
-  /** Those commits. */
-  dropped: CommitSample | null;
+  /** Those commits; how many are lost, since it has no commit with their patch; and how many of those I wrote. */
+  dropped: (CommitSample & { lost: number; mine: number }) | null;
+  /** Null unless some are lost. */
+  loss: LossInfo | null;
   /** What to do about a warning. The first is safe to run unread. */
   hints: Hint[];
+}
+
+export interface LossInfo {
+  /** The lost commits, mine first. */
+  commits: CommitSample;
+  /** The other branches and tags of this clone that hold one. */
+  alsoHeldBy: string[];
+  /** Why it is not known whether the remote has their changes in other commits. */
+  incomplete: string | null;
 }
 
 export interface HeadsReport {
   /** Null when `HEAD` is detached. */
   branch: string | null;
   heads: HeadInfo[];
+  /** The refs in question that hold a retired commit. Left out if there are none. */
+  retired?: RetiredHolder[];
 }
 
 /** Of a head that is in no family. */
@@ -47,6 +63,7 @@ const UNREMARKABLE = {
   followed: false,
   forcePushed: false,
   dropped: null,
+  loss: null,
 } as const;
 
 function warningFor(session: Session, branch: string, head: FamilyHead): HeadInfo['warning'] {
@@ -71,6 +88,11 @@ export async function describeHead(
   const { id, members, relation, theirs, removed, followed, forcePush, forcePushed } = head;
   const warning = warningFor(session, all.branch, head);
   const refs = new Set([...(forcePush ? [forcePush.member] : []), ...members]);
+  const [sample, loss, hints] = await Promise.all([
+    forcePush && sampleOf(session.backend, forcePush.ids),
+    forcePush?.lost.length ? describeLoss(session, all.branch, forcePush) : null,
+    warning === null ? [] : adviceOn(session, all, head),
+  ]);
   return {
     id,
     refs: [...refs].map(({ ref }) => session.refs.shorten(ref)),
@@ -81,9 +103,33 @@ export async function describeHead(
     warning,
     followed,
     forcePushed,
-    dropped: forcePush && (await sampleOf(session.backend, forcePush.ids)),
-    hints: warning === null ? [] : adviceOn(session, all, head),
+    dropped: sample &&
+      forcePush && { ...sample, lost: forcePush.lost.length, mine: forcePush.mine.length },
+    loss,
+    hints,
   };
+}
+
+async function describeLoss(
+  session: Session,
+  branch: string,
+  forcePush: ForcePush,
+): Promise<LossInfo> {
+  const { backend, refs } = session;
+  const { member, lost, mine, copies } = forcePush;
+  const others = [BRANCHES, TAGS]
+    .flatMap((prefix) => [...refs.under(prefix).keys()].map((name) => prefix + name))
+    .filter((ref) => ref !== BRANCHES + branch && !isTagBranch(ref));
+  const tipOf = (ref: string): string => refs.commitOf(ref) ?? '';
+  const [commits, range] = await Promise.all([
+    sampleOf(backend, unique([...mine, ...lost])),
+    rangeOf(backend, unique(others.map(tipOf)), [member.id]),
+  ]);
+  const holders = descendantsWithin(range, [...lost, ...originalsOf(lost, copies)]);
+  const alsoHeldBy = others
+    .filter((ref) => holders.has(tipOf(ref)))
+    .map((ref) => refs.shorten(ref));
+  return { commits, alsoHeldBy, incomplete: whyNotCompared(session, forcePush) };
 }
 
 /** The heads of a branch, were it at the commit `mine`. */
@@ -97,13 +143,33 @@ export async function headsFrom(
     session.backend,
     heads.map(({ id }) => id),
   );
-  const all = { branch, isCheckedOut: session.refs.head.branch === branch, heads };
+  const all = { branch, mine, isCheckedOut: session.refs.head.branch === branch, heads };
   const described = heads.map((head, i) => describeHead(session, all, head, commits[i].subject));
   return { branch, heads: await Promise.all(described) };
 }
 
+async function withRetired(
+  session: Session,
+  report: HeadsReport,
+  among?: string[],
+): Promise<HeadsReport> {
+  const retired = await retiredHolders(session, among);
+  return retired.length === 0 ? report : { ...report, retired };
+}
+
 /** The heads of a branch, by default the current one. */
 export async function branchHeads(session: Session, name?: string): Promise<HeadsReport> {
+  const report = await familyHeads(session, name);
+  const family = report.branch === null ? ['HEAD'] : await heardFamily(session, report.branch);
+  return withRetired(session, report, family);
+}
+
+async function heardFamily(session: Session, branch: string): Promise<string[]> {
+  return familyRefs(session, branch, (await settingsOf(session)).all(IGNORE_REMOTE));
+}
+
+/** The same, without a look for retired commits. */
+export async function familyHeads(session: Session, name?: string): Promise<HeadsReport> {
   const { refs } = session;
   const branch = name?.replace(/^refs\/heads\//, '') ?? refs.head.branch;
   if (branch === null) {
@@ -116,7 +182,7 @@ export async function branchHeads(session: Session, name?: string): Promise<Head
   const isCurrent = branch === refs.head.branch;
   if (isCurrent && refs.head.id === null) return { branch, heads: [] };
   // A CI checkout often has only the remote's branch.
-  const family = familyRefs(session, branch, (await settingsOf(session)).all(IGNORE_REMOTE));
+  const family = await heardFamily(session, branch);
   const start = [BRANCHES + branch, `${REMOTE_BRANCHES}origin/${branch}`, ...family].find((ref) =>
     family.includes(ref),
   );
@@ -151,7 +217,7 @@ export async function allHeads(session: Session): Promise<HeadsReport> {
   const here = dag.setOf(mine === undefined ? [] : [mine]);
   const [had, ahead] = [dag.ancestors(here), dag.descendants(here)];
   const related = dag.descendants(had);
-  const family = branch === null ? [] : (await branchHeads(session)).heads;
+  const family = branch === null ? [] : (await familyHeads(session)).heads;
   const names = refNamesByCommit(session);
 
   // Without the commits that I have, what is left to count for each head is usually small.
@@ -171,7 +237,7 @@ export async function allHeads(session: Session): Promise<HeadsReport> {
     if (head === mine) return 'current';
     return ahead.has(head) ? 'ahead' : related.has(head) ? 'diverged' : 'unrelated';
   };
-  return {
+  return withRetired(session, {
     branch,
     heads: commits.map(({ id, subject }, i) => {
       const inFamily = family.find((head) => head.id === id);
@@ -186,5 +252,5 @@ export async function allHeads(session: Session): Promise<HeadsReport> {
         newCommits: newCommitsOf.get(heads[i]) ?? 0,
       };
     }),
-  };
+  });
 }

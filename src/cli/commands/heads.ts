@@ -5,6 +5,7 @@ import { UPDATE_TABLE } from '../../model/heads/update-table.js';
 import { JSON_FLAG, type Command } from '../command.js';
 import { table } from '../output.js';
 import { allHeadsLines, headsLines } from '../render/heads.js';
+import { retiredHolderLines } from '../render/retired.js';
 import { undoLines, updateLines } from '../render/update.js';
 
 export const HEADS_COMMANDS: Command[] = [
@@ -12,7 +13,7 @@ export const HEADS_COMMANDS: Command[] = [
     name: 'heads',
     operands: ['[BRANCH]'],
     flags: [
-      { name: 'check', help: 'exit 1 on a diverged or force-pushed head' },
+      { name: 'check', help: 'exit 1 on a diverged or force-pushed head, or a retired commit' },
       { name: 'all', help: 'list every head of the repository' },
       JSON_FLAG,
     ],
@@ -27,8 +28,12 @@ export const HEADS_COMMANDS: Command[] = [
         throw usageError('give a branch or --all, not both');
       const session = await call.open();
       const report = await (call.has('all') ? allHeads(session) : branchHeads(session, branch));
-      call.report(report, () => (call.has('all') ? allHeadsLines(report) : headsLines(report)));
-      return call.has('check') && report.heads.some(isDivergence) ? 1 : 0;
+      const { heads, retired = [] } = report;
+      call.report(report, () => [
+        ...retiredHolderLines(retired),
+        ...(call.has('all') ? allHeadsLines(report) : headsLines(report)),
+      ]);
+      return call.has('check') && (heads.some(isDivergence) || retired.length > 0) ? 1 : 0;
     },
   },
   {

@@ -7,6 +7,7 @@ import { hintLines } from '../failure.js';
 import { helpFor } from '../help.js';
 import { bisectLines } from '../render/bisect.js';
 import { headsLines, looseEndLines } from '../render/heads.js';
+import { retiredHolderLines } from '../render/retired.js';
 import { problemSummary } from '../render/tag-problems.js';
 
 const LISTED_PROBLEMS = 5;
@@ -44,6 +45,7 @@ export function statusCommand(commands: () => readonly Command[]): Command {
       call.report({ ...status, setup }, () => [
         ...setup.problems.map((problem) => `warning: ${problem}`),
         ...hintLines(setup.hints),
+        ...retiredHolderLines(status.retired),
         ...headsLines(status.heads),
         ...looseEndLines(status),
         ...(problems.length === 0

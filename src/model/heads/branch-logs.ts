@@ -1,9 +1,9 @@
 // What the reflogs of a branch and of a remote-tracking branch say of commits that have left them.
 // A message only says where to look: whether a commit has left is for the graph to answer.
 import { ancestorsWithin, type CommitRange } from './heads.js';
-import type { ReflogEntry } from '../reflog.js';
+import { isEarlier, type ReflogEntry } from '../reflog.js';
 
-const PUSH = 'update by push';
+export const PUSH = 'update by push';
 const FETCH = /^clone: |: (forced-update|fast-forward|storing (head|ref))$/;
 /** Entries that leave the value as it was. */
 const RENAME = /^(remote|Branch): (renamed|copied) /;
@@ -12,6 +12,7 @@ const REBASE =
   /( \(finish\)| finished): refs\/heads\/\S+ onto [0-9a-f]+$|^filter-branch: |^rewritten during rebase$/;
 const COMMIT = /^(commit( \((initial|merge|cherry-pick)\))?|cherry-pick|revert|am): /;
 const MERGE = /^(merge|pull|amalgam update)\b.*: (Fast-forward|Merge made by )/;
+const START = /^(?:branch: (?:Created from|Reset to) (.*)|Branch: renamed .*)$/;
 const PICK = /^(?:cherry-pick|commit \(cherry-pick\)): (.*)$/s;
 
 export function isCommitId(id: string): boolean {
@@ -23,6 +24,7 @@ export interface RemoteMove {
   before: string;
   after: string;
   by: 'fetch' | 'forced-fetch' | 'push';
+  time: number;
 }
 
 export interface RemoteLog {
@@ -47,15 +49,70 @@ export function remoteLogOf(
   const moves: RemoteMove[] = [];
   // A clone may log nothing, so the value before the first entry is the remote's.
   let isTrusted = true;
-  for (const { before, after, message } of entries) {
+  for (const { before, after, message, time } of entries) {
     if (RENAME.test(message)) continue;
     const wasTrusted = isTrusted;
     isTrusted = message === PUSH ? pushesCount : FETCH.test(message);
     if (!isTrusted || !wasTrusted || !isCommitId(before)) continue;
     const byFetch = message.endsWith('forced-update') || !logsForce ? 'forced-fetch' : 'fetch';
-    moves.push({ before, after, by: message === PUSH ? 'push' : byFetch });
+    moves.push({ before, after, time, by: message === PUSH ? 'push' : byFetch });
   }
   return { moves, isTrusted };
+}
+
+export function forcedFetches(moves: readonly RemoteMove[]): RemoteMove[] {
+  return moves.filter(({ by }) => by === 'forced-fetch');
+}
+
+export function valuesBefore(moves: readonly RemoteMove[]): string[] {
+  return moves.map(({ before }) => before);
+}
+
+/** Names the last force-push that was fetched. A decision on dropped commits holds until the next. */
+export function lastForcePush(moves: readonly RemoteMove[]): string {
+  const last = forcedFetches(moves).at(-1);
+  return last ? `${last.before}@${last.time}` : 'none';
+}
+
+function onlyAdds({ message }: ReflogEntry): boolean {
+  return [COMMIT, MERGE, RENAME].some((kind) => kind.test(message));
+}
+
+/** Tells the moves that my branch made too, by only gaining commits. They dropped nothing. */
+function growthIn(branchLog: readonly ReflogEntry[]): (move: RemoteMove) => boolean {
+  const places = new Map<string, { run: number; index: number }>();
+  let run = 0;
+  branchLog.forEach((entry, index) => {
+    if (!onlyAdds(entry) || entry.before !== branchLog[index - 1]?.after) run = index;
+    const base = REBASE.test(entry.message) ? entry.message.split(' ').at(-1) : undefined;
+    if (base !== undefined) places.set(base, { run, index });
+    places.set(entry.after, { run, index });
+  });
+  return ({ before, after }) => {
+    const [from, to] = [places.get(before), places.get(after)];
+    return from !== undefined && from.run === to?.run && from.index < to.index;
+  };
+}
+
+/** The moves that may have dropped commits: forced fetches, and my pushes that I did not undo. */
+export function possibleRemovals(
+  moves: readonly RemoteMove[],
+  branchLog: readonly ReflogEntry[],
+): RemoteMove[] {
+  const isGrowth = growthIn(branchLog);
+  return moves.filter((move, i) => {
+    const isUndone = moves[i + 1]?.by === 'push' && moves[i + 1].after === move.before;
+    return move.by === 'forced-fetch' || (move.by === 'push' && !isUndone && !isGrowth(move));
+  });
+}
+
+/** The commits of a range that one of the moves dropped. The range must cover their values. */
+export function droppedBy(moves: readonly RemoteMove[], range: CommitRange): Set<string> {
+  return new Set(
+    moves.flatMap(({ before, after }) =>
+      ancestorsWithin(range, [before], new Set(ancestorsWithin(range, [after]))),
+    ),
+  );
 }
 
 /** My pushes that put `pushed` commits on the remote, but for those that only restored an earlier value. */
@@ -76,10 +133,10 @@ export function ownRemovals(
   branchLog: readonly ReflogEntry[],
 ): RemoteMove[] {
   const lastHeld = new Map(branchLog.map(({ after }, i) => [after, i]));
-  return moves.filter(
-    ({ before, after, by }) =>
-      by === 'push' && (lastHeld.get(before) ?? Infinity) < (lastHeld.get(after) ?? -1),
-  );
+  const isGrowth = growthIn(branchLog);
+  const isMirrored = ({ before, after }: RemoteMove): boolean =>
+    (lastHeld.get(before) ?? Infinity) < (lastHeld.get(after) ?? -1);
+  return moves.filter((move) => move.by === 'push' && isMirrored(move) && !isGrowth(move));
 }
 
 /** A move of my branch that may have left commits behind. */
@@ -92,10 +149,8 @@ export interface Departure {
 
 /** Newest first. */
 export function departuresIn(entries: readonly ReflogEntry[]): Departure[] {
-  const onlyAdds = (message: string): boolean =>
-    [COMMIT, MERGE, RENAME].some((kind) => kind.test(message));
   return entries
-    .filter(({ before, message }) => isCommitId(before) && !onlyAdds(message))
+    .filter((entry) => isCommitId(entry.before) && !onlyAdds(entry))
     .map(({ before, time, message }) => ({
       before,
       time,
@@ -141,4 +196,37 @@ export function commitsMadeIn(entries: readonly ReflogEntry[]): Set<string> {
 /** The first lines of the messages of the commits that were cherry-picked onto a branch. */
 export function pickedTitles(entries: readonly ReflogEntry[]): Set<string> {
   return new Set(entries.flatMap(({ message }) => PICK.exec(message)?.[1] ?? []));
+}
+
+/**
+ * Whether a remote's namesake is older than my branch, which was started from something else.
+ * It may then be a branch that was deleted, and whose name I have used again.
+ */
+export function predatesBranch(
+  remoteEntries: readonly ReflogEntry[],
+  branch: string,
+  branchLog: readonly ReflogEntry[],
+): boolean {
+  const start = branchLog.findLast(({ message }) => START.test(message));
+  if (start === undefined || START.exec(start.message)?.[1]?.endsWith(`/${branch}`)) return false;
+  const lastMove = remoteEntries.at(-1);
+  return lastMove === undefined || !isEarlier(start, lastMove);
+}
+
+/**
+ * The values of a remote's ref that my branch has taken, for a ref with no log of its own, such as
+ * `refs/pull/7/head`. Where a pull made a merge, the value is that commit's second parent.
+ */
+export function pulledValues(
+  branchLog: readonly ReflogEntry[],
+  remoteRef: string,
+): { id: string; time: number; isMerge: boolean }[] {
+  const name = remoteRef.replace(/^refs\//, '');
+  return branchLog.flatMap(({ after, time, message }) => {
+    const isOfRef = /^(fetch|pull) /.test(message) && message.includes(name);
+    const isPlain = /^pull( -\S+)*( \(finish\))?: |^branch: Created from FETCH_HEAD$/.test(message);
+    if (!isOfRef && !isPlain) return [];
+    const id = / onto ([0-9a-f]+)$/.exec(message)?.[1] ?? after;
+    return [{ id, time, isMerge: message.includes(': Merge made by ') }];
+  });
 }

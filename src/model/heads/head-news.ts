@@ -1,7 +1,8 @@
 // Which heads a hook tells of, given what it has told before.
 import type { ReflogEntry } from '../reflog.js';
 import { fastForwardTo } from './branch-logs.js';
-import { ancestorsWithin, type CommitRange, type HeadRelation, type Position } from './heads.js';
+import type { Dropped } from './dropped.js';
+import { ancestorsWithin, type HeadRelation, type Position } from './heads.js';
 
 /** A `squash` is a merge that has not moved the branch. */
 export type HookEvent = 'commit' | 'switch' | 'merge' | 'squash' | 'rebase';
@@ -135,18 +136,13 @@ export function isNoNews(member: Glance, event: HookEvent): boolean {
 }
 
 /** A branch that holds dropped commits, just after a hook's event. */
-export interface Restoration {
+export interface Restoration extends Dropped {
   event: HookEvent;
-  mine: string;
+  /** The branch's commit. */
+  at: string;
   branchLog: readonly ReflogEntry[];
   /** The tip that has dropped them. */
   tip: string;
-  /** The dropped commits and their copies. */
-  ids: readonly string[];
-  /** The copies alone, the newest first. */
-  copies: readonly string[];
-  /** `::mine - ::tip` */
-  ours: CommitRange;
 }
 
 /**
@@ -159,8 +155,8 @@ export interface Restoration {
  * | a merge of the force-pushed tip or of dropped ones | the merge commit   |
  */
 export function restoredBy(restoration: Restoration): string | undefined {
-  const { event, mine, branchLog, tip, ids, copies, ours } = restoration;
-  if (event === 'rebase') return copies.at(-1);
+  const { event, at: mine, branchLog, tip, ids, copies, ours } = restoration;
+  if (event === 'rebase') return ids.findLast((id) => copies.has(id));
   if (event !== 'merge') return undefined;
   const areNewSince = (former: string): boolean => {
     const hadBefore = new Set(ancestorsWithin(ours, [former]));

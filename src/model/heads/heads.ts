@@ -1,3 +1,5 @@
+import { entryOf } from '../collections.js';
+
 /** Where a commit stands, seen from another. */
 export type Position = 'same' | 'ahead' | 'behind' | 'diverged' | 'unrelated';
 
@@ -14,7 +16,7 @@ export interface TipFacts {
   followed: boolean;
   /** A force-push has taken commits from it that my branch still has. */
   forcePushed: boolean;
-  /** I replaced or dropped all that it has and my branch lacks. */
+  /** Of all that it has and my branch lacks, I replaced or dropped each, or have its patch. */
   rewritten: boolean;
   /** It holds commits that were removed on purpose, here or on a followed remote. */
   holdsRemoved: boolean;
@@ -78,6 +80,28 @@ export function ancestorsWithin(
     pending.push(...commit.parents);
   }
   return found;
+}
+
+/** The descendants of `roots` within a range, themselves included. */
+export function descendantsWithin(range: CommitRange, roots: readonly string[]): Set<string> {
+  const children = new Map<string, string[]>();
+  for (const [id, { parents }] of range) {
+    for (const parent of parents) entryOf(children, parent, () => []).push(id);
+  }
+  const found = new Set(roots.filter((id) => range.has(id)));
+  for (const id of found) children.get(id)?.forEach((child) => found.add(child));
+  return found;
+}
+
+/** Splits commits, given the newest first, into runs in which each is the only parent of the next. */
+export function runsOf(ids: readonly string[], range: CommitRange): string[][] {
+  const runs: string[][] = [];
+  for (const id of ids.toReversed()) {
+    const run = runs.at(-1);
+    if (run && String(range.get(id)?.parents) === run.at(-1)) run.push(id);
+    else runs.push([id]);
+  }
+  return runs;
 }
 
 /** The commits that a rebase of `tip` replays, parents first: all but merges and those `leftOut`. */

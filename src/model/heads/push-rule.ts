@@ -1,6 +1,7 @@
 // The rules of the branch check.
 import type { ReflogEntry } from '../reflog.js';
-import { ownRemovals, type RemoteLog } from './branch-logs.js';
+import { forcedFetches, ownRemovals, valuesBefore, type RemoteLog } from './branch-logs.js';
+import { idsOf, withoutTwins, type Change, type Patches } from './dropped.js';
 
 /** A push to a branch that the remote has, with what this clone has logged of the two. */
 export interface LoggedPush {
@@ -31,10 +32,53 @@ export interface FormerTips {
 export function formerTipsOf(push: LoggedPush): FormerTips {
   const { localId, remoteId, lastSeen, remoteLog, branchLog } = push;
   const { moves, isTrusted } = remoteLog;
-  const own = ownRemovals(moves, branchLog).map(({ before }) => before);
+  const own = valuesBefore(ownRemovals(moves, branchLog));
   return {
-    fetched: moves.filter(({ by }) => by === 'forced-fetch').map(({ before }) => before),
+    fetched: valuesBefore(forcedFetches(moves)),
     unfetched: isTrusted && lastSeen !== undefined && lastSeen !== remoteId ? [lastSeen] : [],
     own: own.includes(localId) ? [] : own,
   };
+}
+
+/**
+ * Which of the commits that a push takes off the remote, and that my branch never had, are news.
+ *
+ * | the commit                                           | is        |
+ * | ---------------------------------------------------- | --------- |
+ * | a pushed commit has its patch                        | no news   |
+ * | I wrote it, in a clone that keeps no reflog          | no news   |
+ * | any other                                            | dropped   |
+ */
+export function dropsAmong(
+  removed: readonly Change[],
+  pushed: readonly Change[],
+  patches: Patches | null,
+  hasReflog: boolean,
+): string[] {
+  const lost = withoutTwins(removed, pushed, patches);
+  return idsOf(lost.filter(({ authorIsMe }) => hasReflog || !authorIsMe));
+}
+
+/** A push that brings dropped commits back, as far as the remedy goes. */
+export interface ComebackCase {
+  /** What is pushed is a branch of mine. */
+  isBranch: boolean;
+  /** The branch that dropped them is followed, and no remote with more say still has them. */
+  hasSay: boolean;
+  fetched: boolean;
+  unfetched: boolean;
+}
+
+/**
+ * | the case                                                | the remedy      |
+ * | ------------------------------------------------------- | --------------- |
+ * | a tag or a bare id is pushed, or the dropper has no say | only to look    |
+ * | the force-push was fetched                              | `update --onto` |
+ * | only this push shows it                                 | `rebase --onto` |
+ * | both, or I dropped them myself                          | only to look    |
+ */
+export function remedyFor(found: ComebackCase): 'look' | 'update' | 'rebase' {
+  const { isBranch, hasSay, fetched, unfetched } = found;
+  if (!isBranch || !hasSay || fetched === unfetched) return 'look';
+  return fetched ? 'update' : 'rebase';
 }

@@ -1,0 +1,204 @@
+// What a push does to a remote's commits, by Git's input and this clone's reflogs alone.
+import { commitsAmong } from '../../git/commits.js';
+import { BRANCHES, isTagBranch, REMOTE_BRANCHES } from '../../git/refs.js';
+import { trackingRef, type Remote } from '../../git/remotes.js';
+import { unique } from '../../model/collections.js';
+import {
+  forcedFetches,
+  isCommitId,
+  lastForcePush,
+  valuesBefore,
+} from '../../model/heads/branch-logs.js';
+import { originalsOf, type Loss } from '../../model/heads/dropped.js';
+import { ancestorsWithin, type CommitRange } from '../../model/heads/heads.js';
+import { dropsAmong, formerTipsOf } from '../../model/heads/push-rule.js';
+import type { ReflogEntry } from '../../model/reflog.js';
+import { rangeOf } from '../ancestry.js';
+import type { Session } from '../session.js';
+import { patchesFor, readChanges } from './changes.js';
+import { findCopies, findDropped, findLoss } from './dropped.js';
+import { branchBehind } from './family.js';
+import { keptAfter } from './kept.js';
+import { isCutOff, reflogOf, remoteLog } from './logs.js';
+
+/** One line of what Git gives `pre-push`. */
+export interface PushLine {
+  /** A ref, or whatever else the user named. */
+  source: string;
+  localId: string;
+  remoteRef: string;
+  remoteId: string;
+}
+
+/** Dropped commits that a push brings back. */
+export interface Comeback extends Pick<Loss, 'mine' | 'isCompared'> {
+  line: PushLine;
+  /** The remote's branch that dropped them, and its tracking ref. */
+  branch: string;
+  ref: string;
+  /** The newest first, within `ours`. */
+  ids: string[];
+  ours: CommitRange;
+  /** Someone's force-push was fetched. */
+  fetched: boolean;
+  /** The branch's value at the last fetch, if it has moved since. */
+  unfetched: string | undefined;
+}
+
+/** The branch of mine that is pushed, if a branch was named. */
+export function pushedBranch({ refs }: Session, { source }: PushLine): string | null {
+  const name = source.replace(/([~^]|@\{).*$/s, '');
+  if (name === 'HEAD' || name === '@') return refs.head.branch;
+  const ref = refs.expand(name);
+  return ref?.startsWith(BRANCHES) ? ref.slice(BRANCHES.length) : null;
+}
+
+/** For a bare id, the refs that count as my branch are its namesake and the one checked out. */
+function sourcesOf(session: Session, line: PushLine): string[] {
+  const branch = pushedBranch(session, line);
+  if (branch !== null) return [BRANCHES + branch];
+  const { head } = session.refs;
+  return unique([line.remoteRef, head.branch === null ? 'HEAD' : BRANCHES + head.branch]);
+}
+
+async function logOf(session: Session, lines: readonly PushLine[]): Promise<ReflogEntry[]> {
+  const sources = unique(lines.flatMap((line) => sourcesOf(session, line)));
+  return (await Promise.all(sources.map((ref) => reflogOf(session, ref)))).flat();
+}
+
+/** Whether this clone has the commit that the push replaces. */
+export async function isFetched(
+  { backend, refs }: Session,
+  remote: Remote | undefined,
+  { remoteRef, remoteId }: PushLine,
+): Promise<boolean> {
+  if (remote && refs.commitOf(trackingRef(remote, remoteRef) ?? '') === remoteId) return true;
+  return (await commitsAmong(backend, [remoteId])).length > 0;
+}
+
+/** The commits that the push takes off the remote's branch, and that mine never had. */
+export async function findDrops(session: Session, line: PushLine): Promise<string[]> {
+  const { backend } = session;
+  const { localId, remoteId } = line;
+  const branchLog = await logOf(session, [line]);
+  const held = unique(branchLog.flatMap(({ before, after }) => [before, after]));
+  if (held.includes(remoteId)) return [];
+  const range = await rangeOf(backend, [remoteId], [localId, ...held.filter(isCommitId)]);
+  if (range.size === 0) return [];
+  const [removed, pushed] = await Promise.all([
+    readChanges(session, branchLog, range),
+    readChanges(session, branchLog, await rangeOf(backend, [localId], [remoteId])),
+  ]);
+  const hasReflog = branchLog.some(({ who }) => who !== '');
+  return dropsAmong(removed, pushed, await patchesFor(session, removed, pushed), hasReflog);
+}
+
+/** On the branch that dropped it any commit counts, since its message may have been the secret. */
+export async function findComeback(
+  session: Session,
+  remote: Remote,
+  line: PushLine,
+): Promise<Comeback | null> {
+  const { localId, remoteRef, remoteId } = line;
+  const ref = trackingRef(remote, remoteRef);
+  const lastSeen = session.refs.commitOf(ref ?? '');
+  if (ref === undefined || lastSeen === undefined) return null;
+  const branchLog = await logOf(session, [line]);
+  const log = await remoteLog(session, { ref, id: lastSeen, remote: remote.name });
+  const former = formerTipsOf({ localId, remoteId, lastSeen, remoteLog: log, branchLog });
+  const dropped = await findDropped(session, {
+    mine: localId,
+    branchLog,
+    tip: remoteId,
+    forcedTips: [...former.fetched, ...former.unfetched],
+    ownTips: former.own,
+    forcePush: former.unfetched.length > 0 ? 'unfetched' : lastForcePush(log.moves),
+    keptBy: [],
+  });
+  if (dropped === null) return null;
+  const { mine } = await findLoss(session, branchLog, dropped, remoteId);
+  const branch = remoteRef.slice(BRANCHES.length);
+  const [fetched, unfetched] = [former.fetched.length > 0, former.unfetched.at(0)];
+  return { ...dropped, line, branch, ref, mine, isCompared: true, fetched, unfetched };
+}
+
+/** A remote's branch, with its values before each force-push that was fetched. */
+interface RemoteBranch {
+  branch: string;
+  ref: string;
+  id: string;
+  forcedTips: string[];
+  forcePush: string;
+}
+
+function branchesOf(session: Session, remote: Remote): Promise<RemoteBranch[]> {
+  const tracked = [...session.refs.under(REMOTE_BRANCHES)].flatMap(([name, { peeled: id }]) => {
+    const ref = REMOTE_BRANCHES + name;
+    const branch = branchBehind(remote, ref);
+    return branch === undefined || branch === 'HEAD' || isTagBranch(ref) ? [] : { branch, ref, id };
+  });
+  return Promise.all(
+    tracked.map(async (each) => {
+      const { moves } = await remoteLog(session, { ...each, remote: remote.name });
+      const forcedTips = valuesBefore(forcedFetches(moves));
+      return { ...each, forcedTips, forcePush: lastForcePush(moves) };
+    }),
+  );
+}
+
+/** Lost commits that one of the remote's branches dropped, that none has now, and that another ref would get. */
+export async function findComebacksElsewhere(
+  session: Session,
+  remote: Remote,
+  lines: readonly PushLine[],
+): Promise<Comeback[]> {
+  const { backend } = session;
+  const branches = await branchesOf(session, remote);
+  const othersThan = (branch: string): PushLine[] =>
+    lines.filter((line) => line.remoteRef !== BRANCHES + branch || !isCommitId(line.remoteId));
+  const forced = branches.filter(
+    ({ branch, forcedTips }) => forcedTips.length > 0 && othersThan(branch).length > 0,
+  );
+  if (forced.length === 0) return [];
+
+  const there = [...branches.map(({ id }) => id), ...lines.map(({ remoteId }) => remoteId)];
+  const excluded = unique(there.filter(isCommitId));
+  const tips = lines.map(({ localId }) => localId);
+  const [ours, gone] = await Promise.all([
+    rangeOf(backend, tips, excluded),
+    rangeOf(
+      backend,
+      forced.flatMap(({ forcedTips }) => forcedTips),
+      excluded,
+    ),
+  ]);
+  const branchLog = await logOf(
+    session,
+    lines.filter((line) => pushedBranch(session, line)),
+  );
+  const own = new Map([...ours].filter(([id]) => !gone.has(id)));
+  const copies = await findCopies(session, branchLog, {
+    own,
+    dropped: () => Promise.resolve(gone),
+  });
+  const suspects = [...ours.keys()].filter((id) => gone.has(id) || copies.has(id));
+  if (suspects.length === 0) return [];
+
+  const peeled = await backend.peel(tips);
+  const commitOf = new Map(lines.map((line, i) => [line, peeled[i]?.id ?? '']));
+  const found: Comeback[] = [];
+  for (const { branch, ref, id: tip, forcedTips, forcePush } of forced) {
+    const dropped = new Set(ancestorsWithin(gone, forcedTips));
+    (await keptAfter(session, forcePush)).forEach((id) => dropped.delete(id));
+    const ids = suspects.filter((id) => originalsOf([id], copies).some((old) => dropped.has(old)));
+    if (ids.length === 0 || (await isCutOff(session, tip, forcedTips))) continue;
+    const loss = await findLoss(session, branchLog, { ids, copies, ours }, tip);
+    for (const line of othersThan(branch)) {
+      const held = new Set(ancestorsWithin(ours, [commitOf.get(line) ?? '']));
+      const [lost, mine] = [loss.lost, loss.mine].map((all) => all.filter((id) => held.has(id)));
+      const how = { isCompared: loss.isCompared, fetched: true, unfetched: undefined };
+      if (lost.length > 0) found.push({ line, branch, ref, ids: lost, mine, ours, ...how });
+    }
+  }
+  return found;
+}
