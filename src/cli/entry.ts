@@ -14,6 +14,9 @@ if (parseInt(process.versions.node, 10) < MIN_NODE) {
 
 // Hooks get a bundle of their own, with half as much to load.
 const isHook = args[0] === 'hook' && /^p[a-z]+-/.test(args[1] ?? '') && !args.includes('-h');
-void loadBundle(__dirname, isHook ? 'hook' : 'main', BUILD)
+const bundle = isHook ? 'hook' : 'main';
+const word = args[isHook ? 1 : args[0] === '-C' ? 2 : 0] ?? '';
+const command = /^[a-z-]{1,20}$/.test(word) ? word : '';
+void loadBundle(__dirname, bundle, `${bundle}-${command}-${BUILD}`)
   .main(args, __dirname.slice(0, -'/dist'.length))
   .then((status) => process.exit(status));

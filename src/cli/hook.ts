@@ -1,7 +1,7 @@
 import { Session, type SessionOptions } from '../adapter/session.js';
 import { updateStamp } from '../adapter/setup/stamp.js';
 import { readHookInput, type HookInput } from '../hooks/input.js';
-import { hookNamed } from '../hooks/names.js';
+import { hookNamed, type HookName } from '../hooks/names.js';
 import { runPostHook } from '../hooks/post.js';
 import { isStrict, parsePushInput, runPrePush } from '../hooks/pre-push.js';
 import { upgradeInstall } from '../hooks/setup/upgrade.js';
@@ -10,6 +10,7 @@ import { reportFailure } from './failure.js';
 import { tell } from './output.js';
 import { branchCheckLines } from './render/branch-check.js';
 import { newsLines } from './render/heads.js';
+import { retiredPushLines } from './render/retired.js';
 import { noteLines, pushLines } from './render/tag-problems.js';
 
 /** The way in for `git-amalgam hook …`, which skips the rest of the command line. */
@@ -24,35 +25,11 @@ export async function runHook([name, ...args]: string[], options: SessionOptions
   }
   const hook = hookNamed(name);
   if (process.env.AMALGAM_SKIP === '1') return 0;
-  let input: HookInput | undefined;
-  const open = async (): Promise<Session> => {
-    const session = await Session.open({
-      ...options,
-      hook,
-      prompt: false,
-      remembersFailedLogins: true,
-      preloaded: input?.preloaded,
-      onProgress: undefined,
-      onWarning: (message) => tell(`warning: ${message}`),
-    });
-    if (input?.isFromLauncher) await upgradeInstall(session);
-    return session;
-  };
   try {
-    input = readHookInput(hook);
-    if (hook === 'pre-push') {
-      const refs = parsePushInput(input.text);
-      if (refs.length === 0) return 0;
-      const { ok, tags, branches, failures } = await runPrePush(await open(), args, refs);
-      tell(...(tags ? pushLines(tags) : []), ...(branches ? branchCheckLines(branches, ok) : []));
-      if (ok && failures.length > 0) throw failures[0];
-      return ok ? 0 : 1;
-    }
-    const session = await open();
-    const reflogAction = process.env.GIT_REFLOG_ACTION;
-    const report = await runPostHook(session, hook, args, { reflogAction });
-    tell(...newsLines(report), ...noteLines(report.tags ?? []));
-    await updateStamp(session, report.isSettled === true);
+    const input = readHookInput(hook);
+    const open = (): Promise<Session> => openForHook(hook, input, options);
+    if (hook === 'pre-push') return await beforePush(open, args, input.text);
+    await afterChange(await open(), hook, args);
     return 0;
   } catch (error) {
     const refuses = hook === 'pre-push' && (await isStrict(options));
@@ -60,4 +37,52 @@ export async function runHook([name, ...args]: string[], options: SessionOptions
     tell(`git-amalgam: ${outcome}: ${toAmalgamError(error).message}`);
     return refuses ? 1 : 0;
   }
+}
+
+async function openForHook(
+  hook: HookName,
+  { preloaded, isFromLauncher }: HookInput,
+  options: SessionOptions,
+): Promise<Session> {
+  const session = await Session.open({
+    ...options,
+    hook,
+    preloaded,
+    prompt: false,
+    remembersFailedLogins: true,
+    // A hook that runs after every commit and pull would repeat such warnings without end.
+    quietAboutSettings: hook !== 'pre-push',
+    onProgress: undefined,
+    onWarning: (message) => tell(`warning: ${message}`),
+  });
+  if (isFromLauncher) await upgradeInstall(session);
+  return session;
+}
+
+async function beforePush(
+  open: () => Promise<Session>,
+  args: string[],
+  input: string,
+): Promise<number> {
+  const refs = parsePushInput(input);
+  if (refs.length === 0) return 0;
+  const { ok, retired, tags, branches, failures } = await runPrePush(await open(), args, refs);
+  tell(
+    ...(retired ? retiredPushLines(retired) : []),
+    ...(tags ? pushLines(tags) : []),
+    ...(branches ? branchCheckLines(branches, ok) : []),
+  );
+  if (ok && failures.length > 0) throw failures[0];
+  return ok ? 0 : 1;
+}
+
+async function afterChange(
+  session: Session,
+  hook: Exclude<HookName, 'pre-push'>,
+  args: string[],
+): Promise<void> {
+  const reflogAction = process.env.GIT_REFLOG_ACTION;
+  const report = await runPostHook(session, hook, args, { reflogAction });
+  tell(...newsLines(report), ...noteLines(report.tags ?? []));
+  await updateStamp(session, report.isSettled === true);
 }

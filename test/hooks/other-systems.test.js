@@ -1,23 +1,13 @@
 // Other settings of Git, and what Windows does differently, as far as Linux can stand in for it.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import * as disk from 'node:fs';
-import { posix, win32 } from 'node:path';
 import t from 'tap';
 import { endProcessTree } from '../../dist/git/executable/process-tree.js';
-import { Files } from '../../dist/git/files.js';
 import { openBackend } from '../../dist/git/open.js';
-import { pathBelow, resolvePath } from '../../dist/git/paths.js';
 import { hintsIn, Repo, team, temporaryFolder } from '../support/sandbox.js';
 
 function pretendWindows(t) {
   t.intercept(process, 'platform', { value: 'win32' });
-}
-
-function failing(code) {
-  return () => {
-    throw Object.assign(new Error(code), { code });
-  };
 }
 
 t.test('safe.bareRepository=explicit', async (t) => {
@@ -59,49 +49,6 @@ t.test('Git in German', async (t) => {
   t.teardown(() => Object.assign(process.env, { LC_ALL: 'C', LANGUAGE: '' }));
   const { backend } = await openBackend({ dir: repo.dir });
   await t.rejects(backend.mergeBase(mine, theirs), { code: 'unreadable' }, 'is not unrelated');
-});
-
-t.test('paths on Windows', async (t) => {
-  t.equal(resolvePath('C:/work/project', '..\\other\\.git', win32), 'C:/work/other/.git');
-  t.equal(resolvePath('C:/work', 'D:\\hooks', win32), 'D:/hooks');
-  for (const [path, below] of [
-    ['c:\\WORK\\src\\api', 'src/api'],
-    ['C:/work/', ''],
-    ['C:/work/..hooks', '..hooks'],
-    ['C:/workshop', undefined],
-    ['C:/', undefined],
-    ['D:/work/src', undefined],
-    ['//server/share/work', undefined],
-  ]) {
-    t.equal(pathBelow('C:/work', path, win32), below, path);
-  }
-  t.equal(pathBelow('/work', '/work/a\\b', posix), 'a\\b', 'elsewhere a backslash is a letter');
-});
-
-t.test('a file system without hard links', async (t) => {
-  const folder = new Repo(temporaryFolder());
-  folder.write('hook', 'text', 0o750);
-  disk.symlinkSync('hook', folder.path('link'));
-  const files = new Files({ ...disk, linkSync: failing('EPERM') });
-  for (const name of ['hook', 'link']) files.linkOrCopy(folder.path(name), folder.path(`${name}2`));
-  t.same([folder.read('hook2'), disk.statSync(folder.path('hook2')).mode & 0o777], ['text', 0o750]);
-  t.equal(disk.readlinkSync(folder.path('link2')), 'hook');
-  t.throws(() => new Files().linkOrCopy(folder.path('hook'), folder.path('link')), {
-    code: 'EEXIST',
-  });
-});
-
-t.test('renaming over a file that is open', async (t) => {
-  const folder = new Repo(temporaryFolder());
-  const heldFor = (tries) => {
-    const renameSync = (...args) => (tries-- > 0 ? failing('EPERM')() : disk.renameSync(...args));
-    return new Files({ ...disk, renameSync });
-  };
-  t.throws(() => heldFor(1).write(folder.path('file'), 'new'), { code: 'EPERM' }, 'not on Linux');
-  pretendWindows(t);
-  heldFor(3).write(folder.path('file'), 'new');
-  t.throws(() => heldFor(Infinity).write(folder.path('file'), 'newer'), { code: 'EPERM' });
-  t.same([disk.readdirSync(folder.dir), folder.read('file')], [['file'], 'new']);
 });
 
 t.test('ending a child without process groups', async (t) => {

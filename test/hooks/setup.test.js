@@ -1,7 +1,6 @@
 // install and uninstall where other tools, other systems and other releases have a hand in it.
 import { execFile } from 'node:child_process';
 import * as fs from 'node:fs';
-import { win32 } from 'node:path';
 import { promisify } from 'node:util';
 import t from 'tap';
 import { folderNamed, liesIn } from '../../dist/hooks/setup/folder.js';
@@ -204,7 +203,7 @@ t.test('hooks folders on Windows', async (t) => {
   const layout = { workTree: 'C:/work/app', gitDir: 'C:/work/app/.git' };
   layout.commonDir = layout.gitDir;
   const files = { exists: async () => false, canonical: (path) => path };
-  const folder = (value, scope = 'global') => folderNamed({ value, scope }, layout, files, win32);
+  const folder = (value, scope = 'global') => folderNamed({ value, scope }, layout, files);
   t.hasStrict(await folder('D:\\hooks'), { path: 'D:/hooks', isShared: true }, 'on another drive');
   t.hasStrict(await folder('D:\\hooks', 'local'), { isShared: false });
   t.hasStrict(await folder('\\\\host\\share\\hooks'), {
@@ -218,6 +217,6 @@ t.test('hooks folders on Windows', async (t) => {
     path: 'C:/work/app/.husky',
     husky: 'C:/work/app/.husky/_',
   });
-  t.ok(liesIn(layout, 'C:\\work\\app\\.husky', win32), 'as the first release stored it');
-  t.notOk(liesIn(layout, 'D:\\work\\app\\.husky', win32));
+  t.ok(liesIn(layout, 'C:\\work\\app\\.husky'), 'as the first release stored it');
+  t.notOk(liesIn(layout, 'D:\\work\\app\\.husky'));
 });

@@ -1,9 +1,8 @@
-import * as nodePath from 'node:path';
 import type { Session } from '../../adapter/session.js';
 import { installingOf } from '../../adapter/setup/ledger.js';
 import type { Layout } from '../../git/backend.js';
 import type { HooksPath } from '../../git/capabilities/installing.js';
-import { pathBelow, resolvePath } from '../../git/paths.js';
+import { dirnameOf, pathBelow, resolvePath } from '../../git/paths.js';
 import type { Storage } from '../../git/storage.js';
 import { refusal } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
@@ -31,35 +30,26 @@ export async function hookFolder(session: Session): Promise<HookFolder> {
   return folderNamed(await git.hooksPath(), layout, storage);
 }
 
-/** `system` is there for tests, which pass `path.win32`. */
 export async function folderNamed(
   { value, scope }: HooksPath,
   layout: Layout,
   storage: Pick<Storage, 'exists' | 'canonical'>,
-  system: nodePath.PlatformPath = nodePath,
 ): Promise<HookFolder> {
   // Git then looks at the root of the file system, not of the work tree.
-  if (value === '') return { path: system.sep, isShared: true };
-  const path = resolvePath(layout.workTree ?? layout.gitDir, value, system);
-  const parent = system.dirname(path);
+  if (value === '') return { path: '/', isShared: true };
+  const path = resolvePath(layout.workTree ?? layout.gitDir, value);
+  const parent = dirnameOf(path);
   const isHusky =
-    system.basename(path) === '_' &&
-    (system.basename(parent) === '.husky' || (await storage.exists(`${path}/h`)));
+    path.endsWith('/_') && (parent.endsWith('/.husky') || (await storage.exists(`${path}/h`)));
   if (isHusky) return { path: parent, husky: path, isShared: false };
   const isOwn =
-    scope === 'local' || scope === 'worktree' || liesIn(layout, storage.canonical(path), system);
+    scope === 'local' || scope === 'worktree' || liesIn(layout, storage.canonical(path));
   return { path, isShared: !isOwn };
 }
 
 /** Whether a path is in the repository or in this work tree. */
-export function liesIn(
-  { commonDir, workTree }: Layout,
-  path: string,
-  system: nodePath.PlatformPath = nodePath,
-): boolean {
-  return [commonDir, workTree].some(
-    (root) => root !== null && pathBelow(root, path, system) !== undefined,
-  );
+export function liesIn({ commonDir, workTree }: Layout, path: string): boolean {
+  return [commonDir, workTree].some((root) => root !== null && pathBelow(root, path) !== undefined);
 }
 
 /** `flags` are those of the install that is refused, for the hints. */
