@@ -1,16 +1,18 @@
 // Three clones that share a tag file act at random, and are judged by the true order of events.
+// `TWIN=release` or `TWIN=no-cache` also compares every seed with a twin: see tag-twins.js.
 import assert from 'node:assert/strict';
 import t from 'tap';
 import { range, ROUNDS, seeded } from '../support/random.js';
 import { team, ZERO } from '../support/sandbox.js';
+import { compareAnswers, TWIN, twinTeam } from '../support/tag-twins.js';
 
 const STEPS = 40;
 
-async function simulate(seed, seen) {
+const withTag = (first, { A }) => first.amalgam('tags', 'set', 'v', A);
+
+function simulate(seed, seen) {
   const random = seeded(seed);
-  const { remote, ann, bob, A, B, C } = team((first, commits) =>
-    first.amalgam('tags', 'set', 'v', commits.A),
-  );
+  const { remote, ann, bob, A, B, C } = TWIN ? twinTeam(TWIN, seed, withTag) : team(withTag);
   /** Counts the changes that have reached the remote. */
   let version = 0;
   const clones = [ann, bob, remote.clone().installed()].map((repo, n) => ({
@@ -22,7 +24,7 @@ async function simulate(seed, seen) {
   const check = (condition, claim) =>
     assert.ok(condition, `${claim}, seed ${seed}:\n${story.slice(-25).join('\n')}`);
 
-  async function change(clone, value) {
+  function change(clone, value) {
     const { repo } = clone;
     const [held, theirs] = [repo.id('v'), remote.id('v')];
     if (held === value) return;
@@ -31,9 +33,8 @@ async function simulate(seed, seen) {
       repo.tryGit('merge-base', '--is-ancestor', 'origin/main', 'main').status === 0;
     const onTop = clone.change ? clone.change.onTopOf === version : isCurrent && hasMerged;
     clone.change = { onTopOf: onTop ? version : null };
-    const api = await repo.open();
-    await (value ? api.setTag('v', { rev: value, force: true }) : api.removeTags(['v']));
-    const [{ live }] = await api.tags();
+    repo.amalgam('tags', ...(value ? ['set', '-f', 'v', value] : ['remove', 'v']));
+    const [{ live }] = repo.json('tags');
     check(live.join() === (value ?? ZERO), 'after tags set, that value is the only live one');
   }
 
@@ -58,7 +59,7 @@ async function simulate(seed, seen) {
 
   function pull(clone) {
     const { repo } = clone;
-    if (repo.tryGit('pull', '-q', '--no-edit').status === 0) return;
+    if (repo.tryGit('pull', '-q', '--edit').status === 0) return;
     // Both set the tag: this clone gives its own change up.
     repo.sh('git merge --abort; git reset -q --hard origin/main; git tag -d v || :');
     clone.change = null;
@@ -86,13 +87,13 @@ async function simulate(seed, seen) {
       `${step}: clone ${clone.n} ${action} ${value.slice(0, 4)} (has ${before?.slice(0, 4)}, remote ${remote.id('v')?.slice(0, 4)})`,
     );
     if (action === 'set' || action === 'remove') {
-      await change(clone, action === 'set' ? value : null);
+      change(clone, action === 'set' ? value : null);
       if (random.chance(0.7)) push(clone);
       continue;
     }
     if (action === 'push') push(clone);
     else if (action === 'pull') pull(clone);
-    else if (action === 'sync') await (await repo.open()).syncTags();
+    else if (action === 'sync') repo.json('tags', 'sync');
     else
       repo.git(
         'fetch',
@@ -102,11 +103,12 @@ async function simulate(seed, seen) {
     // A fetch or a sync has overwritten what the clone had set.
     if (repo.id('v') !== before && clone.change) clone.change = { onTopOf: null };
   }
+  if (TWIN) for (const { repo } of clones) compareAnswers(repo, seed);
 }
 
 t.test('with a tag file', async (t) => {
   const seen = { stale: 0, onTop: 0 };
-  for (const seed of range(2 * ROUNDS)) await simulate(seed, seen);
+  for (const seed of range(2 * ROUNDS)) simulate(seed, seen);
   t.ok(seen.stale > 0, `${seen.stale} stale pushes were refused`);
   t.ok(seen.onTop > 0, `${seen.onTop} changes on top passed`);
 });

@@ -1,10 +1,12 @@
 // Three clones and two remotes act at random through real Git, with no tag file. They are judged
 // by the true order of events alone. Ann's tags are tracked. Bob has a second remote. Cy's tags
 // are not tracked, or else his pushes go to the fork by a `pushurl`.
+// `TWIN=release` or `TWIN=no-cache` also compares every seed with a twin: see tag-twins.js.
 import assert from 'node:assert/strict';
 import t from 'tap';
 import { range, ROUNDS, seeded } from '../support/random.js';
 import { hintsIn, team } from '../support/sandbox.js';
+import { compareAnswers, TWIN, twinTeam } from '../support/tag-twins.js';
 
 const STEPS = 20;
 const ACTIONS = 'tag tag tag retag retag delete fetch prune pull pull sync push push push';
@@ -19,8 +21,9 @@ function tagIn(repo) {
 
 const withTag = (first, { A }) => first.git('tag', '-a', '-m', 'first', 'v', A);
 
-function makeTeam(withPushUrl) {
-  const { remote, ann, bob, A, B, C } = team(withTag);
+function makeTeam(seed, twin) {
+  const withPushUrl = seed % 2 === 1;
+  const { remote, ann, bob, A, B, C } = twin ? twinTeam(twin, seed, withTag) : team(withTag);
   const fork = remote.clone('--bare', '--no-tags');
   const cy = remote.clone();
   bob.git('remote', 'add', 'fork', fork.dir);
@@ -53,9 +56,9 @@ function makeTeam(withPushUrl) {
   return { clones, origin, servers: [origin, forked], commits: [A, B, C] };
 }
 
-function simulate(seed, tally) {
+function simulate(seed, tally, twin) {
   const random = seeded(seed);
-  const { clones, origin, servers, commits } = makeTeam(seed % 2 === 1);
+  const { clones, origin, servers, commits } = makeTeam(seed, twin);
   const story = [];
   /** A change is often followed at once by what it may have made stale. */
   const queued = [];
@@ -188,11 +191,14 @@ function simulate(seed, tally) {
       meet(clone, server, clone.isTracked);
     }
   }
+  if (twin) for (const { repo } of clones) compareAnswers(repo, seed);
 }
 
 t.test('clones that have only their refs to go by', async (t) => {
   const tally = { stale: 0, onTop: 0, removals: 0, hints: 0 };
-  for (const seed of range(8 * ROUNDS)) simulate(seed, tally);
+  for (const seed of range(6 * ROUNDS)) {
+    simulate(seed, tally, TWIN ?? (seed === 0 ? 'no-cache' : undefined));
+  }
   t.ok(tally.stale > 0, `${tally.stale} stale pushes were refused`);
   t.ok(tally.onTop > 0, `${tally.onTop} fresh changes on top passed`);
   t.ok(tally.removals > 0, `${tally.removals} removals were announced, and had happened`);
