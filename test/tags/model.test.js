@@ -244,7 +244,7 @@ t.test('kinds of name', async (t) => {
     ['v1', 'v1.0', 'pkg-1', 'pkg-1.2.3', 'both', 'v9', 'other'].map((name) => names.kindOf(name)),
     ['floating', 'fixed', 'floating', 'fixed', 'fixed', 'retired', 'ordinary'],
   );
-  t.equal(names.warnings.length, 2);
+  t.equal(names.warnings(() => []).length, 1);
 });
 
 t.test('translating a .hgtags', async (t) => {

@@ -34,7 +34,7 @@ t.test('a floating tag moves freely, and only a stale value is refused', async (
     'with no local tag',
   );
 
-  bob.git('tag', '-f', 'nightly', A);
+  bob.sh(`git fetch -q; git tag -f nightly ${A}`);
   t.match([pull(setup), bob.id('nightly')], [QUIET, A], 'an unpushed move stays');
   t.equal(bob.tryAmalgam('tags', 'check').status, 0);
 });

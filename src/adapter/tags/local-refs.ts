@@ -1,5 +1,4 @@
 import type { RefUpdate } from '../../git/backend.js';
-import { usesReftable } from '../../git/layout.js';
 import { foldersOf, TAGS } from '../../git/refs.js';
 import { isRefName } from '../../model/tags/tag-value.js';
 import type { Session } from '../session.js';
@@ -14,7 +13,7 @@ export class RefNames {
 
   constructor({ backend, config }: Session, existing: Iterable<string>) {
     // On such a file system, writing the ref `V1` would overwrite `v1`.
-    this.ignoresCase = config.boolean('core.ignoreCase', false) && !usesReftable(backend);
+    this.ignoresCase = config.boolean('core.ignoreCase', false) && !backend.layout.usesReftable;
     for (const name of existing) this.take(name);
   }
 
@@ -57,7 +56,7 @@ export async function moveLocalTags(
     }
     batch.push({ ref: TAGS + name, from, to });
   }
-  noteCopies(session, copies);
+  await noteCopies(session, copies);
   // Git can't delete `a` and make `a/b` in one transaction.
   await session.backend.updateRefs(deletions, reason);
   await session.backend.updateRefs(others, reason);

@@ -1,156 +1,294 @@
+// Reads what each source holds for a tag: the tag files, this clone, one remote and its tag branch.
+// It decides nothing. It gathers the facts and the evidence that the rules in model/tags ask for.
 import { readCommits } from '../../git/commits.js';
-import { judgeChange, type TagPast } from '../../model/record/rule.js';
-import { freshTag, onTopOf, refClaims } from '../../model/tags/ref-history.js';
-import { objectOf, valuesOf, type Step } from '../../model/tags/ref-steps.js';
-import { valuesIn } from '../../model/tags/tag-file.js';
+import { entryOf, once, unique } from '../../model/collections.js';
+import type { TagPast } from '../../model/tag-branch/rule.js';
 import {
-  fileClaim,
-  resolutionWith,
-  resolveTag,
-  type Claim,
-  type Resolution,
-} from '../../model/tags/tag-rule.js';
+  ancestryQuestions,
+  returningObjects,
+  weighTag,
+  type Descent,
+  type Evidence,
+  type WeighedTag,
+} from '../../model/tags/live-value.js';
+import { freshTag } from '../../model/tags/ref-history.js';
+import type { Step } from '../../model/tags/ref-steps.js';
+import {
+  fixedClaim,
+  isUnanimous,
+  lastValue,
+  tagBranchDiffers,
+  type FiledClaim,
+  type SourcedClaim,
+  type TagFacts,
+} from '../../model/tags/tag-facts.js';
+import { valuesIn } from '../../model/tags/tag-file.js';
+import type { NameKind, TagNames } from '../../model/tags/tag-names.js';
+import { fileClaim, type Claim } from '../../model/tags/tag-rule.js';
 import { REMOVED } from '../../model/tags/tag-value.js';
+import { shellWord } from '../../model/wording.js';
 import { isAncestor } from '../ancestry.js';
-import { readRecord } from '../tag-branch/read.js';
-import { claimAt, KnownTags, type SourcedClaim, type SourceParts } from './known-tags.js';
-import { earlierRecords } from './files/record-file.js';
-import { trackingPrefix } from './remote/remotes.js';
+import type { Session } from '../session.js';
+import { settingsOf } from '../settings.js';
+import { readTagBranch } from '../tag-branch/read.js';
+import { HeadFiles, type HeadFile } from './files/head-files.js';
+import { earlierFiles, fetchedTagBranch, readTagBranchFile } from './files/tag-branch-file.js';
+import { tagFilePath } from './files/tag-files.js';
+import type { Journal } from './journal/journal.js';
+import { observeTags, warnOfDamage } from './journal/observe.js';
+import { askRemote, type RemoteAnswer } from './remote/ask-remote.js';
+import {
+  findTagRemote,
+  pushesWhereItFetches,
+  trackingPrefix,
+  type TagRemote,
+} from './remote/remotes.js';
 
-/** Turns what the sources hold into claims for the tag rule, and resolves them. */
-export class TagSources extends KnownTags {
-  private readonly recordAt = earlierRecords(this.session, this.path, this.remote);
+export interface SourceParts {
+  path: string;
+  kinds: TagNames;
+  /** At the heads of the code, tipmost first. */
+  files: readonly HeadFile[];
+  journal?: Journal | undefined;
+  remote?: TagRemote | undefined;
+  /** The file of that remote's tag branch. */
+  tagBranch?: HeadFile | undefined;
+  answer?: RemoteAnswer | undefined;
+}
 
-  with(changes: Partial<SourceParts>): TagSources {
-    return new TagSources(this.session, { ...this.parts, ...changes });
+export interface SourceOptions {
+  remote?: string | undefined;
+  file?: string | undefined;
+  /** Ask the remote first. */
+  ask?: boolean | undefined;
+}
+
+/** Brings the journal up to date, and reads every source. */
+export async function readTagSources(
+  session: Session,
+  options: SourceOptions = {},
+): Promise<TagSources> {
+  const path = tagFilePath(session, options.file);
+  const journal = await observeTags(session, { thorough: true });
+  warnOfDamage(session, journal);
+  const remote = await findTagRemote(session, journal, options.remote);
+  const answer = remote && options.ask ? await askRemote(session, journal, remote) : undefined;
+  const sources = await TagSources.read(session, { path, journal, remote, answer });
+  return sources.withFilesAtHeads(answer?.defaultTip === undefined ? [] : [answer.defaultTip]);
+}
+
+export class TagSources {
+  readonly path: string;
+  readonly remote: TagRemote | undefined;
+  private readonly pushesElsewhere: boolean;
+  /** Many heads share one version of the file. */
+  private readonly distinctFiles: HeadFile[];
+  private readonly descents = new Map<string, Promise<boolean>>();
+  private readonly fileAt = once(() => earlierFiles(this.session, this.path, this.remote));
+
+  constructor(
+    readonly session: Session,
+    readonly parts: SourceParts,
+  ) {
+    ({ path: this.path, remote: this.remote } = parts);
+    const configured = this.remote?.configured;
+    this.pushesElsewhere = configured !== undefined && !pushesWhereItFetches(session, configured);
+    const seen = new Set<HeadFile['file']>();
+    this.distinctFiles = parts.files.filter(({ file }) => !seen.has(file) && seen.add(file));
   }
 
-  /** Files first, in their order. With `pushed`, that takes the place of the local ref. */
-  async claims(name: string, pushed?: string): Promise<SourcedClaim[]> {
-    const [here, there] = [this.localSteps(name), this.remoteSteps(name)];
-    const files = this.fileClaims(name);
-    const theirs = this.remoteValue(name);
-    let record = await this.recordClaims(name);
-    let { local, remote } = refClaims(here, there, pushed);
-    if (record.length > 0 && remote?.value !== theirs) remote = null;
-
-    const isContested = theirs !== undefined && theirs !== local?.value;
-    if (local && isContested && (await this.isOnTop(name, local.value, theirs))) {
-      const floats = this.kindOf(name) === 'floating';
-      const known = [...record, ...(floats ? files : [])].map(({ value }) => value);
-      ({ local, remote } = onTopOf(local, remote, known));
-      // The tag branch would take these two, so its earlier lines don't stand against them.
-      const last = here.at(-1);
-      const isNewObject = last !== undefined && (objectOf(last) ?? last.value) !== last.value;
-      const lastCommit = this.recorded(name).findLast((value) => value !== REMOVED);
-      if (floats || (theirs === REMOVED && isNewObject && lastCommit === local?.value)) record = [];
-    }
-    return [
-      ...files,
-      ...record,
-      ...(local ? [{ ...local, source: 'local' as const, steps: here }] : []),
-      ...(remote ? [{ ...remote, source: 'remote' as const, steps: there }] : []),
-    ];
+  /** All but the tag files of the code. `pushedTip` is a tag branch on its way to the remote. */
+  static async read(
+    session: Session,
+    known: Pick<SourceParts, 'path' | 'journal' | 'remote' | 'answer'>,
+    pushedTip?: string,
+  ): Promise<TagSources> {
+    const { path, remote, answer } = known;
+    const tip =
+      answer?.tagBranchTip === undefined ? fetchedTagBranch(session, remote) : answer.tagBranchTip;
+    const [settings, tagBranch] = await Promise.all([
+      settingsOf(session, answer?.defaultTip === undefined ? [] : [answer.defaultTip]),
+      readTagBranchFile(session, path, [tip, pushedTip]),
+    ]);
+    const parts = { ...known, kinds: settings.tagNames(), files: [], tagBranch };
+    const sources = new TagSources(session, parts);
+    return answer ? sources.withAnswer({ ...answer, tagBranchTip: tip ?? null }) : sources;
   }
 
-  async resolve(name: string, given?: readonly Claim[]): Promise<Resolution> {
-    const claims = given ?? (await this.claims(name));
-    const kind = this.kindOf(name);
-    const declared = kind === 'retired' ? REMOVED : this.fixed(name)?.value;
-    const resolution = resolveTag(claims);
-    // A value that was never published is in conflict with a fixed one, and not obsolete.
-    const isRival =
-      kind === 'fixed' && resolution.status === 'conflict' && declared === this.remoteValue(name);
-    if (declared !== undefined && !isRival) return resolutionWith(claims, [declared]);
+  with(changes: Partial<SourceParts> & { record?: undefined }): TagSources {
+    const transitional = 'record' in changes ? { tagBranch: undefined } : {};
+    return new TagSources(this.session, { ...this.parts, ...changes, ...transitional });
+  }
 
-    const { live } = resolution;
-    if (kind !== 'floating' || live.length < 2) return resolution;
-    // A floating tag is where the remote has it, unless it may have been moved here unlogged.
-    const theirs = this.remoteValue(name) ?? REMOVED;
+  /** Also notes in the journal that the answer is newer than the lines on the tag branch. */
+  async withAnswer(answer: RemoteAnswer): Promise<TagSources> {
+    const sources = this.with({ answer });
+    if (!this.parts.tagBranch || answer.isHearsay) return sources;
+    const differing = [...answer.tags.keys()]
+      .map((name) => this.facts(name))
+      .filter(tagBranchDiffers);
+    await this.parts.journal?.addNotes(
+      'heard-after',
+      differing.map(({ name, there, recorded }) => [
+        `${this.remote?.key} ${name}`,
+        `${there.at(-1)?.run} ${recorded.length}`,
+      ]),
+    );
+    return sources;
+  }
+
+  async withFilesAtHeads(extraTips: readonly string[]): Promise<TagSources> {
+    const heads = await HeadFiles.atHeads(this.session, this.path, extraTips);
+    const files = await heads.confirmed();
+    if (heads.blobIds().length > 1) this.session.warnIfShallow();
+    heads.warnOfProblems(files);
+    return this.withFiles(files);
+  }
+
+  /** A `.hgtags` that a conversion has left holds Mercurial's ids, which count for no ref's name. */
+  async withFiles(files: readonly HeadFile[]): Promise<TagSources> {
+    const { session, path } = this;
+    if (!/(^|\/)\.hgtags$/.test(path)) return this.with({ files });
+    const ids = files.flatMap(({ file }) => [...file.tags.values()].flatMap((tag) => tag.values));
+    const found = await session.backend.peel(unique(ids).filter((id) => id !== REMOVED));
+    if (found.length === 0 || found.some(Boolean)) return this.with({ files });
+
+    const command = `git amalgam tags import --hgtags ${shellWord(path)}`;
+    session.warn(
+      `no id in ${path} is a commit here; if they are Mercurial's, translate them with: ${command}`,
+    );
+    const hasNoRef = ([name]: [string, unknown]): boolean => {
+      const { here, there } = this.facts(name);
+      return here.length + there.length === 0;
+    };
+    return this.with({
+      files: files.map(({ file, ...head }) => ({
+        ...head,
+        file: { ...file, tags: new Map([...file.tags].filter(hasNoRef)) },
+      })),
+    });
+  }
+
+  /** Sorted. Some may have no claim left. */
+  names(): string[] {
+    const { journal, remote, tagBranch } = this.parts;
+    const files = this.distinctFiles.concat(tagBranch ?? []);
+    return unique([
+      ...(journal?.names(undefined) ?? []),
+      ...((remote && journal?.names(remote.key)) ?? []),
+      ...files.flatMap(({ file }) => [...file.tags.keys()]),
+    ]).sort();
+  }
+
+  /** Reads nothing more, and so is cheap enough for thousands of tags. */
+  facts(name: string): TagFacts {
+    const { kinds, journal, remote, tagBranch, answer } = this.parts;
+    const steps = (remote && journal?.memory(remote.key, name).steps) ?? [];
+    const there = this.pushesElsewhere ? steps.filter((step) => !isMisplaced(step)) : steps;
+    const isAnswered = answer && (answer.listing !== undefined || answer.tags.has(name));
+    const heard = answer?.tags.get(name) ? lastValue(there) : REMOVED;
+    const note = tagBranch && journal?.note('heard-after', `${remote?.key} ${name}`);
+    const [run, count] = note?.split(' ').map(Number) ?? [];
+    return {
+      name,
+      kind: kinds.kindOf(name),
+      here: journal?.memory(undefined, name).steps ?? [],
+      there,
+      files: distinctClaims(this.distinctFiles, name),
+      tagBranch: tagBranch && claimAt(tagBranch, name),
+      recorded: valuesIn(tagBranch?.file, name),
+      heard: isAnswered ? heard : undefined,
+      recordedWhenHeard: run === there.at(-1)?.run ? count : undefined,
+    };
+  }
+
+  /** With `pushed`, that value takes the place of the local ref. */
+  async weigh(name: string, pushed?: string): Promise<WeighedTag> {
+    const facts = this.facts(name);
     const logsTags = this.session.config.get('core.logAllRefUpdates') === 'always';
-    if (logsTags && theirs !== REMOVED && live.includes(theirs))
-      return resolutionWith(claims, [theirs]);
-    // Otherwise the value that descends from all the others wins.
-    for (const value of live) {
-      const descends = await Promise.all(live.map((other) => this.descends(value, other)));
-      if (descends.every(Boolean)) return resolutionWith(claims, [value]);
+    const isQuiet =
+      (pushed ?? lastValue(facts.here)) === lastValue(facts.here) && isUnanimous(facts);
+    if (isQuiet) return weighTag(facts, { logsTags }, pushed);
+    const descents: Descent[] = [];
+    for (const pair of ancestryQuestions(facts, logsTags, pushed)) {
+      if (await entryOf(this.descents, pair.join(), () => this.descends(pair))) descents.push(pair);
     }
-    return resolution;
+    return weighTag(facts, { logsTags, descents, ...(await this.fromTagBranch(facts)) }, pushed);
   }
+
+  async claims(name: string): Promise<SourcedClaim[]> {
+    return (await this.weigh(name)).claims;
+  }
+
+  // Forwards, until api/tags/change has moved to `facts` and `weigh`.
+  resolve(name: string, _claims?: readonly Claim[]): Promise<WeighedTag> {
+    return this.weigh(name);
+  }
+  kindOf(name: string): NameKind {
+    return this.facts(name).kind;
+  }
+  fixed(name: string): Claim | undefined {
+    return fixedClaim(this.facts(name));
+  }
+  localSteps(name: string): readonly Step[] {
+    return this.facts(name).here;
+  }
+  get files(): readonly HeadFile[] {
+    return this.parts.files;
+  }
+  // End of forwards.
 
   async recordedPast(name: string): Promise<TagPast> {
-    return (await readRecord(this.session, this.parts.record?.commit ?? null, [name])).pastOf(name);
+    const tip = this.parts.tagBranch?.commit ?? null;
+    return (await readTagBranch(this.session, tip, [name])).pastOf(name);
   }
 
-  /** The tag branch's claim and, for a change that it has yet to take, what it will say then. */
-  private async recordClaims(name: string): Promise<SourcedClaim[]> {
-    const { record } = this.parts;
-    const [values, theirs] = [this.recorded(name), this.remoteValue(name)];
-    if (!record || values.length === 0) return [];
-    const claims = claimAt(record, name);
-    if (theirs === undefined || theirs === values.at(-1) || !(await this.wouldRecord(name, theirs)))
-      return claims;
-    return [
-      ...claims,
-      { ...fileClaim([...values, theirs]), source: 'remote', steps: this.remoteSteps(name) },
-    ];
-  }
+  private async fromTagBranch(facts: TagFacts): Promise<Partial<Evidence>> {
+    const { name, here, there, tagBranch, recorded } = facts;
+    if (!tagBranch) return {};
+    const evidence: Partial<Evidence> = {
+      isTagBranchAhead: tagBranch.head !== (this.parts.answer?.tagBranchTip ?? tagBranch.head),
+    };
+    if (returningObjects(facts).length > 0) evidence.past = await this.recordedPast(name);
+    const set = freshTag(here, there)?.step;
+    if (!set) return evidence;
+    evidence.recordedWhenSet = valuesIn(await this.fileAt()(set), name);
+    if (trackingPrefix(this.remote?.configured) !== undefined) return evidence;
 
-  private async wouldRecord(name: string, value: string): Promise<boolean> {
-    const { record, answer } = this.parts;
-    // A tag branch that is being pushed along is ahead of the remote, and not behind it.
-    if (!record || record.commit !== (answer?.recordTip ?? record.commit)) return false;
-    const [values, last] = [this.recorded(name), this.remoteSteps(name).at(-1)];
-    const object = (last && objectOf(last)) ?? value;
-    // Only for an annotated tag at an earlier value does the verdict rest on the recorded objects.
-    const needsObjects = object !== value && values.includes(value) && this.session.backend.git;
-    const past = needsObjects ? await this.recordedPast(name) : { values, targets: [] };
-    const next = value === REMOVED ? null : { object, peeled: value };
-    return judgeChange(past, next, this.kindOf(name)) === null;
-  }
-
-  /** Whether the local value is a new decision, made in the face of the remote's value. */
-  private async isOnTop(name: string, value: string, theirs: string): Promise<boolean> {
-    const [here, there] = [this.localSteps(name), this.remoteSteps(name)];
-    const floats = this.kindOf(name) === 'floating';
-    if (value !== here.at(-1)?.value) {
-      // A push such as `HEAD:refs/tags/x`. A job that is run again would push an old commit.
-      const isOld =
-        this.recorded(name).includes(value) || there.some((step) => step.value === value);
-      return floats && !isOld && !(await this.descends(theirs, value));
-    }
-    const fresh = freshTag(here, there);
-    if (!fresh) return false;
-    const recorded = this.recorded(name);
-    const before = recorded.length > 0 ? valuesIn(await this.recordAt(fresh.step), name) : [];
-    if (await this.wasRecordedSince(name, fresh.step, before)) return false;
-    if (floats || theirs === REMOVED) return true;
-    return [fresh.seenBefore, before.at(-1)].includes(theirs) && this.descends(value, theirs);
-  }
-
-  /** With no tracking ref, only the tag branch shows that a tag has been pushed since it was set. */
-  private async wasRecordedSince(
-    name: string,
-    set: Step,
-    before: readonly string[],
-  ): Promise<boolean> {
-    const { record } = this.parts;
-    if (!record || trackingPrefix(this.remote?.configured) !== undefined) return false;
-    const count = (values: readonly string[]): number =>
-      values.filter((v) => v === set.value).length;
-    const recorded = this.recorded(name);
-    if (count(recorded) <= Math.max(count(before), count(valuesOf(this.remoteSteps(name)))))
-      return false;
+    evidence.recordedWhenFetched = valuesIn(await this.fileAt()({ time: Infinity }), name);
+    const line = tagBranch.lines[recorded.lastIndexOf(set.value ?? '')] as number | undefined;
+    if (line === undefined) return evidence;
     const { backend } = this.session;
-    const line = record.file.tags.get(name)?.lines[recorded.lastIndexOf(set.value ?? '')] ?? 0;
-    const commit = await backend.lineOrigin(record.commit, this.path, line);
-    return commit === null || (await readCommits(backend, [commit]))[0].committer.time >= set.time;
+    const origin = await backend.lineOrigin(tagBranch.head, this.path, line);
+    const commits = await readCommits(backend, origin === null ? [] : [origin]);
+    return { ...evidence, freshRecordedAt: commits.at(0)?.committer.time ?? Infinity };
   }
 
-  private async descends(newer: string, older: string): Promise<boolean> {
+  private async descends([newer, older]: Descent): Promise<boolean> {
     const { backend } = this.session;
-    if (newer === REMOVED || older === REMOVED) return false;
     const found = await backend.peel([newer, older]);
     return found.every((object) => object?.type === 'commit') && isAncestor(backend, older, newer);
   }
+}
+
+/** The first release put every push down to the fetch URL, wherever it went. */
+function isMisplaced({ how, listed }: Step): boolean {
+  return how === 'push' && listed === undefined;
+}
+
+function claimAt({ commit, file, place }: HeadFile, name: string): FiledClaim | undefined {
+  const tag = file.tags.get(name);
+  return tag && { ...fileClaim(tag.values), source: 'file', head: commit, lines: tag.lines, place };
+}
+
+/** Of files with the same history for the name, the first; it is on a branch if any of them is. */
+function distinctClaims(files: readonly HeadFile[], name: string): FiledClaim[] {
+  const claims = files.flatMap((head) => claimAt(head, name) ?? []);
+  if (claims.length < 2) return claims;
+  const byHistory = new Map<string, FiledClaim>();
+  for (const claim of claims) {
+    const first = entryOf(byHistory, [claim.history, claim.value].join(), () => claim);
+    if (claim.place === 'branch') first.place = claim.place;
+  }
+  return [...byHistory.values()];
 }

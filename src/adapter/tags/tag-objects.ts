@@ -1,6 +1,6 @@
 // Which object a tag's ref gets: one that exists for the commit, or a new tag object.
+import { capability } from '../../git/capabilities/index.js';
 import { tagMessage } from '../../git/commits.js';
-import { writeSignedTagObject } from '../../git/executable/tag-object.js';
 import { TAGS, type RefTarget } from '../../git/refs.js';
 import { listRemotes } from '../../git/remotes.js';
 import { objectOf } from '../../model/tags/ref-steps.js';
@@ -21,7 +21,8 @@ export async function knownObject(
     sources.parts.answer?.tags.get(name),
     ...prefixes.map((p) => refs.all.get(p + name)),
   ];
-  const earlier = [...sources.localSteps(name), ...sources.remoteSteps(name)].reverse();
+  const { here, there } = sources.facts(name);
+  const earlier = [...here, ...there].reverse();
   const objects = [
     ...held.flatMap((target) => (target?.peeled === id ? target.object : [])),
     ...earlier.flatMap((step) => (step.value === id ? (objectOf(step) ?? []) : [])),
@@ -37,12 +38,12 @@ async function recordedObject(
   id: string,
 ): Promise<string | undefined> {
   const { session, parts } = sources;
-  if (!parts.record || !session.backend.git) return undefined;
+  if (!parts.tagBranch) return undefined;
   const object = (await sources.recordedPast(name)).targets.findLast(
     ({ peeled }) => peeled === id,
   )?.object;
   const isCopied = object !== undefined && object !== id;
-  return isCopied && (await restoreTagObject(session, parts.record.commit, object))
+  return isCopied && (await restoreTagObject(session, parts.tagBranch.commit, object))
     ? object
     : undefined;
 }
@@ -69,7 +70,11 @@ export function annotate(
 ): Promise<string> {
   const { backend, config } = session;
   return signsTags(session) || config.boolean('tag.forceSignAnnotated', false)
-    ? writeSignedTagObject(backend, name, id, message)
+    ? capability(backend, 'signing', 'sign a tag, as tag.gpgSign asks').writeSignedTagObject(
+        name,
+        id,
+        message,
+      )
     : backend.writeTagObject(name, id, message);
 }
 

@@ -1,7 +1,6 @@
 // Clears away refs of ours that would otherwise keep commits alive for ever.
 import type { RefUpdate } from '../../git/backend.js';
 import { isTagRef, listRemotes, TRACKED_TAGS } from '../../git/remotes.js';
-import { inBatches } from '../../model/collections.js';
 import { AmalgamError } from '../../model/errors.js';
 import { NULL_ID, toTagValue } from '../../model/tags/tag-value.js';
 import { JsonCache } from '../json-cache.js';
@@ -11,7 +10,7 @@ import { trackingPrefix } from './remote/remotes.js';
 
 /** Holds each tag that we replace or delete, under `<name>/<id>`, safe from `git gc`. */
 export const REPLACED_TAGS = 'refs/amalgam/replaced/';
-/** Holds what `pre-push` fetches for a moment, under `<time>-<process>/`. */
+/** Holds what `pre-push` fetches for a moment, under `<time>-<random word>/`. */
 export const FETCHED_TIPS = 'refs/amalgam/fetched/';
 
 const KEPT_SECONDS = 30 * 24 * 60 * 60;
@@ -22,7 +21,11 @@ export async function tidyRefs(session: Session): Promise<void> {
   const abandoned = [...session.refs.under(FETCHED_TIPS).keys()]
     .filter((name) => !(now() - parseInt(name) < FETCH_SECONDS))
     .map((name) => FETCHED_TIPS + name);
-  await dropRefs(session, [...orphanedRefs(session), ...expiredCopies(session), ...abandoned]);
+  await dropRefs(session, [
+    ...orphanedRefs(session),
+    ...(await expiredCopies(session)),
+    ...abandoned,
+  ]);
 }
 
 /** `git remote remove` leaves these behind. */
@@ -36,20 +39,20 @@ function orphanedRefs({ config, refs }: Session): string[] {
 }
 
 /** Starts the thirty days of these copies anew. */
-export function noteCopies({ backend }: Session, refs: readonly string[]): void {
-  const madeAt = new JsonCache(backend, 'replaced');
+export async function noteCopies({ backend }: Session, refs: readonly string[]): Promise<void> {
+  const madeAt = await JsonCache.open(backend, 'replaced');
   for (const ref of refs) madeAt.set(ref, String(now()));
-  madeAt.save();
+  await madeAt.save();
 }
 
 /** A copy whose age is not known counts from now. */
-function expiredCopies({ backend, refs }: Session): string[] {
+async function expiredCopies({ backend, refs }: Session): Promise<string[]> {
   const copies = [...refs.under(REPLACED_TAGS).keys()].map((name) => REPLACED_TAGS + name);
   if (copies.length === 0) return [];
-  const madeAt = new JsonCache(backend, 'replaced');
+  const madeAt = await JsonCache.open(backend, 'replaced');
   for (const ref of copies) madeAt.set(ref, madeAt.get(ref) ?? String(now()));
   madeAt.keep((ref) => refs.all.has(ref));
-  madeAt.save();
+  await madeAt.save();
   return copies.filter((ref) => now() - Number(madeAt.get(ref)) > KEPT_SECONDS);
 }
 
@@ -86,7 +89,5 @@ export async function expireTagLogs({ backend, refs }: Session): Promise<void> {
       : [];
     if (ids.some((id) => id !== object && toTagValue(id) !== NULL_ID)) logged.push(ref);
   }
-  for (const batch of inBatches(logged, 100)) {
-    await backend.git?.run(['reflog', 'expire', '--expire=all', ...batch], { failure: 'refused' });
-  }
+  await backend.expireReflogs(logged);
 }

@@ -1,6 +1,6 @@
 import type { Session } from '../../adapter/session.js';
 import { findAlarms } from '../../adapter/tags/alarms.js';
-import { readTagSources } from '../../adapter/tags/read-sources.js';
+import { readTagSources } from '../../adapter/tags/sources.js';
 import { AmalgamError } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
 import { findProblems, type TagProblem } from './problems.js';
@@ -24,11 +24,16 @@ export async function checkTags(session: Session, options: CheckOptions = {}): P
   try {
     const sources = await readTagSources(session, { remote, ask: !offline });
     const names = sources.names();
-    const { raised, doubtful } = await findAlarms(sources, names);
+    const { raised, doubtful, offBranch } = await findAlarms(sources, names);
     const problems = await findProblems(sources, ['local', 'remote'], names, raised);
     const warnings = checkWarnings(sources);
     for (const name of offline ? [] : doubtful) {
       warnings.push(`tag "${name}" has moved, and its commit could not be fetched to see where to`);
+    }
+    for (const name of offBranch) {
+      warnings.push(
+        `floating tag "${name}" is at a commit that is on none of the remote's branches`,
+      );
     }
     return { ok: problems.length === 0, problems, ...(warnings.length > 0 && { warnings }) };
   } catch (error) {

@@ -1,25 +1,32 @@
 // The commands that a tag's problem offers. People paste the first without reading it, so the
 // first never changes a remote on a guess, and keeps a copy of any local tag that it replaces.
-import type { Alarm } from '../../adapter/tags/alarms.js';
+import { TEAM_FILE } from '../../adapter/settings.js';
 import type { TagSources } from '../../adapter/tags/sources.js';
 import { TAGS } from '../../git/refs.js';
 import { defaultRemote } from '../../git/remotes.js';
 import { groupBy, unique } from '../../model/collections.js';
 import type { Hint } from '../../model/errors.js';
-import { valuesOf } from '../../model/tags/ref-steps.js';
+import type { WeighedTag } from '../../model/tags/live-value.js';
+import { lastObject, valuesOf } from '../../model/tags/ref-steps.js';
+import type { Alarm } from '../../model/tags/tag-alarm.js';
+import { lastValue, remoteValue, type TagFacts } from '../../model/tags/tag-facts.js';
+import type { Fault } from '../../model/tags/tag-fault.js';
 import { endsInWholeVersion, looksFloating } from '../../model/tags/tag-names.js';
 import { REMOVED } from '../../model/tags/tag-value.js';
-import { hint, operands } from '../../model/wording.js';
+import { hint, operands, shellWord } from '../../model/wording.js';
 
 const AMALGAM_TAGS = ['git', 'amalgam', 'tags'];
 /** A tag that has had this many values is moved as a habit. */
 const MANY_VALUES = 4;
 
+/** Long enough to stay unique in a command that is pasted later. */
+const abbreviated = (id: string): string => id.slice(0, 12);
+
 /** The command that makes a value the only live one. */
 export function settleCommand(name: string, value: string, flags: readonly string[]): string[] {
   return value === REMOVED
     ? [...AMALGAM_TAGS, 'remove', ...flags, ...operands(name)]
-    : [...AMALGAM_TAGS, 'set', '-f', ...flags, ...operands(name), value.slice(0, 12)];
+    : [...AMALGAM_TAGS, 'set', '-f', ...flags, ...operands(name), abbreviated(value)];
 }
 
 export class TagHints {
@@ -28,102 +35,57 @@ export class TagHints {
 
   constructor(private readonly sources: TagSources) {}
 
-  sync(): Hint {
-    return hint('to take the live value', this.command('sync'));
-  }
-
-  /** In a conflict. A tag file that has the name must be told, or the conflict stays. */
-  takeTheirs(name: string, value: string): Hint {
-    const { sources } = this;
-    const isFiled = sources.fileClaims(name).length > 0;
-    if (!isFiled && value === sources.remoteValue(name)) return this.takeRemoteTag(name);
-    const settle = settleCommand(name, value, isFiled ? [] : ['--local']);
-    if (!sources.remote || value === REMOVED) return hint('to take theirs', settle);
-    // The fetch brings the remote's tag object, or a commit that this clone may lack.
-    const ref = value === sources.remoteValue(name) ? [TAGS + name] : [];
-    return hint(
-      'to take theirs',
-      ['git', 'fetch', '--quiet', sources.remote.label, ...ref],
-      settle,
-    );
-  }
-
-  takeRemoteTag(name: string): Hint {
-    return this.named('to take theirs', this.command('sync'), name);
-  }
-
-  insist(name: string, value: string): Hint {
-    return hint('to insist on yours', settleCommand(name, value, this.settleFlags(name, false)));
-  }
-
-  removeHere(name: string): Hint {
-    return this.named('to remove it here', [...AMALGAM_TAGS, 'remove', '--local'], name);
-  }
-
-  /** By a lease, so that it overwrites only the value that was found to be wrong. */
-  correctRemote(name: string, value: string): Hint {
-    const { session, remote, parts } = this.sources;
-    const isRecorded = this.sources.recorded(name).at(-1) === value;
-    if (isRecorded) return hint('to correct the remote', [...this.command('record'), '--repair']);
-    if (parts.record)
-      return hint(
-        'to correct the remote',
-        settleCommand(name, value, this.settleFlags(name, true)),
-      );
-    const ref = TAGS + name;
-    const last = this.sources.remoteSteps(name).at(-1);
-    const lease = `--force-with-lease=${ref}:${last?.listed ?? last?.object ?? last?.value}`;
-    const refspec =
-      value === REMOVED
-        ? `:${ref}`
-        : session.refs.commitOf(ref) === value
-          ? ref
-          : `${value}:${ref}`;
-    return hint('to correct the remote', ['git', 'push', lease, remote?.label ?? '', refspec]);
+  async forFault({ facts, live }: WeighedTag, { reason, held, rivals }: Fault): Promise<Hint[]> {
+    const { name } = facts;
+    const { session, remote } = this.sources;
+    if (held.source === 'remote' && live.length === 1) return [await this.correct(facts, live[0])];
+    if (reason === 'retired' || reason === 'lookalike') {
+      // What is pushed as `HEAD:refs/tags/x` is no tag here.
+      return session.refs.all.has(TAGS + name) || held.source === 'file'
+        ? [this.named('to remove it here', [...AMALGAM_TAGS, 'remove', '--local'], name)]
+        : [hint('to see the tags', this.command('check'))];
+    }
+    if (reason === 'unseen') {
+      const push = ['git', 'push', remote?.label ?? '', `:${TAGS}${name}`];
+      const sync = [...this.command('sync'), ...operands(name)];
+      return [this.takeRemoteTag(name), hint('to delete it, keeping a copy here', sync, push)];
+    }
+    // `sync` goes by the local ref, which need not hold the value that a push was refused for.
+    const isSettled =
+      reason === 'fixed'
+        ? (await this.sources.weigh(name)).status !== 'conflict'
+        : live.length === 1;
+    const sync = hint('to take the live value', this.command('sync'));
+    return [
+      ...rivals.slice(0, 1).map(({ value }) => (isSettled ? sync : this.takeTheirs(facts, value))),
+      this.insist(name, held.value),
+      ...(reason === 'removed' ? [] : this.declareFloating(facts)),
+    ];
   }
 
   /** The first only shows. */
-  async alarm(name: string, { kind, was, now }: Alarm): Promise<Hint[]> {
-    const found =
-      was === REMOVED || now === REMOVED ? [] : await this.sources.session.backend.peel([was, now]);
-    const show =
-      found.length > 0 && found.every(Boolean)
-        ? ['git', 'diff', was.slice(0, 12), now.slice(0, 12), '--']
-        : [...this.command('history'), ...operands(name)];
-    const [restore, accept] =
-      was === REMOVED
-        ? ['to restore the removal', 'to accept it']
-        : [
-            'to restore the old value',
-            now === REMOVED ? 'to accept the removal' : 'to accept the new value',
-          ];
+  async forAlarm(name: string, { kind, was, now }: Alarm): Promise<Hint[]> {
+    const { session, parts } = this.sources;
+    const canDiff =
+      was !== REMOVED && now !== REMOVED && (await session.backend.peel([was, now])).every(Boolean);
+    const show = canDiff
+      ? ['git', 'diff', abbreviated(was), abbreviated(now), '--']
+      : [...this.command('history'), ...operands(name)];
+    const old = was === REMOVED ? 'the removal' : 'the old value';
+    const current = was === REMOVED ? 'it' : now === REMOVED ? 'the removal' : 'the new value';
+    const publish = (value: string): string[] => this.settle(name, value, true);
     return [
       hint('to see what changed', show),
-      hint(restore, settleCommand(name, was, this.settleFlags(name, true))),
-      hint(accept, [...this.command('sync'), ...operands(name)]),
-      ...(this.sources.parts.record && kind !== 'returned'
-        ? [
-            hint(
-              'to keep it for new clones too',
-              settleCommand(name, now, this.settleFlags(name, true)),
-            ),
-          ]
+      hint(`to restore ${old}`, publish(was)),
+      hint(`to accept ${current}`, [...this.command('sync'), ...operands(name)]),
+      ...(parts.tagBranch && kind !== 'returned'
+        ? [hint('to keep it for new clones too', publish(now))]
         : []),
     ];
   }
 
-  floating(name: string): Hint[] {
-    const { sources } = this;
-    if (sources.kindOf(name) !== 'ordinary' || endsInWholeVersion(name)) return [];
-    const values = Math.max(
-      valuesOf(sources.remoteSteps(name)).length,
-      sources.recorded(name).length,
-    );
-    if (!looksFloating(name) && values < MANY_VALUES) return [];
-    const glob = name.replace(/[{}]/g, '\\$&');
-    return [
-      hint('if it is meant to move', ['git', 'config', '--add', 'amalgam.floatingTag', glob]),
-    ];
+  insist(name: string, value: string): Hint {
+    return hint('to insist on yours', this.settle(name, value, false));
   }
 
   /** One command that does what each of these does. */
@@ -149,6 +111,52 @@ export class TagHints {
     return [...AMALGAM_TAGS, name, ...this.remoteFlag()];
   }
 
+  /** In a conflict. A tag file that has the name must be told, or the conflict stays. */
+  private takeTheirs(facts: TagFacts, value: string): Hint {
+    const { remote } = this.sources;
+    const [isFiled, isOnRemote] = [facts.files.length > 0, value === remoteValue(facts)];
+    if (!isFiled && isOnRemote) return this.takeRemoteTag(facts.name);
+    const settle = settleCommand(facts.name, value, isFiled ? [] : ['--local']);
+    if (!remote || value === REMOVED) return hint('to take theirs', settle);
+    // The fetch brings the remote's tag object, or a commit that this clone may lack.
+    const ref = isOnRemote ? [TAGS + facts.name] : [];
+    return hint('to take theirs', ['git', 'fetch', '--quiet', remote.label, ...ref], settle);
+  }
+
+  private takeRemoteTag(name: string): Hint {
+    return this.named('to take theirs', this.command('sync'), name);
+  }
+
+  /** A plain push has a lease, so that it overwrites only the value that was found to be wrong. */
+  private async correct({ name, there, recorded }: TagFacts, value: string): Promise<Hint> {
+    const { session, remote, parts } = this.sources;
+    const purpose = 'to correct the remote';
+    if (recorded.at(-1) === value) return hint(purpose, [...this.command('record'), '--repair']);
+    if (parts.tagBranch) return hint(purpose, this.settle(name, value, true));
+    const ref = TAGS + name;
+    const wrong = lastObject(there) ?? lastValue(there) ?? '';
+    // Git takes a short id only for an object that this clone has.
+    const [found] = await session.backend.peel([wrong]);
+    const lease = `--force-with-lease=${ref}:${found ? abbreviated(wrong) : wrong}`;
+    const source = value === REMOVED ? '' : abbreviated(value);
+    const refspec = session.refs.commitOf(ref) === value ? ref : `${source}:${ref}`;
+    return hint(purpose, ['git', 'push', lease, remote?.label ?? '', refspec]);
+  }
+
+  /** The job and the server can't see a clone's config, so with a tag branch it is the team's file. */
+  private declareFloating({ name, kind, there, recorded }: TagFacts): Hint[] {
+    const movesOften = Math.max(valuesOf(there).length, recorded.length) >= MANY_VALUES;
+    const isLikely = !endsInWholeVersion(name) && (looksFloating(name) || movesOften);
+    if (kind !== 'ordinary' || !isLikely) return [];
+    const setting = `--add amalgam.floatingTag ${shellWord(name.replace(/[{}]/g, '\\$&'))}`;
+    if (!this.sources.parts.tagBranch) {
+      return [{ purpose: 'if it is meant to move', command: `git config ${setting}` }];
+    }
+    const file = `"$(git rev-parse --show-cdup)${TEAM_FILE}"`;
+    const command = `git config -f ${file} ${setting} && git add :/${TEAM_FILE}`;
+    return [{ purpose: 'if it is meant to move, commit and push this', command }];
+  }
+
   private named(purpose: string, command: string[], name: string): Hint {
     const made = hint(purpose, [...command, ...operands(name)]);
     this.batchable.set(made, { command, name });
@@ -156,11 +164,12 @@ export class TagHints {
   }
 
   /** A remote with a tag branch takes a decision only together with its line there. */
-  private settleFlags(name: string, mustPush: boolean): string[] {
-    const { sources } = this;
+  private settle(name: string, value: string, mustPush: boolean): string[] {
+    const { remote, parts } = this.sources;
     const push = ['--push', ...this.remoteFlag()];
-    if (sources.parts.record && sources.remote) return push;
-    return [...(sources.fileClaims(name).length > 0 ? [] : ['--local']), ...(mustPush ? push : [])];
+    if (parts.tagBranch && remote) return settleCommand(name, value, push);
+    const local = this.sources.facts(name).files.length > 0 ? [] : ['--local'];
+    return settleCommand(name, value, mustPush ? [...local, ...push] : local);
   }
 
   private remoteFlag(): string[] {

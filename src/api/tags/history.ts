@@ -1,15 +1,18 @@
 import type { Session } from '../../adapter/session.js';
-import { readTagSources } from '../../adapter/tags/read-sources.js';
-import type { SourcedClaim, TagSource } from '../../adapter/tags/known-tags.js';
-import type { TagSources } from '../../adapter/tags/sources.js';
+import { readTagSources, type TagSources } from '../../adapter/tags/sources.js';
 import { parseTagger } from '../../git/tag-content.js';
 import { unique } from '../../model/collections.js';
 import { AmalgamError } from '../../model/errors.js';
+import type { WeighedTag } from '../../model/tags/live-value.js';
 import { isSameTag, objectOf, type Step } from '../../model/tags/ref-steps.js';
+import type { SourcedClaim } from '../../model/tags/tag-facts.js';
+import { refValue } from '../../model/tags/tag-fault.js';
 import { replaces, type TagStatus } from '../../model/tags/tag-rule.js';
+import type { TagSource } from '../../model/tags/tag-source.js';
 import { idOrNull, REMOVED } from '../../model/tags/tag-value.js';
 import { didYouMean } from '../../model/wording.js';
 import type { TagOptions } from './list.js';
+import { sourceOf } from './problems.js';
 
 /** Each line blamed costs a walk, so a tag moved thousands of times has only its last ones done. */
 const BLAMED_LINES = 50;
@@ -43,27 +46,29 @@ export async function tagHistory(
   { remote, file }: TagOptions = {},
 ): Promise<TagHistory> {
   const sources = await readTagSources(session, { remote, file });
-  const claims = await sources.claims(name);
-  const resolution = await sources.resolve(name, claims);
+  const tag = await sources.weigh(name);
+  const { claims } = tag;
   const shown = [
-    ...claims.filter(({ source }) => source === 'file'),
-    ...refHistories(sources, name, claims),
+    ...claims.filter(({ source }) => source === 'file').map((claim) => ({ claim, steps: [] })),
+    ...refHistories(sources, tag),
   ];
   if (shown.length === 0) throw unknownTag(name, sources.names());
-  const taggers = await taggersOf(session, shown);
+  const taggers = await taggersOf(
+    session,
+    shown.flatMap(({ steps }) => steps),
+  );
 
   const events: TagEvent[] = [];
-  for (const claim of shown) {
-    const steps = claim.source === 'file' ? [] : claim.steps;
+  for (const { claim, steps } of shown) {
     const values =
       claim.source === 'file'
         ? [...claim.history, claim.value]
-        : steps.map((s) => s.value ?? REMOVED);
-    const isLive = resolution.live.includes(claim.value);
+        : steps.map((step) => step.value ?? REMOVED);
+    const isLive = tag.live.includes(claim.value);
     const winner = isLive ? undefined : claims.find((other) => replaces(other, claim))?.value;
     for (const [i, value] of values.entries()) {
       if (claim.source === 'file' && value === values[i + 1]) continue;
-      const source = await sources.sourceOf(claim, i >= values.length - BLAMED_LINES, i);
+      const source = await sourceOf(sources, claim, i >= values.length - BLAMED_LINES, i);
       const successor = values.at(i + 1) ?? winner;
       const step = steps.at(i);
       const tagger = taggers.get((step && objectOf(step)) ?? '') ?? null;
@@ -78,37 +83,29 @@ export async function tagHistory(
       });
     }
   }
-  const status = claims.length === 0 ? 'removed' : resolution.status;
-  return { name, status, id: idOrNull(resolution.value), events };
+  const status = claims.length === 0 ? 'removed' : tag.status;
+  return { name, status, id: idOrNull(tag.value), events };
 }
 
 /** A ref that makes no claim, such as a deleted local tag, still has a past that is worth seeing. */
 function refHistories(
-  sources: TagSources,
-  name: string,
-  claims: readonly SourcedClaim[],
-): SourcedClaim[] {
-  const { journal, remote } = sources.parts;
-  const former = (remote && journal?.memory(remote.key, name).former) ?? [];
-  const sides = [
-    ['local', sources.localSteps(name)],
-    ['remote', [...former, ...sources.remoteSteps(name)]],
-  ] as const;
-  return sides.flatMap(([source, all]) => {
-    const steps = all.filter((step, i) => i === 0 || !isSameTag(step, all[i - 1]));
+  { parts: { journal, remote } }: TagSources,
+  { facts, claims }: WeighedTag,
+): { claim: SourcedClaim; steps: Step[] }[] {
+  const former = (remote && journal?.memory(remote.key, facts.name).former) ?? [];
+  const sides = { local: facts.here, remote: [...former, ...facts.there] };
+  return (['local', 'remote'] as const).flatMap((side) => {
+    const steps = sides[side].filter((step, i, all) => i === 0 || !isSameTag(step, all[i - 1]));
     const value = steps.at(-1)?.value;
-    const claim = claims.findLast((made) => made.source === source);
-    return value ? [{ kind: 'ref' as const, value, history: [], ...claim, source, steps }] : [];
+    const claim = claims.findLast(({ source }) => source === side);
+    return value ? [{ claim: claim ?? refValue(side, value), steps }] : [];
   });
 }
 
 async function taggersOf(
   { backend }: Session,
-  claims: readonly SourcedClaim[],
+  steps: readonly Step[],
 ): Promise<Map<string, TagEvent['tagger']>> {
-  const steps = claims.flatMap((claim): readonly Step[] =>
-    claim.source === 'file' ? [] : claim.steps,
-  );
   const ids = unique(
     steps.flatMap((step) => (objectOf(step) === step.value ? [] : (objectOf(step) ?? []))),
   );

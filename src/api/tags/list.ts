@@ -1,10 +1,10 @@
 import type { Session } from '../../adapter/session.js';
-import { Offers } from '../../adapter/tags/journal/offers.js';
-import { readTagSources, sourcesWithoutFiles } from '../../adapter/tags/read-sources.js';
+import { PendingPushes } from '../../adapter/tags/journal/pending-pushes.js';
 import { knownRemotes } from '../../adapter/tags/remote/remotes.js';
-import type { TagSources } from '../../adapter/tags/sources.js';
+import { readTagSources, TagSources } from '../../adapter/tags/sources.js';
 import { TAGS } from '../../git/refs.js';
 import { unique } from '../../model/collections.js';
+import { remoteValue } from '../../model/tags/tag-facts.js';
 import type { TagStatus } from '../../model/tags/tag-rule.js';
 import { fromTagValue, idOrNull, isRefName, REMOVED } from '../../model/tags/tag-value.js';
 import { TIP_WARNING } from './warnings.js';
@@ -51,16 +51,15 @@ export async function tagListing(
   const sources = await readTagSources(session, { remote, file });
   const { backend, refs } = session;
   const byRemote = await sourcesByRemote(sources);
-  const offers = new Offers(backend);
+  const pushes = await PendingPushes.read(backend);
   const listing: TagListing = { tags: [], unpushed: new Map() };
   for (const name of sources.names()) {
-    const claims = await sources.claims(name);
+    const { status, value, live, obsolete, claims, facts } = await sources.weigh(name);
     if (claims.length === 0) continue;
-    const { status, value, live, obsolete } = await sources.resolve(name, claims);
     const local = refs.commitOf(TAGS + name) ?? null;
     const there = byRemote.map((one) => ({
       ...one.remote,
-      id: idOrNull(one.remoteValue(name) ?? REMOVED),
+      id: idOrNull(remoteValue(one.facts(name)) ?? REMOVED),
     }));
     listing.tags.push({
       name,
@@ -76,8 +75,8 @@ export async function tagListing(
       ),
     });
     // Without a tracking ref, a push that may have gone through leaves it open.
-    const isKnown = hasBeenSeen(sources) && !offers.of(name).some(({ ref }) => ref === undefined);
-    if (local === value && isKnown && sources.remoteValue(name) !== local) {
+    const isKnown = hasBeenSeen(sources) && !pushes.of(name).some(({ ref }) => ref === undefined);
+    if (local === value && isKnown && remoteValue(facts) !== local) {
       listing.unpushed.set(
         name,
         there.flatMap(({ label = '', id }) => (id === local ? [label] : [])),
@@ -100,22 +99,18 @@ export function listingWarnings({ tags }: TagListing): string[] {
 function hasBeenSeen({ remote, parts }: TagSources): boolean {
   return (
     remote !== undefined &&
-    (parts.record !== undefined || parts.journal?.addresses.has(remote.key) === true)
+    (parts.tagBranch !== undefined || parts.journal?.addresses.has(remote.key) === true)
   );
 }
 
 function sourcesByRemote(sources: TagSources): Promise<TagSources[]> {
-  const {
-    session,
-    path,
-    parts: { journal },
-  } = sources;
-  if (!journal) return Promise.resolve([]);
+  const { session, path, parts } = sources;
+  const { journal } = parts;
   return Promise.all(
-    knownRemotes(session, journal).map(async (remote) =>
+    (journal ? knownRemotes(session, journal) : []).map(async (remote) =>
       remote.key === sources.remote?.key
-        ? sources.with({ remote })
-        : sourcesWithoutFiles(session, { path, journal, remote }),
+        ? sources.with({ remote, files: [] })
+        : TagSources.read(session, { path, journal, remote }),
     ),
   );
 }

@@ -1,11 +1,14 @@
-// What is wrong with a tag, in the terms that refusals, notes and `tags check` share.
-import type { Alarm, AlarmKind } from '../../adapter/tags/alarms.js';
-import type { SourcedClaim, TagSource } from '../../adapter/tags/known-tags.js';
+// Words the rules' findings as the problems that refusals, notes and `tags check` show.
 import type { TagSources } from '../../adapter/tags/sources.js';
-import { unique } from '../../model/collections.js';
+import { readCommits } from '../../git/commits.js';
+import { TAG_BRANCH } from '../../git/refs.js';
 import type { Hint } from '../../model/errors.js';
-import type { Resolution } from '../../model/tags/tag-rule.js';
-import { idOrNull, REMOVED } from '../../model/tags/tag-value.js';
+import type { WeighedTag } from '../../model/tags/live-value.js';
+import type { Alarm, AlarmKind } from '../../model/tags/tag-alarm.js';
+import { isUnanimous, type Side, type SourcedClaim } from '../../model/tags/tag-facts.js';
+import { faultsOn, refValue, type Fault } from '../../model/tags/tag-fault.js';
+import type { TagSource } from '../../model/tags/tag-source.js';
+import { idOrNull } from '../../model/tags/tag-value.js';
 import { TagHints } from './hints.js';
 
 /** Blaming costs a walk for each line, so of very many problems only the first get it. */
@@ -29,11 +32,6 @@ export interface TagProblem {
   alarm?: AlarmKind;
 }
 
-/** A value of this clone's ref or the remote's, where the claim's history doesn't matter. */
-export function refValue(source: 'local' | 'remote', value: string): SourcedClaim {
-  return { kind: 'ref', source, value, history: [], steps: [] };
-}
-
 export class ProblemList {
   readonly problems: TagProblem[] = [];
   readonly hints: TagHints;
@@ -42,76 +40,45 @@ export class ProblemList {
     this.hints = new TagHints(sources);
   }
 
-  /** Adds a problem unless `held` has the only live value. */
-  async judge(
-    name: string,
-    held: SourcedClaim,
-    claims: readonly SourcedClaim[],
-    { live }: Resolution,
-  ): Promise<void> {
-    if (live.length === 1 && live[0] === held.value) return;
-    const { hints, sources } = this;
-    if (sources.kindOf(name) === 'retired') return this.addRetired(name, held);
-    const isConflict = live.length === 0 || live.includes(held.value);
-    const reason = isConflict
-      ? 'conflict'
-      : live.every((v) => v === REMOVED)
-        ? 'removed'
-        : 'obsolete';
-    const rivals = unique(live.length > 0 ? live : claims.map(({ value }) => value))
-      .filter((value) => value !== held.value)
-      .map((value) => claims.find((claim) => claim.value === value) ?? refValue('remote', value));
-    if (held.source === 'remote' && live.length === 1) {
-      return this.add(name, reason, held, rivals, [hints.correctRemote(name, live[0])]);
-    }
-    const take = rivals
-      .slice(0, 1)
-      .map(({ value }) => (live.length === 1 ? hints.sync() : hints.takeTheirs(name, value)));
-    const setting = reason === 'removed' ? [] : hints.floating(name);
-    await this.add(name, reason, held, rivals, [
-      ...take,
-      hints.insist(name, held.value),
-      ...setting,
-    ]);
-  }
-
-  addRetired(name: string, held: SourcedClaim): Promise<void> {
-    const remedy =
-      held.source === 'remote'
-        ? this.hints.correctRemote(name, REMOVED)
-        : this.hints.removeHere(name);
-    return this.add(name, 'retired', held, [], [remedy]);
+  async addFault(tag: WeighedTag, fault: Fault, hints?: Hint[]): Promise<void> {
+    const { reason, held, rivals } = fault;
+    this.problems.push({
+      name: tag.facts.name,
+      reason: reason === 'unseen' ? 'conflict' : reason,
+      ...(await this.valuesOf(held, rivals)),
+      hints: hints ?? (await this.hints.forFault(tag, fault)),
+    });
   }
 
   async addAlarm(name: string, alarm: Alarm): Promise<void> {
-    const reason = alarm.kind === 'returned' ? 'removed' : 'alarm';
-    const [now, was] = [refValue('remote', alarm.now), refValue('remote', alarm.was)];
-    await this.add(name, reason, now, [was], await this.hints.alarm(name, alarm));
-    this.problems[this.problems.length - 1].alarm = alarm.kind;
+    this.problems.push({
+      name,
+      reason: alarm.kind === 'returned' ? 'removed' : 'alarm',
+      ...(await this.valuesOf(refValue('remote', alarm.now), [refValue('remote', alarm.was)])),
+      hints: await this.hints.forAlarm(name, alarm),
+      alarm: alarm.kind,
+    });
   }
 
-  async add(
-    name: string,
-    reason: TagProblem['reason'],
-    held: SourcedClaim,
+  private async valuesOf(
+    mine: SourcedClaim,
     rivals: readonly SourcedClaim[],
-    hints: Hint[],
-  ): Promise<void> {
+  ): Promise<Pick<TagProblem, 'held' | 'others'>> {
     const blame = this.problems.length < BLAMED_PROBLEMS;
-    const [first, ...others] = await Promise.all(
-      [held, ...rivals].map(async (claim) => ({
+    const [held, ...others] = await Promise.all(
+      [mine, ...rivals].map(async (claim) => ({
         id: idOrNull(claim.value),
-        source: await this.sources.sourceOf(claim, blame),
+        source: await sourceOf(this.sources, claim, blame),
       })),
     );
-    this.problems.push({ name, reason, held: first, others, hints });
+    return { held, others };
   }
 }
 
 /** Alarms, conflicts, and obsolete values on the sides named. */
 export async function findProblems(
   sources: TagSources,
-  sides: readonly SourcedClaim['source'][],
+  sides: readonly Side[],
   names: readonly string[],
   alarms: ReadonlyMap<string, Alarm>,
 ): Promise<TagProblem[]> {
@@ -119,34 +86,26 @@ export async function findProblems(
   for (const name of names) {
     const alarm = alarms.get(name);
     if (alarm) await list.addAlarm(name, alarm);
-    if (alarm || sources.isUnanimous(name)) continue;
-    const claims = await sources.claims(name);
-    const resolution = await sources.resolve(name, claims);
-    for (const held of troubledClaims(claims, resolution, sides)) {
-      // A floating tag that was moved here and is not yet pushed is no fault of the remote's.
-      const isAwaited =
-        sources.kindOf(name) === 'floating' &&
-        held.source === 'remote' &&
-        sources.localSteps(name).at(-1)?.value === resolution.value;
-      if (!isAwaited) await list.judge(name, held, claims, resolution);
-    }
+    if (alarm || isUnanimous(sources.facts(name))) continue;
+    const tag = await sources.weigh(name);
+    for (const fault of faultsOn(sides, tag)) await list.addFault(tag, fault);
   }
   return list.problems;
 }
 
-export function troubledClaims(
-  claims: readonly SourcedClaim[],
-  { status, value, live }: Resolution,
-  sides: readonly SourcedClaim['source'][],
-): SourcedClaim[] {
-  if (status !== 'conflict') {
-    // A side that lacks the tag holds nothing obsolete.
-    const isStale = (claim: SourcedClaim): boolean =>
-      claim.value !== value && (claim.value !== REMOVED || claim.source === 'local');
-    return sides.flatMap(
-      (side) => claims.find((claim) => claim.source === side && isStale(claim)) ?? [],
-    );
-  }
-  const mine = claims.find((claim) => claim.source === 'local' && live.includes(claim.value));
-  return [mine ?? claims.find((claim) => claim.value === value) ?? claims[0]];
+/** For a file, `index` picks one of the name's lines, and `blame` looks up who wrote it. */
+export async function sourceOf(
+  { session: { backend }, path, remote }: TagSources,
+  claim: SourcedClaim,
+  blame: boolean,
+  index = -1,
+): Promise<TagSource> {
+  if (claim.source === 'local') return { kind: 'local' };
+  if (claim.source !== 'file') return { kind: 'remote', remote: remote?.label ?? '' };
+  const { head, place } = claim;
+  const line = claim.lines.at(index) ?? 0;
+  const commit = blame ? await backend.lineOrigin(head, path, line) : null;
+  const author = commit === null ? null : (await readCommits(backend, [commit]))[0].author.name;
+  const branch = place === 'tag-branch' && { branch: TAG_BRANCH };
+  return { kind: 'file', path, head, line, commit, author, ...branch };
 }

@@ -1,18 +1,28 @@
 import type { Session } from '../../adapter/session.js';
 import { findAlarms } from '../../adapter/tags/alarms.js';
-import { FETCH_PATIENCE, fetchMissing, recordTags } from '../../adapter/tags/remote/ask-remote.js';
-import { recordDecisions, type Decision } from '../../adapter/tags/journal/decisions.js';
+import {
+  FETCH_PATIENCE,
+  fetchMissing,
+  noteRemoteTags,
+} from '../../adapter/tags/remote/ask-remote.js';
+import { noteDecisions, type Decision } from '../../adapter/tags/journal/decisions.js';
 import { copyRef, moveLocalTags, RefNames } from '../../adapter/tags/local-refs.js';
 import { observeTags } from '../../adapter/tags/journal/observe.js';
-import { readTagSources } from '../../adapter/tags/read-sources.js';
-import type { TagSources } from '../../adapter/tags/sources.js';
+import { readTagSources, type TagSources } from '../../adapter/tags/sources.js';
 import { annotatedLike } from '../../adapter/tags/tag-objects.js';
 import { withLock } from '../../git/lock.js';
 import { TAGS } from '../../git/refs.js';
 import { unique } from '../../model/collections.js';
 import { SYNC_REASON } from '../../model/tags/ref-changes.js';
+import { planSync, type Obstacle } from '../../model/tags/sync-rule.js';
 import { idOrNull, REMOVED } from '../../model/tags/tag-value.js';
 import { unknownTag } from './history.js';
+
+const SKIPPED: Record<Obstacle, string> = {
+  alarm: 'there is an alarm on it; see git amalgam tags check',
+  doubtful: 'it has moved to a commit that could not be fetched',
+  conflict: 'it is in conflict',
+};
 
 export interface SyncOptions {
   remote?: string | undefined;
@@ -70,7 +80,7 @@ async function sync(session: Session, options: SyncOptions): Promise<SyncResult>
   if (options.dryRun || !journal) return result;
   await moveLocalTags(session, targets, SYNC_REASON);
   await observeTags(session, { journal });
-  if (accepted.size > 0) await recordDecisions(session, journal, [...accepted.values()], false);
+  if (accepted.size > 0) await noteDecisions(session, journal, [...accepted.values()], false);
   return result;
 }
 
@@ -88,33 +98,21 @@ async function plan(sources: TagSources, named: readonly string[]): Promise<Plan
   if (unknown !== undefined) throw unknownTag(unknown, known);
   const names = named.length > 0 ? named : known;
   const { raised, doubtful } = await findAlarms(sources, names);
-  const { wanted, accepted, skipped }: Plan = {
-    wanted: new Map(),
-    accepted: new Map(),
-    skipped: [],
-  };
+  const result: Plan = { wanted: new Map(), accepted: new Map(), skipped: [] };
   for (const name of names) {
-    const claims = await sources.claims(name);
-    if (claims.length === 0) continue;
-    const resolution = await sources.resolve(name, claims);
-    const theirs = sources.heard(name);
-    const obstacle = [
-      raised.has(name) && 'there is an alarm on it; see git amalgam tags check',
-      doubtful.has(name) && 'it has moved to a commit that could not be fetched',
-      resolution.status === 'conflict' && 'it is in conflict',
-    ].find((reason) => reason !== false);
-    let { value } = resolution;
-    if (obstacle !== undefined) {
-      // In a conflict between tag files, the remote may have no value to take.
-      if (named.length === 0 || theirs === undefined || (theirs === REMOVED && !raised.has(name))) {
-        skipped.push({ name, reason: obstacle });
-        continue;
-      }
-      accepted.set(name, { name, value: (value = theirs), claims });
+    const tag = await sources.weigh(name);
+    if (tag.claims.length === 0) continue;
+    const suspicion = raised.has(name) ? 'alarm' : doubtful.has(name) ? 'doubtful' : undefined;
+    const step = planSync(tag, suspicion, named.length > 0);
+    if ('skips' in step) {
+      result.skipped.push({ name, reason: SKIPPED[step.skips] });
+      continue;
     }
-    if (value !== (sources.session.refs.commitOf(TAGS + name) ?? REMOVED)) wanted.set(name, value);
+    const [value, held] = [step.takes, sources.session.refs.commitOf(TAGS + name) ?? REMOVED];
+    if (step.accepts) result.accepted.set(name, { name, value, claims: tag.claims });
+    if (value !== held) result.wanted.set(name, value);
   }
-  return { wanted, accepted, skipped };
+  return result;
 }
 
 /** The remote's own tag object where it has one, else the commit. What can't be had is left out. */
@@ -134,7 +132,7 @@ async function objectsFor(
     const byRef = new Map([...theirs].map(([name, object]) => [TAGS + name, object]));
     missing = await fetchMissing(session, remote, byRef, FETCH_PATIENCE);
     // The tracking refs can be given the objects now.
-    await recordTags(session, journal, remote, answer.tags);
+    await noteRemoteTags(session, journal, remote, answer.tags);
   }
   const found = await session.backend.peel([...commits.values()]);
   return new Map([

@@ -2,29 +2,48 @@
 import type { TagSources } from '../../adapter/tags/sources.js';
 import { BRANCHES, foldersOf, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
 import { groupBy, once, unique } from '../../model/collections.js';
-import { looksLikeRef } from '../../model/tags/push-rule.js';
-import { objectOf, valuesOf } from '../../model/tags/ref-steps.js';
+import type { Passage, PushedTag } from '../../model/tags/push-rule.js';
+import { objectOf } from '../../model/tags/ref-steps.js';
+import {
+  lastValue,
+  publishedCommits,
+  remoteValue,
+  type TagFacts,
+} from '../../model/tags/tag-facts.js';
 import { endsInWholeVersion } from '../../model/tags/tag-names.js';
-import { REMOVED } from '../../model/tags/tag-value.js';
+import { looksLikeRef, REMOVED } from '../../model/tags/tag-value.js';
 import { shortId } from '../../model/wording.js';
 
 export const TIP_WARNING = 'tag "tip" hides the revset "tip", which means the newest commit';
 
-/** Gives the warnings for a name that is easily taken for another. */
-export function nameWarnings(
+/** Gives the warnings for a tag of this push that passes. */
+export function pushWarnings(
   sources: TagSources,
-  pushed: readonly string[] = [],
-): (name: string) => string[] {
-  const {
-    session: { refs },
-    remote,
-    parts,
-  } = sources;
+  tags: readonly PushedTag[],
+): (push: PushedTag, facts: TagFacts, passage: Passage) => string[] {
+  const clashes = nameWarnings(
+    sources,
+    tags.filter(({ to }) => to).map(({ name }) => name),
+  );
+  return ({ name, to }, facts, passage) => {
+    if (passage === 'retags') {
+      const where = sources.remote?.label;
+      return [`tag "${name}" is on ${where} already, for the same commit under another tag object`];
+    }
+    if (!to || passage === 'keeps') return [];
+    return [...(passage === 'creates' ? clashes(name) : []), ...reuseWarnings(facts, to.peeled)];
+  };
+}
+
+/** Gives the warnings for a name that is easily taken for another. */
+function nameWarnings(sources: TagSources, pushed: string[] = []): (name: string) => string[] {
+  const { session, remote, parts } = sources;
+  const { refs } = session;
   const existing = once(() => {
-    const there = sources
-      .names()
-      .filter((name) => (sources.remoteValue(name) ?? REMOVED) !== REMOVED);
-    const names = new Set([...refs.under(TAGS).keys(), ...there, ...pushed]);
+    const local = refs.under(TAGS);
+    const exists = (name: string): boolean =>
+      local.has(name) || (remoteValue(sources.facts(name)) ?? REMOVED) !== REMOVED;
+    const names = new Set([...local.keys(), ...sources.names().filter(exists), ...pushed]);
     return { names, bySpelling: groupBy(names, (name) => name.toLowerCase()) };
   });
   return (name) => {
@@ -48,11 +67,11 @@ export function nameWarnings(
 }
 
 /** For a push that publishes a version again, for another commit. */
-export function reuseWarnings(sources: TagSources, name: string, value: string): string[] {
-  if (sources.kindOf(name) !== 'ordinary' || !endsInWholeVersion(name)) return [];
-  const published = [...sources.recorded(name), ...valuesOf(sources.remoteSteps(name))];
-  const filed = sources.fileClaims(name).flatMap(({ history }) => history);
-  const first = (published.length > 0 ? published : filed).find((id) => id !== REMOVED);
+function reuseWarnings(facts: TagFacts, value: string): string[] {
+  const { name, kind, files } = facts;
+  if (kind !== 'ordinary' || !endsInWholeVersion(name)) return [];
+  const filed = files.flatMap(({ history }) => history).filter((id) => id !== REMOVED);
+  const first = publishedCommits(facts).at(0) ?? filed.at(0);
   if (first === undefined || first === value) return [];
   return [
     `tag "${name}" was published before, for ${shortId(first)}; package caches such as Go's proxy keep that one, so a new version is safer`,
@@ -68,18 +87,19 @@ export function checkWarnings(sources: TagSources): string[] {
       // Two names that differ by case would each name the other.
       const isSecond = told.size === told.add(name.toLowerCase()).size;
       const ofName = clashes(name).filter((warning) => !(isSecond && warning.endsWith('by case')));
-      return [...ofName, ...annotationWarnings(sources, name), ...absenceWarnings(sources, name)];
+      const facts = sources.facts(name);
+      return [...ofName, ...annotationWarnings(sources, facts), ...absenceWarnings(sources, facts)];
     }),
   );
 }
 
-function annotationWarnings(sources: TagSources, name: string): string[] {
+function annotationWarnings(sources: TagSources, { name, there }: TagFacts): string[] {
   const label = sources.remote?.label;
-  const steps = sources.remoteSteps(name).filter(({ value }) => value !== REMOVED);
+  const steps = there.filter(({ value }) => value !== REMOVED);
   const annotated = steps.flatMap((step) =>
     objectOf(step) === undefined ? [] : objectOf(step) !== step.value,
   );
-  const value = sources.remoteSteps(name).at(-1)?.value;
+  const value = lastValue(there);
   const own = sources.session.refs.all.get(TAGS + name);
   if (value === REMOVED || annotated.length === 0) return [];
   if (annotated.at(-1)) {
@@ -92,10 +112,9 @@ function annotationWarnings(sources: TagSources, name: string): string[] {
   return isAnnotatedHere ? [`tag "${name}" is annotated here, but lightweight on ${label}`] : [];
 }
 
-function absenceWarnings(sources: TagSources, name: string): string[] {
-  const filed = sources.fileClaims(name);
-  const isWanted = filed.length > 0 && filed.every(({ value }) => value !== REMOVED);
-  const isRemovedOnRecord = sources.recorded(name).at(-1) === REMOVED;
-  if (!isWanted || isRemovedOnRecord || sources.remoteValue(name) !== REMOVED) return [];
-  return [`tag "${name}" is in ${sources.path}, but ${sources.remote?.label} lacks it`];
+function absenceWarnings({ path, remote }: TagSources, facts: TagFacts): string[] {
+  const { name, files, recorded } = facts;
+  const isWanted = files.length > 0 && files.every(({ value }) => value !== REMOVED);
+  if (!isWanted || recorded.at(-1) === REMOVED || remoteValue(facts) !== REMOVED) return [];
+  return [`tag "${name}" is in ${path}, but ${remote?.label} lacks it`];
 }

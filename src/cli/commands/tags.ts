@@ -29,7 +29,7 @@ const FILE: Flag = {
   value: 'PATH',
   help: 'read this file of each head as the tag file',
 };
-const LOCAL: Flag = { name: 'local', help: "record it in this clone's journal and commit nothing" };
+const LOCAL: Flag = { name: 'local', help: "note it in this clone's journal and commit nothing" };
 const PUSH: Flag = {
   name: 'push',
   help: "publish it at once; through the remote's tag branch if it has one",

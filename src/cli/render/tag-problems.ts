@@ -1,7 +1,7 @@
-import type { TagSource } from '../../adapter/tags/known-tags.js';
 import type { TagProblem, TagValue } from '../../api/tags/problems.js';
 import type { PushVerdict } from '../../api/tags/push/push.js';
 import { groupBy } from '../../model/collections.js';
+import type { TagSource } from '../../model/tags/tag-source.js';
 import { hint, plural, shortId } from '../../model/wording.js';
 import { hintLines } from '../failure.js';
 import { table } from '../output.js';
@@ -18,10 +18,11 @@ export function valueText(id: string | null): string {
 export function sourceText(source: TagSource): string {
   if (source.kind === 'local') return 'this clone';
   if (source.kind === 'remote') return source.remote;
-  const { path, head, line, commit, author } = source;
+  const { path, head, line, commit, author, branch } = source;
+  const file = branch === undefined ? path : 'the tag branch';
   return commit === null
-    ? `${path} at ${shortId(head)}, line ${line}`
-    : `${path}, commit ${shortId(commit)} by ${author}`;
+    ? `${file} at ${shortId(head)}, line ${line}`
+    : `${file}, commit ${shortId(commit)} by ${author}`;
 }
 
 /** What is wrong, to follow the tag's name. */

@@ -33,6 +33,19 @@ export function fetchCommandOf(entry: ReflogEntry | undefined): string | undefin
   return FETCHED.exec(entry?.message ?? '')?.[1];
 }
 
+/** The options of `git pull` and `git fetch` whose value may be the next word. */
+const TAKES_VALUE =
+  /^-[a-z46]*[sXo]$|^--(strategy|cleanup|depth|deepen|shallow-[se]|upload-p|refmap|negotiation-|server-o|jobs|filter|submodule-p)[\w-]*$/;
+
+/** The remote and the refspecs in a command line such as `pull -X theirs origin main`. */
+export function operandsOf(command: string): string[] {
+  const words = command.split(' ');
+  // A number is the value of `-j`. A rebase adds a word in brackets, such as `(finish)`.
+  const isOperand = (word: string, i: number): boolean =>
+    i > 0 && !/^(-|\d+$|\(\w+\)$)/.test(word) && !TAKES_VALUE.test(words[i - 1]);
+  return words.filter(isOperand);
+}
+
 /** Whether a person chose the value. "push" is someone else's push into this repository. */
 export function isByHand({ how, entry }: RefChange): boolean {
   return how === 'set' && entry?.message !== SYNC_REASON && entry?.message !== 'push';

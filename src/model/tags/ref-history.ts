@@ -85,27 +85,36 @@ export function refClaims(
   };
 }
 
-export interface FreshTag {
+export interface HandSetTag {
   step: Step;
   /** The remote's value as this clone last saw it before the tag was set. */
   seenBefore: string | undefined;
+  /**
+   * It is `published` once it has been seen on the remote, `overtaken` once a fetch has brought
+   * another commit for it, and `fresh` until then. Our own look at the remote is no fetch.
+   */
+  fate: 'fresh' | 'published' | 'overtaken';
 }
 
-/** The local tag, if it was set by hand and has not been seen on the remote since. */
-export function freshTag(
-  localSteps: readonly Step[],
-  remoteSteps: readonly Step[],
-): FreshTag | undefined {
-  const step = localSteps.at(-1);
+/** The local tag, if a person has chosen its value. */
+export function handSetTag(here: readonly Step[], there: readonly Step[]): HandSetTag | undefined {
+  const step = here.at(-1);
   if (!step?.byHand || step.value === REMOVED) return undefined;
-  let seenBefore: string | undefined;
+  const tag: HandSetTag = { step, seenBefore: undefined, fate: 'fresh' };
   let isSet = false;
-  for (const [side, other] of inOrder(localSteps, remoteSteps)) {
+  for (const [side, other] of inOrder(here, there)) {
+    const isAnother = ![REMOVED, step.value, tag.seenBefore].includes(other.value);
     if (side === 'local') isSet = other === step;
-    else if (!isSet) seenBefore = other.value ?? undefined;
-    else if (isSameTag(other, step)) return undefined;
+    else if (!isSet) tag.seenBefore = other.value ?? undefined;
+    else if (isSameTag(other, step)) return { ...tag, fate: 'published' };
+    else if (other.how === 'fetch' && isAnother) tag.fate = 'overtaken';
   }
-  return { step, seenBefore };
+  return tag;
+}
+
+export function freshTag(here: readonly Step[], there: readonly Step[]): HandSetTag | undefined {
+  const tag = handSetTag(here, there);
+  return tag?.fate === 'fresh' ? tag : undefined;
 }
 
 /** The claims, as if the local ref had taken each of `known` and then the remote's value. */

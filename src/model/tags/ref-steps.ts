@@ -36,6 +36,11 @@ export function objectOf(step: Step): string | undefined {
   return step.listed ?? step.object;
 }
 
+export function lastObject(steps: readonly Step[]): string | undefined {
+  const last = steps.at(-1);
+  return last && objectOf(last);
+}
+
 /** Whether two steps are of the same tag, object and all, as far as can be told. */
 export function isSameTag(a: Step, b: Step): boolean {
   return a.value === b.value && (objectOf(a) ?? objectOf(b)) === (objectOf(b) ?? objectOf(a));

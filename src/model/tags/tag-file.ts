@@ -1,7 +1,7 @@
 import { concatBytes, decodeBytes, encodeBytes, hasRawBytes } from '../bytes.js';
 import { entryOf } from '../collections.js';
 import { AmalgamError } from '../errors.js';
-import { isObjectId, toTagValue } from './tag-value.js';
+import { isObjectId, REMOVED, toTagValue } from './tag-value.js';
 
 export const MAX_TAG_FILE_BYTES = 16 * 1024 * 1024;
 /** A file that is no tag file at all would otherwise cost far more in reports than it holds. */
@@ -106,11 +106,23 @@ export function parseLine(line: string): TagLine | string | null {
   return { value: toTagValue(id), name };
 }
 
+/**
+ * The same, but a line of `git show-ref` is no tag: its name is a whole ref's, and its id may be a
+ * tag object's. A removal of such a name counts, so that a team can get rid of one.
+ */
+export function readTagLine(line: string): TagLine | string | null {
+  const parsed = parseLine(line);
+  if (parsed === null || typeof parsed === 'string') return parsed;
+  return parsed.value !== REMOVED && parsed.name.startsWith('refs/')
+    ? `"${parsed.name}" is a whole ref, as git show-ref prints it; git amalgam tags import writes a tag's own name`
+    : parsed;
+}
+
 export function parseTagFile(content: Uint8Array | string): TagFile {
   const file: TagFile = { tags: new Map(), problems: [] };
   const { lines } = decodeLines(typeof content === 'string' ? encodeBytes(content) : content);
   lines.forEach((text, index) => {
-    const parsed = parseLine(text);
+    const parsed = readTagLine(text);
     if (parsed === null) return;
     if (typeof parsed === 'string') {
       if (file.problems.length < MAX_PROBLEMS) {

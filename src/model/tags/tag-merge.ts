@@ -3,7 +3,7 @@ import {
   appendLines,
   decodeLines,
   encodeLines,
-  parseLine,
+  readTagLine,
   parseTagFile,
   valuesIn,
 } from './tag-file.js';
@@ -50,7 +50,7 @@ export function mergeTagFiles(base: Uint8Array, ours: Uint8Array, theirs: Uint8A
   // Lines that we can't read may still mean something to the person who wrote them.
   const familiar = new Set([...decodeLines(base).lines, ...ourLines]);
   theirLines.forEach((text, i) => {
-    const isNew = !familiar.has(text) && typeof parseLine(text) === 'string';
+    const isNew = !familiar.has(text) && typeof readTagLine(text) === 'string';
     if (isNew) added.push({ text, position: i + 1 });
   });
 
@@ -66,7 +66,7 @@ export function mergeTagFiles(base: Uint8Array, ours: Uint8Array, theirs: Uint8A
     );
   }
   const isKept = (text: string): boolean => {
-    const line = parseLine(text);
+    const line = readTagLine(text);
     return line === null || typeof line === 'string' || !restarted.has(line.name);
   };
   const kept = restarted.size === 0 ? ours : encodeLines(ourLines.filter(isKept), style);

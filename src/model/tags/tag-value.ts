@@ -38,6 +38,11 @@ export function isRefName(name: string): boolean {
   );
 }
 
+/** Git would take such a tag for another ref. `git filter-repo` makes them by accident. */
+export function looksLikeRef(name: string): boolean {
+  return name === 'HEAD' || name.startsWith('refs/');
+}
+
 /** Whether a line of a tag file can hold the name. */
 export function fitsTagFile(name: string): boolean {
   return name !== '' && name === name.trim() && !/[\r\n]/.test(name) && !hasRawBytes(name);

@@ -9,9 +9,11 @@
 // `a b` and `a` are the start of another version. They add nothing to it, head or not, so they
 // are dropped. That leaves a few versions, usually one. Only when those disagree with something
 // does the hook walk the history to see which of them are really at a head.
+import { concatBytes, encodeBytes, equalBytes } from '../../../model/bytes.js';
 import { entryOf } from '../../../model/collections.js';
 import { idsOf } from '../../../model/graph/commit-table.js';
 import type { AmalgamError } from '../../../model/errors.js';
+import type { FiledClaim } from '../../../model/tags/tag-facts.js';
 import { decodeLines, parseTagFile, type TagFile } from '../../../model/tags/tag-file.js';
 import { shortId } from '../../../model/wording.js';
 import type { Session } from '../../session.js';
@@ -26,14 +28,13 @@ const NEWLINE = 10;
 export interface HeadFile {
   commit: string;
   file: TagFile;
-  /** A branch has this version at its tip. Otherwise only a tagged commit has. */
-  isOnBranch: boolean;
+  place: FiledClaim['place'];
 }
 
 export class HeadFiles {
-  /** Why a hook has left out a version at a head. A command fails instead. */
+  /** Why a version at a head was left out. `atHeads` fails instead. */
   skipped: AmalgamError | undefined;
-  private readonly contents = new Map<Version, Buffer>();
+  private readonly contents = new Map<Version, Uint8Array>();
   private readonly parsed = new Map<Version, TagFile>();
 
   private constructor(
@@ -46,28 +47,34 @@ export class HeadFiles {
     private readonly onBranches: readonly Version[] = versions,
   ) {}
 
+  /** Loads the graph to find the heads. */
+  static async atHeads(
+    session: Session,
+    path: string,
+    extraTips: readonly string[],
+  ): Promise<HeadFiles> {
+    const onBranches = await versionsAt(
+      session,
+      [...session.refs.branchTips(), ...extraTips],
+      path,
+    );
+    if (onBranches.length === 0) return new HeadFiles(session, path, [], [], true);
+    const graph = await session.graph(extraTips);
+    const heads = idsOf(graph, graph.dag.heads(graph.dag.all())).reverse();
+    const versions = await versionsAt(session, heads, path);
+    return new HeadFiles(session, path, heads, versions, true, onBranches);
+  }
+
   /** Tagged commits are searched only if a branch, or one of `extraTips`, has the file. */
-  static async of(
+  static async atTips(
     session: Session,
     path: string,
     extraTips: readonly string[] = [],
   ): Promise<HeadFiles> {
-    const { refs, hook } = session;
+    const { refs } = session;
     const branches = [...refs.branchTips(), ...extraTips];
     const onBranches = await versionsAt(session, branches, path);
     if (onBranches.length === 0) return new HeadFiles(session, path, [], [], true);
-    if (hook === undefined) {
-      const graph = await session.graph(extraTips);
-      const heads = idsOf(graph, graph.dag.heads(graph.dag.all())).reverse();
-      return new HeadFiles(
-        session,
-        path,
-        heads,
-        await versionsAt(session, heads, path),
-        true,
-        onBranches,
-      );
-    }
     const searched = new Set(branches);
     const rest = refs.tips().filter((id) => !searched.has(id));
     const byId = new Map(onBranches.map((version) => [version.id, version]));
@@ -75,14 +82,8 @@ export class HeadFiles {
       const known = entryOf(byId, version.id, () => ({ ...version, commits: [] }));
       known.commits = known.commits.concat(version.commits);
     }
-    return new HeadFiles(
-      session,
-      path,
-      [...branches, ...rest],
-      [...byId.values()],
-      false,
-      onBranches,
-    );
+    const tips = [...branches, ...rest];
+    return new HeadFiles(session, path, tips, [...byId.values()], false, onBranches);
   }
 
   /** As if `tips` were the only refs, as those of a remote are there. */
@@ -147,7 +148,7 @@ export class HeadFiles {
       if (!content) return [];
       const file = entryOf(this.parsed, version, () => parseTagFile(content));
       const isOnBranch = this.onBranches.some(({ id }) => id === version.id);
-      return [{ commit: commitOf(version), file, isOnBranch }];
+      return [{ commit: commitOf(version), file, place: isOnBranch ? 'branch' : 'tag' }];
     });
   }
 
@@ -160,7 +161,8 @@ export class HeadFiles {
     const kept: number[] = [];
     contents.forEach((content, i) => {
       const startsWithIt = (other: number): boolean =>
-        content.at(-1) === NEWLINE && content.equals(contents[other].subarray(0, content.length));
+        content.at(-1) === NEWLINE &&
+        equalBytes(content, contents[other].subarray(0, content.length));
       if (!kept.some(startsWithIt)) kept.push(i);
     });
     return [...oversized, ...kept.map((i) => candidates[i])];
@@ -171,17 +173,20 @@ export class HeadFiles {
     if (versions.slice(1).reduce((sum, { size }) => sum + size, 0) <= HASH_ABOVE_BYTES)
       return versions;
     const [largest] = await this.load(versions.slice(0, 1));
-    const { createHash } = await import('node:crypto');
-    const isStart = ({ id, size }: Version): boolean =>
-      largest[size - 1] === NEWLINE &&
-      createHash(id.length === 40 ? 'sha1' : 'sha256')
-        .update(`blob ${size}\0`)
-        .update(largest.subarray(0, size))
-        .digest('hex') === id;
-    return versions.filter((version, i) => i === 0 || !isStart(version));
+    const kept = [versions[0]];
+    for (const version of versions.slice(1)) {
+      const { id, size } = version;
+      const blob = concatBytes([encodeBytes(`blob ${size}\0`), largest.subarray(0, size)]);
+      const hash = await this.session.backend.host.digest(
+        id.length === 40 ? 'sha1' : 'sha256',
+        blob,
+      );
+      if (hash !== id || largest[size - 1] !== NEWLINE) kept.push(version);
+    }
+    return kept;
   }
 
-  private async load(versions: Version[]): Promise<Buffer[]> {
+  private async load(versions: Version[]): Promise<Uint8Array[]> {
     const unread = versions.filter((version) => !this.contents.has(version));
     const contents = await readVersions(this.session, unread, this.path);
     unread.forEach((version, i) => this.contents.set(version, contents[i]));

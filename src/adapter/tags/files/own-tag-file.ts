@@ -39,10 +39,9 @@ export class OwnTagFile {
     const parts = path.split('/');
     for (let depth = 1; depth <= parts.length; depth++) {
       const part = parts.slice(0, depth).join('/');
-      const stats = session.backend.files.stat(`${root}/${part}`);
-      if (stats && !(depth === parts.length ? stats.isFile() : stats.isDirectory())) {
-        throw refusal(`${part} is not a plain ${depth === parts.length ? 'file' : 'folder'}`);
-      }
+      const stats = await session.backend.storage.stat(`${root}/${part}`);
+      const kind = depth === parts.length ? 'file' : 'folder';
+      if (stats && stats.kind !== kind) throw refusal(`${part} is not a plain ${kind}`);
     }
     const [content] = await readVersions(session, await versionsAt(session, [id], path), path);
     return new OwnTagFile(session, path, content ?? new Uint8Array(0));
@@ -72,7 +71,7 @@ export class OwnTagFile {
       skipHooks: options.noVerify ?? false,
     });
     for (const line of said.split('\n')) if (line.trim() !== '') session.warn(line);
-    if (backend.git) await registerMergeDriver(session, path);
+    if (backend.can.installing) await registerMergeDriver(session, path);
     await session.rereadRefs();
     const { id, branch } = session.refs.head;
     if (branch === null) session.warn(`HEAD is detached, so the commit of ${path} is on no branch`);

@@ -47,7 +47,7 @@ export async function readVersions(
   { backend }: Session,
   versions: readonly Version[],
   path: string,
-): Promise<Buffer[]> {
+): Promise<Uint8Array[]> {
   const tooLarge = versions.map((version) => sizeError(version, path)).find(Boolean);
   if (tooLarge) throw tooLarge;
   const ids = versions.map(({ id }) => id);

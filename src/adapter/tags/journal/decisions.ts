@@ -2,7 +2,7 @@ import { TAGS } from '../../../git/refs.js';
 import { unique } from '../../../model/collections.js';
 import type { Claim } from '../../../model/tags/tag-rule.js';
 import type { Session } from '../../session.js';
-import { now, type Journal, type TagRecord } from './journal.js';
+import { now, type Journal, type TagEntry } from './journal.js';
 
 export interface Decision {
   name: string;
@@ -12,14 +12,14 @@ export interface Decision {
 }
 
 /** Makes values the only live ones for this clone. `byHand` unless they are the remote's own. */
-export async function recordDecisions(
+export async function noteDecisions(
   { refs }: Session,
   journal: Journal,
   decisions: readonly Decision[],
   byHand: boolean,
 ): Promise<void> {
   await journal.update(() =>
-    decisions.map(({ name, value, claims }): TagRecord => {
+    decisions.map(({ name, value, claims }): TagEntry => {
       const files = claims.filter(({ kind }) => kind === 'file');
       return {
         time: now(),
@@ -36,3 +36,6 @@ export async function recordDecisions(
   );
   if (journal.writeError) throw journal.writeError;
 }
+
+/** A forward, until its users have moved. */
+export const recordDecisions = noteDecisions;

@@ -2,6 +2,7 @@ import type { Config } from '../../../git/config.js';
 import { TAGS } from '../../../git/refs.js';
 import { defaultRemote, listRemotes, type Remote } from '../../../git/remotes.js';
 import { unique } from '../../../model/collections.js';
+import { operandsOf } from '../../../model/tags/ref-changes.js';
 
 /**
  * The remote that a command in a reflog, such as `pull -q origin main`, fetched its tags from.
@@ -11,12 +12,8 @@ export function fetchedRemote(
   config: Config,
   command: string,
 ): { name: string; isNamed: boolean } | undefined {
-  const words = command.split(' ').slice(1);
-  // A number is the value of an option such as `--depth`.
-  const [first, ...refspecs] = words.filter((word) => !/^(-|\d+$)/.test(word)) as [
-    string?,
-    ...string[],
-  ];
+  const words = command.split(' ');
+  const [first, ...refspecs] = operandsOf(command) as [string?, ...string[]];
   const remotes = listRemotes(config);
   const fetchesSeveral =
     words.some((word) => /^(--all|--multiple|-m)$/.test(word)) ||
@@ -33,7 +30,7 @@ export function fetchedRemote(
   const name = first ?? (usual.length === 1 ? usual[0] : undefined);
   const remote = remotes.find((known) => known.name === name || known.url === name);
   if (!remote || [...refspecs, ...remote.refspecs].some(renamesTags)) return undefined;
-  // That branch may be gone since. Had it another remote, only tracking refs would show it.
+  // A branch that is gone by now may have had another remote. Only tracking refs rule that out.
   const isRuledOut = (other: Remote): boolean => other === remote || other.tagFolder !== undefined;
   const isNamed = first !== undefined;
   return isNamed || remotes.every(isRuledOut) ? { name: remote.name, isNamed } : undefined;

@@ -1,7 +1,9 @@
-// The history of tag refs that Git does not keep. The format is in docs/architecture.md.
+// The history of tag refs that Git does not keep. The format is in docs/formats.md.
 import type { Backend } from '../../../git/backend.js';
 import { ownPath } from '../../../git/layout.js';
-import { decodeBytes } from '../../../model/bytes.js';
+import { withoutCredentials } from '../../../git/remotes.js';
+import { ifPossible } from '../../../git/storage.js';
+import { decodeBytes, encodeBytes } from '../../../model/bytes.js';
 import { entryOf } from '../../../model/collections.js';
 import { AmalgamError, toAmalgamError } from '../../../model/errors.js';
 import type { RefState } from '../../../model/tags/ref-changes.js';
@@ -10,8 +12,10 @@ import { isObjectId, NULL_ID, REMOVED } from '../../../model/tags/tag-value.js';
 
 const VERSION = 1;
 const MAX_ATTEMPTS = 20;
+const NEWLINE = 10;
+const ENDING_BYTES = 100;
 
-export interface TagRecord extends Omit<Step, 'run'> {
+export interface TagEntry extends Omit<Step, 'run'> {
   /** The key of a remote; left out for this clone's own tags. */
   remote?: string | undefined;
   name: string;
@@ -19,19 +23,33 @@ export interface TagRecord extends Omit<Step, 'run'> {
   cursor?: string | undefined;
 }
 
-export interface AddressRecord {
+export interface AddressEntry {
   remote: string;
   address: string;
   /** The first release left the port out of an address. */
   withPort?: boolean;
 }
 
-/** A hook has recorded and told all that there was in the state with this digest. */
-export interface CheckedRecord {
+/**
+ * What was found out at a moment that won't come again. Each is kept for a remote, or a tag there:
+ *
+ *     tag-moves     `<commit>` for a harmless move to it, `<commit> <commit left>` for a stray one
+ *     heard-after   `<run> <count>`: the remote confirmed that run's step with so many values recorded
+ *     remote-tips   the tip of its default branch, as last fetched into no ref
+ */
+export const NOTE_KINDS = ['tag-moves', 'heard-after', 'remote-tips'] as const;
+export type NoteKind = (typeof NOTE_KINDS)[number];
+
+/**
+ * A hook has told all that there was to tell in the state with this digest. A note has an empty
+ * one, which makes release 4110a6f pass over it.
+ */
+interface CheckedEntry {
   checked: string;
+  note?: { kind: string; key: string; text: string };
 }
 
-export type JournalRecord = TagRecord | AddressRecord | CheckedRecord;
+export type JournalEntry = TagEntry | AddressEntry | CheckedEntry;
 
 /** All that the journal says of one tag, in this clone or on one remote. */
 export interface RefMemory extends RefState {
@@ -61,36 +79,66 @@ const NO_MEMORY = newMemory();
  */
 export class Journal {
   readonly path: string;
-  readonly addresses = new Map<string, AddressRecord>();
+  readonly addresses = new Map<string, AddressEntry>();
   readonly damagedLines: number[] = [];
-  /** Why records are being kept in memory only. */
+  /** Why entries are being kept in memory only. */
   writeError: AmalgamError | undefined;
+  /** An earlier release had written a password into it, which has just been taken out. */
+  wasCleaned = false;
   private readonly tagsByRemote = new Map<string | undefined, Map<string, RefMemory>>();
+  private readonly everyAddress = new Set<string>();
+  private readonly notes = new Map<string, string>();
   private last = { run: 0, writer: '' };
   private readonly winners = new Set<string>();
   private read = { bytes: 0, lines: 0, endsOpen: false };
 
-  constructor(private readonly backend: Backend) {
+  private constructor(private readonly backend: Backend) {
     this.path = ownPath(backend, 'journal');
-    this.catchUp();
   }
 
-  static open(backend: Backend): Promise<Journal> {
-    return Promise.resolve(new Journal(backend));
+  /** Earlier releases left a password in the address of some URLs. This takes it out. */
+  static async open(backend: Backend): Promise<Journal> {
+    const journal = new Journal(backend);
+    const stored = await backend.storage.read(journal.path);
+    journal.catchUp(stored);
+    const addresses = [...journal.everyAddress].filter((text) => withoutCredentials(text) !== text);
+    if (!stored || addresses.length === 0) return journal;
+
+    let text = decodeBytes(stored);
+    for (const address of addresses) {
+      const clean = withoutCredentials(address).replace(/\/*(?:\.git)?\/*$/, '');
+      text = text.replaceAll(JSON.stringify(address), () => JSON.stringify(clean));
+    }
+    await ifPossible(backend.storage.write(journal.path, encodeBytes(text)));
+    const cleaned = new Journal(backend);
+    cleaned.wasCleaned = true;
+    cleaned.catchUp(await backend.storage.read(journal.path));
+    return cleaned;
   }
 
-  /** Whether the journal ends with that `checked` record. Parses none of it. */
-  static endsChecked(backend: Backend, digest: string): boolean {
-    const ending = `"checked":"${digest}"}\n`;
-    return (
-      backend.files.read(ownPath(backend, 'journal'))?.subarray(-ending.length).toString() ===
-      ending
-    );
+  /** The digest of the `checked` entry that the journal ends with, if it does. Parses nothing. */
+  static async lastChecked(backend: Backend): Promise<string | undefined> {
+    const file = await backend.storage.open(ownPath(backend, 'journal'));
+    const start = Math.max(0, (file?.size ?? 0) - ENDING_BYTES);
+    const ending = await file?.read(start, ENDING_BYTES).finally(() => file.close());
+    return ending && /"checked":"([^"]+)"}\n$/.exec(decodeBytes(ending))?.[1];
   }
 
   /** Does nothing if another process has written meanwhile. */
-  markChecked(digest: string): void {
-    this.append([{ checked: digest }]);
+  async markChecked(digest: string): Promise<void> {
+    await this.append([{ checked: digest }]);
+  }
+
+  note(kind: NoteKind, key: string): string | undefined {
+    return this.notes.get(`${kind} ${key}`);
+  }
+
+  addNotes(kind: NoteKind, notes: readonly (readonly [string, string])[]): Promise<void> {
+    return this.update(() =>
+      notes
+        .filter(([key, text]) => this.note(kind, key) !== text)
+        .map(([key, text]) => ({ checked: '', note: { kind, key, text } })),
+    );
   }
 
   memory(remote: string | undefined, name: string): RefMemory {
@@ -111,47 +159,41 @@ export class Journal {
     return [...(this.tagsByRemote.get(remote)?.keys() ?? [])];
   }
 
-  /** Those that were there when last seen. */
-  presentNames(remote: string): string[] {
-    return this.names(remote).filter((name) => (this.valueOf(remote, name) ?? REMOVED) !== REMOVED);
-  }
-
   /** Appends what `plan` gives, and plans again if another process wrote first. */
-  async update(plan: () => JournalRecord[] | Promise<JournalRecord[]>): Promise<void> {
+  async update(plan: () => JournalEntry[] | Promise<JournalEntry[]>): Promise<void> {
     for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-      const records = await plan();
-      if (records.length === 0 || this.append(records)) return;
+      const entries = await plan();
+      if (entries.length === 0 || (await this.append(entries))) return;
     }
     throw new AmalgamError('io', `too many processes are writing to ${this.path}`);
   }
 
-  /** Takes records for true until this command ends, and stores none of them. */
-  suppose(records: readonly TagRecord[]): void {
-    for (const record of records) this.remember({ ...record, run: this.last.run + 1 });
+  /** Takes entries for true until this command ends, and stores none of them. */
+  suppose(entries: readonly TagEntry[]): void {
+    for (const entry of entries) this.remember({ ...entry, run: this.last.run + 1 });
   }
 
-  private append(records: JournalRecord[]): boolean {
+  private async append(entries: JournalEntry[]): Promise<boolean> {
     const stamp = { run: this.last.run + 1, writer: Math.random().toString(36).slice(2, 10) };
     if (!this.writeError) {
       const { bytes, endsOpen } = this.read;
       const opening = endsOpen ? '\n' : bytes === 0 ? `{"journal":${VERSION}}\n` : '';
-      const lines = records.map((record) => `${JSON.stringify({ ...stamp, ...record })}\n`);
+      const lines = entries.map((entry) => `${JSON.stringify({ ...stamp, ...entry })}\n`);
       try {
-        this.backend.files.append(this.path, opening + lines.join(''));
+        await this.backend.storage.append(this.path, opening + lines.join(''));
       } catch (error) {
         this.writeError = toAmalgamError(error);
       }
     }
     if (this.writeError) {
-      for (const record of records) this.apply({ ...stamp, ...record });
+      for (const entry of entries) this.apply({ ...stamp, ...entry });
       return true;
     }
-    this.catchUp();
+    this.catchUp(await this.backend.storage.read(this.path));
     return this.winners.has(stamp.writer);
   }
 
-  private catchUp(): void {
-    const content = this.backend.files.read(this.path) ?? Buffer.alloc(0);
+  private catchUp(content: Uint8Array = new Uint8Array(0)): void {
     const lines = decodeBytes(content.subarray(this.read.bytes)).split('\n');
     const open = lines.pop() ?? '';
     for (const line of lines) {
@@ -162,7 +204,7 @@ export class Journal {
     }
     // An open line is read again next time: another process may still be writing it.
     if (open !== '' && !this.readLine(open)) this.damagedLines.push(this.read.lines + 1);
-    this.read.bytes = content.lastIndexOf('\n') + 1;
+    this.read.bytes = content.lastIndexOf(NEWLINE) + 1;
     this.read.endsOpen = open !== '';
   }
 
@@ -178,69 +220,73 @@ export class Journal {
       const message = `${this.path} has format ${parsed.journal}, which needs a newer git-amalgam`;
       throw new AmalgamError('unsupported', message);
     }
-    if (!isRecord(parsed)) return false;
+    if (!isEntry(parsed)) return false;
     this.apply(parsed);
     return true;
   }
 
-  private apply(record: StoredRecord): void {
-    const { run, writer } = record;
+  private apply(entry: StoredEntry): void {
+    const { run, writer } = entry;
+    if ('address' in entry) this.everyAddress.add(entry.address);
     if (run > this.last.run) {
       this.last = { run, writer };
       this.winners.add(writer);
     } else if (writer !== this.last.writer) return;
 
-    if ('address' in record) this.addresses.set(record.remote, record);
-    else if (!('checked' in record)) this.remember(record);
+    if ('address' in entry) this.addresses.set(entry.remote, entry);
+    else if (!('checked' in entry)) this.remember(entry);
+    else if (entry.note) this.notes.set(`${entry.note.kind} ${entry.note.key}`, entry.note.text);
   }
 
-  private remember(record: TagRecord & Step): void {
-    const tags = entryOf(this.tagsByRemote, record.remote, newTags);
-    const memory = entryOf(tags, record.name, newMemory);
+  private remember(entry: TagEntry & Step): void {
+    const tags = entryOf(this.tagsByRemote, entry.remote, newTags);
+    const memory = entryOf(tags, entry.name, newMemory);
     const { steps } = memory;
-    if (record.object !== undefined) {
-      memory.object = record.object;
-      memory.order = record.order;
+    if (entry.object !== undefined) {
+      memory.object = entry.object;
+      memory.order = entry.order;
     }
-    memory.cursor = record.object === NULL_ID ? record.cursor : (record.cursor ?? memory.cursor);
-    if (isAboutTrackingRef(record)) return;
-    if (record.value === null) {
+    memory.cursor = entry.object === NULL_ID ? entry.cursor : (entry.cursor ?? memory.cursor);
+    if (isAboutTrackingRef(entry)) return;
+    if (entry.value === null) {
       memory.former = [...(memory.former ?? []), ...steps.splice(0)];
       return;
     }
 
     // An array that is pushed to takes room for 17 entries, and most tags have only one step.
-    if (steps.length === 0) return void (memory.steps = [record]);
+    if (steps.length === 0) return void (memory.steps = [entry]);
     const previous = steps.at(-1);
-    // A tag object that we lacked stood in for its commit until now.
-    if (previous && previous.value === (record.listed ?? record.object))
-      previous.value = record.value;
-    // The first release wrote a removal on a mere trace. If the tag is still there, it was none.
+    // While this clone lacked the tag object, its id stood in for the commit's.
+    if (previous && previous.value === (entry.listed ?? entry.object)) previous.value = entry.value;
+    // The first release noted a removal without asking the remote. The same value disproves it.
     const isDisproved =
-      record.remote !== undefined &&
+      entry.remote !== undefined &&
       previous?.value === REMOVED &&
       previous.listed === undefined &&
-      steps.at(-2)?.value === record.value;
+      steps.at(-2)?.value === entry.value;
     if (isDisproved) steps.pop();
-    steps.push(record);
+    steps.push(entry);
   }
 }
 
-/** Such a record notes how a tracking ref stands, and says nothing of the remote. */
-function isAboutTrackingRef({ remote, how, object, listed }: TagRecord): boolean {
+/** Such an entry notes how a tracking ref stands, and says nothing of the remote. */
+function isAboutTrackingRef({ remote, how, object, listed }: TagEntry): boolean {
   if (remote === undefined) return false;
   return how === 'set' || (how === 'asked' && object !== undefined && listed === undefined);
 }
 
-type StoredRecord = JournalRecord & { run: number; writer: string };
+type StoredEntry = JournalEntry & { run: number; writer: string };
 
 const isId = (id: unknown): boolean => typeof id === 'string' && isObjectId(id);
 const isText = (text: unknown): boolean => text === undefined || typeof text === 'string';
 const isNumber = (n: unknown): boolean => n === undefined || typeof n === 'number';
 
-function isRecord(line: Record<string, unknown>): line is Record<string, unknown> & StoredRecord {
+function isEntry(line: Record<string, unknown>): line is Record<string, unknown> & StoredEntry {
   if (!Number.isSafeInteger(line.run) || typeof line.writer !== 'string') return false;
-  if ('checked' in line) return typeof line.checked === 'string';
+  if ('checked' in line) {
+    const { text = '' } = Object(line.note) as { text?: unknown };
+    return typeof line.checked === 'string' && typeof text === 'string';
+  }
   if ('address' in line) return typeof line.address === 'string' && typeof line.remote === 'string';
   return (
     typeof line.name === 'string' &&

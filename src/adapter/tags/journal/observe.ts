@@ -2,50 +2,43 @@
 import type { Refs } from '../../../git/refs.js';
 import { unique } from '../../../model/collections.js';
 import type { Session } from '../../session.js';
-import { Journal, now, type JournalRecord } from './journal.js';
-import { Offers } from './offers.js';
-import { PushLogs } from './push-logs.js';
+import { Journal, now, type JournalEntry } from './journal.js';
+import { PendingPushes } from './pending-pushes.js';
 import { RefReader, type ReadOptions } from './ref-reader.js';
+import { takeOverCaches } from './take-over.js';
 import { configuredRemotes, isAddressOf, trackingPrefix } from '../remote/remotes.js';
 import { dropRefs, tidyRefs } from '../tidy.js';
 
 const MAX_REREADS = 3;
-/** A push that has not moved its tracking ref by then has failed, or was a dry run. */
-const PUSH_SECONDS = 10 * 60;
-/** Without a tracking ref, an offer waits this long for the remote to be asked. */
-const WAIT_SECONDS = 7 * 24 * 60 * 60;
 
 export async function observeTags(
   session: Session,
   options: ReadOptions & { journal?: Journal } = {},
 ): Promise<Journal> {
   const { backend } = session;
-  const journal = options.journal ?? new Journal(backend);
+  const journal = options.journal ?? (await Journal.open(backend));
+  if (!options.journal) await takeOverCaches(backend, journal);
   const relocated = await noteAddresses(session, journal);
-  const [pushLogs, offers] = [new PushLogs(backend), new Offers(backend)];
+  const pushes = await PendingPushes.read(backend);
   let moved = new Set<string>();
 
   await journal.update(async () => {
     for (let attempt = 1; ; attempt++) {
       const before = session.refs;
       const remotes = configuredRemotes(session, journal).filter(({ key }) => !relocated.has(key));
-      const reader = new RefReader(session, { journal, remotes, pushLogs, offers }, options);
-      const records = await reader.records();
+      const reader = new RefReader(session, { journal, remotes, pushes }, options);
+      const entries = await reader.entries();
       moved = reader.moved;
-      if (reader.isBackedByLogs) return records;
+      if (reader.isBackedByLogs) return entries;
       // Another process may have moved a ref since we listed them. Our older listing would then
       // read as a move back, so list them again until they hold still.
       await session.rereadRefs();
-      if (haveSameRefs(before, session.refs) || attempt === MAX_REREADS) return records;
+      if (haveSameRefs(before, session.refs) || attempt === MAX_REREADS) return entries;
     }
   });
   if (journal.writeError) return journal;
 
-  for (const ref of pushLogs.refs) pushLogs.release(ref, moved.has(ref));
-  offers.drop(({ ref, time }) =>
-    ref === undefined ? now() - time > WAIT_SECONDS : moved.has(ref) || now() - time > PUSH_SECONDS,
-  );
-  offers.save();
+  await pushes.settle(({ ref }) => ref !== undefined && moved.has(ref));
   await tidyRefs(session);
   return journal;
 }
@@ -64,7 +57,7 @@ function haveSameRefs(a: Refs, b: Refs): boolean {
 }
 
 /**
- * Records each remote's address. A remote with a new one may be another repository, so what was
+ * Notes each remote's address. A remote with a new one may be another repository, so what was
  * known of its tags is dropped, and so are its tracking refs. Returns the keys of such remotes.
  */
 async function noteAddresses(session: Session, journal: Journal): Promise<Set<string>> {
@@ -76,7 +69,7 @@ async function noteAddresses(session: Session, journal: Journal): Promise<Set<st
     const known = journal.addresses.get(key);
     return known && !isAddressOf(known, address);
   });
-  await journal.update((): JournalRecord[] => [
+  await journal.update((): JournalEntry[] => [
     ...relocated.flatMap(({ key }) =>
       journal
         .names(key)

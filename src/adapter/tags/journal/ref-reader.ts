@@ -1,4 +1,4 @@
-// Reads tag refs and their reflogs, and gives the journal's records for what is new in them.
+// Reads tag refs and their reflogs, and gives the journal's entries for what is new in them.
 //
 //     ref          written by             says
 //     local tag    anything               this clone holds the value
@@ -7,7 +7,6 @@
 //     tracking     a push                 the repository that the push went to had it
 //     tracking     a pushed deletion      that repository removed it
 //     tracking     anything else          nothing of the remote, so only the ref's state is noted
-import { usesReftable } from '../../../git/layout.js';
 import { TAGS, type RefTarget } from '../../../git/refs.js';
 import { groupBy, once, unique } from '../../../model/collections.js';
 import {
@@ -22,15 +21,8 @@ import type { ReflogEntry } from '../../../model/reflog.js';
 import { NULL_ID, REMOVED } from '../../../model/tags/tag-value.js';
 import type { Session } from '../../session.js';
 import { fetchedRemote } from './fetched-remote.js';
-import {
-  now,
-  type Journal,
-  type JournalRecord,
-  type RefMemory,
-  type TagRecord,
-} from './journal.js';
-import type { Offers } from './offers.js';
-import type { PushLogs } from './push-logs.js';
+import { now, type Journal, type JournalEntry, type RefMemory, type TagEntry } from './journal.js';
+import type { PendingPushes } from './pending-pushes.js';
 import { introduction, pushRemote, trackingPrefix, type TagRemote } from '../remote/remotes.js';
 
 export interface ReadOptions {
@@ -46,8 +38,7 @@ export interface ReadOptions {
 interface Known {
   journal: Journal;
   remotes: readonly TagRemote[];
-  pushLogs: PushLogs;
-  offers: Offers;
+  pushes: PendingPushes;
 }
 
 /** This clone's tags, or one remote's tracking refs. */
@@ -79,14 +70,14 @@ export class RefReader {
     ];
   }
 
-  async records(): Promise<JournalRecord[]> {
-    const { journal, pushLogs } = this.known;
+  async entries(): Promise<JournalEntry[]> {
+    const { journal, pushes } = this.known;
     const { thorough = false } = this.options;
     const named = new Set(typeof thorough === 'boolean' ? [] : thorough);
     const names = new Set<string>();
     for (const { remote, prefix, tags } of this.folders) {
       for (const name of [...tags.keys(), ...journal.names(remote?.key)]) names.add(name);
-      for (const ref of pushLogs.refs)
+      for (const ref of pushes.watched)
         if (ref.startsWith(prefix)) names.add(ref.slice(prefix.length));
     }
     const news: [string, RefNews[]][] = [];
@@ -95,26 +86,26 @@ export class RefReader {
       if (isWanted) news.push([name, await this.newsFor(name)]);
     }
     await this.peelAll(news.flatMap(([, byFolder]) => byFolder));
-    const records = news.flatMap(([name, byFolder]) => this.recordsFor(name, byFolder));
+    const entries = news.flatMap(([name, byFolder]) => this.entriesFor(name, byFolder));
     const introductions = [...this.mentioned.values()].flatMap((r) => introduction(journal, r));
-    return [...introductions, ...records];
+    return [...introductions, ...entries];
   }
 
   /** No ref of the name has changed, they all agree, and no push of it is awaited. */
   private isQuiet(name: string): boolean {
-    const { journal, pushLogs, offers } = this.known;
+    const { journal, pushes } = this.known;
     const local = this.folders[0].tags.get(name)?.object;
     const isAtRest = ({ remote, prefix, tags }: RefFolder): boolean => {
       const object = tags.get(name)?.object;
       const isUnchanged = (object ?? NULL_ID) === journal.memory(remote?.key, name).object;
-      return isUnchanged && (object ?? local) === local && !pushLogs.refs.has(prefix + name);
+      return isUnchanged && (object ?? local) === local && !pushes.watched.has(prefix + name);
     };
-    return this.folders.every(isAtRest) && offers.of(name).length === 0;
+    return this.folders.every(isAtRest) && pushes.of(name).length === 0;
   }
 
   /** For each folder. */
   private async newsFor(name: string): Promise<RefNews[]> {
-    const { journal, pushLogs } = this.known;
+    const { journal, pushes } = this.known;
     const news: RefNews[] = [];
     for (const { remote, prefix, tags } of this.folders) {
       const target = tags.get(name);
@@ -122,8 +113,10 @@ export class RefReader {
       const hasLog = target && !this.sharesLogFile(name);
       const log = hasLog ? await this.session.backend.readReflog(prefix + name) : [];
       const memory = journal.memory(remote?.key, name);
-      const state = this.isBegunAnew(memory, log) ? { ...memory, cursor: undefined } : memory;
-      const found = newsOf(state, [pushLogs.lostEntries(prefix + name), log], target?.object);
+      const state = (await this.isBegunAnew(memory, log))
+        ? { ...memory, cursor: undefined }
+        : memory;
+      const found = newsOf(state, [await pushes.lostEntries(prefix + name), log], target?.object);
       if (found.changes.length > 0) this.moved.add(prefix + name);
       this.isBackedByLogs &&= found.changes.every(({ entry }) => entry !== undefined);
       news.push(found);
@@ -145,23 +138,22 @@ export class RefReader {
 
   private readonly caseTwins = once(() => {
     const { backend, config } = this.session;
-    if (!config.boolean('core.ignoreCase', false) || usesReftable(backend)) return undefined;
+    if (!config.boolean('core.ignoreCase', false) || backend.layout.usesReftable) return undefined;
     const names = unique(this.folders.flatMap(({ tags }) => [...tags.keys()]));
     return groupBy(names, (name) => name.toLowerCase());
   });
 
   /**
-   * A ref that is deleted and made again within one second has a log that reads the same, but was
-   * written later. So was the log in a copy of the clone, whose folder is then newer too.
+   * Whether the ref was deleted and made again within one second. Its log then reads the same, but
+   * the file is newer. In a copy of the clone every file is newer, so that case is left out.
    */
-  private isBegunAnew({ order = Infinity }: RefMemory, log: readonly ReflogEntry[]): boolean {
-    const { backend } = this.session;
-    if (log.length !== 1 || (log[0].order ?? 0) <= order) return false;
-    if (usesReftable(backend)) return true;
-    const isWrittenThen = (log[0].order ?? 0) / 1000 < log[0].time + 1.1;
-    return (
-      isWrittenThen && (backend.files.stat(backend.layout.commonDir)?.birthtimeMs ?? 0) <= order
-    );
+  private async isBegunAnew({ order = Infinity }: RefMemory, log: ReflogEntry[]): Promise<boolean> {
+    const { layout, storage } = this.session.backend;
+    const written = log.at(0)?.order ?? 0;
+    if (log.length !== 1 || written <= order) return false;
+    if (layout.usesReftable) return true;
+    const isCopy = ((await storage.stat(layout.commonDir))?.created ?? 0) > order;
+    return written / 1000 < log[0].time + 1.1 && !isCopy;
   }
 
   private async peelAll(news: RefNews[]): Promise<void> {
@@ -171,12 +163,12 @@ export class RefReader {
     unknown.forEach((object, i) => this.peeled.set(object, found[i]?.id ?? object));
   }
 
-  private recordsFor(name: string, news: RefNews[]): TagRecord[] {
-    const records = this.folders.flatMap(({ remote, prefix }, i) => {
+  private entriesFor(name: string, news: RefNews[]): TagEntry[] {
+    const entries = this.folders.flatMap(({ remote, prefix }, i) => {
       const { changes, cursor } = news[i];
-      return changes.flatMap((change, position): TagRecord[] => {
+      return changes.flatMap((change, position): TagEntry[] => {
         const { object, how, entry } = change;
-        const record: TagRecord = {
+        const step: TagEntry = {
           time: entry?.time ?? now(),
           order: entry?.order,
           remote: remote?.key,
@@ -188,41 +180,41 @@ export class RefReader {
           object,
           cursor: position === changes.length - 1 ? cursor : undefined,
         };
-        return remote ? this.fromTrackingRef(remote, prefix + name, record) : [record];
+        return remote ? this.fromTrackingRef(remote, prefix + name, step) : [step];
       });
     });
     return [
-      ...news[0].changes.flatMap((change) => this.fromFetch(name, change, records)),
-      ...records,
+      ...news[0].changes.flatMap((change) => this.fromFetch(name, change, entries)),
+      ...entries,
     ];
   }
 
-  private fromTrackingRef(remote: TagRemote, ref: string, record: TagRecord): TagRecord[] {
-    const { name, object, how } = record;
-    if (how === 'fetch') return [record];
-    if (how === 'asked') return [{ ...record, listed: object }];
+  private fromTrackingRef(remote: TagRemote, ref: string, step: TagEntry): TagEntry[] {
+    const { name, object, how } = step;
+    if (how === 'fetch') return [step];
+    if (how === 'asked') return [{ ...step, listed: object }];
     if (object !== NULL_ID && this.options.fetched?.includes(remote.key)) {
-      return [{ ...record, how: 'fetch' }];
+      return [{ ...step, how: 'fetch' }];
     }
-    const destination = this.destinationOf(remote, ref, record);
-    const pushed: TagRecord = { ...record, remote: destination, how: 'push', listed: object };
+    const destination = this.destinationOf(remote, ref, step);
+    const pushed: TagEntry = { ...step, remote: destination, how: 'push', listed: object };
     if (destination === remote.key) return [pushed];
-    // The first release reads this record as a step, so it repeats the value that is known.
+    // The first release takes this entry for the remote's value, so it repeats the known one.
     const value = this.known.journal.valueOf(remote.key, name) ?? null;
-    const state: TagRecord = { ...record, how: 'asked', value, who: undefined };
+    const state: TagEntry = { ...step, how: 'asked', value, who: undefined };
     return destination === undefined
       ? [state]
       : [state, { ...pushed, object: undefined, cursor: undefined }];
   }
 
   /** The key of the repository that took the change, if a push made it and that can be told. */
-  private destinationOf(remote: TagRemote, ref: string, record: TagRecord): string | undefined {
-    const { journal, offers } = this.known;
-    const { name, object, how } = record;
+  private destinationOf(remote: TagRemote, ref: string, step: TagEntry): string | undefined {
+    const { journal, pushes } = this.known;
+    const { name, object, how } = step;
     // With several push URLs, Git moves the tracking ref if any one of them took the push.
     if (remote.configured?.pushUrls.length !== 1) return undefined;
     if (how !== 'push' && object !== NULL_ID) return undefined;
-    const offer = offers.of(name).findLast((made) => made.ref === ref && made.object === object);
+    const offer = pushes.of(name).findLast((made) => made.ref === ref && made.object === object);
     if (offer || how !== 'push') return offer?.to;
     const destination = pushRemote(this.session, journal, remote.configured.name);
     this.mentioned.set(destination.key, destination);
@@ -230,7 +222,7 @@ export class RefReader {
   }
 
   /** A tag that a fetch brought was on the remote, even if no tracking ref shows it. */
-  private fromFetch(name: string, { object, entry }: RefChange, records: TagRecord[]): TagRecord[] {
+  private fromFetch(name: string, { object, entry }: RefChange, entries: TagEntry[]): TagEntry[] {
     const { journal, remotes } = this.known;
     const command = fetchCommandOf(entry);
     if (command === undefined || entry?.after !== object) return [];
@@ -238,11 +230,11 @@ export class RefReader {
     const fetched = fetchedRemote(this.session.config, command);
     const remote = remotes.find(({ configured }) => configured?.name === fetched?.name);
     if (!fetched || !remote) return [];
-    // The message is read against today's config. The name may have been another remote's then.
+    // The reflog names the remote as it was called then, and that name may be another's by now.
     if (remote.key !== fetched.name && journal.addresses.has(fetched.name)) return [];
     const hasIt = ({ key }: TagRemote): boolean =>
       journal.valueOf(key, name) === value ||
-      records.some((other) => other.remote === key && other.object === object);
+      entries.some((other) => other.remote === key && other.object === object);
     if (fetched.isNamed ? hasIt(remote) : remotes.some(hasIt)) return [];
     this.mentioned.set(remote.key, remote);
     const { time, order } = entry;

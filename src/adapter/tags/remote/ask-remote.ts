@@ -1,4 +1,4 @@
-// Asks a remote for its tags, and records what it says. Only this can tell that a tag is gone.
+// Asks a remote for its tags, and notes what it says. Only this can tell that a tag is gone.
 import type { RefUpdate, RemoteListing } from '../../../git/backend.js';
 import { commitsAmong } from '../../../git/commits.js';
 import { BRANCHES, refsUnder, TAG_BRANCH, TAGS, type RefTarget } from '../../../git/refs.js';
@@ -7,15 +7,13 @@ import { AmalgamError } from '../../../model/errors.js';
 import { freshTag } from '../../../model/tags/ref-history.js';
 import { objectOf, type Step } from '../../../model/tags/ref-steps.js';
 import { isObjectId, NULL_ID, REMOVED } from '../../../model/tags/tag-value.js';
-import { JsonCache } from '../../json-cache.js';
 import type { Session } from '../../session.js';
-import { now, type Journal, type TagRecord } from '../journal/journal.js';
+import { Journal, now, type TagEntry } from '../journal/journal.js';
 import { observeTags } from '../journal/observe.js';
-import { Offers } from '../journal/offers.js';
-import { introduction, trackingPrefix, type TagRemote } from './remotes.js';
+import { PendingPushes } from '../journal/pending-pushes.js';
+import { introduction, knownRemotes, trackingPrefix, type TagRemote } from './remotes.js';
 import { tryUpdateRefs } from '../tidy.js';
 
-const TIPS_CACHE = 'remote-tips';
 /** Fetching commits may take this many times as long as a listing. */
 export const FETCH_PATIENCE = 30;
 
@@ -29,7 +27,11 @@ export interface RemoteAnswer {
   listing?: RemoteListing | undefined;
   defaultTip?: string | undefined;
   /** Null if it has no tag branch. */
+  tagBranchTip?: string | null | undefined;
+  /** A forward, until its users have moved. */
   recordTip?: string | null | undefined;
+  /** `tags` are a program's word for what the remote has, which the journal must not keep. */
+  isHearsay?: boolean;
 }
 
 export function listRemote(
@@ -51,7 +53,7 @@ export function tagsIn(listing: RemoteListing, journal: Journal, remote: TagRemo
   return new Map([...absent, ...refsUnder(listing.refs, TAGS)]);
 }
 
-/** Lists the remote's refs and records its tags. */
+/** Lists the remote's refs and notes its tags. */
 export async function askForTags(
   session: Session,
   journal: Journal,
@@ -59,7 +61,7 @@ export async function askForTags(
 ): Promise<RemoteAnswer & { listing: RemoteListing }> {
   const listing = await listRemote(session, remote);
   const tags = tagsIn(listing, journal, remote);
-  await recordTags(session, journal, remote, tags);
+  await noteRemoteTags(session, journal, remote, tags);
   return { listing, tags };
 }
 
@@ -70,23 +72,25 @@ export async function askRemote(
   remote: TagRemote,
 ): Promise<RemoteAnswer> {
   const answer = await askForTags(session, journal, remote);
-  return { ...answer, ...(await fetchTips(session, remote, answer.listing)) };
+  return { ...answer, ...(await fetchTips(session, journal, remote, answer.listing)) };
 }
 
 export async function fetchTips(
   session: Session,
+  journal: Journal,
   remote: TagRemote,
   { head, refs }: RemoteListing,
-): Promise<Pick<RemoteAnswer, 'defaultTip' | 'recordTip'>> {
-  const record = refs.get(BRANCHES + TAG_BRANCH)?.object;
+): Promise<Pick<RemoteAnswer, 'defaultTip' | 'tagBranchTip' | 'recordTip'>> {
+  const tip = refs.get(BRANCHES + TAG_BRANCH)?.object;
   const wanted = new Map<string, string>();
   if (head !== null) wanted.set('HEAD', head);
-  if (record !== undefined) wanted.set(BRANCHES + TAG_BRANCH, record);
+  if (tip !== undefined) wanted.set(BRANCHES + TAG_BRANCH, tip);
   // What is still missing was rewritten between our two questions.
   const missing = await fetchMissing(session, remote, wanted);
   const defaultTip = head === null || missing.has(head) ? undefined : head;
-  rememberTip(session, remote, defaultTip);
-  return { defaultTip, recordTip: record && missing.has(record) ? undefined : (record ?? null) };
+  if (defaultTip) await journal.addNotes('remote-tips', [[remote.key, defaultTip]]);
+  const tagBranchTip = tip && missing.has(tip) ? undefined : (tip ?? null);
+  return { defaultTip, tagBranchTip, recordTip: tagBranchTip };
 }
 
 /** Fetches those refs whose objects this clone lacks, moving none. Returns what it still lacks. */
@@ -111,67 +115,61 @@ export async function fetchMissing(
   return new Set((await lacking(wanted)).map(([, object]) => object));
 }
 
-export function rememberTip(
-  { backend }: Session,
-  remote: TagRemote,
-  tip: string | undefined,
-): void {
-  if (tip === undefined) return;
-  const cache = new JsonCache(backend, TIPS_CACHE);
-  cache.set(remote.key, tip);
-  cache.save();
-}
-
 /** The default tips last fetched, which no ref holds. `tags set` must overrule their files too. */
-export async function rememberedTips({ backend }: Session, keys: string[]): Promise<string[]> {
-  const cache = new JsonCache(backend, TIPS_CACHE);
-  const ids = keys.map((key) => cache.get(key) ?? '').filter(isObjectId);
-  return commitsAmong(backend, ids);
+export function lastDefaultTips(session: Session, journal: Journal): Promise<string[]> {
+  const ids = knownRemotes(session, journal).map(
+    ({ key }) => journal.note('remote-tips', key) ?? '',
+  );
+  return commitsAmong(session.backend, ids.filter(isObjectId));
 }
 
-/** Records what the remote has said, and corrects the tracking refs that it contradicts. */
-export async function recordTags(
+/** A forward, until its users have moved. */
+export async function rememberedTips(session: Session, _keys: string[]): Promise<string[]> {
+  return lastDefaultTips(session, await Journal.open(session.backend));
+}
+
+/** Notes what the remote has said, and corrects the tracking refs that it contradicts. */
+export async function noteRemoteTags(
   session: Session,
   journal: Journal,
   remote: TagRemote,
   tags: ListedTags,
   keptFresh?: ReadonlySet<string>,
 ): Promise<void> {
-  const offers = new Offers(session.backend);
+  const pushes = await PendingPushes.read(session.backend);
   await journal.update(() => [
     ...introduction(journal, remote),
-    ...newsIn(tags, journal, remote, keptFresh).flatMap((record) =>
-      inLightOfOffers(record, offers, journal),
+    ...newsIn(tags, journal, remote, keptFresh).flatMap((entry) =>
+      inLightOfOffers(entry, pushes, journal),
     ),
   ]);
   if (journal.writeError) return;
-  offers.drop(({ to, name }) => to === remote.key && tags.has(name));
-  offers.save();
+  await pushes.settle(({ to, name }) => to === remote.key && tags.has(name));
   await correctTrackingRefs(session, journal, remote, tags);
 }
 
-/** A value that we offered is our own push. Another may have come on top of ours. */
-function inLightOfOffers(record: TagRecord, offers: Offers, journal: Journal): TagRecord[] {
-  const { name, remote, listed, time } = record;
-  const made = offers.of(name).filter(({ to }) => to === remote);
+/** Puts a value that we offered down to our own push. */
+function inLightOfOffers(entry: TagEntry, pushes: PendingPushes, journal: Journal): TagEntry[] {
+  const { name, remote, listed, time } = entry;
+  const made = pushes.of(name).filter(({ to }) => to === remote);
   const taken = made.find(({ object }) => object === listed);
-  if (taken) return [{ ...record, how: 'push', since: taken.since }];
-  // With no tracking ref we'll never know, and so the local tag can no longer count as fresh.
+  if (taken) return [{ ...entry, how: 'push', since: taken.since }];
+  // The remote has a third value. Ours may have been there in between, so it is fresh no longer.
   const local = journal.memory(undefined, name).steps.at(-1);
-  const hasMovedOn = listed !== NULL_ID && record.value !== journal.valueOf(remote, name);
+  const hasMovedOn = listed !== NULL_ID && entry.value !== journal.valueOf(remote, name);
   const isOffered = made.some(({ ref, object }) => ref === undefined && object === local?.object);
-  if (!local || !hasMovedOn || !isOffered) return [record];
-  return [{ time, name, value: local.value, how: 'seen' }, record];
+  if (!local || !hasMovedOn || !isOffered) return [entry];
+  return [{ time, name, value: local.value, how: 'seen' }, entry];
 }
 
-/** The records for what the journal doesn't have yet. */
+/** The entries for what the journal doesn't have yet. */
 export function newsIn(
   tags: ListedTags,
   journal: Journal,
   { key }: TagRemote,
   keptFresh?: ReadonlySet<string>,
-): TagRecord[] {
-  const records: TagRecord[] = [];
+): TagEntry[] {
+  const entries: TagEntry[] = [];
   for (const [name, target] of tags) {
     const { steps } = journal.memory(key, name);
     const fresh = freshTag(journal.memory(undefined, name).steps, steps)?.step;
@@ -179,9 +177,9 @@ export function newsIn(
     const endsFreshness = fresh && objectOf(fresh) === target?.object && !keptFresh?.has(name);
     if (!endsFreshness && isKnown(steps.at(-1), target)) continue;
     const [value, listed] = [target?.peeled ?? REMOVED, target?.object ?? NULL_ID];
-    records.push({ time: now(), remote: key, name, value, how: 'asked', listed });
+    entries.push({ time: now(), remote: key, name, value, how: 'asked', listed });
   }
-  return records;
+  return entries;
 }
 
 function isKnown(last: Step | undefined, target: RefTarget | null): boolean {

@@ -1,12 +1,16 @@
-// What a pull leaves behind about tags. None of it is a fact: it is a reason to ask the remote.
-import { TAGS } from '../../../git/refs.js';
+// What a pull leaves behind about tags. A tag's absence there is only a reason to ask the remote.
 import { defaultRemote, listRemotes, type Remote } from '../../../git/remotes.js';
+import { once, unique } from '../../../model/collections.js';
+import type { PullTrace } from '../../../model/tags/pull-rule.js';
+import { operandsOf } from '../../../model/tags/ref-changes.js';
 import { freshTag } from '../../../model/tags/ref-history.js';
-import { isSameTag } from '../../../model/tags/ref-steps.js';
 import type { Session } from '../../session.js';
-import { Offers } from '../journal/offers.js';
-import { trackingPrefix } from './remotes.js';
+import { now, type TagEntry } from '../journal/journal.js';
+import { PendingPushes } from '../journal/pending-pushes.js';
 import type { TagSources } from '../sources.js';
+import { trackingPrefix } from './remotes.js';
+
+const TAG_LINE = "\ttag '";
 
 export interface Pull {
   /** The remote pulled from, else the default one. */
@@ -14,7 +18,7 @@ export interface Pull {
   /** The merge or rebase is part of a pull from that remote. */
   isPull: boolean;
   /** The tags that `FETCH_HEAD` names, if it should name them all. */
-  tags: ReadonlySet<string> | undefined;
+  tags: { count: number; has(name: string): boolean } | undefined;
 }
 
 /**
@@ -22,65 +26,76 @@ export interface Pull {
  * remote's own refspecs names each of its tags in `FETCH_HEAD`.
  * `action` is `GIT_REFLOG_ACTION`, which for a pull is its command line.
  */
-export function readPull({ backend, config, refs }: Session, action: string): Pull {
-  const [command, ...operands] = action.split(' ').filter((word) => !/^(-|\(\w+\)$)/.test(word));
+export async function readPull({ backend, config, refs }: Session, action: string): Promise<Pull> {
+  const operands = operandsOf(action);
   const named = listRemotes(config).find(({ name }) => name === operands[0]);
   const remote = named ?? defaultRemote(config, refs.head.branch);
-  const isLocal = config.get(`branch.${refs.head.branch}.remote`) === '.';
-  const isPull = command === 'pull' && (named !== undefined || (operands.length === 0 && !isLocal));
+  const isUsual = operands.length === 0 && config.get(`branch.${refs.head.branch}.remote`) !== '.';
+  const isPull = /^pull( |$)/.test(action) && (named !== undefined || isUsual);
   const fetchedAllTags =
     isPull &&
     operands.length <= 1 &&
     remote?.tagFolder !== undefined &&
     !remote.refspecs.some((refspec) => refspec.startsWith('^'));
-  const fetched = fetchedAllTags
-    ? (backend.files.readText(`${backend.layout.gitDir}/FETCH_HEAD`) ?? '')
-    : '';
-  // After `pull --all` the file has several remotes. Ours is that of the branch to merge.
-  const url = /\t\tbranch '[^ ]+' of ([^\n]*)/.exec(fetched)?.[1];
-  if (url === undefined) return { remote, isPull, tags: undefined };
-  const ending = `' of ${url}`;
-  const lines = fetched
-    .split("\ttag '")
-    .slice(1)
-    .map((rest) => rest.slice(0, rest.indexOf('\n')));
-  const ours = lines.filter((line) => line.endsWith(ending));
-  return { remote, isPull, tags: new Set(ours.map((line) => line.slice(0, -ending.length))) };
+  const path = `${backend.layout.gitDir}/FETCH_HEAD`;
+  const fetched = fetchedAllTags ? await backend.storage.readText(path) : undefined;
+  return { remote, isPull, tags: tagsIn(fetched ?? '') };
 }
 
-/** The tags of which the journal may be wrong, so that the remote is worth asking. */
-export function namesInDoubt(sources: TagSources, pull: Pull): string[] {
+/** Most pulls need only the count, which is far quicker to get than thousands of names. */
+function tagsIn(fetchHead: string): Pull['tags'] {
+  // After `pull --all` the file has several remotes. Ours is that of the branch to merge.
+  const url = /\t\tbranch '[^ ]+' of ([^\n]*)/.exec(fetchHead)?.[1];
+  if (url === undefined) return undefined;
+  const ending = `' of ${url}\n`;
+  const starts: number[] = [];
+  for (let at = 0; (at = fetchHead.indexOf(TAG_LINE, at) + 1) > 0;) {
+    const isOurs = fetchHead.endsWith(ending, fetchHead.indexOf('\n', at) + 1);
+    if (isOurs) starts.push(at - 1 + TAG_LINE.length);
+  }
+  const names = once(
+    () => new Set(starts.map((at) => fetchHead.slice(at, fetchHead.indexOf(ending, at)))),
+  );
+  return { count: starts.length, has: (name) => names().has(name) };
+}
+
+/** By name. */
+export async function tracesOf(sources: TagSources, pull: Pull): Promise<Map<string, PullTrace>> {
   const { session, remote, parts } = sources;
-  if (!remote || !parts.journal) return [];
-  const prefix = trackingPrefix(remote.configured);
+  const prefix = trackingPrefix(remote?.configured);
   const tracked = prefix === undefined ? undefined : session.refs.under(prefix);
-  const seemsGone = (name: string): boolean =>
-    tracked?.has(name) === false || pull.tags?.has(name) === false;
-  // Set by hand to just what the remote had: if that still has it, the tag is no longer fresh.
-  const seemsCopied = (name: string): boolean => {
-    const here = pull.isPull ? sources.localSteps(name) : [];
-    if (!here.at(-1)?.byHand) return false;
-    const there = sources.remoteSteps(name);
-    const fresh = freshTag(here, there);
-    return !!fresh && there.length > 0 && isSameTag(fresh.step, there[there.length - 1]);
-  };
-  // With no tracking ref and no tag branch, only the remote can say that a push went through.
-  const awaited = pull.isPull && !tracked && !parts.record ? new Offers(session.backend).all() : [];
-  // A fetch has brought it, and its reflog leaves open from where.
-  const isUnplaced = (name: string): boolean =>
-    pull.isPull &&
-    !tracked &&
-    sources.localSteps(name).at(-1)?.how === 'fetch' &&
-    sources.remoteValue(name) === undefined;
-  const held = tracked && !parts.record ? [] : [...session.refs.under(TAGS).keys()];
-  return [
-    ...parts.journal
-      .presentNames(remote.key)
-      .filter((name) => seemsGone(name) || seemsCopied(name)),
-    ...held.filter(isUnplaced),
-    ...held
-      .filter((name) => sources.mayBeOvertaken(name))
-      .map((name) => `${name} ${sources.recorded(name).length}`),
-    ...awaited.filter(({ to }) => to === remote.key).map(({ name, since }) => `${name} ${since}`),
-  ];
+  // A tracking ref or the tag branch would show that a push went through.
+  const { offers } = await PendingPushes.read(session.backend);
+  const awaited = offers.filter(({ to }) => to === remote?.key && !tracked && !parts.tagBranch);
+  const offered = new Set(awaited.map(({ name }) => name));
+  const traceOf = (name: string): PullTrace => ({
+    isPull: pull.isPull,
+    hasTrackingRef: tracked?.has(name),
+    wasFetched: pull.tags?.has(name),
+    isOffered: offered.has(name),
+  });
+  const names = remote ? unique([...sources.names(), ...offered]) : [];
+  return new Map(names.map((name) => [name, traceOf(name)]));
+}
+
+/**
+ * Notes what the pull has brought against a fresh tag. Git logs nothing where our own look before
+ * a push had already moved the tracking ref.
+ */
+export async function noteFetched(sources: TagSources, names: string[], pull: Pull): Promise<void> {
+  const { session, remote, parts } = sources;
+  await parts.journal?.update(() =>
+    names.flatMap((name): TagEntry[] => {
+      const { here, there } = sources.facts(name);
+      const [fresh, last] = [freshTag(here, there), there.at(-1)];
+      const target = session.refs.all.get(`${trackingPrefix(remote?.configured)}${name}`);
+      if (!fresh || !target || !pull.tags?.has(name) || last?.how !== 'asked') return [];
+      const { peeled: value, object: listed } = target;
+      const isAnother =
+        value === last.value && ![fresh.seenBefore, fresh.step.value].includes(value);
+      return isAnother
+        ? [{ time: now(), remote: remote?.key, name, value, how: 'fetch', listed }]
+        : [];
+    }),
+  );
 }

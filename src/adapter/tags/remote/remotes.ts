@@ -1,4 +1,4 @@
-import { chooseRemote, findRemote as findByName } from '../../../git/remote-choice.js';
+import { findRemote } from '../../../git/remote-choice.js';
 import {
   addressOf,
   listRemotes,
@@ -7,7 +7,7 @@ import {
   type Remote,
 } from '../../../git/remotes.js';
 import type { Session } from '../../session.js';
-import type { AddressRecord, Journal } from '../journal/journal.js';
+import type { AddressEntry, Journal } from '../journal/journal.js';
 
 /** Another repository, as the journal knows it across renames and spellings of its URL. */
 export interface TagRemote {
@@ -48,23 +48,12 @@ export function knownRemotes(session: Session, journal: Journal): TagRemote[] {
 }
 
 /** By name or URL; by default the upstream's remote, else `origin`. */
-export function findRemote(
-  session: Session,
-  journal: Journal,
-  name?: string,
-): TagRemote | undefined {
-  const chosen = chooseRemote(session, name);
-  if (typeof chosen === 'string') return remoteAtUrl(session, journal, chosen);
-  return chosen && remoteAt(session, journal, chosen.url, chosen);
-}
-
-/** By name or URL; by default the upstream's remote, else `origin`. */
 export async function findTagRemote(
   session: Session,
   journal: Journal,
   name?: string,
 ): Promise<TagRemote | undefined> {
-  const chosen = await findByName(session, name);
+  const chosen = await findRemote(session, name);
   if (typeof chosen === 'string') return remoteAtUrl(session, journal, chosen);
   return chosen && remoteAt(session, journal, chosen.url, chosen);
 }
@@ -87,15 +76,15 @@ export function pushesWhereItFetches({ backend, config }: Session, remote: Remot
   return remote.pushUrls.some((url) => addressOf(backend, config, url) === address);
 }
 
-/** The record that introduces a remote to the journal, unless it has been introduced. */
-export function introduction(journal: Journal, { key, address }: TagRemote): AddressRecord[] {
+/** The entry that introduces a remote to the journal, unless it has been introduced. */
+export function introduction(journal: Journal, { key, address }: TagRemote): AddressEntry[] {
   return journal.addresses.has(key) ? [] : [{ remote: key, address, withPort: true }];
 }
 
-/** Whether a record is of this address, or of what the first release would have made of it. */
-export function isAddressOf(record: AddressRecord, address: string): boolean {
+/** Whether an entry is of this address, or of what the first release would have made of it. */
+export function isAddressOf(entry: AddressEntry, address: string): boolean {
   const portless = address.replace(/^([^/]*):\d+(?=\/|$)/, '$1');
-  return record.address === address || (!record.withPort && record.address === portless);
+  return entry.address === address || (!entry.withPort && entry.address === portless);
 }
 
 function remoteAtUrl(session: Session, journal: Journal, url: string): TagRemote {

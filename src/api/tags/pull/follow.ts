@@ -1,4 +1,4 @@
-// After a pull, a floating tag that was not moved here follows the remote.
+// After a pull, a floating tag follows the remote unless it is fresh.
 import {
   fetchMissing,
   unlessUnreachable,
@@ -11,26 +11,10 @@ import type { TagSources } from '../../../adapter/tags/sources.js';
 import { TAGS } from '../../../git/refs.js';
 import { AmalgamError } from '../../../model/errors.js';
 import { SYNC_REASON } from '../../../model/tags/ref-changes.js';
-import { freshTag } from '../../../model/tags/ref-history.js';
-import { objectOf } from '../../../model/tags/ref-steps.js';
+import { followsRemote } from '../../../model/tags/pull-rule.js';
+import { handSetTag } from '../../../model/tags/ref-history.js';
+import { remoteValue } from '../../../model/tags/tag-facts.js';
 import { REMOVED } from '../../../model/tags/tag-value.js';
-
-/** The floating tags whose live value is the remote's, and which hold another or an older object. */
-export async function tagsToFollow(sources: TagSources): Promise<string[]> {
-  const names: string[] = [];
-  for (const [name, own] of sources.session.refs.under(TAGS)) {
-    if (sources.kindOf(name) !== 'floating') continue;
-    const [theirs, steps] = [sources.remoteValue(name), sources.remoteSteps(name)];
-    if (theirs === undefined) continue;
-    if (theirs === own.peeled) {
-      const objects = steps.map(objectOf);
-      const isOutdated =
-        objects.includes(own.object) && (objects.at(-1) ?? own.object) !== own.object;
-      if (isOutdated && !freshTag(sources.localSteps(name), steps)) names.push(name);
-    } else if ((await sources.resolve(name)).live.join() === theirs) names.push(name);
-  }
-  return names;
-}
 
 /** Takes the remote's own objects. `ask` is called only for those that no tracking ref has. */
 export async function followRemote(
@@ -39,27 +23,28 @@ export async function followRemote(
   ask: () => Promise<RemoteAnswer | undefined>,
 ): Promise<void> {
   const { session, remote, parts } = sources;
-  if (!remote || names.length === 0) return;
-  const prefix = trackingPrefix(remote.configured);
+  const prefix = trackingPrefix(remote?.configured);
   const targets = new Map<string, string | null>();
   const toFetch = new Map<string, string>();
-  for (const name of names) {
-    const value = sources.remoteValue(name);
+  for (const name of names.filter((one) => parts.kinds.kindOf(one) === 'floating')) {
+    const [tag, own] = [await sources.weigh(name), session.refs.all.get(TAGS + name)];
+    if (!own || !followsRemote(tag, own)) continue;
+    const value = remoteValue(tag.facts);
     const tracked = prefix === undefined ? undefined : session.refs.all.get(prefix + name);
     const target = tracked?.peeled === value ? tracked : (await ask())?.tags.get(name);
     if (target === undefined || (target?.peeled ?? REMOVED) !== value) continue;
     targets.set(name, target?.object ?? null);
     if (target) toFetch.set(TAGS + name, target.object);
   }
+  if (!remote || targets.size === 0) return;
   const missing = await fetchMissing(session, remote, toFetch).catch(unlessUnreachable);
   const had = [...targets].filter(([, object]) => missing && !missing.has(object ?? ''));
-  // A moved tag's reflog has its old value. A deleted tag's goes with it, so that needs a copy.
-  await moveLocalTags(
-    session,
-    new Map(had),
-    SYNC_REASON,
-    (name) => targets.get(name) === null,
-  ).catch((error: unknown) => {
+  // A moved tag's reflog has its old value. A deletion, or a move that I never pushed, gets a copy.
+  const needsCopy = (name: string): boolean => {
+    const { here, there } = sources.facts(name);
+    return targets.get(name) === null || handSetTag(here, there)?.fate === 'overtaken';
+  };
+  await moveLocalTags(session, new Map(had), SYNC_REASON, needsCopy).catch((error: unknown) => {
     // Someone is changing the tag at this moment, and a note will say how it stands.
     if (!(error instanceof AmalgamError) || error.code !== 'refused') throw error;
   });

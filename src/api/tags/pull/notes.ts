@@ -1,155 +1,99 @@
 // What a hook does about tags after a pull: it tells of each problem once.
-import { setImmediate } from 'node:timers/promises';
 import { JsonCache } from '../../../adapter/json-cache.js';
 import type { Session } from '../../../adapter/session.js';
-import { settingsOf } from '../../../adapter/settings.js';
-import { noteTagsQuiet } from '../../../adapter/setup/quiet-stamp.js';
-import { findAlarms, type Alarm } from '../../../adapter/tags/alarms.js';
+import { findAlarms } from '../../../adapter/tags/alarms.js';
+import type { HeadFiles } from '../../../adapter/tags/files/head-files.js';
+import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
+import { Checkpoint } from '../../../adapter/tags/journal/checkpoint.js';
+import type { Journal } from '../../../adapter/tags/journal/journal.js';
+import { observeTags, warnOfDamage } from '../../../adapter/tags/journal/observe.js';
 import {
   askForTags,
   unlessUnreachable,
   type RemoteAnswer,
 } from '../../../adapter/tags/remote/ask-remote.js';
-import { HeadFiles } from '../../../adapter/tags/files/head-files.js';
-import { Journal } from '../../../adapter/tags/journal/journal.js';
-import { observeTags, warnOfDamage } from '../../../adapter/tags/journal/observe.js';
-import { Offers } from '../../../adapter/tags/journal/offers.js';
-import { namesInDoubt, readPull, type Pull } from '../../../adapter/tags/remote/pull.js';
-import { PushLogs } from '../../../adapter/tags/journal/push-logs.js';
-import { sourcesWithoutFiles, withFiles } from '../../../adapter/tags/read-sources.js';
-import { findRemote, trackingPrefix } from '../../../adapter/tags/remote/remotes.js';
-import type { TagSources } from '../../../adapter/tags/sources.js';
-import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
-import { REPLACED_TAGS, tidyRefs } from '../../../adapter/tags/tidy.js';
-import { isTagBranch } from '../../../git/refs.js';
-import { isTagRef, listRemotes } from '../../../git/remotes.js';
+import { noteFetched, readPull, tracesOf, type Pull } from '../../../adapter/tags/remote/pull.js';
+import { findTagRemote } from '../../../adapter/tags/remote/remotes.js';
+import { TagSources } from '../../../adapter/tags/sources.js';
+import { tidyRefs } from '../../../adapter/tags/tidy.js';
 import { once } from '../../../model/collections.js';
-import { DECLARED_KINDS } from '../../../model/tags/tag-names.js';
-import { followRemote, tagsToFollow } from './follow.js';
-import { findProblems, troubledClaims, type TagProblem } from '../problems.js';
+import { doubtAbout, troubleWith } from '../../../model/tags/pull-rule.js';
+import type { Alarm } from '../../../model/tags/tag-alarm.js';
+import { isUnanimous, type TagFacts } from '../../../model/tags/tag-facts.js';
+import { findProblems, type TagProblem } from '../problems.js';
+import { followRemote } from './follow.js';
 
 export async function newTagProblems(session: Session, reflogAction = ''): Promise<TagProblem[]> {
-  const { refs, backend } = session;
   const path = tagFilePath(session);
-  const pull = readPull(session, reflogAction);
-  const [heads, refsDigest] = await Promise.all([
-    HeadFiles.of(session, path),
-    // A turn later, Git has been started, and this work fills the wait for it.
-    setImmediate().then(() => digestOfRefs(session)),
-    settingsOf(session),
-  ]);
-
+  const pull = await readPull(session, reflogAction);
   // Most pulls change no tag, and going through the journal would double the hook's time.
-  const digest = await digestOf(session, pull, heads, refsDigest);
-  const tracked = refs.under(trackingPrefix(pull.remote) ?? '\0');
-  const isUneventful =
-    Journal.endsChecked(backend, digest) &&
-    (!pull.tags || [...tracked.keys()].every((name) => pull.tags?.has(name))) &&
-    new PushLogs(backend).refs.size + new Offers(backend).all().length === 0;
-  const noteQuiet = (): void => {
-    if (session.refs === refs)
-      noteTagsQuiet(session, { expires: refs.under(REPLACED_TAGS).size > 0 });
-  };
-  if (isUneventful) {
+  const checkpoint = await Checkpoint.read(session, path, pull);
+  if (checkpoint.isPassed) {
     await tidyRefs(session);
-    noteQuiet();
     return [];
   }
 
+  const { heads } = checkpoint;
   const journal = await observeTags(session);
-  const remote = findRemote(session, journal, pull.remote?.name);
-  const known = await sourcesWithoutFiles(session, { path, journal, remote });
-  const notes = new PullNotes(await withFiles(known, await heads.presumed()), journal, heads, pull);
-  const problems = await notes.untoldProblems();
-  if (notes.wasUnanswered) return problems;
-  const checked =
-    session.refs === refs
-      ? digest
-      : await digestOf(session, pull, heads, await digestOfRefs(session));
-  if (!Journal.endsChecked(backend, checked)) journal.markChecked(checked);
-  noteQuiet();
+  const remote = await findTagRemote(session, journal, pull.remote?.name);
+  const known = await TagSources.read(session, { path, journal, remote });
+  const told = await JsonCache.open(session.backend, 'notes');
+  const notes = new PullNotes(await known.withFiles(await heads.presumed()), journal, told);
+  const problems = await notes.untoldProblems(pull, heads);
+  if (!notes.wasUnanswered) await checkpoint.mark(journal);
   return problems;
-}
-
-/** Stands for all that the notes depend on, other than the journal. */
-async function digestOf(
-  session: Session,
-  pull: Pull,
-  heads: HeadFiles,
-  refsDigest: string,
-): Promise<string> {
-  const settings = await settingsOf(session);
-  const globs = DECLARED_KINDS.map((kind) => settings.all(`amalgam.${kind}Tag`));
-  const remotes = [listRemotes(session.config), pull.remote?.name, pull.isPull];
-  return hashOf(JSON.stringify([remotes, globs, heads.blobIds(), refsDigest]));
-}
-
-function digestOfRefs({ refs }: Session): Promise<string> {
-  let text = '';
-  refs.all.forEach(({ object }, ref) => {
-    if (isTagRef(ref) || isTagBranch(ref)) text += object + ref;
-  });
-  return hashOf(text);
-}
-
-async function hashOf(text: string): Promise<string> {
-  const { createHash } = await import('node:crypto');
-  return createHash('sha256').update(text).digest('hex').slice(0, 24);
 }
 
 class PullNotes {
   /** The remote had to be asked and gave no answer, so the next pull must look again. */
   wasUnanswered = false;
-  private readonly told: JsonCache;
   private readonly scope: string;
   private readonly current = new Map<string, string>();
 
   constructor(
     private sources: TagSources,
     private readonly journal: Journal,
-    private readonly heads: HeadFiles,
-    private readonly pull: Pull,
+    private readonly told: JsonCache,
   ) {
-    this.told = new JsonCache(sources.session.backend, 'notes');
     this.scope = `${sources.remote?.key ?? ''} `;
   }
 
-  async untoldProblems(): Promise<TagProblem[]> {
-    const { session } = this.sources;
-    await this.settleDoubts();
-    // Of thousands of tags, only those that are disputed or have ever changed need a look.
-    const eventful = (): string[] => {
-      const { sources } = this;
-      return sources
-        .names()
-        .filter((name) => sources.remoteSteps(name).length > 1 || !sources.isUnanimous(name));
-    };
-    let candidates = eventful();
-    const disputed = candidates.filter((name) => !this.sources.isUnanimous(name));
+  async untoldProblems(pull: Pull, heads: HeadFiles): Promise<TagProblem[]> {
+    const { journal, told } = this;
+    await this.settleDoubts(pull);
+    let eventful = this.eventful();
     // A tag that was made anew at the same commit shows only in its reflog.
+    const disputed = eventful.filter((facts) => !isUnanimous(facts)).map(({ name }) => name);
     if (disputed.length > 0)
-      await observeTags(session, { journal: this.journal, thorough: disputed });
-    const { run } = this.journal;
-    const listing = async (): Promise<RemoteAnswer['listing']> => (await this.ask())?.listing;
-    const { raised, doubtful } = await findAlarms(this.sources, candidates, listing);
-    const floating = (await tagsToFollow(this.sources)).filter((name) => !raised.has(name));
-    await followRemote(
-      this.sources,
-      floating.filter((name) => !doubtful.has(name)),
-      this.ask,
-    );
+      await observeTags(this.sources.session, { journal, thorough: disputed });
+    await noteFetched(this.sources, disputed, pull);
 
-    if (this.journal.run !== run) candidates = eventful();
-    const names: string[] = [];
-    for (const name of candidates) {
-      const state = await this.troubleWith(name, raised.get(name));
-      if (state !== undefined && this.isNews(`tag ${name}`, state)) names.push(name);
+    const { run } = journal;
+    const names = eventful.map(({ name }) => name);
+    const list = async (): Promise<RemoteAnswer['listing']> => (await this.ask())?.listing;
+    const { raised, doubtful } = await findAlarms(this.sources, names, { list, isBrief: true });
+    const harmless = names.filter((name) => !raised.has(name) && !doubtful.has(name));
+    await followRemote(this.sources, harmless, this.ask);
+    if (journal.run !== run) eventful = this.eventful();
+
+    const untold: string[] = [];
+    for (const { name } of eventful) {
+      const trouble = troubleWith(await this.sources.weigh(name), raised.get(name));
+      if (trouble !== undefined && this.isNews(`tag ${name}`, trouble)) untold.push(name);
     }
-    const problems = await this.tell(names, raised);
-    this.told.keep((key) => !key.startsWith(this.scope) || this.current.has(key));
-    for (const [key, state] of this.current) this.told.set(key, state);
-    this.told.save();
+    const problems = await this.tell(untold, raised, heads);
+    told.keep((key) => !key.startsWith(this.scope) || this.current.has(key));
+    for (const [key, state] of this.current) told.set(key, state);
+    await told.save();
     return problems;
+  }
+
+  /** Of thousands of tags, only those that are disputed or have ever changed need a look. */
+  private eventful(): TagFacts[] {
+    return this.sources.names().flatMap((name) => {
+      const facts = this.sources.facts(name);
+      return facts.there.length > 1 || !isUnanimous(facts) ? facts : [];
+    });
   }
 
   /** One hook asks at most once. */
@@ -158,52 +102,45 @@ class PullNotes {
     if (!remote || !session.config.boolean('amalgam.askRemote', true)) return undefined;
     const answer = await askForTags(session, this.journal, remote).catch(unlessUnreachable);
     this.wasUnanswered = answer === undefined;
-    this.sources = this.sources.with({ answer });
-    this.sources.noteHeard();
+    if (answer) this.sources = await this.sources.withAnswer(answer);
     return answer;
   });
 
   /** The same doubts are not put again, unless there was no answer and a pull has got through. */
-  private async settleDoubts(): Promise<void> {
-    const doubts = async (pull: Pull): Promise<string | undefined> => {
-      const names = namesInDoubt(this.sources, pull);
-      return names.length === 0 ? undefined : hashOf(names.join('\n'));
-    };
-    const [key, before] = [`${this.scope}asked`, await doubts(this.pull)];
+  private async settleDoubts(pull: Pull): Promise<void> {
+    const [key, before] = [`${this.scope}asked`, await this.digestOfDoubts(pull)];
     if (before === undefined) return;
     const last = this.told.get(key);
-    if (last === before || (last === `${before} in vain` && !this.pull.isPull)) {
+    if (last === before || (last === `${before} in vain` && !pull.isPull)) {
       this.wasUnanswered = last !== before;
       return void this.current.set(key, last);
     }
     // What `FETCH_HEAD` lacks is not remembered: the next pull writes it anew.
     const left = (await this.ask())
-      ? await doubts({ ...this.pull, tags: undefined })
+      ? await this.digestOfDoubts({ ...pull, tags: undefined })
       : `${before} in vain`;
     if (left !== undefined) this.current.set(key, left);
   }
 
-  /** Text that changes when the tag's trouble does; undefined if it has none. */
-  private async troubleWith(name: string, alarm: Alarm | undefined): Promise<string | undefined> {
+  private async digestOfDoubts(pull: Pull): Promise<string | undefined> {
     const { sources } = this;
-    if (alarm) return `${alarm.kind} ${alarm.now}`;
-    if (sources.isUnanimous(name)) return undefined;
-    const claims = await sources.claims(name);
-    const resolution = await sources.resolve(name, claims);
-    const held = troubledClaims(claims, resolution, ['local']).at(0);
-    if (!held) return undefined;
-    return (
-      resolution.status === 'conflict' ? resolution.live : [held.value, resolution.value]
-    ).join();
+    const doubts = [...(await tracesOf(sources, pull))].flatMap(([name, trace]) => {
+      const doubt = doubtAbout(sources.facts(name), trace);
+      return doubt === undefined ? [] : `${name} ${doubt}`;
+    });
+    if (doubts.length === 0) return undefined;
+    return sources.session.backend.host.digest('sha256', doubts.join('\n'));
   }
 
   /** Finds out which files are really at heads only if there seems to be something to tell. */
-  private async tell(names: string[], alarms: ReadonlyMap<string, Alarm>): Promise<TagProblem[]> {
-    const { heads, journal, sources } = this;
-    const { session } = sources;
-    const badLines = new Set(
-      sources.files.flatMap(({ file }) => file.problems.map(({ line }) => line)),
-    );
+  private async tell(
+    names: string[],
+    alarms: ReadonlyMap<string, Alarm>,
+    heads: HeadFiles,
+  ): Promise<TagProblem[]> {
+    const { journal, sources } = this;
+    const { session, parts } = sources;
+    const badLines = new Set(parts.files.flatMap(({ file }) => file.problems.map((p) => p.line)));
     const fault = [...badLines].sort().join() + (heads.skipped ? 'too large' : '');
     const fileIsNews = fault !== '' && this.isNews('file', fault);
     const lastDamage = journal.damagedLines.at(-1);
@@ -214,7 +151,7 @@ class PullNotes {
     const confirmed = await heads.confirmed();
     if (fileIsNews) heads.warnOfProblems(confirmed);
     if (fileIsNews && heads.skipped) session.warn(heads.skipped.message);
-    return findProblems(await withFiles(sources, confirmed), ['local'], names, alarms);
+    return findProblems(await sources.withFiles(confirmed), ['local'], names, alarms);
   }
 
   private isNews(key: string, state: string): boolean {

@@ -3,11 +3,13 @@ import type { Session } from '../../../adapter/session.js';
 import { HeadFiles } from '../../../adapter/tags/files/head-files.js';
 import { TagSources } from '../../../adapter/tags/sources.js';
 import { BRANCHES, REMOTE_BRANCHES, refsUnder, TAG_BRANCH } from '../../../git/refs.js';
+import type { AmalgamError } from '../../../model/errors.js';
+import { addedConflict, type PushedRef } from '../../../model/tags/push-rule.js';
+import { isUnanimous } from '../../../model/tags/tag-facts.js';
 import { NULL_ID } from '../../../model/tags/tag-value.js';
 import { hint } from '../../../model/wording.js';
 import { settleCommand } from '../hints.js';
 import { ProblemList, type TagProblem } from '../problems.js';
-import type { PushedRef } from './push.js';
 
 /** Nearly every push leaves the tag file as the remote has it, and needs no further look. */
 export async function changesTagFile(
@@ -33,44 +35,38 @@ export async function changesTagFile(
   return blobs.slice(0, pushed.length).some((blob) => blob && !onRemote.has(blob.id));
 }
 
+/** `skipped` says why a version of the file could not be read. */
 export async function conflictsAdded(
   known: TagSources,
   branches: readonly PushedRef[],
-): Promise<TagProblem[]> {
+): Promise<{ conflicts: TagProblem[]; skipped: AmalgamError | undefined }> {
   const { session, path, remote, parts } = known;
-  const before = await remoteBranches(known, branches);
-  const after = new Map(before);
-  setPushedTips(after, branches, 'localId');
+  const tipsBefore = await remoteBranches(known, branches);
+  const tipsAfter = new Map(tipsBefore);
+  setPushedTips(tipsAfter, branches, 'localId');
   const filesAlone = new TagSources(session, { path, remote, kinds: parts.kinds, files: [] });
-  const afterFiles = await HeadFiles.among(session, path, [...after.values()]);
-  const presumed = filesAlone.with({ files: await afterFiles.presumed() });
-  if (presumed.names().every((name) => presumed.isUnanimous(name))) return [];
+  const heads = await HeadFiles.among(session, path, [...tipsAfter.values()]);
+  const disputed = (sources: TagSources): string[] =>
+    sources.names().filter((name) => !isUnanimous(sources.facts(name)));
+  const presumed = filesAlone.with({ files: await heads.presumed() });
+  if (disputed(presumed).length === 0) return { conflicts: [], skipped: heads.skipped };
 
-  const sources = filesAlone.with({ files: await afterFiles.confirmed() });
-  const beforeFiles = await HeadFiles.among(session, path, [...before.values()]);
-  const earlier = filesAlone.with({ files: await beforeFiles.confirmed() });
+  const after = filesAlone.with({ files: await heads.confirmed() });
+  const oldHeads = await HeadFiles.among(session, path, [...tipsBefore.values()]);
+  const before = filesAlone.with({ files: await oldHeads.confirmed() });
   const pushed = new Set(branches.map(({ localId }) => localId));
-  const list = new ProblemList(sources);
-  for (const name of sources.names()) {
-    if (sources.isUnanimous(name)) continue;
-    const claims = sources.fileClaims(name);
-    const [now, then] = [await sources.resolve(name, claims), await earlier.resolve(name)];
-    const wasInConflict = then.status === 'conflict' && earlier.fileClaims(name).length > 0;
-    if (now.status !== 'conflict' || (wasInConflict && now.live.length <= then.live.length))
-      continue;
-    const standing = claims.filter(
-      ({ value }) => now.live.length === 0 || now.live.includes(value),
-    );
-    const held =
-      standing.find((claim) => claim.source === 'file' && pushed.has(claim.head)) ?? standing[0];
-    const rivals = standing.filter(({ value }) => value !== held.value);
-    const fetch = ['git', 'fetch', '--quiet', remote?.label ?? ''];
-    await list.add(name, 'conflict', held, rivals, [
-      hint('to take theirs', fetch, settleCommand(name, rivals[0].value, [])),
-      hint('to insist on yours', settleCommand(name, held.value, [])),
+  const fetch = ['git', 'fetch', '--quiet', remote?.label ?? ''];
+  const list = new ProblemList(after);
+  for (const name of disputed(after)) {
+    const tag = await after.weigh(name);
+    const fault = addedConflict(await before.weigh(name), tag, pushed);
+    if (!fault) continue;
+    await list.addFault(tag, fault, [
+      hint('to take theirs', fetch, settleCommand(name, fault.rivals[0].value, [])),
+      hint('to insist on yours', settleCommand(name, fault.held.value, [])),
     ]);
   }
-  return list.problems;
+  return { conflicts: list.problems, skipped: heads.skipped };
 }
 
 /** Puts each pushed branch where it is before the push (`remoteId`) or after it (`localId`). */

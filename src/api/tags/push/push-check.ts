@@ -1,85 +1,85 @@
-// Gathers what there is to know about a push of tags, and has it judged.
+// The check of a push's tags: gathers the sources, has each tag judged, and words the verdict.
+import { countOnly } from '../../../adapter/ancestry.js';
 import type { Session } from '../../../adapter/session.js';
-import { newsIn, recordTags, type RemoteAnswer } from '../../../adapter/tags/remote/ask-remote.js';
-import { now, type Journal } from '../../../adapter/tags/journal/journal.js';
-import { lookBeforePush } from '../../../adapter/tags/remote/look-before-push.js';
-import { observeTags, warnOfDamage } from '../../../adapter/tags/journal/observe.js';
-import { Offers } from '../../../adapter/tags/journal/offers.js';
-import { PushLogs } from '../../../adapter/tags/journal/push-logs.js';
-import { sourcesWithoutFiles } from '../../../adapter/tags/read-sources.js';
-import {
-  findRemote,
-  pushRemote,
-  trackingPrefix,
-  type TagRemote,
-} from '../../../adapter/tags/remote/remotes.js';
+import { findAlarms } from '../../../adapter/tags/alarms.js';
+import { HeadFiles } from '../../../adapter/tags/files/head-files.js';
 import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
-import { BRANCHES, isTagBranch, TAGS, type RefTarget } from '../../../git/refs.js';
-import { listRemotes } from '../../../git/remotes.js';
-import { AmalgamError, usageError } from '../../../model/errors.js';
+import { observeTags, warnOfDamage } from '../../../adapter/tags/journal/observe.js';
+import { listRemote, unlessUnreachable } from '../../../adapter/tags/remote/ask-remote.js';
+import { awaitPush, lookBeforePush } from '../../../adapter/tags/remote/look-before-push.js';
+import { findTagRemote, pushRemote } from '../../../adapter/tags/remote/remotes.js';
+import { TagSources } from '../../../adapter/tags/sources.js';
+import { BRANCHES, isTagBranch, TAGS } from '../../../git/refs.js';
+import { usageError } from '../../../model/errors.js';
+import {
+  judgePush,
+  unseenValue,
+  type PushedRef,
+  type PushedTag,
+} from '../../../model/tags/push-rule.js';
+import { remoteValue } from '../../../model/tags/tag-facts.js';
+import { tagMatcher } from '../../../model/tags/tag-names.js';
 import { isObjectId, NULL_ID, REMOVED, toTagValue } from '../../../model/tags/tag-value.js';
-import { changesTagFile, conflictsAdded } from './file-conflicts.js';
+import { hint } from '../../../model/wording.js';
 import { unknownTag } from '../history.js';
-import { PushJudge, type PushedTag } from './push-judge.js';
-import type { Push, PushedRef, PushVerdict } from './push.js';
+import { ProblemList, type TagProblem } from '../problems.js';
+import { pushWarnings } from '../warnings.js';
+import { changesTagFile, conflictsAdded } from './file-conflicts.js';
+import type { Push, PushContext, PushVerdict } from './push.js';
 
-export async function checkPush(session: Session, push: Push): Promise<PushVerdict> {
+export async function checkPush(
+  session: Session,
+  push: Push,
+  { isFromGit = session.hook === 'pre-push', insisted = () => [] }: PushContext = {},
+): Promise<PushVerdict> {
   const refs = validRefs(push.refs ?? []);
   const path = tagFilePath(session);
-  const tagRefs = refs.filter(({ remoteRef }) => remoteRef.startsWith(TAGS));
   const branches = refs.filter(
     ({ remoteRef }) => remoteRef.startsWith(BRANCHES) && !isTagBranch(remoteRef),
   );
-  const names = [...tagRefs.map(nameOf), ...(push.tags ?? [])];
+  const names = refs
+    .flatMap(({ remoteRef }) => (remoteRef.startsWith(TAGS) ? remoteRef.slice(TAGS.length) : []))
+    .concat(push.tags ?? []);
   const addsLines = await changesTagFile(session, path, push.remote, branches);
-  if (names.length === 0 && !addsLines)
+  if (names.length === 0 && !addsLines) {
     return { ok: true, refusals: [], warnings: [], incomplete: null };
+  }
 
   const journal = await observeTags(session, { thorough: names });
   warnOfDamage(session, journal);
   const unknown = push.tags?.find((name) => !session.refs.all.has(TAGS + name));
   if (unknown !== undefined) throw unknownTag(unknown, session.refs.under(TAGS).keys());
-  if (push.tags && push.url === undefined) findRemote(session, journal, push.remote);
+  // This fails for a name that is neither a remote nor a URL.
+  if (push.tags && push.url === undefined) await findTagRemote(session, journal, push.remote);
   const remote = pushRemote(session, journal, push.remote, push.url);
-
   const mayAsk = push.askRemote ?? session.config.boolean('amalgam.askRemote', true);
-  let answer: RemoteAnswer = { tags: new Map() };
-  let incomplete: string | null = null;
-  try {
-    const onRemote = new Map(refs.map(({ remoteRef, remoteId }) => [remoteRef, remoteId]));
-    if (mayAsk) answer = await lookBeforePush(session, journal, remote, onRemote, addsLines);
-  } catch (error) {
-    if (!(error instanceof AmalgamError) || error.code !== 'remote-unreachable') throw error;
-    incomplete = error.message;
-  }
-  const tags = await pushedTags(session, tagRefs, answer);
-  await takeIn(session, journal, remote, answer, tags);
-  for (const name of push.tags ?? []) {
-    const from = answer.listing ? (answer.tags.get(name) ?? null) : undefined;
-    tags.push({ name, to: session.refs.all.get(TAGS + name) ?? null, from });
-  }
+  const look = { refs, names: push.tags ?? [], mayAsk, isFromGit, needsListing: addsLines };
+  const { answer, tags, unreached } = await lookBeforePush(session, journal, remote, look);
 
-  const pushedRecord = refs.find(
-    ({ remoteRef, localId }) => isTagBranch(remoteRef) && localId !== NULL_ID,
-  );
-  const sources = await sourcesWithoutFiles(
-    session,
-    { path, journal, remote, answer },
-    pushedRecord?.localId,
-  );
-  const tips = [...branches.map(({ localId }) => localId), answer.defaultTip ?? NULL_ID];
-  const judge = await PushJudge.of(
-    sources,
-    tags,
-    tips.filter((id) => id !== NULL_ID),
-  );
-  await judge.judgeAll(mayAsk && incomplete === null);
-  if (addsLines) judge.addRefusals(await conflictsAdded(sources, branches));
+  const pushedTips = (pushed: PushedRef[]): string[] =>
+    pushed.map(({ localId }) => localId).filter((id) => id !== NULL_ID);
+  const [tagBranchTip] = pushedTips(refs.filter(({ remoteRef }) => isTagBranch(remoteRef)));
+  const known = await TagSources.read(session, { path, journal, remote, answer }, tagBranchTip);
+  const heads = await (tags.length > 0
+    ? HeadFiles.atTips(session, path, pushedTips(branches).concat(answer.defaultTip ?? []))
+    : HeadFiles.among(session, path, []));
+  const sources = await withFilesFor(tags, known, heads);
 
-  const verdict = judge.verdict(incomplete);
-  if (verdict.ok && session.hook === 'pre-push')
-    awaitPush(session, journal, push.remote, remote, tags);
-  return verdict;
+  const isInsisted = insistence(insisted());
+  const judged = tags.filter(({ name }) => !isInsisted(name));
+  const { list, warnings } = await judgeTags(sources, judged, mayAsk && unreached === null);
+  if (list.problems.length > 0) heads.warnOfProblems(sources.parts.files);
+  const added = addsLines ? await conflictsAdded(known, branches) : undefined;
+  const refused = new Set(list.problems.map(({ name }) => name));
+  const refusals = list.problems.concat(
+    added?.conflicts.filter(({ name }) => !refused.has(name) && !isInsisted(name)) ?? [],
+  );
+
+  const incomplete = unreached ?? (heads.skipped ?? added?.skipped)?.message ?? null;
+  const isStrict = incomplete !== null && session.config.boolean('amalgam.strict', false);
+  const ok = refusals.length === 0 && !isStrict;
+  if (ok && push.refs) await awaitPush(session, journal, push.remote, remote, tags);
+  return { ok, refusals, warnings, incomplete, ...remedyFor(refusals, list) };
 }
 
 function validRefs(refs: readonly PushedRef[]): PushedRef[] {
@@ -90,81 +90,75 @@ function validRefs(refs: readonly PushedRef[]): PushedRef[] {
   });
 }
 
-function nameOf({ remoteRef }: PushedRef): string {
-  return remoteRef.slice(TAGS.length);
+/** A name always matches itself, though braces in it would make it a glob. */
+function insistence(globs: readonly string[]): (name: string) => boolean {
+  const matchers = globs.flatMap((glob) => tagMatcher(glob) ?? []);
+  return (name) => globs.includes(name) || matchers.some((matches) => matches(name));
 }
 
-/** An object that this clone lacks stands in for the commit that it peels to. */
-async function pushedTags(
-  { backend, refs }: Session,
-  pushed: readonly PushedRef[],
-  { listing }: RemoteAnswer,
-): Promise<PushedTag[]> {
-  const peeled = new Map([[NULL_ID, REMOVED]]);
-  for (const known of [refs.all, listing?.refs]) {
-    known?.forEach((target) => peeled.set(target.object, target.peeled));
-  }
-  const unknown = pushed
-    .flatMap((tag) => [tag.localId, tag.remoteId])
-    .filter((id) => !peeled.has(id));
-  (await backend.peel(unknown)).forEach((found, i) =>
-    peeled.set(unknown[i], found?.id ?? unknown[i]),
-  );
-  const targetOf = (object: string): RefTarget | null =>
-    object === NULL_ID ? null : { object, peeled: peeled.get(object) ?? object };
-  return pushed.map((tag) => ({
-    name: nameOf(tag),
-    to: targetOf(tag.localId),
-    from: targetOf(tag.remoteId),
-  }));
-}
-
-/**
- * Records what the remote has said. What Git gives the hook is the remote's own word, and counts
- * over our listing, since the push will be made against it. What a program gives us is not.
- */
-async function takeIn(
-  session: Session,
-  journal: Journal,
-  remote: TagRemote,
-  answer: RemoteAnswer,
-  tags: PushedTag[],
-): Promise<void> {
-  const isFromGit = session.hook === 'pre-push';
-  if (!isFromGit && answer.listing) {
-    for (const tag of tags) tag.from = answer.tags.get(tag.name) ?? null;
-  } else {
-    for (const { name, from } of tags) answer.tags.set(name, from ?? null);
-  }
-  if (!isFromGit && !answer.listing) return journal.suppose(newsIn(answer.tags, journal, remote));
-  // To delete a tag and push it again, made anew beforehand, is one act. It stays fresh meanwhile.
-  const deleted = tags.filter(({ to }) => to === null).map(({ name }) => name);
-  await recordTags(session, journal, remote, answer.tags, new Set(deleted));
-}
-
-/** Arranges to learn later whether the push went through. */
-function awaitPush(
-  { backend, config }: Session,
-  journal: Journal,
-  pushedTo: string,
-  remote: TagRemote,
+/** Which versions are at heads takes a walk to tell, and matters only if the sources differ. */
+async function withFilesFor(
   tags: readonly PushedTag[],
-): void {
-  // Git moves the tracking ref of the remote that was named, wherever the push goes.
-  const named = listRemotes(config).find(({ name }) => name === pushedTo);
-  const prefix = named?.pushUrls.length === 1 ? trackingPrefix(named) : undefined;
-  const [offers, pushLogs] = [new Offers(backend), new PushLogs(backend)];
-  for (const { name, to } of tags) {
-    const ref = prefix === undefined ? undefined : prefix + name;
-    offers.add({
-      name,
-      object: to?.object ?? NULL_ID,
-      to: remote.key,
-      ref,
-      since: journal.run,
-      time: now(),
-    });
-    if (ref !== undefined && to && backend.git) pushLogs.watch(ref);
+  known: TagSources,
+  heads: HeadFiles,
+): Promise<TagSources> {
+  const presumed = await known.withFiles(await heads.presumed());
+  const isUncontested = ({ name, to }: PushedTag): boolean => {
+    const facts = presumed.facts(name);
+    const isNew = (remoteValue(facts) ?? REMOVED) === REMOVED;
+    return isNew && facts.files.every(({ value }) => value === to?.peeled);
+  };
+  const isEnough = !heads.skipped && tags.every(isUncontested);
+  return isEnough ? presumed : known.withFiles(await heads.confirmed());
+}
+
+async function judgeTags(
+  sources: TagSources,
+  tags: readonly PushedTag[],
+  mayAsk: boolean,
+): Promise<{ list: ProblemList; warnings: string[] }> {
+  const { session, remote } = sources;
+  const list = new ProblemList(sources);
+  const warningsFor = pushWarnings(sources, tags);
+  const warnings: string[] = [];
+  for (const push of tags) {
+    const tag = await sources.weigh(push.name, push.to?.peeled);
+    const unseen = unseenValue(push, tag.facts);
+    const verdict = judgePush(
+      push,
+      tag,
+      unseen !== undefined && (await hasCommit(session, unseen)),
+    );
+    if (typeof verdict === 'string') warnings.push(...warningsFor(push, tag.facts, verdict));
+    else await list.addFault(tag, verdict);
   }
-  offers.save();
+
+  // The usual first hint leaves a tag with an alarm alone, so such a tag gets the alarm's hints.
+  const refused = list.problems.map(({ name }) => name);
+  const { raised } = await findAlarms(sources, refused, {
+    isBrief: true,
+    list: async () =>
+      remote && mayAsk ? listRemote(session, remote).catch(unlessUnreachable) : undefined,
+  });
+  for (const problem of list.problems) {
+    const [alarm, value] = [raised.get(problem.name), problem.held.id ?? REMOVED];
+    if (!alarm) continue;
+    problem.alarm = alarm.kind;
+    problem.hints = await list.hints.forAlarm(problem.name, alarm);
+    if (value !== alarm.was) problem.hints.push(list.hints.insist(problem.name, value));
+  }
+  return { list, warnings };
+}
+
+/** Whether a ref of this clone reaches it. An object that only our own look has fetched does not. */
+async function hasCommit({ backend, refs }: Session, id: string): Promise<boolean> {
+  const [found] = await backend.peel([id]);
+  return found !== null && (await countOnly(backend, id, refs.tips(), 1)) === 0;
+}
+
+function remedyFor(refusals: TagProblem[], { hints }: ProblemList): Pick<PushVerdict, 'remedy'> {
+  if (refusals.length < 2) return {};
+  const firsts = refusals.filter(({ alarm }) => !alarm).map((problem) => problem.hints[0]);
+  const show = hint('to see what changed', hints.command('check'));
+  return { remedy: firsts.length > 0 ? hints.forAll(firsts) : show };
 }
