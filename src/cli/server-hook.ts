@@ -8,7 +8,7 @@ import { readReceivedPush } from '../hooks/server-input.js';
 import { upgradeInstall } from '../hooks/setup/upgrade.js';
 import { toAmalgamError } from '../model/errors.js';
 import { tell } from './output.js';
-import { receiveLines } from './render/receive.js';
+import { findingsLines, receiveLines } from './render/receive.js';
 
 /** What this prints reaches the pusher, after `remote:`. */
 export async function runServerHook(
@@ -28,7 +28,7 @@ export async function runServerHook(
     });
     if (isFromLauncher) await upgradeInstall(session);
     if (hook === 'post-receive') {
-      await recordPush(session, push);
+      tell(...findingsLines(await recordPush(session, push)));
       return 0;
     }
     const verdict = await checkReceive(session, push);

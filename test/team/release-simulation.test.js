@@ -17,6 +17,9 @@ function nextStep(random, step, hasServer) {
   const update = 'git pull -q --no-tags origin main';
   const tagNew = `${update}; git commit -q --allow-empty -m ${step}; git tag -f ${annotation} ${name}`;
   const push = `git push -qf origin main ${name}`;
+  // Git can die of SIGPIPE when it has an option to send and nothing to push.
+  const insist = `git ls-remote origin | grep -q "$(git rev-parse ${name}).refs/tags/${name}$" ||
+    git push -qf -o amalgam.insist=${name} origin ${name}`;
   return random.pick([
     `${tagNew}; ${push}`,
     `${tagNew}; ${push}`,
@@ -25,7 +28,7 @@ function nextStep(random, step, hasServer) {
     'git fetch -q',
     'git push -qf --tags',
     'git push -qf --tags',
-    hasServer ? `git push -qf -o amalgam.insist=${name} origin ${name}` : 'git push -qf --tags',
+    hasServer ? insist : 'git push -qf --tags',
     `${update}; amalgam tags set -f --push ${name} HEAD~1`,
     `amalgam tags remove --push ${name}`,
   ]);

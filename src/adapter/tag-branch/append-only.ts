@@ -1,5 +1,5 @@
 import { equalBytes } from '../../model/bytes.js';
-import { COPIES_FOLDER, TARGETS_FOLDER } from '../../model/tag-branch/format.js';
+import { COPIES_FOLDER, DOUBTS_FILE, TARGETS_FOLDER } from '../../model/tag-branch/format.js';
 import { isAncestor } from '../ancestry.js';
 import type { Session } from '../session.js';
 import { tagFilePath } from '../tags/files/tag-files.js';
@@ -25,11 +25,15 @@ export async function harmToBranch(
 
   const altered = await recording(session).alteredFiles(tip, next);
   if (altered.some((path) => path.startsWith(`${COPIES_FOLDER}/`))) return 'edits';
-  const tagFile = tagFilePath(session);
-  const logs = altered.filter((path) => path === tagFile || path.startsWith(`${TARGETS_FOLDER}/`));
+  const wholeLogs = [tagFilePath(session), DOUBTS_FILE];
+  const logs = altered.filter(
+    (path) => wholeLogs.includes(path) || path.startsWith(`${TARGETS_FOLDER}/`),
+  );
   if (logs.length === 0) return null;
   const [before, after] = await Promise.all([tip, next].map((id) => readFiles(session, id, logs)));
-  const isAppendedTo = ([path, old]: [string, Uint8Array]): boolean =>
-    after.has(path) && equalBytes(old, after.get(path)?.subarray(0, old.length) ?? old);
+  const isAppendedTo = ([path, old]: [string, Uint8Array]): boolean => {
+    const content = after.get(path);
+    return content !== undefined && equalBytes(old, content.subarray(0, old.length));
+  };
   return [...before].every(isAppendedTo) ? null : 'edits';
 }

@@ -20,7 +20,7 @@ export async function tagFilesAt(session: Session, commits: readonly string[]): 
   return contents.map((content) => parseTagFile(content));
 }
 
-/** What to start the record with, given the tip of the default branch. */
+/** What to start the tag branch with, given the tip of the default branch. */
 export async function firstEntries(
   session: Session,
   defaultTip: string | null,

@@ -1,6 +1,5 @@
 import type { RemoteListing } from '../../git/backend.js';
 import { unique } from '../../model/collections.js';
-import { AmalgamError } from '../../model/errors.js';
 import { countOnly } from '../ancestry.js';
 import type { Session } from '../session.js';
 import type { RecordedRemote } from './recorded-remote.js';
@@ -19,7 +18,7 @@ export async function obtainCommits(
   const advertised = unique(refs.map(({ object }) => object));
   // Each way gives commits that the remote has, and so has the history of. The cheapest is first.
   const ways: ((missing: string[], here: string[]) => Promise<string[]>)[] = [
-    (missing) => fetchEach(remote, missing),
+    (missing) => remote.fetchIfThere(missing),
     (_, here) => remote.inCommon(here),
     // An older server gives out only what its refs point at.
     () => remote.fetchHistory(advertised).then(() => []),
@@ -38,19 +37,6 @@ export async function obtainCommits(
     left = await outsideHistory(session, left, await remote.missingAmong(left), proven);
   }
   return new Set(left);
-}
-
-/** Returns those that the remote gave. */
-async function fetchEach(remote: RecordedRemote, ids: string[]): Promise<string[]> {
-  try {
-    await remote.fetch(ids);
-    return ids;
-  } catch (error) {
-    if (!(error instanceof AmalgamError) || error.code !== 'remote-unreachable') throw error;
-  }
-  const given = [];
-  for (const id of ids.length > 1 ? ids : []) given.push(...(await fetchEach(remote, [id])));
-  return given;
 }
 
 async function outsideHistory(

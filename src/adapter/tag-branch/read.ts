@@ -1,3 +1,4 @@
+import type { GitObject } from '../../git/backend.js';
 import { readBlobs } from '../../git/commits.js';
 import { BRANCHES, TAG_BRANCH } from '../../git/refs.js';
 import { TagBranch } from '../../model/tag-branch/format.js';
@@ -5,6 +6,8 @@ import type { Session } from '../session.js';
 import { tagFilePath } from '../tags/files/tag-files.js';
 
 export const TAG_BRANCH_REF = BRANCHES + TAG_BRANCH;
+/** A server's second name for the tip, so that `git gc` spares a branch that was deleted. */
+export const KEPT_REF = 'refs/amalgam/tag-branch';
 
 /** The tag branch at one of its commits; empty for null. With `names`, only of those. */
 export async function readTagBranch(
@@ -28,7 +31,7 @@ export async function readFiles(
   { backend }: Session,
   commit: string,
   paths: readonly string[],
-): Promise<Map<string, Buffer>> {
+): Promise<Map<string, GitObject['content']>> {
   const blobs = await backend.blobsAt(commit, paths);
   const contents = await readBlobs(backend, [...blobs.values()]);
   return new Map([...blobs.keys()].map((path, i) => [path, contents[i]]));

@@ -6,9 +6,9 @@ import { REMOTE_BRANCHES, TAG_BRANCH } from '../../git/refs.js';
 import { findRemote } from '../../git/remote-choice.js';
 import { addressOf, remoteTimeLimit, trackingRef, withoutCredentials } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
-import { usageError } from '../../model/errors.js';
+import { errorCode, usageError } from '../../model/errors.js';
 import type { Session } from '../session.js';
-import { TAG_BRANCH_REF } from './read.js';
+import { KEPT_REF, TAG_BRANCH_REF } from './read.js';
 import { recording } from './write.js';
 
 /** From a depth-1 checkout, the first annotated tag can bring the whole history with it. */
@@ -60,19 +60,33 @@ export class RecordedRemote {
       await this.session.backend.fetchObjects(this.target, missing, this.seconds);
   }
 
+  /** The same for objects that no ref may hold any more. Returns those that it has now. */
+  async fetchIfThere(ids: readonly string[]): Promise<string[]> {
+    try {
+      await this.fetch(ids);
+      return [...ids];
+    } catch (error) {
+      if (errorCode(error) !== 'remote-unreachable') throw error;
+    }
+    const given = [];
+    for (const id of ids.length > 1 ? ids : []) given.push(...(await this.fetchIfThere([id])));
+    return given;
+  }
+
   push(refs: readonly RefPush[]): Promise<PushFailure | null> {
     return this.pushing.push(this.target, refs, { seconds: this.seconds });
   }
 
-  /** `git push --mirror` deletes the tag branch, but leaves the pusher's tracking ref of it there. */
-  async mirroredCopy(): Promise<string | undefined> {
+  /**
+   * A copy of a tag branch that is gone. A server with our hooks keeps one, and `git push --mirror`
+   * leaves the pusher's tracking ref of it there.
+   */
+  async copyOfBranch(): Promise<string | undefined> {
+    const { session, target, seconds } = this;
     const copyOf = (remote: string): string => `${REMOTE_BRANCHES}${remote}/${TAG_BRANCH}`;
-    const copies = await recording(this.session).remoteRefs(
-      this.target,
-      [copyOf('*')],
-      this.seconds,
-    );
-    return (copies.size === 1 ? [...copies.values()][0] : copies.get(copyOf('origin')))?.object;
+    const copies = await recording(session).remoteRefs(target, [KEPT_REF, copyOf('*')], seconds);
+    const onlyOne = copies.size === 1 ? [...copies.values()][0] : undefined;
+    return (copies.get(KEPT_REF) ?? onlyOne ?? copies.get(copyOf('origin')))?.object;
   }
 
   /** Those of our commits, or their ancestors, that the remote says it has too. */

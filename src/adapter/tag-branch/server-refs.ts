@@ -1,52 +1,37 @@
-// A server's tags and tag branch: as they are, and as they were when the record last caught up.
-import { ownPath } from '../../git/layout.js';
-import { TAGS } from '../../git/refs.js';
-import { ifPossible } from '../../git/storage.js';
+import { BRANCHES, TAG_BRANCH, TAGS } from '../../git/refs.js';
 import { once, unique } from '../../model/collections.js';
 import { FEW_WORDS, linesNearDifferences } from '../../model/long-text.js';
 import type { TagTarget } from '../../model/tag-branch/rule.js';
-import { isAncestor } from '../ancestry.js';
+import { NULL_ID } from '../../model/tags/tag-value.js';
 import type { Session } from '../session.js';
 import { TAG_BRANCH_REF } from './read.js';
-import { recording } from './write.js';
 
-/** The `post-receive` script compares this file with Git's listing, byte for byte. */
-const RECORDED_REFS = 'recorded-refs';
-
-/** Kept as Git's text, since most pushes look at one line among thousands. */
+/** A server's branches and tags. Kept as Git's text, since a push looks at few of its lines. */
 export class ServerRefs {
+  /** Of the tag branch. */
   readonly tip: string | null;
+  /** Of the other branches. */
+  readonly branchTips: string[];
   private readonly tagLines: string;
 
-  private constructor(listing: string) {
+  constructor(listing: string) {
     const firstTag = listing.indexOf(` ${TAGS}`);
-    this.tip = objectIn(listing, TAG_BRANCH_REF);
-    this.tagLines = firstTag < 0 ? '' : listing.slice(listing.lastIndexOf('\n', firstTag) + 1);
+    const start = firstTag < 0 ? listing.length : listing.lastIndexOf('\n', firstTag) + 1;
+    const branches = parseRefs(listing.slice(0, start).split('\n'), BRANCHES);
+    this.tip = branches.get(TAG_BRANCH) ?? null;
+    branches.delete(TAG_BRANCH);
+    this.branchTips = [...branches.values()];
+    this.tagLines = listing.slice(start);
   }
 
-  static async now(session: Session): Promise<ServerRefs> {
-    return new ServerRefs(await recording(session).listBranchesAndTags(''));
-  }
-
-  /** Undefined if there is no note of them, or the branch has since been replaced. */
-  static async lastRecorded(
-    { backend }: Session,
-    tip: string | null,
-  ): Promise<ServerRefs | undefined> {
-    const listing = await ifPossible(backend.storage.readText(ownPath(backend, RECORDED_REFS)));
-    const refs = new ServerRefs(listing ?? '');
-    if (tip === null || refs.tip === null) return undefined;
-    return (await isAncestor(backend, refs.tip, tip).catch(() => false)) ? refs : undefined;
-  }
-
-  /** Notes that the record at `tip` has caught up with these tags. */
-  async saveAsRecorded({ backend }: Session, tip: string): Promise<void> {
-    const listing = `${tip} ${TAG_BRANCH_REF}\n${this.tagLines}`;
-    await ifPossible(backend.storage.write(ownPath(backend, RECORDED_REFS), listing, 0o644));
+  /** The tag branch at `tip`, and the tags. The `unsettled` ones will differ from any listing. */
+  listingWith(tip: string, unsettled: readonly string[]): string {
+    const marks = unsettled.map((name) => `${NULL_ID} ${TAGS}${name}\n`);
+    return `${tip} ${TAG_BRANCH_REF}\n${this.tagLines}${marks.join('')}`;
   }
 
   /** Each tag's object. */
-  readonly tags = once(() => parseTags(this.tagLines.split('\n')));
+  readonly tags = once(() => parseRefs(this.tagLines.split('\n'), TAGS));
 
   /** The objects of some tags; null for one that is absent. */
   objectsOf(names: readonly string[]): (string | null)[] {
@@ -55,7 +40,9 @@ export class ServerRefs {
   }
 
   namesChangedSince(earlier: ServerRefs): string[] {
-    const [now, then] = linesNearDifferences(this.tagLines, earlier.tagLines).map(parseTags);
+    const [now, then] = linesNearDifferences(this.tagLines, earlier.tagLines).map((lines) =>
+      parseRefs(lines, TAGS),
+    );
     return unique([...now.keys(), ...then.keys()]).filter(
       (name) => now.get(name) !== then.get(name),
     );
@@ -67,14 +54,15 @@ function objectIn(listing: string, ref: string): string | null {
   return end < 0 ? null : listing.slice(listing.lastIndexOf('\n', end) + 1, end);
 }
 
-function parseTags(lines: readonly string[]): Map<string, string> {
-  const tags = new Map<string, string>();
+/** The objects of the refs under `prefix`, by the rest of their names. */
+function parseRefs(lines: readonly string[], prefix: string): Map<string, string> {
+  const refs = new Map<string, string>();
   for (const line of lines) {
     const gap = line.indexOf(' ');
-    if (line.startsWith(TAGS, gap + 1))
-      tags.set(line.slice(gap + 1 + TAGS.length), line.slice(0, gap));
+    if (line.startsWith(prefix, gap + 1))
+      refs.set(line.slice(gap + 1 + prefix.length), line.slice(0, gap));
   }
-  return tags;
+  return refs;
 }
 
 /** Peels the objects in one go, and gives a way to look each up. One that is missing stays as it is. */

@@ -1,14 +1,18 @@
-// One look at a remote: its tags, its record, and how they differ.
+// One look at a remote: its tags, its tag branch, and how they differ.
 import { isAncestor } from '../../adapter/ancestry.js';
 import type { Session } from '../../adapter/session.js';
 import { settingsAt } from '../../adapter/settings.js';
-import { codeTips, tagFilesAt } from '../../adapter/tag-branch/code-files.js';
+import { codeTips } from '../../adapter/tag-branch/code-files.js';
+import { onBranches, strayCommits, type TagHost } from '../../adapter/tag-branch/evidence.js';
 import { readTagBranch, TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import type { RecordedRemote } from '../../adapter/tag-branch/recorded-remote.js';
+import { surveyHost } from '../../adapter/tag-branch/survey.js';
 import type { RemoteListing } from '../../git/backend.js';
 import { refsUnder, TAG_BRANCH, TAGS } from '../../git/refs.js';
+import { unique } from '../../model/collections.js';
+import { standingDoubt } from '../../model/tag-branch/doubt.js';
 import type { TagBranch } from '../../model/tag-branch/format.js';
-import { surveyTags, type Survey } from '../../model/tag-branch/survey.js';
+import { changesIn, mayBeDoubted, type Survey } from '../../model/tag-branch/survey.js';
 import { shortId } from '../../model/wording.js';
 import { isRecordable, requireRoomForBranch } from './names.js';
 
@@ -19,7 +23,9 @@ export interface Look extends Survey {
   /** What to build on: `tip`, or a copy of the branch from before it was deleted or set back. */
   base: string | null;
   /** As at `base`. */
-  record: TagBranch;
+  branch: TagBranch;
+  /** The names whose doubted commits have reached a branch. */
+  ended: string[];
 }
 
 export async function lookAt(
@@ -29,23 +35,35 @@ export async function lookAt(
 ): Promise<Look> {
   const tip = listing.refs.get(TAG_BRANCH_REF)?.object ?? null;
   if (tip === null) requireRoomForBranch(listing.refs.keys());
-  const copy = tip ?? (await remote.mirroredCopy()) ?? null;
+  const copy = tip ?? (await remote.copyOfBranch()) ?? null;
   const defaultTips = listing.head === null ? [] : [listing.head];
   await remote.fetch(copy === null ? defaultTips : [copy, ...defaultTips]);
   const base = await furthestCopy(session, remote, copy);
 
-  const record = await readTagBranch(session, base);
-  const tags = new Map(
-    [...refsUnder(listing.refs, TAGS)].filter(([name]) => isRecordable(session, name)),
-  );
-  const names = (await settingsAt(session, defaultTips)).tagNames();
-  let survey = surveyTags(record, tags, names);
-  if (survey.rejected.length > 0) {
-    const tips = codeTips(listing.refs);
-    await remote.fetch(tips);
-    survey = surveyTags(record, tags, names, await tagFilesAt(session, tips));
-  }
-  return { ...survey, listing, tip, base, record };
+  const branch = await readTagBranch(session, base);
+  const kinds = (await settingsAt(session, defaultTips)).tagNames();
+  const tags = refsUnder(listing.refs, TAGS);
+  const host: TagHost = {
+    tip: base,
+    branchTips: codeTips(listing.refs),
+    lastingTags: () =>
+      [...tags].flatMap(([name, { object }]) => (mayBeDoubted(kinds.kindOf(name)) ? [object] : [])),
+    remote,
+  };
+  const found = unique([...tags.keys(), ...branch.names()])
+    .filter((name) => isRecordable(session, name))
+    .sort()
+    .map((name) => [name, tags.get(name) ?? null] as const);
+  const survey = await surveyHost(session, host, changesIn(branch, found, kinds));
+  return { ...survey, listing, tip, base, branch, ended: await endedDoubts(session, host, branch) };
+}
+
+/** Their end is recorded, so that they don't return when the commit's branch is deleted. */
+async function endedDoubts(session: Session, host: TagHost, branch: TagBranch): Promise<string[]> {
+  const doubted = branch.names().filter((name) => branch.pastOf(name).doubt);
+  const strays = strayCommits(doubted.map((name) => branch.pastOf(name)));
+  const onBranch = await onBranches(session, host, strays);
+  return doubted.filter((name) => !standingDoubt(branch.pastOf(name), { onBranch }));
 }
 
 /** The branch is only appended to, so this clone's copy is ahead of the remote's only after a mistake. */

@@ -5,7 +5,7 @@ import { plural, shortId, UNPRINTABLE } from '../../model/wording.js';
 const LISTED = 50;
 
 /** `notes` end the message, one a line. */
-export function recordMessage(
+export function commitMessage(
   verb: string,
   entries: readonly BranchEntry[],
   notes: readonly string[] = [],
@@ -17,8 +17,13 @@ export function recordMessage(
     );
   if (entries.length > LISTED) lines.push(`and ${entries.length - LISTED} more`);
   const subject = `${verb} ${lines.length === 1 ? lines[0] : plural(entries.length, 'tag')}`;
+  const doubts = entries
+    .flatMap(({ name, doubt }) =>
+      doubt ? [`Doubted: ${name}, which was at ${shortId(doubt.before.peeled)}`] : [],
+    )
+    .slice(0, LISTED);
   // `git log` would hand control characters in a name to the terminal.
-  return [[subject], lines.length === 1 ? [] : lines, notes]
+  return [[subject], lines.length === 1 ? [] : lines, [...doubts, ...notes]]
     .map((paragraph) => paragraph.map((line) => line.replace(UNPRINTABLE, '?')).join('\n'))
     .filter(Boolean)
     .join('\n\n');

@@ -3,33 +3,27 @@ import type { Session } from '../../adapter/session.js';
 import { settingsOf } from '../../adapter/settings.js';
 import { harmToBranch, type BranchHarm } from '../../adapter/tag-branch/append-only.js';
 import { codeTips, tagFilesAt } from '../../adapter/tag-branch/code-files.js';
+import { onBranches, strayCommits, tagTimes } from '../../adapter/tag-branch/evidence.js';
 import { readTagBranch, TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
-import { ServerRefs, targetsOf } from '../../adapter/tag-branch/server-refs.js';
+import { targetsOf } from '../../adapter/tag-branch/server-refs.js';
+import { Server, type Footing } from '../../adapter/tag-branch/server.js';
 import { BRANCHES, TAG_BRANCH } from '../../git/refs.js';
-import {
-  followedBy,
-  isNewTarget,
-  isRecorded,
-  judgeChange,
-  liveValue,
-  valueOf,
-  type TagPast,
-} from '../../model/tag-branch/rule.js';
-import { decidesAnew } from '../../model/tag-branch/steps.js';
+import { doubtAgainstRepair, isOlder } from '../../model/tag-branch/doubt.js';
+import type { TagBranch } from '../../model/tag-branch/format.js';
+import { isNewTarget, isRecorded, judgeChange, valueOf } from '../../model/tag-branch/rule.js';
+import { appendsValue, decidesAnew } from '../../model/tag-branch/steps.js';
+import { mayBeDoubted, type Change } from '../../model/tag-branch/survey.js';
 import { valuesIn } from '../../model/tags/tag-file.js';
-import {
-  changedTags,
-  insistence,
-  tagBranchChange,
-  type ReceivedPush,
-  type ReceivedTag,
-} from './received.js';
+import { checkRetiredReceive, type RetiredVerdict } from '../retired/push.js';
+import { changedTags, insistence, insistsOnBranch, tagBranchChange } from './received.js';
+import type { ReceivedPush } from './received.js';
 import { rejectionOf, type Rejection } from './rejection.js';
+import { findUnrecorded } from './unrecorded.js';
 
 export interface RefusedTag extends Rejection {
   /** What the server's ref holds. */
   held: string | null;
-  /** The server has never had this commit or tag object under this name, so it may be the pusher's own work. */
+  /** The name never had this commit or tag object on the server, so it may be the pusher's work. */
   isNew: boolean;
 }
 
@@ -37,73 +31,103 @@ export interface ReceiveVerdict {
   ok: boolean;
   harm: BranchHarm | null;
   refusals: RefusedTag[];
+  retired: RetiredVerdict;
 }
 
 export async function checkReceive(session: Session, push: ReceivedPush): Promise<ReceiveVerdict> {
-  const branch = tagBranchChange(push);
+  const server = await Server.open(session);
   const tip = session.refs.commitOf(TAG_BRANCH_REF) ?? null;
-  // A glob that is meant for tags must not cost the team its record.
-  const isGuarded = tip !== null && !push.insisted.includes(TAG_BRANCH);
-  const harm = branch && isGuarded ? await harmToBranch(session, tip, branch.to) : null;
-  const refusals = await judgeTags(session, push, tip, harm === null ? (branch?.to ?? null) : null);
-  return { ok: harm === null && refusals.length === 0, harm, refusals };
+  const footing = await server.footingAt(tip);
+  const { base } = footing;
+  const change = tagBranchChange(push);
+  const isGuarded = change !== undefined && base !== null && !insistsOnBranch(push);
+  const harm = isGuarded ? await harmToBranch(session, base, change.to) : null;
+  const [refusals, retired] = await Promise.all([
+    judgeTags(server, push, footing, harm === null ? (change?.to ?? null) : null),
+    checkRetiredReceive(session, push.refs),
+  ]);
+  const ok = harm === null && refusals.length === 0 && retired.ok;
+  // Git lets no ref change during this hook.
+  if (!ok && base !== tip)
+    session.warn(
+      `the branch ${TAG_BRANCH} was deleted or set back; the next push that passes puts it back`,
+    );
+  return { ok, harm, refusals, retired };
 }
 
 async function judgeTags(
-  session: Session,
+  server: Server,
   push: ReceivedPush,
-  tip: string | null,
+  footing: Footing,
   pushedTip: string | null,
 ): Promise<RefusedTag[]> {
+  const { session } = server;
   const isInsisted = insistence(push);
   const tags = changedTags(push).filter(({ name }) => !isInsisted(name));
   if (tags.length === 0) return [];
   const names = tags.map(({ name }) => name);
-  const [record, pushed, targetOf, settings] = await Promise.all([
-    readTagBranch(session, tip, names),
+  const objects = tags.flatMap(({ from, to }) => [from, to]);
+  const [recorded, pushed, targetOf, settings] = await Promise.all([
+    readTagBranch(session, footing.base, names),
     readTagBranch(session, pushedTip, names),
-    targetsOf(
-      session,
-      tags.flatMap(({ from, to }) => [from, to]),
-    ),
+    targetsOf(session, objects),
     settingsOf(session),
   ]);
-  const isBehind = ({ name, from }: ReceivedTag): boolean =>
-    !isRecorded(record.pastOf(name), targetOf(from));
-  const lastRecorded = tags.some(isBehind)
-    ? await ServerRefs.lastRecorded(session, tip)
-    : undefined;
-
-  const judged = tags.flatMap(({ name, from, to }) => {
-    // A ref that has not changed is not news: the record is ahead of it, by a decision.
-    const hasChanged = !lastRecorded || (lastRecorded.tags().get(name) ?? null) !== from;
-    const past = hasChanged ? followedBy(record.pastOf(name), targetOf(from)) : record.pastOf(name);
-    const next = targetOf(to);
-    const isDecided = appendsValue(record.pastOf(name), pushed.pastOf(name), valueOf(next));
-    const reason = judgeChange(past, next, settings.tagNames().kindOf(name), isDecided);
-    return reason === null ? [] : [{ name, reason, past, next, held: from }];
+  const isBehind = tags.some(
+    ({ name, from }) => !isRecorded(recorded.pastOf(name), targetOf(from)),
+  );
+  const branch = isBehind ? await caughtUp(server, footing, names) : recorded;
+  const changes = tags.map(({ name, from, to }) => {
+    const kind = settings.tagNames().kindOf(name);
+    return { name, kind, past: branch.pastOf(name), target: targetOf(to), held: from };
   });
-  if (judged.length === 0) return [];
 
+  const taggedAt = await tagTimes(session, { tip: footing.base }, changes);
+  const rejected = changes.flatMap((change) => {
+    const { name, kind, past, target } = change;
+    const reason = judgeChange(past, target, kind, {
+      isDecided: appendsValue(recorded.pastOf(name), pushed.pastOf(name), valueOf(target)),
+      isOlder: isOlder(target, past.targets.at(-1), { taggedAt }),
+    });
+    return reason === null ? [] : [{ ...change, reason }];
+  });
+  if (rejected.length === 0) return [];
+
+  const branchTips = codeTips(session.refs.all);
+  const isDecided = await decisionsIn(session, push, branchTips);
+  const strays = strayCommits(rejected.map(({ past }) => past));
+  const onBranch = await onBranches(session, { branchTips }, strays);
+  return rejected
+    .filter((change) => !isDecided(change))
+    .map((change) => {
+      const { kind, past, target, held } = change;
+      const doubt = mayBeDoubted(kind) ? doubtAgainstRepair(past, target, { onBranch }) : undefined;
+      const isNew = target !== null && isNewTarget(past, target);
+      return { ...rejectionOf({ ...change, doubt }), held, isNew };
+    });
+}
+
+/** The tag branch as it will be once `post-receive` has recorded what changed while no hook ran. */
+async function caughtUp(server: Server, footing: Footing, names: string[]): Promise<TagBranch> {
+  const { session } = server;
+  const refs = await server.listRefs();
+  const { branch, found } = await findUnrecorded(session, refs, footing, { alsoRead: names });
+  return branch.with(found.taken, session.backend.layout.idLength);
+}
+
+/** Gives a test of whether a tag file that comes with the push has decided on a change. */
+async function decisionsIn(
+  session: Session,
+  push: ReceivedPush,
+  branchTips: readonly string[],
+): Promise<(change: Change) => boolean> {
   const pushedTips = push.refs.flatMap(({ ref, to }) =>
     ref.startsWith(BRANCHES) && ref !== TAG_BRANCH_REF && to !== null ? [to] : [],
   );
   const files = await tagFilesAt(session, pushedTips);
-  const ownFiles = files.length > 0 ? await tagFilesAt(session, codeTips(session.refs.all)) : [];
-  return judged
-    .filter(({ name, past, next }) => {
-      const onServer = ownFiles.map((file) => valuesIn(file, name));
-      return !files.some((file) =>
-        decidesAnew(valuesIn(file, name), valueOf(next), past, onServer),
-      );
-    })
-    .map(({ name, reason, past, next, held }) => ({
-      ...rejectionOf(name, reason, past, next),
-      held,
-      isNew: next !== null && isNewTarget(past, next),
-    }));
-}
-
-function appendsValue(before: TagPast, after: TagPast, value: string): boolean {
-  return after.values.length > before.values.length && liveValue(after) === value;
+  const ownFiles = files.length > 0 ? await tagFilesAt(session, branchTips) : [];
+  return ({ name, past, target }) => {
+    const onServer = ownFiles.map((file) => valuesIn(file, name));
+    return files.some((file) => decidesAnew(valuesIn(file, name), valueOf(target), past, onServer));
+  };
 }

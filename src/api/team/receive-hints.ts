@@ -2,18 +2,32 @@
 import { TAGS } from '../../git/refs.js';
 import type { Hint } from '../../model/errors.js';
 import { hint, operands } from '../../model/wording.js';
+import { historyHint } from './findings.js';
 import type { RefusedTag } from './receive-check.js';
 import { INSIST_OPTION } from './received.js';
 
 /** A server can't know what a clone calls it. */
 export const ASSUMED_REMOTE = 'origin';
 
+/** The pusher has the objects that they pushed, so the start of an id is enough. */
+function shorten(id: string): string {
+  return id.slice(0, 12);
+}
+
+/** Shows what became of the tags, and changes nothing. */
+export function showHint(tags: readonly RefusedTag[]): Hint {
+  return historyHint(
+    tags.map(({ name }) => name),
+    ASSUMED_REMOTE,
+  );
+}
+
 /** Makes the pusher's tags match the server's. A value that only they may have is kept under a ref. */
 export function takeHint(tags: readonly RefusedTag[]): Hint {
   const isKept = ({ held, reason }: RefusedTag): boolean => held !== null && reason !== 'retired';
   const copies = tags.flatMap(({ name, object, isNew, reason }) =>
     object !== null && isNew && reason !== 'retired'
-      ? [['git', 'update-ref', `refs/amalgam/replaced/${name}/${object}`, object]]
+      ? [['git', 'update-ref', `refs/amalgam/replaced/${name}/${object}`, shorten(object)]]
       : [],
   );
   const dropped = tags.filter((tag) => !isKept(tag)).map(({ name }) => name);
@@ -37,6 +51,6 @@ export function insistHint(tags: readonly RefusedTag[]): Hint {
       held ? [`--force-with-lease=${TAGS}${name}:${held}`] : [],
     ),
     ASSUMED_REMOTE,
-    ...tags.map(({ name, object }) => `${object ?? ''}:${TAGS}${name}`),
+    ...tags.map(({ name, object }) => `${shorten(object ?? '')}:${TAGS}${name}`),
   ]);
 }

@@ -1,76 +1,96 @@
-// Keeps the record on a server. What its refs hold is taken as fact, however it got there.
+// What a server's `post-receive` does: it records the push, and whatever else has changed.
 import type { Session } from '../../adapter/session.js';
-import { TEAM_FILE } from '../../adapter/settings.js';
+import { settingsOf, TEAM_FILE } from '../../adapter/settings.js';
 import { codeTips, firstEntries, tagFilesAt } from '../../adapter/tag-branch/code-files.js';
-import { readTagBranch, TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
-import { ServerRefs, targetsOf } from '../../adapter/tag-branch/server-refs.js';
+import type { TagHost } from '../../adapter/tag-branch/evidence.js';
+import { targetsOf, type ServerRefs } from '../../adapter/tag-branch/server-refs.js';
+import { Server, type Footing } from '../../adapter/tag-branch/server.js';
+import { surveyHost } from '../../adapter/tag-branch/survey.js';
 import { commitEntries, identOf } from '../../adapter/tag-branch/write.js';
-import { ownPath } from '../../git/layout.js';
 import { withLock } from '../../git/lock.js';
-import { unique } from '../../model/collections.js';
+import { TAG_BRANCH } from '../../git/refs.js';
 import type { BranchEntry, TagBranch } from '../../model/tag-branch/format.js';
 import { valueOf } from '../../model/tag-branch/rule.js';
-import { stepsToRecord } from '../../model/tag-branch/steps.js';
+import { changesIn, type Change, type Survey } from '../../model/tag-branch/survey.js';
 import { valuesIn } from '../../model/tags/tag-file.js';
 import { fileClaim, valuesToSettle } from '../../model/tags/tag-rule.js';
-import { isRecordable } from './names.js';
-import { recordMessage } from './messages.js';
-import { changedTags, insistence, tagBranchChange, type ReceivedPush } from './received.js';
+import { findingsOf, type Findings } from './findings.js';
+import { commitMessage } from './messages.js';
+import { ASSUMED_REMOTE } from './receive-hints.js';
+import { changedTags, insistence, insistsOnBranch, tagBranchChange } from './received.js';
+import type { ReceivedPush } from './received.js';
+import { findUnrecorded, type Unrecorded } from './unrecorded.js';
 
 const NO_PUSH: ReceivedPush = { refs: [], insisted: [], pusher: null };
 
-export interface RecordStart {
-  /** The branch was not there. */
+export interface BranchStart {
+  /** The branch was not there, and is now. */
   started: boolean;
-  /** How many tags the record lacked. */
+  /** How many tags it lacked. */
   recorded: number;
 }
 
+type News = Survey & { started: boolean };
+
 /** Starts the branch from the tags that exist, or brings it up to them. */
-export async function startTagBranch(session: Session): Promise<RecordStart> {
-  const { backend, refs } = session;
-  const { storage, layout } = backend;
-  if (refs.head.id === null && codeTips(refs.all).length > 0) {
-    session.warn(
-      `the default branch, ${refs.head.branch}, does not exist, so no ${TEAM_FILE} is read`,
-    );
-  }
-  const result = await catchUp(session, NO_PUSH, true);
-  // Where each pusher has an account of their own, all of them must be able to take the lock.
-  const folder = ownPath(backend, '');
-  const [refsFolder, own] = [
-    await storage.stat(`${layout.commonDir}/refs`),
-    await storage.stat(folder),
-  ];
-  if (refsFolder && refsFolder.mode !== own?.mode)
-    await storage.setMode(folder, refsFolder.mode & 0o7777);
-  return result;
+export async function startTagBranch(session: Session): Promise<BranchStart> {
+  const server = await Server.open(session);
+  const { head, all } = session.refs;
+  if (head.id === null && codeTips(all).length > 0)
+    session.warn(`the default branch, ${head.branch}, does not exist, so no ${TEAM_FILE} is read`);
+  const { started, taken, doubted, rejected } = await catchUp(server, NO_PUSH, true);
+  await server.shareOwnFolder();
+  for (const { name } of doubted)
+    session.warn(`the change of tag "${name}" looks like an accident`);
+  for (const { name, reason } of rejected) session.warn(`tag "${name}" is not recorded: ${reason}`);
+  return { started, recorded: taken.length };
 }
 
-/** What `post-receive` does: records the push, and whatever else has changed since the last. */
-export async function recordPush(session: Session, push: ReceivedPush): Promise<void> {
-  await catchUp(session, push, false);
+/** Gives what the pusher is to be warned of. */
+export async function recordPush(session: Session, push: ReceivedPush): Promise<Findings> {
+  const { doubted, rejected } = await catchUp(await Server.open(session), push, false);
+  const context = { remote: ASSUMED_REMOTE, isNamed: false, leadsWithRepair: false };
+  return findingsOf(doubted, rejected, { ...context, wasTried: false });
 }
 
-function catchUp(session: Session, push: ReceivedPush, comparesAll: boolean): Promise<RecordStart> {
+function catchUp(server: Server, push: ReceivedPush, comparesAll: boolean): Promise<News> {
+  const { session } = server;
   return withLock(session.backend, 'record', async () => {
     // The lock holds off other hooks, but not a push to the branch.
-    for (let refs = await ServerRefs.now(session); ;) {
-      const since = comparesAll ? undefined : await ServerRefs.lastRecorded(session, refs.tip);
-      const { tip, recorded } = await writeNews(session, push, refs, since);
+    for (let refs = await server.listRefs(); ;) {
+      const { base, since } = insistsOnBranch(push)
+        ? { base: refs.tip, since: undefined }
+        : await server.footingAt(refs.tip);
+      // A host makes the first branch that it sees the default one.
+      if (base === null && refs.branchTips.length === 0)
+        return { started: false, taken: [], doubted: [], rejected: [] };
+
+      const footing = { base, since: comparesAll ? undefined : since };
+      const { tip, ...news } = await writeNews(session, push, refs, footing);
       try {
-        const updates = tip === refs.tip ? [] : [{ ref: TAG_BRANCH_REF, from: refs.tip, to: tip }];
-        await session.backend.updateRefs(updates, 'amalgam: record');
+        await server.moveBranch(refs, tip);
       } catch (error) {
         const tried = refs.tip;
-        refs = await ServerRefs.now(session);
+        refs = await server.listRefs();
         if (refs.tip === tried) throw error;
         continue;
       }
-      await refs.saveAsRecorded(session, tip);
-      return { started: refs.tip === null, recorded };
+      if (base !== refs.tip) {
+        const loss = refs.tip === null ? 'deleted' : 'set back';
+        session.warn(`the branch ${TAG_BRANCH} was ${loss}, and has been put back`);
+      }
+      const unsettled = [...news.rejected, ...overtaken(push, refs)].map(({ name }) => name);
+      await server.noteCaughtUp(refs, tip, unsettled);
+      return { ...news, started: base === null };
     }
   });
+}
+
+/** The tags that have changed again since the push. The next hook looks at those. */
+function overtaken(push: ReceivedPush, refs: ServerRefs): { name: string }[] {
+  const tags = changedTags(push);
+  const objects = refs.objectsOf(tags.map(({ name }) => name));
+  return tags.filter(({ to }, i) => to !== objects[i]);
 }
 
 /** Writes one commit for what nobody is known to have done, and one for the push. */
@@ -78,69 +98,83 @@ async function writeNews(
   session: Session,
   push: ReceivedPush,
   refs: ServerRefs,
-  since: ServerRefs | undefined,
-): Promise<{ tip: string; recorded: number }> {
-  const pushed = new Map(changedTags(push).map((tag) => [tag.name, tag]));
-  const suspects = since && unique([...refs.namesChangedSince(since), ...pushed.keys()]);
-  let record = await readTagBranch(session, refs.tip, suspects);
-  const names = (
-    suspects ?? unique([...refs.tags().keys(), ...record.names(), ...pushed.keys()])
-  ).filter((name) => isRecordable(session, name));
-  const objects = refs.objectsOf(names);
-  const targetOf = await targetsOf(session, [
-    ...objects,
-    ...[...pushed.values()].flatMap(({ from, to }) => [from, to]),
-  ]);
-
-  const found: BranchEntry[] = [];
-  const own = new Map<string, BranchEntry>();
-  const insisted: BranchEntry[] = [];
-  const isInsisted = insistence(push);
-  names.forEach((name, i) => {
-    const tag = pushed.get(name);
-    const move = tag && { from: targetOf(tag.from), to: targetOf(tag.to) };
-    const steps = stepsToRecord(record.pastOf(name), targetOf(objects[i]), move);
-    const entries = steps.map((target) => ({ name, target }));
-    if (tag?.to === objects[i]) {
-      for (const entry of entries.splice(-1)) own.set(name, entry);
-      if (isInsisted(name)) insisted.push({ name, target: targetOf(tag.to) });
-    }
-    found.push(...entries);
-  });
-
-  let { tip } = refs;
-  if (tip === null || found.length > 0) {
-    const message = recordMessage(tip === null ? 'Start with' : 'Catch up with', found);
-    const entries = tip === null ? await firstEntries(session, session.refs.head.id, found) : found;
-    tip = await commitEntries(session, { tip, record, entries, message });
-    if (pushed.size > 0) record = await readTagBranch(session, tip, [...pushed.keys()]);
+  footing: Footing,
+): Promise<Survey & { tip: string }> {
+  const tags = changedTags(push);
+  const unrecorded = await findUnrecorded(session, refs, footing, { push: tags });
+  const { found } = unrecorded;
+  let [tip, branch] = [footing.base, unrecorded.branch];
+  if (tip === null || found.taken.length > 0) {
+    const { head } = session.refs;
+    const message = commitMessage(tip === null ? 'Start with' : 'Catch up with', found.taken);
+    const entries = tip === null ? await firstEntries(session, head.id, found.taken) : found.taken;
+    tip = await commitEntries(session, { tip, branch, entries, message });
+    if (tags.length > 0) branch = branch.with(entries, session.backend.layout.idLength);
   }
-  for (const entry of await entriesToOutrank(session, record, insisted)) own.set(entry.name, entry);
+
+  const own = await surveyPush(session, push, { ...unrecorded, branch });
   // Another push's hook may have found these tags first, and could not say whose they were.
-  const onlyNamesPusher = push.pusher !== null && pushed.size > 0 && !tagBranchChange(push);
-  if (own.size > 0 || onlyNamesPusher) {
-    const changes = [...pushed.values()].map(({ name, to }) => ({ name, target: targetOf(to) }));
+  const onlyNamesPusher = push.pusher !== null && tags.length > 0 && !tagBranchChange(push);
+  if (own.taken.length > 0 || onlyNamesPusher) {
+    const shown = own.taken.length > 0 ? own.taken : await entriesOf(session, push);
     tip = await commitEntries(session, {
       tip,
-      record,
-      entries: [...own.values()],
-      message: recordMessage('Record', changes, notesOn(push)),
+      branch,
+      entries: own.taken,
+      message: commitMessage('Record', shown, notesOn(push)),
       author: push.pusher === null ? null : identOf(push.pusher),
     });
   }
-  return { tip, recorded: found.length + own.size };
+  // What the push has replaced is no longer worth a warning.
+  const pushedNames = new Set(tags.map(({ name }) => name));
+  const stands = ({ name }: Change): boolean => !pushedNames.has(name);
+  return {
+    tip,
+    taken: [...found.taken, ...own.taken],
+    doubted: [...found.doubted.filter(stands), ...own.doubted],
+    rejected: found.rejected.filter(stands),
+  };
+}
+
+async function surveyPush(
+  session: Session,
+  push: ReceivedPush,
+  { host, branch, pushed }: Unrecorded,
+): Promise<Survey> {
+  const isInsisted = insistence(push);
+  const bringsDecisions = tagBranchChange(push) !== undefined;
+  const changes = changesIn(branch, pushed, (await settingsOf(session)).tagNames()).map(
+    (change): Change => ({
+      ...change,
+      push: bringsDecisions || isInsisted(change.name) ? 'announced' : 'passed',
+    }),
+  );
+  const survey = await surveyHost(session, host, changes);
+  const insisted = pushed.flatMap(([name, target]) => (isInsisted(name) ? [{ name, target }] : []));
+  const entries = [...survey.taken, ...(await entriesToOutrank(session, host, branch, insisted))];
+  return { ...survey, taken: [...new Map(entries.map((entry) => [entry.name, entry])).values()] };
+}
+
+async function entriesOf(session: Session, push: ReceivedPush): Promise<BranchEntry[]> {
+  const tags = changedTags(push);
+  const targetOf = await targetsOf(
+    session,
+    tags.map(({ to }) => to),
+  );
+  return tags.map(({ name, to }) => ({ name, target: targetOf(to) }));
 }
 
 /** What someone has insisted on must also win against the tag files of the code's branches. */
 async function entriesToOutrank(
   session: Session,
-  record: TagBranch,
+  { branchTips }: TagHost,
+  branch: TagBranch,
   insisted: readonly BranchEntry[],
 ): Promise<BranchEntry[]> {
-  const files = insisted.length > 0 ? await tagFilesAt(session, codeTips(session.refs.all)) : [];
+  const files = insisted.length > 0 ? await tagFilesAt(session, branchTips) : [];
   return insisted.flatMap(({ name, target }) => {
     const rivals = files.map((file) => valuesIn(file, name)).filter(({ length }) => length > 0);
-    const { values } = record.pastOf(name);
+    const { values } = branch.pastOf(name);
     const added = valuesToSettle(values, valueOf(target), rivals.map(fileClaim));
     return rivals.length > 0 && added.length > 0
       ? [{ name, target, before: added.slice(0, -1) }]

@@ -1,6 +1,6 @@
 // A push as a server's hooks are told of it.
 import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
-import { TAGS } from '../../git/refs.js';
+import { TAG_BRANCH, TAGS } from '../../git/refs.js';
 import { compare } from '../../model/collections.js';
 import { tagMatcher } from '../../model/tags/tag-names.js';
 
@@ -34,6 +34,11 @@ export function changedTags({ refs }: ReceivedPush): ReceivedTag[] {
 
 export function tagBranchChange({ refs }: ReceivedPush): ReceivedRef | undefined {
   return refs.find(({ ref }) => ref === TAG_BRANCH_REF);
+}
+
+/** Only its name counts: a glob that is meant for tags must not cost the team its tag branch. */
+export function insistsOnBranch(push: ReceivedPush): boolean {
+  return push.insisted.includes(TAG_BRANCH) && tagBranchChange(push) !== undefined;
 }
 
 /** A name always matches itself, though braces in it would make it a glob. */

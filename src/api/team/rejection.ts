@@ -1,9 +1,12 @@
+// Changes of tags, as results show them.
 import {
   liveTarget,
+  type Doubt,
+  type DoubtReason,
   type RejectionReason,
-  type TagPast,
   type TagTarget,
 } from '../../model/tag-branch/rule.js';
+import type { RejectedChange } from '../../model/tag-branch/survey.js';
 
 /** A tag's value. For an annotated tag `id` is the commit and `object` the tag object. */
 export interface RecordedTag {
@@ -13,27 +16,31 @@ export interface RecordedTag {
   object: string | null;
 }
 
-/** A change that the record doesn't take. */
+/** Why a change looks like an accident. */
+export interface TagDoubt {
+  reason: DoubtReason;
+  /** What the tag held before that change. */
+  before: { id: string; object: string };
+}
+
+/** A change that the tag branch doesn't take. */
 export interface Rejection extends RecordedTag {
   reason: RejectionReason;
-  /** What the tag should be by the record: nulls if it should not exist. */
+  /** What the tag should be by the tag branch: nulls if it should not exist. */
   live: { id: string | null; object: string | null };
+  /** Set while `live` is itself in doubt. No repair is made then. */
+  doubt?: TagDoubt;
 }
 
 export function idsOf(target: TagTarget | null): Rejection['live'] {
   return { id: target?.peeled ?? null, object: target?.object ?? null };
 }
 
-export function rejectionOf(
-  name: string,
-  reason: RejectionReason,
-  past: TagPast,
-  next: TagTarget | null,
-): Rejection {
-  return {
-    name,
-    reason,
-    ...idsOf(next),
-    live: idsOf(reason === 'retired' ? null : liveTarget(past)),
-  };
+export function tagDoubtOf({ reason, before }: Doubt): TagDoubt {
+  return { reason, before: { id: before.peeled, object: before.object } };
+}
+
+export function rejectionOf({ name, reason, past, target, doubt }: RejectedChange): Rejection {
+  const live = idsOf(reason === 'retired' ? null : liveTarget(past));
+  return { name, reason, ...idsOf(target), live, ...(doubt && { doubt: tagDoubtOf(doubt) }) };
 }

@@ -34,7 +34,7 @@ export async function prepareRepairs(
     } else if (object !== id && !(await restoreTagObject(session, tip, object))) {
       obstacles.set(
         name,
-        `the record's copy of tag object ${shortId(object)} is missing or damaged`,
+        `the tag branch's copy of tag object ${shortId(object)} is missing or damaged`,
       );
     }
   }
@@ -42,8 +42,8 @@ export async function prepareRepairs(
 }
 
 /**
- * Each tag is pushed with a lease. The tag branch goes along unchanged, so that the push also
- * fails if someone has since decided to keep what was rejected.
+ * Each tag is pushed with a lease. The tag branch goes along unchanged, and first, so that the push
+ * also fails if someone has since decided to keep what was rejected.
  */
 export async function pushRepairs(
   remote: RecordedRemote,
@@ -65,9 +65,9 @@ export async function pushRepairs(
     (a, b) => Number(a.live.id !== null) - Number(b.live.id !== null),
   );
   for (const batch of inBatches(ordered, TAGS_PER_PUSH)) {
-    if (batch.length > 1 && (await push(batch)) === null) continue;
+    const left = batch.length > 1 ? ((await push(batch))?.left ?? []) : undefined;
     // One tag that the host protects must not hold up the others.
-    for (const rejection of batch) {
+    for (const rejection of batch.filter(({ name }) => left?.includes(TAGS + name) ?? true)) {
       const failure = await push([rejection]);
       if (failure !== null) obstacles.set(rejection.name, failure.reason);
     }

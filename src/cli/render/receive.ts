@@ -1,13 +1,15 @@
 import type { BranchHarm } from '../../adapter/tag-branch/append-only.js';
+import type { Findings } from '../../api/team/findings.js';
 import type { ReceiveVerdict, RefusedTag } from '../../api/team/receive-check.js';
-import { ASSUMED_REMOTE, insistHint, takeHint } from '../../api/team/receive-hints.js';
+import { ASSUMED_REMOTE, insistHint, showHint, takeHint } from '../../api/team/receive-hints.js';
 import { INSIST_OPTION } from '../../api/team/received.js';
 import { TAG_BRANCH } from '../../git/refs.js';
+import type { Hint } from '../../model/errors.js';
 import { plural } from '../../model/wording.js';
 import { hintLines } from '../failure.js';
-import { rejectionLine } from './rejection.js';
-
-const SHOWN_TAGS = 10;
+import { shownHints } from './record.js';
+import { doubtLines, rejectionLine, SHOWN_TAGS } from './rejection.js';
+import { retiredPushLines } from './retired.js';
 
 const HARMS: Record<BranchHarm, string> = {
   deletes: 'deletes',
@@ -16,13 +18,14 @@ const HARMS: Record<BranchHarm, string> = {
   mixes: 'merges other history into',
 };
 
-export function receiveLines({ harm, refusals }: ReceiveVerdict): string[] {
+export function receiveLines({ harm, refusals, retired }: ReceiveVerdict): string[] {
   const causes = [
     ...(harm === null ? [] : [`the branch ${TAG_BRANCH}`]),
     ...(refusals.length === 0 ? [] : [plural(refusals.length, 'tag')]),
   ];
-  if (causes.length === 0) return [];
+  if (causes.length === 0) return retiredPushLines(retired);
   return [
+    ...retiredPushLines(retired),
     `git-amalgam: push refused, because of ${causes.join(' and ')}`,
     ...(harm === null ? [] : harmLines(harm)),
     ...(refusals.length === 0 ? [] : refusalLines(refusals)),
@@ -38,11 +41,39 @@ function harmLines(harm: BranchHarm): string[] {
 
 function refusalLines(refusals: readonly RefusedTag[]): string[] {
   const more = refusals.length - SHOWN_TAGS;
-  const hints = hintLines([takeHint(refusals), ...(more > 0 ? [] : [insistHint(refusals)])]);
+  const certain = refusals.filter(({ doubt }) => !doubt);
+  const inDoubt = refusals.filter(({ doubt }) => doubt);
+  const insist = (tags: RefusedTag[]): Hint[] =>
+    tags.length > 0 && tags.length <= SHOWN_TAGS ? [insistHint(tags)] : [];
+  // Where the server's value may be the accident, the pusher may have the only good copy.
+  const hints = [
+    ...(inDoubt.length > 0 ? [showHint(inDoubt), ...insist(inDoubt)] : []),
+    ...(certain.length > 0 ? [takeHint(certain), ...insist(certain)] : []),
+  ];
+  const lineOf = (tag: RefusedTag): string =>
+    rejectionLine(tag) + (tag.doubt ? '; but that change looked like an accident' : '');
   return [
-    ...refusals.slice(0, SHOWN_TAGS).map(rejectionLine),
+    ...refusals.slice(0, SHOWN_TAGS).map(lineOf),
     ...(more > 0 ? [`and ${more} more; to insist, push with -o ${INSIST_OPTION}GLOB`] : []),
-    ...hints,
+    ...hintLines(hints),
     `nothing was pushed; in the hints, "${ASSUMED_REMOTE}" stands for this server`,
+  ];
+}
+
+/** What `post-receive` tells the pusher, whose push has gone through. */
+export function findingsLines(findings: Findings): string[] {
+  const { doubted, rejected } = findings;
+  const section = (heading: string, lines: string[]): string[] => {
+    const more = lines.length > SHOWN_TAGS ? [`and ${lines.length - SHOWN_TAGS} more`] : [];
+    const shown = [...lines.slice(0, SHOWN_TAGS), ...more].map((line) => `  ${line}`);
+    return lines.length > 0 ? [`git-amalgam: warning: ${heading}`, ...shown] : [];
+  };
+  return [
+    ...section('recorded, but doubted, since it looks like an accident', doubtLines(doubted)),
+    ...section(
+      'changed on the server without a push, and not recorded',
+      rejected.map(rejectionLine),
+    ),
+    ...shownHints(findings),
   ];
 }

@@ -1,18 +1,38 @@
+import type { DoubtedTag } from '../../api/team/findings.js';
 import type { Rejection } from '../../api/team/rejection.js';
 import { shortId } from '../../model/wording.js';
 
-/** One line on why the record doesn't take a change. */
+export const SHOWN_TAGS = 10;
+
+/** Why the changes look like accidents. Tags that went at once share a line. */
+export function doubtLines(tags: readonly DoubtedTag[]): string[] {
+  const erased = tags.flatMap(({ name, reason }) => (reason === 'erased' ? [`"${name}"`] : []));
+  const gone = `${erased.length === 1 ? 'a tag went with others' : `${erased.length} tags went at once`}, and no later one is left`;
+  return [
+    ...(erased.length > 0 ? [`${gone}: ${erased.join(', ')}`] : []),
+    ...tags.flatMap(({ name, reason, id, object, before }) => {
+      const [tag, from, to] = [`tag "${name}"`, shortId(before.id), shortId(id ?? '')];
+      if (reason === 'stray')
+        return [`${tag} has moved from ${from} to ${to}, which is on no branch`];
+      if (reason === 'erased') return [];
+      const where = from === to ? '' : `, and has moved from ${from} to ${to}`;
+      return [`${tag} was replaced by an older tag object, ${shortId(object ?? '')}${where}`];
+    }),
+  ];
+}
+
+/** One line on why the tag branch doesn't take a change. */
 export function rejectionLine({ name, reason, id, object, live }: Rejection): string {
   const tag = `tag "${name}"`;
   if (reason === 'retired') return `${tag} is retired: the name may not be used again`;
   const value = shortId(id ?? '');
-  if (reason === 'removed') return `${tag} was removed: ${value} is a value that it had before`;
+  if (reason === 'removed') return `${tag} was removed, and may not come back at ${value}`;
   if (live.id === null) return `${tag} is fixed, and was removed: the name may not be used again`;
   const where = shortId(live.id);
   const other = id === object ? 'a lightweight tag' : `the tag object ${shortId(object ?? '')}`;
   if (reason === 'obsolete') {
     return id === live.id
-      ? `${tag} is obsolete as ${other}: it has been made anew at ${where}`
+      ? `${tag} is obsolete as ${other}: another has replaced it at the same commit`
       : `${tag} is obsolete at ${value}: it has moved to ${where}`;
   }
   const change =

@@ -2,7 +2,14 @@
 import { concatBytes, decodeBytes, encodeBytes } from '../bytes.js';
 import { entryOf, groupBy, unique } from '../collections.js';
 import { FEW_WORDS, linesHolding } from '../long-text.js';
-import { NO_PAST, valueOf, type TagPast, type TagTarget } from './rule.js';
+import {
+  DOUBT_REASONS,
+  NO_PAST,
+  valueOf,
+  type Doubt,
+  type TagPast,
+  type TagTarget,
+} from './rule.js';
 import {
   appendLines,
   decodeLines,
@@ -14,6 +21,12 @@ import { fromTagValue, isObjectId } from '../tags/tag-value.js';
 
 export const TARGETS_FOLDER = 'tag-refs';
 export const COPIES_FOLDER = 'tag-objects';
+export const DOUBTS_FILE = 'tag-doubts';
+
+/** `<object> <commit> <count> <reason> <name>`; see `readDoubt`. */
+const DOUBT_LINE = /^(\S+) (\S+) (\d+) (\S+) (.+)$/s;
+/** In place of a reason: the commit has reached a branch. */
+const ENDED = 'ended';
 
 export interface BranchEntry {
   name: string;
@@ -21,6 +34,13 @@ export interface BranchEntry {
   target: TagTarget | null;
   /** Values to write ahead of its own line, so that it outranks other tag files. */
   before?: readonly string[] | undefined;
+  doubt?: Doubt | undefined;
+}
+
+interface StoredPast {
+  values: string[];
+  targets: TagTarget[];
+  doubt?: Doubt | undefined;
 }
 
 /** Names are spread over 256 files, so that a push reads and writes only a small one. */
@@ -40,32 +60,49 @@ export function copyPath(object: string): string {
   return `${COPIES_FOLDER}/${object.slice(0, 2)}/${object.slice(2)}`;
 }
 
-/** The record at one commit, from the contents of its files by path. */
+/** The tag branch at one commit, from the contents of its files by path. */
 export class TagBranch {
-  private readonly pasts = new Map<string, { values: string[]; targets: TagTarget[] }>();
+  private readonly pasts = new Map<string, StoredPast>();
 
-  /** With `names`, it knows only of those, and needs only their files of targets. */
+  /** With `known`, it knows only of those names, and needs only their files of targets. */
   constructor(
     private readonly files: ReadonlyMap<string, Uint8Array>,
     private readonly tagFile: string,
-    names?: readonly string[],
+    private readonly known?: readonly string[],
   ) {
     for (const [path, content] of files) {
-      for (const text of linesFor(content, names)) {
-        const gap = path === tagFile ? -1 : text.indexOf(' ');
-        const line = parseLine(text.slice(gap + 1));
-        if (line === null || typeof line === 'string') continue;
-        const past = entryOf(this.pasts, line.name, () => ({ values: [], targets: [] }));
-        const object = text.slice(0, Math.max(gap, 0));
-        if (path === tagFile) past.values.push(line.value);
-        else if (isObjectId(object)) past.targets.push({ object, peeled: line.value });
-      }
+      if (path === DOUBTS_FILE) continue;
+      for (const text of linesFor(content, known)) this.readValue(text, path !== tagFile);
     }
+    for (const text of linesFor(this.contentOf(DOUBTS_FILE), known)) this.readDoubt(text);
+  }
+
+  private readValue(text: string, startsWithObject: boolean): void {
+    const gap = startsWithObject ? text.indexOf(' ') : -1;
+    const line = parseLine(text.slice(gap + 1));
+    if (line === null || typeof line === 'string') return;
+    const past = entryOf(this.pasts, line.name, () => ({ values: [], targets: [] }));
+    const object = text.slice(0, Math.max(gap, 0));
+    if (!startsWithObject) past.values.push(line.value);
+    else if (isObjectId(object)) past.targets.push({ object, peeled: line.value });
+  }
+
+  /**
+   * A doubt stands while the tag file has exactly `count` lines for the name. So any later line
+   * settles it, even one by a release that knows nothing of doubts.
+   */
+  private readDoubt(text: string): void {
+    const [, object, peeled, count, word, name] = DOUBT_LINE.exec(text) ?? [];
+    const past = this.pasts.get(name);
+    if (past?.values.length !== Number(count) || ![object, peeled].every(isObjectId)) return;
+    const reason = DOUBT_REASONS.find((known) => known === word);
+    if (reason) past.doubt = { reason, before: { object, peeled } };
+    else if (word === ENDED) past.doubt = undefined;
   }
 
   /** The files that it takes to know of these names, or of all. */
   static pathsFor(tagFile: string, names?: readonly string[]): string[] {
-    return [tagFile, ...(names ? unique(names.map(targetsPath)) : allTargetsPaths())];
+    return [tagFile, DOUBTS_FILE, ...(names ? unique(names.map(targetsPath)) : allTargetsPaths())];
   }
 
   names(): string[] {
@@ -76,17 +113,40 @@ export class TagBranch {
     return this.pasts.get(name) ?? NO_PAST;
   }
 
-  /** The files that change when the entries are added, but for the copies of tag objects. */
-  filesWith(entries: readonly BranchEntry[], idLength: number): Map<string, Uint8Array> {
-    const lines = entries.flatMap(({ name, target, before = [] }) =>
-      [...before, valueOf(target)].map((value) => ({
-        path: this.tagFile,
-        text: `${fromTagValue(value, idLength)} ${name}`,
-      })),
-    );
-    for (const { name, target } of entries) {
-      if (!target) continue;
-      lines.push({ path: targetsPath(name), text: `${target.object} ${target.peeled} ${name}` });
+  /** The branch as it will be once the entries are added. */
+  with(entries: readonly BranchEntry[], idLength: number): TagBranch {
+    const files = new Map([...this.files, ...this.filesWith(entries, idLength)]);
+    return new TagBranch(files, this.tagFile, this.known);
+  }
+
+  /**
+   * The files that change when the entries are added, at most one for a name, and the doubts of
+   * the names in `ended` end. The copies of tag objects are not among them.
+   */
+  filesWith(
+    entries: readonly BranchEntry[],
+    idLength: number,
+    ended: readonly string[] = [],
+  ): Map<string, Uint8Array> {
+    const lines: { path: string; text: string }[] = [];
+    const add = (path: string, ...words: (string | number)[]): number =>
+      lines.push({ path, text: words.join(' ') });
+    const addDoubt = (
+      name: string,
+      { object, peeled }: TagTarget,
+      word: string,
+      more = 0,
+    ): number =>
+      add(DOUBTS_FILE, object, peeled, this.pastOf(name).values.length + more, word, name);
+    for (const name of ended) {
+      const { doubt } = this.pastOf(name);
+      if (doubt) addDoubt(name, doubt.before, ENDED);
+    }
+    for (const { name, target, before = [], doubt } of entries) {
+      const values = [...before, valueOf(target)];
+      for (const value of values) add(this.tagFile, fromTagValue(value, idLength), name);
+      if (target) add(targetsPath(name), target.object, target.peeled, name);
+      if (doubt) addDoubt(name, doubt.before, doubt.reason, values.length);
     }
     // The tag file is there from the first commit on, even while it has no line.
     const changed = new Map([[this.tagFile, this.contentOf(this.tagFile)]]);
@@ -111,7 +171,7 @@ function isPlain(content: Uint8Array): boolean {
   return content.at(-1) === 10 && content[0] < 128 && !content.includes(13) && !content.includes(0);
 }
 
-/** Those that may be about one of the names, and perhaps more. */
+/** The lines that may be about one of the names, and perhaps more. */
 function linesFor(content: Uint8Array, names: readonly string[] | undefined): string[] {
   const isSearched = names !== undefined && names.length <= FEW_WORDS && isPlain(content);
   return isSearched ? linesHolding(decodeBytes(content), names) : decodeLines(content).lines;

@@ -1,16 +1,9 @@
-// What is added to the record, and when a tag file counts as a decision.
+// What a push adds to the tag branch, and when a tag file counts as a decision.
 import { commonPrefixLength } from '../collections.js';
-import type { BranchEntry } from './format.js';
-import {
-  followedBy,
-  isRecorded,
-  liveValue,
-  valueOf,
-  type TagPast,
-  type TagTarget,
-} from './rule.js';
 import { valuesIn, type TagFile } from '../tags/tag-file.js';
 import { REMOVED } from '../tags/tag-value.js';
+import type { BranchEntry } from './format.js';
+import { isRecorded, liveValue, valueOf, type TagPast, type TagTarget } from './rule.js';
 
 /** One tag of a push. Null stands for no ref. */
 export interface TagMove {
@@ -19,28 +12,27 @@ export interface TagMove {
 }
 
 /**
- * The targets to append so that the record ends at `current`, what the server's ref holds now.
- * `pushed` is a push that went through. Hooks are killed and overtake each other, so the record
- * may lack the value that it replaced, and may already have a later one.
+ * Which ends of a push the tag branch still lacks. `current` is what the server's ref holds now.
+ * Hooks get killed and overtake each other, so the branch may be behind the push, or ahead of it.
+ *
+ *     the ref holds      the branch ends at   `from` is lacking      `to` is lacking
+ *     what was pushed    anything             if it never had it     yes
+ *     a later value      that value           no                     no
+ *     a later value      another              if it never had it     if it never had it
+ *
+ * That there was no ref is news only in the first row, unless the push has been recorded already.
  */
-export function stepsToRecord(
+export function lackingEnds(
   past: TagPast,
+  { from, to }: TagMove,
   current: TagTarget | null,
-  pushed?: TagMove,
-): (TagTarget | null)[] {
-  const isMissing = (target: TagTarget | null): boolean =>
-    target === null
-      ? pushed?.to?.object === current?.object && !isRecorded(past, current)
-      : !hasHeld(past, target);
-  const passed = (pushed ? [pushed.from, pushed.to] : []).filter(
-    (target) => target?.object !== current?.object && isMissing(target),
-  );
-  let known = past;
-  return [...passed, current].filter((target) => {
-    const isNews = !isRecorded(known, target);
-    known = followedBy(known, target);
-    return isNews;
-  });
+): { from: boolean; to: boolean } {
+  const isOvertaken = to?.object !== current?.object;
+  const isCaughtUp = isRecorded(past, current);
+  const isUnknown = (target: TagTarget | null): boolean =>
+    target !== null && !hasHeld(past, target);
+  if (!isOvertaken) return { from: from === null ? !isCaughtUp : isUnknown(from), to: true };
+  return { from: !isCaughtUp && isUnknown(from), to: !isCaughtUp && isUnknown(to) };
 }
 
 /** A line that was written by hand stands for any tag object of its commit. */
@@ -70,7 +62,7 @@ export function decidesAnew(
 }
 
 /**
- * The first entries of a record, with the history that the team's tag file already has. It is
+ * The first entries of a tag branch, with the history that the team's tag file already has. It is
  * taken only for names on which the file and the remote agree, removed ones among them.
  */
 export function withHistoryOf(
@@ -87,4 +79,9 @@ export function withHistoryOf(
       ? { ...entry, before: values.slice(0, -1) }
       : entry;
   });
+}
+
+/** Whether a push to the tag branch, from `before` to `after`, decides on `value`. */
+export function appendsValue(before: TagPast, after: TagPast, value: string): boolean {
+  return after.values.length > before.values.length && liveValue(after) === value;
 }

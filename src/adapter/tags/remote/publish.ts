@@ -1,21 +1,23 @@
-// Pushes a change of tags together with what decides it, all or nothing.
+// Pushes a change of tags together with what decides it. That is all or nothing where the host
+// allows; elsewhere the decision goes first, so that the same command can finish the rest.
 import { capability } from '../../../git/capabilities/index.js';
-import type { RefPush } from '../../../git/capabilities/pushing.js';
-import { BRANCHES, TAG_BRANCH, TAGS } from '../../../git/refs.js';
+import type { PushFailure, RefPush } from '../../../git/capabilities/pushing.js';
+import { BRANCHES, TAGS } from '../../../git/refs.js';
 import { remoteTimeLimit } from '../../../git/remotes.js';
-import { refusal } from '../../../model/errors.js';
-import { valuesIn } from '../../../model/tags/tag-file.js';
+import { usageError } from '../../../model/errors.js';
+import type { BranchEntry } from '../../../model/tag-branch/format.js';
+import { isRecorded, type TagPast } from '../../../model/tag-branch/rule.js';
 import { valuesToSettle } from '../../../model/tags/tag-rule.js';
-import { NULL_ID, REMOVED } from '../../../model/tags/tag-value.js';
+import { fitsTagFile, NULL_ID, REMOVED } from '../../../model/tags/tag-value.js';
 import type { Session } from '../../session.js';
-import { commitDecisions } from '../../tag-branch/write.js';
-import { askRemote, FETCH_PATIENCE, type RemoteAnswer } from './ask-remote.js';
+import { readTagBranch, TAG_BRANCH_REF } from '../../tag-branch/read.js';
+import { restoreTagObject } from '../../tag-branch/restore.js';
+import { commitEntries, recording } from '../../tag-branch/write.js';
+import { askRemote, FETCH_PATIENCE, unlessUnreachable, type RemoteAnswer } from './ask-remote.js';
 import type { Decision } from '../journal/decisions.js';
 import { now, type Journal } from '../journal/journal.js';
 import { observeTags } from '../journal/observe.js';
-import { readRecordFile } from '../files/record-file.js';
 import type { TagRemote } from './remotes.js';
-import { tagFilePath } from '../files/tag-files.js';
 
 const MAX_ATTEMPTS = 10;
 
@@ -38,8 +40,8 @@ export class Publisher {
     this.label = destination.label;
   }
 
-  /** The tags, and with `withBranch` the current branch. Returns why it failed, or null. */
-  push(targets: Targets, withBranch: boolean): Promise<string | null> {
+  /** The tags, and with `withBranch` the current branch. */
+  push(targets: Targets, withBranch: boolean): Promise<PushFailure | null> {
     const ref = BRANCHES + this.session.refs.head.branch;
     return this.send([...(withBranch ? [{ ref, to: ref }] : []), ...this.tagPushes(targets)]);
   }
@@ -51,43 +53,64 @@ export class Publisher {
     message: string,
     /** These get a line even if the branch has their value already. */
     confirmed: readonly string[],
-  ): Promise<void> {
+  ): Promise<PushFailure | null> {
     const { session, answer } = this;
-    for (let tip = answer.recordTip, attempt = 1; tip; attempt++) {
-      const record = await readRecordFile(session, tagFilePath(session), [tip]);
-      const tags = this.tagPushes(targets);
-      const changed = new Set(tags.map(({ ref }) => ref));
-      const entries = decisions.flatMap(({ name, value, claims }) => {
-        const values = valuesToSettle(valuesIn(record?.file, name), value, claims);
-        if (values.length === 0 && !changed.has(TAGS + name) && !confirmed.includes(name))
-          return [];
-        const object = targets.get(name) ?? (value === REMOVED ? null : value);
-        return [{ name, object, before: values.slice(0, -1) }];
+    const tags = this.tagPushes(targets);
+    const needLines = new Set([...confirmed, ...tags.map(({ ref }) => ref.slice(TAGS.length))]);
+    const names = decisions.map(({ name }) => name);
+    const unfit = names.find((name) => !fitsTagFile(name));
+    if (unfit !== undefined) throw usageError(`the tag file can't hold the name "${unfit}"`);
+
+    for (let tip = answer.recordTip ?? null, attempt = 1; ; attempt++) {
+      const branch = await readTagBranch(session, tip, names);
+      const entries = decisions.flatMap(({ name, value, claims }): BranchEntry[] => {
+        const past = branch.pastOf(name);
+        const values = valuesToSettle(past.values, value, claims);
+        const target =
+          value === REMOVED ? null : { object: targets.get(name) ?? value, peeled: value };
+        const isSettled = values.length === 0 && isRecorded(past, target) && !past.doubt;
+        return isSettled && !needLines.has(name)
+          ? []
+          : [{ name, target, before: values.slice(0, -1) }];
       });
-      if (entries.length === 0) return;
-      const to = await commitDecisions(session, tip, entries, message);
-      const failure = await this.send([{ ref: BRANCHES + TAG_BRANCH, to }, ...tags]);
-      if (failure === null) return;
+      if (entries.length === 0) return null;
+      const author = await recording(session).userIdent();
+      const to = await commitEntries(session, { tip, branch, entries, message, author });
+      const failure = await this.send([{ ref: TAG_BRANCH_REF, to }, ...tags]);
+      if (!failure?.left.includes(TAG_BRANCH_REF)) return failure;
 
       const again = await askRemote(session, this.journal, this.destination);
-      const moved = [...targets.keys()].find(
+      const moved = names.find(
         (name) => again.tags.get(name)?.object !== answer.tags.get(name)?.object,
       );
-      const cause = moved === undefined ? failure : `tag "${moved}" has just changed there`;
-      if (
-        moved !== undefined ||
-        !again.recordTip ||
-        again.recordTip === tip ||
-        attempt === MAX_ATTEMPTS
-      ) {
-        throw refusal(`nothing was changed, because ${this.label} did not take it: ${cause}`);
-      }
+      if (moved !== undefined)
+        return { ...failure, reason: `tag "${moved}" has just changed there` };
+      if (!again.recordTip || again.recordTip === tip || attempt === MAX_ATTEMPTS) return failure;
       tip = again.recordTip;
     }
   }
 
+  /** What the remote's tag branch has on a name. */
+  async pastOf(name: string): Promise<TagPast> {
+    return (await readTagBranch(this.session, this.answer.recordTip ?? null, [name])).pastOf(name);
+  }
+
+  /** Brings an object here if it can, though no ref may hold it any more. `peeled` is what it tags. */
+  async obtain(object: string, peeled = object): Promise<void> {
+    const { session, answer, destination } = this;
+    const { backend, config } = session;
+    const isMissing = async (id: string): Promise<boolean> =>
+      (await backend.peel([id]))[0] === null;
+    if (await isMissing(peeled)) {
+      const seconds = FETCH_PATIENCE * remoteTimeLimit(config);
+      await backend.fetchObjects(destination.target, [peeled], seconds).catch(unlessUnreachable);
+    }
+    if (answer.recordTip && (await isMissing(object)))
+      await restoreTagObject(session, answer.recordTip, object);
+  }
+
   /** Git has said that the push went through, so the journal may have it as a fact. */
-  async recordPush(targets: Targets): Promise<void> {
+  async notePush(targets: Targets): Promise<void> {
     const { session, journal, destination } = this;
     await session.rereadRefs();
     await observeTags(session, { journal });
@@ -110,12 +133,12 @@ export class Publisher {
     });
   }
 
-  private async send(refs: readonly RefPush[]): Promise<string | null> {
+  private async send(refs: readonly RefPush[]): Promise<PushFailure | null> {
     const { backend, config } = this.session;
     if (refs.length === 0) return null;
     const seconds = FETCH_PATIENCE * remoteTimeLimit(config);
     // The user's own pre-push hooks must run: git-lfs uploads its files there.
     const pushing = capability(backend, 'pushing', 'push');
-    return (await pushing.push(this.named.target, refs, { seconds, verify: true }))?.reason ?? null;
+    return pushing.push(this.named.target, refs, { seconds, verify: true });
   }
 }

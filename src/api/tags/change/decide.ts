@@ -12,6 +12,7 @@ import type { Journal } from '../../../adapter/tags/journal/journal.js';
 import { moveLocalTags } from '../../../adapter/tags/local-refs.js';
 import { observeTags, warnOfDamage } from '../../../adapter/tags/journal/observe.js';
 import { OwnTagFile, type CommitOptions } from '../../../adapter/tags/files/own-tag-file.js';
+import { TAG_BRANCH_REF } from '../../../adapter/tag-branch/read.js';
 import { Publisher } from '../../../adapter/tags/remote/publish.js';
 import { sourcesWithoutFiles, withFilesAtHeads } from '../../../adapter/tags/read-sources.js';
 import { findTagRemote, knownRemotes, pushRemote } from '../../../adapter/tags/remote/remotes.js';
@@ -19,16 +20,18 @@ import type { SourcedClaim } from '../../../adapter/tags/known-tags.js';
 import type { TagSources } from '../../../adapter/tags/sources.js';
 import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
 import { capability } from '../../../git/capabilities/index.js';
+import type { PushFailure } from '../../../git/capabilities/pushing.js';
 import { withLock } from '../../../git/lock.js';
-import { TAGS } from '../../../git/refs.js';
-import { refusal, usageError } from '../../../model/errors.js';
+import { BRANCHES, TAGS } from '../../../git/refs.js';
+import { refusal, usageError, type AmalgamError } from '../../../model/errors.js';
 import { valuesIn } from '../../../model/tags/tag-file.js';
 import { valuesToSettle } from '../../../model/tags/tag-rule.js';
 import { fitsTagFile, idOrNull } from '../../../model/tags/tag-value.js';
 import { hint } from '../../../model/wording.js';
+import { settleCommand } from '../hints.js';
 
 export interface RemoveTagOptions extends CommitOptions {
-  /** Record it in this clone's journal, and commit nothing. */
+  /** Keep it in this clone's journal, and commit nothing. */
   local?: boolean | undefined;
   /** Publish it at once. Where the remote has a tag branch, the decision goes there. */
   push?: boolean | undefined;
@@ -46,6 +49,17 @@ export interface TagChange {
   pushed?: string;
 }
 
+/** The flags that repeat a command's options, for a hint. */
+export function flagsOf(options: RemoveTagOptions & { message?: string | undefined }): string[] {
+  const { message, local, push, remote } = options;
+  return [
+    message !== undefined && `--message=${message}`,
+    local === true && '--local',
+    push === true && '--push',
+    remote !== undefined && `--remote=${remote}`,
+  ].filter((flag) => flag !== false);
+}
+
 /** Knows every tag file and every remote that this clone does: a decision must overrule them all. */
 export class Decider {
   private constructor(
@@ -53,7 +67,7 @@ export class Decider {
     private readonly journal: Journal,
     private readonly names: readonly string[],
     private readonly options: RemoveTagOptions,
-    private readonly publisher: Publisher | undefined,
+    readonly publisher: Publisher | undefined,
     private readonly own: OwnTagFile | undefined,
   ) {}
 
@@ -131,12 +145,15 @@ export class Decider {
     for (const name of names) decisions.push({ name, value, claims: await this.claims(name) });
     const change: TagChange = { names: [...names], id: idOrNull(value), commit: null };
 
-    // The lasting record goes first: after a kill between the two, the same command sets the refs.
+    // The decision goes first: after a kill between the two, the same command sets the refs.
     if (publisher?.hasTagBranch) {
       // A clone with no journal goes by the tag branch alone, so that must show an alarm's end.
       const { raised } = await findAlarms(this.sources.with({ journal: undefined }), names);
       const message = this.options.commitMessage ?? subject;
-      await publisher.pushWithDecisions(targets, decisions, message, [...raised.keys()]);
+      const failure = await publisher.pushWithDecisions(targets, decisions, message, [
+        ...raised.keys(),
+      ]);
+      if (failure) throw this.pushRefusal(publisher.label, failure, TAG_BRANCH_REF, value);
     } else if (own) change.commit = await this.commit(own, decisions, subject);
     await moveLocalTags(session, targets, 'amalgam tags set');
     await observeTags(session, { journal });
@@ -146,17 +163,33 @@ export class Decider {
     const failure = publisher.hasTagBranch
       ? null
       : await publisher.push(targets, own !== undefined);
-    if (failure !== null) {
-      const pull = own
-        ? [hint('if the branch is behind, pull and then repeat this', ['git', 'pull'])]
-        : [];
-      throw refusal(
-        `the change is made here, but ${publisher.label} took none of it: ${failure}`,
-        ...pull,
+    const branch = BRANCHES + session.refs.head.branch;
+    if (failure) throw this.pushRefusal(publisher.label, failure, branch, value);
+    await publisher.notePush(targets);
+    return { ...change, pushed: publisher.label };
+  }
+
+  /** `carrier` is the branch that holds the decision. Without atomic push, it may have gone alone. */
+  private pushRefusal(
+    remote: string,
+    { reason, left }: PushFailure,
+    carrier: string,
+    value: string,
+  ): AmalgamError {
+    const names = left.flatMap((ref) => (ref.startsWith(TAGS) ? [ref.slice(TAGS.length)] : []));
+    if (!left.includes(carrier) && !(this.options.local && names.length === this.names.length)) {
+      const flags = flagsOf(this.options);
+      const rest = names.map((name) => `"${name}"`).join(', ');
+      return refusal(
+        `${remote} has no atomic push, and took only a part; still to push is tag ${rest}: ${reason}`,
+        hint('to finish', ...names.map((name) => settleCommand(name, value, flags))),
       );
     }
-    await publisher.recordPush(targets);
-    return { ...change, pushed: publisher.label };
+    if (carrier === TAG_BRANCH_REF)
+      return refusal(`nothing was changed, because ${remote} did not take it: ${reason}`);
+    const pull = hint('if the branch is behind, pull and then repeat this', ['git', 'pull']);
+    const message = `the change is made here, but ${remote} took none of it: ${reason}`;
+    return refusal(message, ...(this.own ? [pull] : []));
   }
 
   private commit(

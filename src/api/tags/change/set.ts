@@ -2,12 +2,14 @@ import type { Session } from '../../../adapter/session.js';
 import { RefNames } from '../../../adapter/tags/local-refs.js';
 import { annotate, knownObject, messageOf, signsTags } from '../../../adapter/tags/tag-objects.js';
 import { TAGS } from '../../../git/refs.js';
+import { decodeBytes } from '../../../model/bytes.js';
 import { unique } from '../../../model/collections.js';
 import { refusal, usageError } from '../../../model/errors.js';
-import { isRefName, REMOVED } from '../../../model/tags/tag-value.js';
+import { NO_PAST } from '../../../model/tag-branch/rule.js';
+import { isObjectId, isRefName, REMOVED } from '../../../model/tags/tag-value.js';
 import { hint, shortId } from '../../../model/wording.js';
 import { selectOne } from '../../query.js';
-import { Decider, type RemoveTagOptions, type TagChange } from './decide.js';
+import { Decider, flagsOf, type RemoveTagOptions, type TagChange } from './decide.js';
 import { settleCommand } from '../hints.js';
 import { unknownTag } from '../history.js';
 import { TIP_WARNING } from '../warnings.js';
@@ -40,7 +42,8 @@ export async function setTag(
     if (sources.kindOf(name) === 'retired')
       throw refusal(`the name "${name}" is retired (amalgam.retiredTag)`);
     if (name === 'tip') session.warn(TIP_WARNING);
-    const id = head ?? (await selectOne(session, rev));
+    const named = await targetNamedBy(decider, name, rev);
+    const id = head ?? named?.id ?? (await selectOne(session, rev));
 
     const { live } = await sources.resolve(name);
     const previous = live.find((value) => value !== id && value !== REMOVED);
@@ -55,7 +58,10 @@ export async function setTag(
         hint('to move it', settleCommand(name, id, flagsOf(options))),
       );
     }
-    const targets = new Map(fileOnly ? [] : [[name, await objectFor(decider, name, id, options)]]);
+    const exact = options.message === undefined ? named?.object : undefined;
+    const targets = new Map(
+      fileOnly ? [] : [[name, exact ?? (await objectFor(decider, name, id, options))]],
+    );
     const subject =
       previous === undefined
         ? `Add tag ${name} for ${shortId(id)}`
@@ -81,13 +87,38 @@ export function removeTags(
   });
 }
 
-function flagsOf({ message, local, push, remote }: SetTagOptions): string[] {
-  return [
-    message !== undefined && `--message=${message}`,
-    local === true && '--local',
-    push === true && '--push',
-    remote !== undefined && `--remote=${remote}`,
-  ].filter((flag) => flag !== false);
+/**
+ * What an id stands for, as the hints of the job give it. With `--push` the remote is asked for it,
+ * since this clone may never have had it.
+ *
+ *     the id of a tag object of this name   that very object
+ *     the id of a commit, with `^{}`        a lightweight tag
+ *     the id of a commit                    that commit, with the object left to `objectFor`
+ */
+async function targetNamedBy(
+  { sources, publisher }: Decider,
+  name: string,
+  rev: string,
+): Promise<{ id: string; object: string | undefined } | undefined> {
+  const { backend, refs } = sources.session;
+  const [, digits, peels] = /^([0-9a-f]{7,64})(\^\{\})?$/.exec(rev) ?? [];
+  if (!digits || refs.expand(digits)) return undefined;
+  const past = (await publisher?.pastOf(name)) ?? NO_PAST;
+  const known = [
+    refs.all.get(TAGS + name),
+    ...past.targets,
+    ...past.values.map((id) => ({ object: id, peeled: id })),
+  ].find((target) => target?.object.startsWith(digits));
+  const object = known?.object ?? (isObjectId(digits) ? digits : undefined);
+  if (object === undefined) return undefined;
+  await publisher?.obtain(object, known?.peeled);
+
+  const [found] = await backend.peel([object]);
+  if (!found || (!known && found.type !== 'commit')) return undefined;
+  if (peels || found.id === object) return { id: found.id, object: peels && found.id };
+  const [tag] = await backend.readObjects([object]);
+  const isOwn = known || (tag && decodeBytes(tag.content).split('\n', 3)[2] === `tag ${name}`);
+  return { id: found.id, object: isOwn ? object : undefined };
 }
 
 /** A tag object that is there for the commit already, ours or a remote's, is kept. */
