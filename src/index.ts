@@ -32,7 +32,7 @@ export type { ImportOptions, ImportResult } from './api/tags/change/import.js';
 export type { TagInfo, TagOptions } from './api/tags/list.js';
 export type { TagProblem, TagValue } from './api/tags/problems.js';
 export type { PruneResult } from './api/tags/prune.js';
-export type { Push, PushedRef, PushVerdict } from './api/tags/push/push.js';
+export type { Push, PushedRef } from './api/tags/push/push.js';
 export type { SetTagOptions } from './api/tags/change/set.js';
 export type { SyncOptions, SyncResult } from './api/tags/sync.js';
 export type {
@@ -47,7 +47,11 @@ export type { Rejection } from './api/team/rejection.js';
 export type { HeadRelation } from './model/heads/heads.js';
 export type { CommitSample } from './api/heads/commit-sample.js';
 export type { Outcome as UpdateOutcome } from './api/heads/move.js';
-export type { HeadInfo, HeadsReport } from './api/heads/report.js';
+export type { PushVerdict } from './api/push.js';
+export type { BranchProblem } from './api/heads/branch-check.js';
+export type { RetiredProblem } from './api/retired/push.js';
+export type { RetiredHolder } from './api/retired/holders.js';
+export type { HeadInfo, HeadsReport, LossInfo } from './api/heads/report.js';
 export type { UpdateOptions, UpdateResult } from './api/heads/update.js';
 export type { TargetOptions as UpdateTargetOptions } from './api/heads/update-target.js';
 

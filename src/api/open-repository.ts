@@ -1,4 +1,5 @@
 import { PLATFORM } from '#platform';
+import { rememberBranches } from '../adapter/heads/seen.js';
 import { Session, type SessionOptions } from '../adapter/session.js';
 import { onAbort, throwIfAborted } from '../git/cancellation.js';
 import { toAmalgamError } from '../model/errors.js';
@@ -63,7 +64,9 @@ async function inSession<T>(
       headers: own.headers ?? shared.headers,
       signal: signals.length > 0 ? stop.signal : undefined,
     });
-    const result = await work(session).finally(() => session.backend.storage.flush());
+    const result = await rememberBranches(session)
+      .then(() => work(session))
+      .finally(() => session.backend.storage.flush());
     // A step that may fail could have taken the abort for a lack of data.
     throwIfAborted(session.backend.cancellation.localSignal);
     return result;

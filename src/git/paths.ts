@@ -12,7 +12,7 @@ export function withSlashes(absolute: string): string {
 }
 
 /** The absolute path of `path`, as seen from `folder`, which is absolute. */
-export function resolvePath(folder: string, path: string, _system?: unknown): string {
+export function resolvePath(folder: string, path: string): string {
   const isWindows = isWindowsPath(folder);
   const [base, way] = [folder, path].map((each) => (isWindows ? each.replaceAll('\\', '/') : each));
   const rootOf = (each: string): string => (isWindows && WINDOWS_ROOT.exec(each)?.[0]) || '';
@@ -32,7 +32,7 @@ export function dirnameOf(absolute: string): string {
 }
 
 /** The way from `folder` down to `path`: empty if they are the same, undefined if it is outside. */
-export function pathBelow(folder: string, path: string, _system?: unknown): string | undefined {
+export function pathBelow(folder: string, path: string): string | undefined {
   const [above, below] = [folder, path].map((each) => resolvePath(each, '.').replace(/\/?$/, '/'));
   const fold = (text: string): string => (isWindowsPath(folder) ? text.toLowerCase() : text);
   return fold(below).startsWith(fold(above)) ? below.slice(above.length, -1) : undefined;
