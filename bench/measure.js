@@ -14,7 +14,7 @@ function runOnce({ command, args, cwd, input = '', env, before }, wrapper = []) 
   return { ms, stdout: result.stdout, stderr: result.stderr };
 }
 
-function median(values) {
+export function median(values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
@@ -26,12 +26,12 @@ function peakMegabytes(job) {
   );
 }
 
-function printRow(cells) {
+export function printRow(cells) {
   console.log(`| ${cells.join(' | ')} |`);
 }
 
 /** Runs the jobs in turn, `runs` times. `agree` gets each round's outputs, and must return true. */
-function rounds(name, jobs, runs, agree) {
+export function rounds(name, jobs, runs, agree) {
   return Array.from({ length: runs }, () => {
     const round = jobs.map((job) => runOnce(job));
     const [{ stdout, stderr }] = round;

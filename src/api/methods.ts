@@ -33,7 +33,7 @@ import { tagHistory } from './tags/history.js';
 import { importTags } from './tags/change/import.js';
 import { listTags } from './tags/list.js';
 import { pruneTags } from './tags/prune.js';
-import { checkPush } from './tags/push/push-check.js';
+import { checkPush } from './push.js';
 import { removeTags, setTag } from './tags/change/set.js';
 import { syncTags } from './tags/sync.js';
 

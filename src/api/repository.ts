@@ -15,7 +15,8 @@ import type { TagHistory } from './tags/history.js';
 import type { ImportOptions, ImportResult } from './tags/change/import.js';
 import type { TagInfo, TagOptions } from './tags/list.js';
 import type { PruneResult } from './tags/prune.js';
-import type { Push, PushVerdict } from './tags/push/push.js';
+import type { PushVerdict } from './push.js';
+import type { Push } from './tags/push/push.js';
 import type { SetTagOptions } from './tags/change/set.js';
 import type { SyncOptions, SyncResult } from './tags/sync.js';
 
@@ -37,7 +38,7 @@ export interface Repository {
   syncTags(options?: SyncOptions & RemoteOptions): Promise<SyncResult>;
   importTags(options?: ImportOptions & CallOptions): Promise<ImportResult>;
   pruneTags(options?: RemoteOptions): Promise<PruneResult>;
-  /** What `pre-push` decides of tags. */
+  /** What `pre-push` decides of tags, branches and retired commits. */
   checkPush(push: Push & RemoteOptions): Promise<PushVerdict>;
   recordTags(options?: RecordOptions & RemoteOptions): Promise<RecordResult>;
 

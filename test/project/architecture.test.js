@@ -38,3 +38,10 @@ t.test('the commands run no Git of their own', async (t) => {
     'no file of api/ calls the runner',
   );
 });
+
+t.test('the executable is ASCII, since one other character slows each start', async (t) => {
+  for (const name of ['main', 'hook']) {
+    const bundle = readFileSync(join(SOURCE, `../dist/${name}.cjs`), 'utf8');
+    t.strictSame(bundle.match(/\P{ASCII}.{0,30}/gu), null, `${name}.cjs`);
+  }
+});

@@ -75,7 +75,9 @@ export function globsIn(value: string): string[] {
     if (depth === 0 && /[\s,]/.test(character)) words.push('');
     else if (!/\s/.test(character)) words[words.length - 1] += character;
   }
-  const meant = words.map((word) => word.replace(/['"`‘’“”]/g, '').replace(/^refs\/tags\//, ''));
+  const meant = words.map((word) =>
+    word.replace(/['"`\u2018\u2019\u201c\u201d]/g, '').replace(/^refs\/tags\//, ''),
+  );
   const couldBeOneName = /^[^\s*?[]*$/.test(value);
   return unique([...meant.filter(Boolean), ...(couldBeOneName ? [value] : [])]);
 }
