@@ -1,4 +1,5 @@
 import t from 'tap';
+import { secondRelease } from '../support/release.js';
 import { hintsIn, Repo, temporaryFolder } from '../support/sandbox.js';
 
 const text = (top, bottom) => `${top}\n2\n3\n4\n5\n6\n7\n8\n${bottom}\n`;
@@ -19,6 +20,12 @@ function makeClone() {
 
 const CLONE = makeClone();
 const EDITS = `echo staged > other; echo new > new; git add other new; echo edited > other; rm gone`;
+
+/** The exit status and the error output, as one text. */
+function failure(repo, ...args) {
+  const { status, stderr } = repo.tryAmalgam('update', ...args);
+  return `${status} ${stderr}`;
+}
 
 function snapshot(repo) {
   return repo.sh(`git symbolic-ref -q HEAD || :; git rev-parse HEAD; git for-each-ref; git config -l
@@ -48,10 +55,10 @@ t.test('everything goes back', async (t) => {
     const repo = CLONE.copy();
     repo.sh(script);
     const before = snapshot(repo);
-    t.equal(repo.json('update', ...args).changes, changes);
+    t.equal(repo.json('update', ...args).changes, changes, `${name}: the changes are ${changes}`);
     const after = snapshot(repo);
     repo.amalgam('update', '--undo', '--dry-run');
-    t.equal(snapshot(repo), after);
+    t.equal(snapshot(repo), after, `${name}: a dry run changes nothing`);
     repo.amalgam('update', '--undo');
     t.equal(snapshot(repo), before, name);
   }
@@ -66,8 +73,8 @@ t.test('a conflict names it, and it works once', async (t) => {
   repo.amalgam('update');
   repo.sh(undo);
   t.equal(snapshot(repo), before, 'also after a reset, and an update that did nothing');
-  t.match(repo.tryAmalgam('update', '--undo'), { status: 1, stderr: /no update to undo/ });
-  t.equal(repo.tryAmalgam('update', '--undo', 'main').status, 2);
+  t.match(failure(repo, '--undo'), /^1 .*no update to undo/, 'there is no second step back');
+  t.equal(repo.tryAmalgam('update', '--undo', 'main').status, 2, 'it takes no revision');
 });
 
 t.test('work done since is never lost', async (t) => {
@@ -89,8 +96,8 @@ t.test('work done since is never lost', async (t) => {
     repo.tryAmalgam('update', ...(name === 'a new file' ? ['--clean'] : []));
     repo.sh(since);
     const before = [snapshot(repo), repo.read('shared')];
-    t.match(repo.tryAmalgam('update', '--undo'), { status: 1, stderr: reason }, name);
-    t.same([snapshot(repo), repo.read('shared')], before);
+    t.match(failure(repo, '--undo'), new RegExp(`^1 [^]*${reason.source}`), `${name} is refused`);
+    t.strictSame([snapshot(repo), repo.read('shared')], before, `${name} stays`);
   }
 
   const repo = CLONE.copy();
@@ -100,9 +107,9 @@ t.test('work done since is never lost', async (t) => {
   const [setAside] = hintsIn(repo.tryAmalgam('update', '--undo').stderr);
   const copy = repo.copy();
   copy.sh(setAside);
-  t.same([copy.id(), copy.git('show', 'stash:spare')], [start, 'since'], 'the hint keeps it');
+  t.strictSame([copy.id(), copy.git('show', 'stash:spare')], [start, 'since'], 'the hint keeps it');
   repo.sh('git restore shared; git amalgam update --undo');
-  t.same(
+  t.strictSame(
     [repo.id(), repo.git('show', ':spare'), repo.read('spare')],
     [start, 'staged', 'since\n'],
     'edits to other files stay',
@@ -111,7 +118,7 @@ t.test('work done since is never lost', async (t) => {
   const switched = CLONE.copy();
   switched.amalgam('update', 'across');
   switched.git('worktree', 'add', '-q', temporaryFolder(), 'main');
-  t.match(switched.tryAmalgam('update', '--undo'), { status: 1, stderr: /checked out at/ });
+  t.match(failure(switched, '--undo'), /^1 .*checked out at/, 'another worktree keeps its branch');
 });
 
 t.test('of two at once, one undoes it', async (t) => {
@@ -121,9 +128,10 @@ t.test('of two at once, one undoes it', async (t) => {
   const api = await repo.open();
   await Promise.all([api.update(), api.update()]);
   const results = await Promise.allSettled([1, 2].map(() => api.update({ undo: true })));
-  t.same(
+  t.strictSame(
     [results.map(({ status }) => status).sort(), snapshot(repo)],
     [['fulfilled', 'rejected'], before],
+    'the other is refused',
   );
 });
 
@@ -131,11 +139,28 @@ t.test('--check sees edits inside a submodule', async (t) => {
   const repo = CLONE.copy();
   repo.sh(`git submodule -q add ${CLONE.dir} sub; git commit -qm sub; git branch side`);
   repo.sh('git config submodule.sub.ignore all; echo x > sub/untracked');
-  t.equal(repo.tryAmalgam('update', '--check', 'side').status, 0);
+  t.equal(repo.tryAmalgam('update', '--check', 'side').status, 0, 'an untracked file is no edit');
   repo.write('sub/other', 'edited');
-  const { status, stderr } = repo.tryAmalgam('update', '--check', 'main');
-  t.match([status, stderr], [1, /submodule "sub"/]);
-  t.match(repo.sh(hintsIn(stderr)[0]), /\+edited/);
+  const refused = failure(repo, '--check', 'main');
+  t.match(refused, /^1 .*submodule "sub"/, 'an edit is refused');
+  t.match(repo.sh(hintsIn(refused)[0]), /\+edited/, 'and the hint shows it');
   repo.sh('git amalgam update main; git amalgam update --undo');
-  t.equal(repo.read('sub/other'), 'edited');
+  t.equal(repo.read('sub/other'), 'edited', 'without --check it is left alone');
+});
+
+t.test('an update that the second release made', async (t) => {
+  const { cli } = secondRelease();
+  const stopping = `echo mine > shared; git commit -qam mine; git update-ref -m 'fetch: fast-forward' refs/remotes/origin/main HEAD^
+    git update-ref -m 'fetch: forced-update' refs/remotes/origin/main origin/across; ${EDITS}`;
+  for (const [name, script, args, output] of [
+    ['a conflict', `${EDITS}; echo mine > shared`, [], /changes conflict/],
+    ['a rebase that stopped', stopping, ['--onto', 'origin/main'], /has stopped/],
+  ]) {
+    const repo = CLONE.copy();
+    repo.sh(script);
+    const before = snapshot(repo);
+    t.match(repo.run(process.execPath, [cli, 'update', ...args]).text, output, `it leaves ${name}`);
+    repo.amalgam('update', '--undo');
+    t.equal(snapshot(repo), before, `${name} is undone`);
+  }
 });

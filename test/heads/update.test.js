@@ -1,5 +1,5 @@
 import t from 'tap';
-import { UPDATE_TABLE } from '../../dist/model/heads/update-table.js';
+import { UPDATE_TABLE } from '../../dist/model/update/table.js';
 import { hintsIn, Repo, temporaryFolder } from '../support/sandbox.js';
 
 const text = (top, bottom) => `${top}\n2\n3\n4\n5\n6\n7\n8\n${bottom}\n`;
@@ -25,6 +25,9 @@ function makeDirty(repo) {
   repo.sh('echo staged > other; echo new > new; git add other new; echo edited > other');
   repo.write('shared', text('base', 'edited'));
 }
+
+/** The exit status and all output, as one text. */
+const summary = ({ status, text }) => `${status} ${text}`;
 
 function snapshot(repo) {
   return repo.sh(
@@ -58,13 +61,14 @@ t.test('each row of the table, on real work trees', async (t) => {
       const planned = await attempt(true);
       t.equal(snapshot(repo), before, `${name}: a dry run changes nothing`);
       const result = await attempt(false);
-      t.same(
+      t.strictSame(
         [planned.code, planned.changes, repo.read('untracked')],
         [result.code, result.changes, 'mine'],
+        `${name}: the dry run foretold it, and an untracked file stays`,
       );
 
       if (!outcome.startsWith('update')) {
-        t.same(
+        t.strictSame(
           [result.code, snapshot(repo)],
           [outcome === 'usage error' ? 'usage' : 'refused', before],
           name,
@@ -72,7 +76,7 @@ t.test('each row of the table, on real work trees', async (t) => {
         continue;
       }
       const carried = outcome.includes('carrying');
-      t.same(
+      t.strictSame(
         [
           repo.git('branch', '--show-current'),
           repo.read('shared'),
@@ -87,31 +91,46 @@ t.test('each row of the table, on real work trees', async (t) => {
         ],
         name,
       );
-      if (!outcome.includes('discarding')) t.equal(repo.id('stash'), null);
+      if (!outcome.includes('discarding'))
+        t.equal(repo.id('stash'), null, `${name}: no stash entry is left`);
       else
-        t.same(
+        t.strictSame(
           [`${result.stash}:other`, `${result.stash}^2:other`].map((path) =>
             repo.git('show', path),
           ),
           ['edited', 'staged'],
+          `${name}: the stash entry has both versions`,
         );
     }
   }
-  t.equal(walked.size, UPDATE_TABLE.length);
+  t.equal(walked.size, UPDATE_TABLE.length, 'every row was tried');
   const printed = repo.amalgam('help', 'update').replace(/ +/g, ' ');
-  for (const { cells } of UPDATE_TABLE) t.match(printed, cells.join(' '));
+  for (const { cells } of UPDATE_TABLE)
+    t.match(printed, cells.join(' '), `help has the row "${cells[3]}"`);
 });
 
 t.test('carried changes that conflict are kept', async (t) => {
   const repo = history();
   repo.write('shared', text('mine', 'base'));
   const refused = repo.tryAmalgam('update', 'across');
-  t.equal(refused.status, 1);
+  t.equal(refused.status, 1, 'across branches they are refused');
   const carried = repo.run('sh', ['-c', hintsIn(refused.stderr, /carry/)[0]]);
-  t.match(carried, { status: 1, stdout: /conflict[^]*stash@\{0\}/ });
-  t.match(repo.read('shared'), '<<<<<<<');
-  t.equal(`${repo.git('show', 'stash@{0}:shared')}\n`, text('mine', 'base'));
-  t.match(repo.tryAmalgam('update', '-C', 'main'), { status: 1, stderr: /unresolved/ });
+  t.match(
+    summary(carried),
+    /^1 [^]*conflict[^]*stash@\{0\}/,
+    'the hint carries them, and names the entry',
+  );
+  t.match(repo.read('shared'), '<<<<<<<', 'the file shows the conflict');
+  t.equal(
+    `${repo.git('show', 'stash@{0}:shared')}\n`,
+    text('mine', 'base'),
+    'the entry has my version',
+  );
+  t.match(
+    summary(repo.tryAmalgam('update', '-C', 'main')),
+    /^1 [^]*unresolved/,
+    'the next update waits',
+  );
 });
 
 t.test('untracked files are never overwritten', async (t) => {
@@ -133,11 +152,15 @@ t.test('untracked files are never overwritten', async (t) => {
     const repo = history();
     repo.sh(script);
     t.match(
-      repo.tryAmalgam('update', '-C', 'ahead'),
-      { status: 1, stderr: `"${path}" would be overwritten` },
+      summary(repo.tryAmalgam('update', '-C', 'ahead')),
+      new RegExp(`^1 .*"${path}" would be overwritten`),
       name,
     );
-    t.same([repo.read(path), repo.git('branch', '--show-current')], ['mine\n', 'main']);
+    t.strictSame(
+      [repo.read(path), repo.git('branch', '--show-current')],
+      ['mine\n', 'main'],
+      `${name} stays`,
+    );
   }
 });
 
@@ -146,7 +169,8 @@ t.test('what stands in the way', async (t) => {
   const refusedThenHinted = (name, reason, ...args) => {
     const head = repo.id();
     const { status, stderr } = repo.tryAmalgam('update', ...args);
-    t.match([status, stderr, repo.id()], [1, reason, head], name);
+    t.match(stderr, reason, `${name} is named`);
+    t.strictSame([status, repo.id()], [1, head], `${name} stops it`);
     repo.sh(hintsIn(stderr)[0]);
   };
   repo.git('bisect', 'start');
@@ -162,12 +186,13 @@ t.test('what stands in the way', async (t) => {
   const stray = repo.commit('on no branch');
   refusedThenHinted('commits left behind', /1 commit that only/, '-C', 'main');
   refusedThenHinted('no branch', /detached/);
-  t.same(
+  t.strictSame(
     [repo.git('branch', '--show-current'), repo.id(`saved-${stray.slice(0, 7)}`)],
     ['main', stray],
+    'the hints lead to a branch, and keep the stray commit',
   );
   repo.amalgam('update', 'max(roots(all()))');
-  t.same(
+  t.strictSame(
     [repo.git('branch', '--show-current'), repo.id()],
     ['', repo.id('main~')],
     'a revset detaches',
@@ -197,7 +222,11 @@ t.test('as far forward as possible, and never sideways', async (t) => {
       ),
       round,
     );
-    t.same([stderr, repo.id(), repo.read('other')], ['', best, 'edit\n']);
+    t.strictSame(
+      [stderr, repo.id(), repo.read('other')],
+      ['', best, 'edit\n'],
+      `it ${round} on the tip that has the upstream`,
+    );
   }
   repo.sh('git reset -q --hard HEAD~2; git branch --unset-upstream');
   t.equal(repo.json('update').id, far.id(), 'with no upstream, the tipmost');
@@ -226,11 +255,27 @@ t.test('only onto followed remotes, unless one is named', async (t) => {
     t.equal(await wouldTake(), 'colleague/main', key);
     repo.git('config', '--unset', key);
   }
-  await t.rejects(wouldTake({ rev: 'idea' }), { code: 'refused', message: /no followed remote/ });
-  t.equal(await wouldTake({ rev: 'idea', from: 'colleague' }), 'colleague/idea');
-  await t.rejects(wouldTake({ from: 'colleage' }), /did you mean "colleague"/);
-  t.match(repo.amalgam('update', '--from', 'colleague'), /^from colleague\/main$/m);
-  t.equal(repo.id(), unreviewed);
+  await t.rejects(
+    wouldTake({ rev: 'idea' }),
+    { code: 'refused', message: /no followed remote/ },
+    'nor its branch',
+  );
+  t.equal(
+    await wouldTake({ rev: 'idea', from: 'colleague' }),
+    'colleague/idea',
+    'unless it is named',
+  );
+  await t.rejects(
+    wouldTake({ from: 'colleage' }),
+    /did you mean "colleague"/,
+    'a slip in its name',
+  );
+  t.match(
+    repo.amalgam('update', '--from', 'colleague'),
+    /^from colleague\/main$/m,
+    '--from names the ref',
+  );
+  t.equal(repo.id(), unreviewed, 'and takes it');
 });
 
 t.test('each refusal of --from has a hint that leads there', async (t) => {
@@ -238,13 +283,17 @@ t.test('each refusal of --from has a hint that leads there', async (t) => {
   const repo = upstream.clone('--origin=fork', '--branch=across');
   repo.git('branch', '-q', '--no-track', 'ahead', 'fork/main');
   const elsewhere = repo.tryAmalgam('update', '--from=fork', 'ahead');
-  t.equal(elsewhere.status, 2);
+  t.equal(elsewhere.status, 2, 'a branch that is not checked out');
   repo.sh(hintsIn(elsewhere.stderr)[0]);
-  t.same([repo.git('branch', '--show-current'), repo.id()], ['ahead', upstream.id('ahead')]);
+  t.strictSame(
+    [repo.git('branch', '--show-current'), repo.id()],
+    ['ahead', upstream.id('ahead')],
+    'is switched to and moved',
+  );
 
   upstream.git('branch', 'new');
   const unfetched = repo.tryAmalgam('update', '--from=fork', 'new');
-  t.match(unfetched, { status: 2, stderr: /no branch "new" has been fetched from fork/ });
+  t.match(summary(unfetched), /^2 .*no branch "new" has been fetched from fork/, 'a new branch');
   repo.sh(`${hintsIn(unfetched.stderr)[0]}; git amalgam update --from=fork new`);
-  t.equal(repo.git('branch', '--show-current'), 'new');
+  t.equal(repo.git('branch', '--show-current'), 'new', 'is fetched and taken');
 });

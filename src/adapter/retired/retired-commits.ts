@@ -1,4 +1,5 @@
 // Finding the retired commits that a tip holds.
+import type { CommitVisitor } from '../../git/backend.js';
 import { commitsAmong } from '../../git/commits.js';
 import { BRANCHES } from '../../git/refs.js';
 import { defaultRemote, trackingRef, type Remote } from '../../git/remotes.js';
@@ -63,7 +64,9 @@ export class RetiredCommits {
     if (!isAnyHere) return new Map();
 
     const range = new Map<string, { time: number; parents: string[] }>();
-    await backend.walk(tips, known, (id, time, parents) => void range.set(id, { time, parents }));
+    const visit: CommitVisitor = (id, time, parents) => void range.set(id, { time, parents });
+    // A push sends the parents that are stored, and `git filter-repo` leaves replace refs behind.
+    await backend.walk(tips, known, visit, { asStored: true });
     const held = retiredAncestors(range, await this.among(range.keys()));
     const peeled = held.size === 0 ? [] : await backend.peel(tips);
     const found = new Map<string, string[]>();

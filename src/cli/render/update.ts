@@ -1,4 +1,5 @@
-import type { UpdateResult } from '../../api/heads/update.js';
+import type { ReplayReport } from '../../api/update/onto.js';
+import type { UpdateResult } from '../../api/update/update.js';
 import { hint, plural } from '../../model/wording.js';
 import { hintLines } from '../failure.js';
 import { headWarnings, sampleLines, updatedLine } from './heads.js';
@@ -7,45 +8,60 @@ const UNDO = hint('to put everything back as it was', ['git', 'amalgam', 'update
 
 export function updateLines(result: UpdateResult, dryRun: boolean): string[] {
   const { id, subject, branch, moved, ref, changes, stash, rebase } = result;
+  if (rebase?.stopped) return stoppedLines(result, rebase);
   const were = dryRun ? 'would be' : 'were';
-  const dropped = rebase === null ? [] : sampleLines(rebase.dropped, 'left out: ');
-  if (rebase?.stopped) {
-    return [
-      `one of your commits conflicts with ${ref}, so the rebase has stopped: see git status`,
-      ...dropped,
-      ...(changes === 'carried' ? ['your uncommitted changes come back when it ends'] : []),
-      ...(stash === null ? [] : [`your uncommitted changes are kept in ${stash}`]),
-      ...hintLines([UNDO, hint('once it is resolved', ['git', 'rebase', '--continue'])]),
-    ];
-  }
   const outcomes = {
     none: [],
-    carried: [`your uncommitted changes ${were} carried along`],
+    carried: moved ? [`your uncommitted changes ${were} carried along`] : [],
     conflicted: ['your uncommitted changes conflict with it: see git status'],
     discarded: [`your uncommitted changes ${were} discarded`],
   };
-  const onTop = rebase?.commits ? `, with ${plural(rebase.commits, 'commit')} of yours on top` : '';
+  const replaced = moved ? [] : result.heads.filter(({ relation }) => relation === 'rewritten');
+  const leavesOut = rebase !== null && rebase.dropped.count + rebase.borrowed.count > 0;
   const hints = [
     ...(changes === 'conflicted' ? [UNDO] : []),
     ...(changes === 'discarded' && stash
-      ? [hint('to get them back', ['git', 'stash', 'apply', stash])]
+      ? [hint('to get them back', ['git', 'stash', 'apply', '--index', stash])]
       : []),
   ];
   return [
     updatedLine(id, subject, dryRun ? 'would update' : 'updated'),
     ...(moved ? [] : ['(you were there already)']),
-    ...(moved
-      ? []
-      : result.heads
-          .filter(({ relation }) => relation === 'rewritten')
-          .map(({ refs }) => `${refs.join(', ')} has only commits that you replaced`)),
-    ...(ref === null ? [] : [`from ${ref}${onTop}`]),
-    ...dropped,
+    ...replaced.map(({ refs }) => `${refs.join(', ')} has only commits that you replaced`),
+    ...(ref === null ? [] : [`from ${ref}${rebase ? onTop(rebase) : ''}`]),
+    ...(rebase ? leftOutLines(rebase) : []),
     ...(moved && branch === null && !dryRun ? ['HEAD is detached'] : []),
-    ...(moved || changes !== 'carried' ? outcomes[changes] : []),
+    ...outcomes[changes],
     ...(stash === null ? [] : [`they are kept, as they were, in ${stash}`]),
+    // This is no hint, because a hint gets pasted unread, and undoing brings dropped commits back.
+    ...(leavesOut && !dryRun && changes !== 'conflicted'
+      ? [`${UNDO.command} takes this back`]
+      : []),
     ...hintLines(hints),
     ...headWarnings(result),
+  ];
+}
+
+function onTop({ commits, kept }: ReplayReport): string {
+  if (kept > 0) return `, with ${plural(commits, 'commit')} on top (${kept} by --keep)`;
+  return commits > 0 ? `, with ${plural(commits, 'commit')} of yours on top` : '';
+}
+
+function leftOutLines({ lost, borrowed }: ReplayReport): string[] {
+  return [...sampleLines(lost, 'left out: '), ...sampleLines(borrowed, 'left on its own branch: ')];
+}
+
+function stoppedLines({ ref, changes, stash }: UpdateResult, rebase: ReplayReport): string[] {
+  const kept =
+    changes === 'carried'
+      ? 'they are also kept, with what was staged,'
+      : 'your uncommitted changes are kept';
+  return [
+    `one of your commits conflicts with ${ref}, so the rebase has stopped: see git status`,
+    ...leftOutLines(rebase),
+    ...(changes === 'carried' ? ['your uncommitted changes come back when it ends'] : []),
+    ...(stash === null ? [] : [`${kept} in ${stash}`]),
+    ...hintLines([UNDO, hint('once it is resolved', ['git', 'rebase', '--continue'])]),
   ];
 }
 

@@ -1,7 +1,7 @@
 // What the last `update` in this work tree found and left, for `update --undo`.
 import type { Backend } from '../../git/backend.js';
+import type { TreeState } from '../../git/capabilities/work-tree.js';
 import type { Head } from '../../git/refs.js';
-import type { TreeState } from '../../git/tree-state.js';
 import { isObjectId } from '../../model/tags/tag-value.js';
 
 const FORMAT = 1;
@@ -24,8 +24,8 @@ function pathIn({ layout }: Backend): string {
 }
 
 /** Null also for a file that is damaged, or that a later release wrote. */
-export function readLastUpdate(backend: Backend): LastUpdate | null {
-  const text = backend.files.readText(pathIn(backend));
+export async function readLastUpdate(backend: Backend): Promise<LastUpdate | null> {
+  const text = await backend.storage.readText(pathIn(backend));
   try {
     const stored = JSON.parse(text ?? '') as LastUpdate & { format: number };
     const ids = [stored.before, stored.after].flatMap(({ index, files }) => [index, files]);
@@ -35,7 +35,10 @@ export function readLastUpdate(backend: Backend): LastUpdate | null {
   }
 }
 
-export function writeLastUpdate(backend: Backend, update: LastUpdate | null): void {
-  if (update === null) backend.files.remove(pathIn(backend));
-  else backend.files.write(pathIn(backend), JSON.stringify({ format: FORMAT, ...update }));
+export function writeLastUpdate(backend: Backend, update: LastUpdate): Promise<void> {
+  return backend.storage.write(pathIn(backend), JSON.stringify({ format: FORMAT, ...update }));
+}
+
+export function forgetLastUpdate(backend: Backend): Promise<void> {
+  return backend.storage.remove(pathIn(backend));
 }

@@ -1,39 +1,39 @@
-// The index and the tracked files as tree objects, which can be compared and put back.
-import type { Backend } from './backend.js';
-import type { GitRunner, RunOptions } from './executable/runner.js';
-import { ownPath, requireGit } from './layout.js';
+import { utimesSync } from 'node:fs';
+import type { Backend } from '../../backend.js';
+import type { Changes, TreeState, TreeStates } from '../../capabilities/work-tree.js';
+import { ownPath } from '../../layout.js';
+import type { GitRunner, RunOptions } from '../runner.js';
 
-/** Two tree ids. A path with a conflict has, in both, what its file holds. */
-export interface TreeState {
-  index: string;
-  files: string;
-}
-
-/** Works on a copy of the index, so only one may be at work in a repository at a time. */
-export class TreeStates {
-  private readonly git: GitRunner;
+export class GitTreeStates implements TreeStates {
   private readonly scratch: string;
   private readonly onScratch: RunOptions;
 
-  constructor(private readonly backend: Backend) {
-    this.git = requireGit(backend, 'update');
+  constructor(
+    private readonly git: GitRunner,
+    private readonly backend: Backend,
+  ) {
     this.scratch = ownPath(backend, 'scratch-index');
     this.onScratch = { env: { GIT_INDEX_FILE: this.scratch } };
   }
 
-  /** `changed` and `conflicted` are the paths that `git status` lists. */
-  read(changed: Iterable<string>, conflicted: readonly string[]): Promise<TreeState> {
+  read({ changed, conflicted }: Changes): Promise<TreeState> {
     return this.withScratch(async () => {
-      await this.stage(conflicted, this.onScratch);
+      await this.stage(conflicted);
       const index = await this.writeTree();
-      const paths = [...changed];
-      await this.stage(paths, this.onScratch, 'tracked');
-      return { index, files: paths.length === 0 ? index : await this.writeTree() };
+      if (changed.size === 0) return { index, files: index };
+      // A file that `git rm --cached` has left untracked would stop `update-index`.
+      const tracked = (await this.git.text(['ls-files', '-z'], this.onScratch)).split('\0');
+      await this.stage(tracked.filter((path) => changed.has(path)));
+      return { index, files: await this.writeTree() };
     });
   }
 
-  /** The paths that differ, each with its entry in `to` as `update-index` takes it. */
-  async compare(from: string, to: string): Promise<Map<string, string>> {
+  async compare(from: string, to: string): Promise<string[]> {
+    return [...(await this.differingEntries(from, to)).keys()];
+  }
+
+  /** By path, the entry in `to` as `update-index` takes it. */
+  private async differingEntries(from: string, to: string): Promise<Map<string, string>> {
     if (from === to) return new Map();
     const flags = ['-r', '-z', '--raw', '--no-renames', '--no-abbrev', '--ignore-submodules=none'];
     const fields = (await this.git.text(['diff-tree', ...flags, from, to])).split('\0');
@@ -45,10 +45,11 @@ export class TreeStates {
     return entries;
   }
 
-  /** The tree `base`, with `paths` as they are in `source`. */
   async overlay(base: string, source: string, paths: ReadonlySet<string>): Promise<string> {
     if (paths.size === 0) return base;
-    const entries = [...(await this.compare(base, source))].filter(([path]) => paths.has(path));
+    const entries = [...(await this.differingEntries(base, source))].filter(([path]) =>
+      paths.has(path),
+    );
     return this.withScratch(async () => {
       const input = entries.map(([, entry]) => entry).join('');
       await this.git.run(['read-tree', base], this.onScratch);
@@ -57,7 +58,6 @@ export class TreeStates {
     });
   }
 
-  /** Changes the index and the tracked files. Git refuses to write over one that has left `now`. */
   async restore(now: TreeState, { index, files }: TreeState): Promise<void> {
     const setIndex = async (tree: string): Promise<void> => {
       await this.git.run(['read-tree', '--reset', '-i', tree], { failure: 'refused' });
@@ -79,18 +79,10 @@ export class TreeStates {
     await this.git.run(['--literal-pathspecs', 'add', '-N', '-f', ...fromInput], { input });
   }
 
-  private async stage(
-    paths: readonly string[],
-    options: RunOptions,
-    only?: 'tracked',
-  ): Promise<void> {
+  private async stage(paths: readonly string[]): Promise<void> {
     if (paths.length === 0) return;
-    // Without `--add`, Git stops at a file that `git rm --cached` has left untracked.
-    const listed = only && new Set((await this.git.text(['ls-files', '-z'], options)).split('\0'));
-    const input = paths
-      .flatMap((path) => (!listed || listed.has(path) ? `${path}\0` : []))
-      .join('');
-    await this.git.run(['update-index', '--remove', '-z', '--stdin'], { ...options, input });
+    const input = paths.map((path) => `${path}\0`).join('');
+    await this.git.run(['update-index', '--remove', '-z', '--stdin'], { ...this.onScratch, input });
   }
 
   private async writeTree(): Promise<string> {
@@ -98,19 +90,16 @@ export class TreeStates {
   }
 
   private async withScratch<T>(work: () => Promise<T>): Promise<T> {
-    const { files, layout } = this.backend;
+    const { storage, layout } = this.backend;
     const path = `${layout.gitDir}/index`;
-    const [stats, index] = [files.stat(path), files.read(path)];
-    for (const leftOver of [this.scratch, `${this.scratch}.lock`]) files.remove(leftOver);
-    if (stats && index) {
-      files.write(this.scratch, index);
+    const [info, index] = [await storage.stat(path), await storage.read(path)];
+    for (const leftOver of [this.scratch, `${this.scratch}.lock`]) await storage.remove(leftOver);
+    if (info && index) {
+      await storage.write(this.scratch, index);
       // By the index's own date, Git knows which files may have changed without a new date.
-      files.fs.utimesSync(this.scratch, stats.atime, Math.floor(stats.mtimeMs / 1000));
+      const seconds = Math.floor(info.modified / 1000);
+      utimesSync(this.scratch, seconds, seconds);
     }
-    try {
-      return await work();
-    } finally {
-      files.remove(this.scratch);
-    }
+    return work().finally(() => storage.remove(this.scratch));
   }
 }

@@ -1,37 +1,31 @@
 import {
+  forgetLastUpdate,
   readLastUpdate,
-  writeLastUpdate,
   type Checkout,
   type LastUpdate,
-} from '../../adapter/heads/last-update.js';
+} from '../../adapter/update/last-update.js';
 import type { Session } from '../../adapter/session.js';
-import { operationsInProgress } from '../../git/layout.js';
+import type { TreeState, WorkTreeCommands } from '../../git/capabilities/work-tree.js';
 import { BRANCHES } from '../../git/refs.js';
-import { TreeStates, type TreeState } from '../../git/tree-state.js';
-import type { WorkTree } from '../../git/work-tree.js';
 import { refusal } from '../../model/errors.js';
 import { hint, shortId } from '../../model/wording.js';
 import { refuseToOverwrite } from './obstacles.js';
 
-export async function readCheckout(session: Session, tree: WorkTree): Promise<Checkout> {
-  const { changed, conflicted } = await tree.changes();
-  return {
-    ...session.refs.head,
-    ...(await new TreeStates(session.backend).read(changed, conflicted)),
-  };
+export async function readCheckout(session: Session, tree: WorkTreeCommands): Promise<Checkout> {
+  return { ...session.refs.head, ...(await tree.states.read(await tree.changes())) };
 }
 
 /** Puts back what the last `update` found. Edits made since, to files that it left alone, stay. */
 export async function undoUpdate(
   session: Session,
-  tree: WorkTree,
+  tree: WorkTreeCommands,
   dryRun: boolean,
 ): Promise<Checkout & { id: string }> {
   const { backend } = session;
-  const last = readLastUpdate(backend);
+  const last = await readLastUpdate(backend);
   if (last === null) throw refusal('there is no update to undo in this work tree');
   const { before, after } = last;
-  const isRebasing = last.rebasing && (await operationsInProgress(backend)).includes('rebase');
+  const isRebasing = last.rebasing && (await tree.rebase.isUnderWay());
   if (!isRebasing) await session.requireNoOperation('undo an update');
   await refuseIfMoved(session, tree, last);
   const { id } = before;
@@ -42,46 +36,38 @@ export async function undoUpdate(
   }
 
   const now = await readCheckout(session, tree);
-  const target = await keepingLaterEdits(session, tree, last, now);
+  const target = await keepingLaterEdits(tree, last, now);
   await refuseToOverwrite(tree, (await tree.difference(now.files, target.files)).added);
   if (dryRun) return { ...before, id };
 
   // The files come first: until HEAD moves, a second undo can finish what a kill has cut short.
-  if (isRebasing) await tree.abortRebase();
-  await new TreeStates(backend).restore(
-    isRebasing ? await readCheckout(session, tree) : now,
-    target,
-  );
+  if (isRebasing) await tree.rebase.abort();
+  await tree.states.restore(isRebasing ? await readCheckout(session, tree) : now, target);
   if (before.branch === after.branch && before.branch !== null && id !== after.id) {
     const move = { ref: BRANCHES + before.branch, to: id, from: after.id };
     await backend.updateRefs([move], 'amalgam update --undo');
   } else if (!isRebasing) await tree.pointHead(before.branch, id, after.branch ?? after.id);
   if (last.madeBranch && after.branch !== null) await tree.deleteBranch(after.branch);
-  if (last.stash !== null) await tree.dropStash(last.stash);
-  writeLastUpdate(backend, null);
+  if (last.stash !== null) await tree.stash.drop(last.stash);
+  await forgetLastUpdate(backend);
   await session.rereadRefs();
   return { ...before, id };
 }
 
 async function refuseIfMoved(
   { refs }: Session,
-  tree: WorkTree,
+  tree: WorkTreeCommands,
   { before, after }: LastUpdate,
 ): Promise<void> {
-  const moved = (what: string): Error =>
+  const moved = (what: string, ref: string): Error =>
     refusal(
       `${what} has moved since the last update, and undoing it could lose that work`,
-      hint('to see where it has been', [
-        'git',
-        'reflog',
-        '-10',
-        what === 'HEAD' ? what : BRANCHES + before.branch,
-      ]),
+      hint('to see where it has been', ['git', 'reflog', '-10', ref]),
     );
-  if (refs.head.id !== after.id || refs.head.branch !== after.branch) throw moved('HEAD');
+  if (refs.head.id !== after.id || refs.head.branch !== after.branch) throw moved('HEAD', 'HEAD');
   if (before.branch === null || before.branch === after.branch) return;
   if ((refs.commitOf(BRANCHES + before.branch) ?? null) !== before.id) {
-    throw moved(`branch "${before.branch}"`);
+    throw moved(`branch "${before.branch}"`, BRANCHES + before.branch);
   }
   const holder = await tree.holderOf(BRANCHES + before.branch);
   if (holder !== undefined) throw refusal(`branch "${before.branch}" is checked out at ${holder}`);
@@ -89,15 +75,14 @@ async function refuseIfMoved(
 
 /** The state to go back to. Refuses if an edit made since is to a file that must be put back. */
 async function keepingLaterEdits(
-  { backend }: Session,
-  tree: WorkTree,
+  tree: WorkTreeCommands,
   { before, after, rebasing }: LastUpdate,
   now: Checkout,
 ): Promise<TreeState> {
-  const states = new TreeStates(backend);
+  const { states } = tree;
   const differing = async (...pairs: [string, string][]): Promise<Set<string>> => {
     const found = await Promise.all(pairs.map(([from, to]) => states.compare(from, to)));
-    return new Set(found.flatMap((entries) => [...entries.keys()]));
+    return new Set(found.flat());
   };
   // Content that the update found or left, or that is committed, is no new work.
   const newIn = async (current: string): Promise<string[]> => {
@@ -112,18 +97,13 @@ async function keepingLaterEdits(
     (path) => rebasing || touched.has(path) || conflicted.includes(path),
   );
   if (clash !== undefined) {
+    const diff = ['git', 'diff', shortId(after.files), '--', `:(top,literal)${clash}`];
     throw refusal(
-      `"${clash}" has been edited since the update to ${shortId(after.id ?? '')}, and undoing it would lose that`,
+      `"${clash}" has been edited since the update, and undoing the update would lose that`,
       conflicted.length > 0
-        ? hint('to see what has changed', [
-            'git',
-            'diff',
-            after.files,
-            '--',
-            `:(top,literal)${clash}`,
-          ])
+        ? hint('to see the edit', diff)
         : hint(
-            'to set that aside, and undo',
+            'to set it aside, and undo',
             ['git', 'stash'],
             ['git', 'amalgam', 'update', '--undo'],
           ),
