@@ -2,6 +2,7 @@ import type { Session } from '../../adapter/session.js';
 import { launcherPath } from '../../adapter/setup/launcher.js';
 import { withLedger, type Ledger } from '../../adapter/setup/ledger.js';
 import { removeTagLogs } from '../../adapter/setup/tag-logs.js';
+import { KEPT_REF } from '../../adapter/tag-branch/read.js';
 import { stopTracking } from '../../adapter/tags/remote/tracking.js';
 import { ownPath } from '../../git/layout.js';
 import { unique } from '../../model/collections.js';
@@ -23,6 +24,8 @@ export function uninstall(session: Session): Promise<SetupReport> {
     await stopTracking(session, ledger);
     await removeTagLogs(session, ledger);
     await ledger.undo();
+    if (session.refs.all.has(KEPT_REF))
+      await backend.updateRefs([{ ref: KEPT_REF, to: null }], 'amalgam: uninstall');
     await removeGitoliteFolder(session, ledger);
     await backend.storage.remove(launcherPath(session));
     await backend.storage.remove(ownPath(backend, 'recorded-refs'));
