@@ -12,6 +12,7 @@ import { benchHooks, benchManyTags } from './hooks.js';
 import { printHeader } from './measure.js';
 import { benchIsomorphic, benchQueries } from './queries.js';
 import { cloneOf, git, makeHistory } from './repositories.js';
+import { benchRetired } from './retired.js';
 import { benchServer } from './server.js';
 import { benchTagFiles } from './tag-files.js';
 
@@ -25,6 +26,7 @@ const titled = (name, bench) => (context) => {
 /** The sections that run on each repository given, and those that make their own. */
 const FOR_EACH = {
   hooks: benchHooks,
+  retired: benchRetired,
   queries: titled('queries', benchQueries),
   isomorphic: (context) =>
     context.size <= MAX_FOR_SLOW_PEERS && titled('isomorphic-git', benchIsomorphic)(context),

@@ -21,7 +21,7 @@ import { runBisection } from './bisect/run.js';
 import { bisectStatus } from './bisect/status.js';
 import { undoMarks } from './bisect/undo.js';
 import { allHeads, branchHeads } from './heads/report.js';
-import { update } from './heads/update.js';
+import { update } from './update/update.js';
 import { countCommits, logEntries, selectIds } from './log.js';
 import { CALL_FIELDS, REMOTE_FIELDS } from './options.js';
 import { recordTags } from './team/job.js';
@@ -167,6 +167,7 @@ export const METHODS: Methods = {
         rev: text,
         from: word,
         onto: text,
+        keep: text,
         undo: boolean,
         check: boolean,
         clean: boolean,

@@ -3,7 +3,7 @@ import type { StepOptions } from './bisect/commands.js';
 import type { BisectRunOptions } from './bisect/run.js';
 import type { BisectStatus } from './bisect/status.js';
 import type { HeadsReport } from './heads/report.js';
-import type { UpdateOptions, UpdateResult } from './heads/update.js';
+import type { UpdateOptions, UpdateResult } from './update/update.js';
 import type { LogEntry, LogOptions } from './log.js';
 import type { CallOptions, RemoteOptions } from './options.js';
 import type { RecordOptions, RecordResult } from './team/job.js';

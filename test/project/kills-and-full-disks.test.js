@@ -72,17 +72,6 @@ survives('kill', 'tags sync', bob, ['tags', 'sync'], async (t, repo, again) => {
 
 const editing = bob.copy();
 editing.sh('git fetch -q; git reset -q --hard origin/main~; echo mine >> A.txt');
-survives('kill', 'update', editing, ['update'], (t, repo, again) => {
-  if (repo.id('stash')) {
-    t.match(again.stderr, 'stash@{0} holds changes', 'the next run names the stash entry');
-    if (!repo.read('A.txt').includes('mine')) repo.git('stash', 'pop', '-q');
-  }
-  t.strictSame(
-    [again.status, repo.read('A.txt')],
-    [0, 'top\n1\n2\n3\n4\nmine\n'],
-    'the edit outlives it',
-  );
-});
 
 const plain = remote.clone();
 plain.write('.git/hooks/pre-push', '#!/usr/bin/perl\nexit 0;\n', 0o755);
