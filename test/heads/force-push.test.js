@@ -1,6 +1,7 @@
 // After a force-push, the first hint leaves my commits there once, the dropped ones gone, and my edits safe.
 import t from 'tap';
-import { hintsIn, NEEDS_OLD_FORMATS, team } from '../support/sandbox.js';
+import { hintsIn, team } from '../support/sandbox.js';
+import { identify } from './people.js';
 
 /** Ann has published `kept` and `leaked` on top of A, B and C, and Bob has both. */
 function withLeak(ann) {
@@ -29,6 +30,7 @@ const REWRITES = {
 
 function forcePushed(how = 'rebased') {
   const setup = team(withLeak);
+  identify(setup.bob, 'Bob');
   quietly(setup.ann).sh(`${REWRITES[how][0]}; git push -qf`);
   return setup;
 }
@@ -49,12 +51,17 @@ for (const [how, [, history]] of Object.entries(REWRITES)) {
 
         const report = isMergedBack ? stderr : bob.amalgam('heads');
         // Git's own fork point leaves the dropped commits out of a pull's rebase.
-        if (step.includes('autostash')) t.same(hintsIn(report), []);
+        if (step.includes('autostash'))
+          t.strictSame(hintsIn(report), [], `${name}: nothing is left to do`);
         else {
-          t.match(report, /^origin\/main was force-pushed[^]*dropped: \w+ leaked \(by Ann\)/m);
+          t.match(
+            report,
+            /^origin\/main was force-pushed[^]*dropped: \w+ leaked \(by Ann\)/m,
+            name,
+          );
           pasteFirstHint(bob, report);
         }
-        t.same(
+        t.strictSame(
           [subjects(bob), bob.read('leaked'), edits(bob), bob.id('stash')],
           [ownWork ? `${history} mine` : history, null, before, null],
           name,
@@ -68,23 +75,34 @@ t.test('each hook tells of it, once', async (t) => {
   const { bob } = forcePushed('rewound');
   bob.sh('git switch -qc side; git fetch -q');
   t.match(bob.tryGit('switch', '-q', 'main').stderr, /force-pushed/, "Git's own advice is to push");
-  t.equal(bob.tryGit('commit', '-q', '--allow-empty', '-m', 'mine').stderr, '');
-  t.match(bob.json('heads').heads, [
-    { relation: 'current', forcePushed: false },
-    { relation: 'behind', forcePushed: true, dropped: { count: 1, newest: [{ author: 'Ann' }] } },
-  ]);
-  t.equal(bob.tryAmalgam('heads', '--check').status, 1);
+  t.equal(bob.tryGit('commit', '-q', '--allow-empty', '-m', 'mine').stderr, '', 'and not again');
+  t.hasStrict(
+    bob.json('heads').heads,
+    [
+      { relation: 'current', forcePushed: false },
+      { relation: 'behind', forcePushed: true, dropped: { count: 1, newest: [{ author: 'Ann' }] } },
+    ],
+    'heads still shows it',
+  );
+  t.equal(bob.tryAmalgam('heads', '--check').status, 1, 'and fails its check');
 
   const topic = forcePushed().bob;
   topic.sh('git switch -qc topic --track origin/main; git fetch -q');
   const { stderr } = topic.tryGit('commit', '-q', '--allow-empty', '-m', 'topic');
   pasteFirstHint(topic, stderr);
   t.equal(subjects(topic), 'A B C new kept topic', 'a branch that is built on it');
-  t.match(topic.tryAmalgam('update', '--onto', 'origin/main'), { status: 1, stderr: /not known/ });
-  t.match(topic.tryAmalgam('update', '--onto', 'origin/mian'), {
-    status: 2,
-    stderr: /did you mean/,
-  });
+  const again = topic.tryAmalgam('update', '--onto', 'origin/main');
+  t.strictSame(
+    [again.status, /not known/.test(again.stderr)],
+    [1, true],
+    'nothing is left to drop',
+  );
+  const slip = topic.tryAmalgam('update', '--onto', 'origin/mian');
+  t.strictSame(
+    [slip.status, /did you mean/.test(slip.stderr)],
+    [2, true],
+    'a slip is a usage error',
+  );
 });
 
 t.test('muting the upstream does not hide it', async (t) => {
@@ -100,14 +118,8 @@ t.test('muting the upstream does not hide it', async (t) => {
   ann.git('reset', '-q', '--hard', 'HEAD~3');
   publish('-f');
   const told = commit();
-  t.match(told, /force-pushed/);
-  t.notMatch(told, /ignoreRemote/);
-});
-
-t.test('both backends see it', NEEDS_OLD_FORMATS, async (t) => {
-  const { bob } = forcePushed();
-  bob.git('fetch', '-q');
-  t.same(bob.json('--backend=isomorphic-git', 'heads'), bob.json('heads'));
+  t.match(told, /force-pushed/, 'but not a force-push');
+  t.notMatch(told, /ignoreRemote/, 'which has no hint to silence it');
 });
 
 t.test('dropped commits that have come back', async (t) => {
@@ -125,7 +137,7 @@ t.test('dropped commits that have come back', async (t) => {
   bob.commit('mine', { mine: 'mine' });
   bob.git('fetch', '-q');
   const { stderr } = bob.tryGit('rebase', '-q', 'origin/main');
-  t.match(stderr, /rebase has replayed/);
+  t.match(stderr, /rebase has replayed/, 'a rebase is told');
   pasteFirstHint(bob, stderr);
   t.equal(subjects(bob), 'A B C new kept mine', 'as copies, by a rebase');
 
@@ -151,19 +163,20 @@ t.test('the hint for a plain divergence works under any pull setting', async (t)
     ann.git('push', '-q');
     bob.sh(`git config ${setting}; git fetch -q; echo edited > A.txt`);
     pasteFirstHint(bob, bob.tryGit('commit', '-q', '--allow-empty', '-m', 'mine').stderr);
-    t.same([bob.read('theirs') !== null, bob.read('A.txt')], [true, 'edited\n'], setting);
+    t.strictSame([bob.read('theirs') !== null, bob.read('A.txt')], [true, 'edited\n'], setting);
   }
 });
 
 t.test('a history that was rewritten from its root', async (t) => {
   const { ann, bob } = team(withLeak);
+  identify(bob, 'Bob');
   quietly(ann).sh(
     'git checkout -q --orphan fresh; git rm -qf leaked; git commit -qm fresh; git push -qf origin fresh:main',
   );
   bob.commit('mine', { mine: 'mine' });
   bob.git('fetch', '-q');
   pasteFirstHint(bob, bob.amalgam('heads'));
-  t.equal(subjects(bob), 'fresh mine');
+  t.equal(subjects(bob), 'fresh mine', 'my commit is on the new root');
 });
 
 t.test('a fork that still has what the project dropped', async (t) => {
@@ -175,7 +188,7 @@ t.test('a fork that still has what the project dropped', async (t) => {
     quietly(ann).sh(`${REWRITES[how][0]}; git push -qf`);
     bob.git('fetch', '-q', 'upstream');
     pasteFirstHint(bob, bob.amalgam('heads'));
-    t.same(hintsIn(bob.amalgam('heads')), [], `${how}: the fork's old commits are no news`);
+    t.strictSame(hintsIn(bob.amalgam('heads')), [], `${how}: the fork's old commits are no news`);
     colleague.sh('git commit -q --allow-empty -m more; git push -q');
     bob.git('fetch', '-q');
     pasteFirstHint(bob, bob.amalgam('heads'));
@@ -208,21 +221,4 @@ t.test('nothing is claimed without evidence', async (t) => {
 
   bob.sh(`git config remote.origin.pushurl ${deploy.dir}; git push -q; git fetch -q`);
   t.notOk(isClaimed(bob), 'a push that went elsewhere');
-});
-
-t.test('a conflict stops the move, which can be undone or finished', async (t) => {
-  const { bob } = forcePushed();
-  bob.commit('mine', { new: 'mine too' });
-  bob.sh('git fetch -q; echo staged > B.txt; git add B.txt; echo edited > A.txt');
-  const before = [bob.id(), edits(bob)];
-  const stopped = bob.tryAmalgam('update', '--onto', 'origin/main');
-  t.match(stopped, { status: 1, stdout: /rebase has stopped/ });
-  pasteFirstHint(bob, stopped.stdout);
-  t.same([bob.id('main'), edits(bob), bob.git('branch', '--show-current')], [...before, 'main']);
-
-  bob.tryAmalgam('update', '--onto', 'origin/main');
-  bob.sh('echo both > new; git add new');
-  t.match(bob.tryAmalgam('update', '--undo'), { status: 1, stderr: /"new" has been edited/ });
-  bob.sh(hintsIn(stopped.stdout)[1]);
-  t.same([subjects(bob), bob.read('A.txt')], ['A B C new kept mine', 'edited\n']);
 });

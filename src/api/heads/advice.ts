@@ -46,7 +46,7 @@ function revsetOf(ids: readonly string[], range: CommitRange): string {
 export function showHint(purpose: string, ids: readonly string[], range: CommitRange): Hint {
   if (ids.length > MAX_LISTED_IDS)
     return hint(purpose, ['git', 'amalgam', 'log', revsetOf(ids, range)]);
-  return hint(purpose, ['git', 'show', '--stat', ...ids.map(inCommand)]);
+  return hint(purpose, ['git', 'log', '--no-walk', '--stat', ...ids.map(inCommand)]);
 }
 
 export async function retiredAmong(session: Session, ids: Iterable<string>): Promise<string[]> {
