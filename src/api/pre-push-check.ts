@@ -1,7 +1,7 @@
 import { REMOVED } from '../model/tags/tag-value.js';
 import { boolean, callback, objectOf, optional, withMethods, word } from './argument-checks.js';
 import { REMOTE_FIELDS, type RemoteOptions } from './options.js';
-import type { PushVerdict } from './tags/push/push.js';
+import type { PushVerdict } from './push.js';
 import type { Repository } from './repository.js';
 
 /** What isomorphic-git gives its `onPrePush` callback. */

@@ -9,7 +9,7 @@ import { isObjectId, NULL_ID } from '../model/tags/tag-value.js';
 import { checkBranches, type BranchProblem, type BranchVerdict } from './heads/branch-check.js';
 import { checkRetiredPush, type RetiredProblem, type RetiredVerdict } from './retired/push.js';
 import { checkPush as checkTagPush } from './tags/push/push-check.js';
-import type { Push, PushVerdict as TagVerdict } from './tags/push/push.js';
+import type { Push, PushContext, PushVerdict as TagVerdict } from './tags/push/push.js';
 
 /** `ok` is false if any check refuses. `refusals` and `warnings` are about tags. */
 export interface PushVerdict extends TagVerdict {
@@ -28,7 +28,7 @@ export interface PushChecks {
 }
 
 /** What only a hook can know of a push. */
-interface Running {
+interface Running extends PushContext {
   /** False if Git is known to reject what is no fast-forward. */
   isForced: () => boolean | undefined;
 }
@@ -43,7 +43,7 @@ export async function runPushChecks(
   const isForced = running?.isForced ?? (() => undefined);
   const askRemote = push.askRemote ?? session.config.boolean('amalgam.askRemote', true);
   const checks = await Promise.allSettled([
-    checkTagPush(session, push),
+    checkTagPush(session, push, running),
     checkBranches(session, { target: push.remote, remote, refs, isForced }),
     checkRetiredPush(session, { remote, url: push.url ?? push.remote, refs, askRemote }),
   ]);

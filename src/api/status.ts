@@ -2,11 +2,12 @@ import type { Session } from '../adapter/session.js';
 import { operationsInProgress } from '../git/layout.js';
 import { listRemotes, trackingRef, upstreamOf } from '../git/remotes.js';
 import { bisectStatus, type BisectStatus } from './bisect/status.js';
-import { strandedCommits } from './heads/obstacles.js';
 import { familyHeads, type HeadsReport } from './heads/report.js';
 import { retiredHolders, type RetiredHolder } from './retired/holders.js';
 import { checkTags } from './tags/check.js';
 import type { TagProblem } from './tags/problems.js';
+import { warnOfCarriedChanges } from './update/carry.js';
+import { strandedCommits } from './update/obstacles.js';
 
 export interface Status {
   heads: HeadsReport;
@@ -22,6 +23,7 @@ export interface Status {
 }
 
 export async function repositoryStatus(session: Session): Promise<Status> {
+  await warnOfCarriedChanges(session);
   const isRebasing = (await operationsInProgress(session.backend)).includes('rebase');
   return {
     heads: await familyHeads(session),

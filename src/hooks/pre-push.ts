@@ -1,11 +1,11 @@
 import type { PushLine } from '../adapter/heads/pushed.js';
 import type { Session } from '../adapter/session.js';
 import { runPushChecks, type PushChecks } from '../api/push.js';
-import { runnerIn } from '../git/executable/discover.js';
+import { askGitConfig } from '../git/node/platform.js';
 import type { BackendOptions } from '../git/open.js';
 import { usageError } from '../model/errors.js';
 import { isObjectId } from '../model/tags/tag-value.js';
-import { isForcedPush } from './push-command.js';
+import { insistedNames, isForcedPush } from './push-command.js';
 
 /** `args` are the remote's name and its URL, as Git gives them. */
 export function runPrePush(
@@ -14,8 +14,11 @@ export function runPrePush(
   refs: readonly PushLine[],
 ): Promise<PushChecks> {
   const push = { remote: args.at(0) ?? 'origin', url: args.at(1), refs };
-  const isForced = (): boolean | undefined => isForcedPush(session.config, push.remote);
-  return runPushChecks(session, push, refs, { isForced });
+  return runPushChecks(session, push, refs, {
+    isFromGit: true,
+    isForced: () => isForcedPush(session.config, push.remote),
+    insisted: () => insistedNames(session.config),
+  });
 }
 
 /** Reads each line from the right: its first field is what the user typed, spaces and all. */
@@ -34,7 +37,6 @@ export function parsePushInput(text: string): PushLine[] {
 }
 
 /** Asks Git directly, since this matters most when the repository could not be opened. */
-export async function isStrict({ dir, obeyGitDir = false }: BackendOptions): Promise<boolean> {
-  const question = runnerIn(dir, obeyGitDir).ask(['config', '--bool', 'amalgam.strict']);
-  return (await question.catch(() => null)) === 'true';
+export async function isStrict(options: BackendOptions): Promise<boolean> {
+  return (await askGitConfig(options, 'amalgam.strict')) === 'true';
 }

@@ -2,7 +2,6 @@
 import t from 'tap';
 import { lastDepartures, remoteLogOf } from '../../dist/model/heads/branch-logs.js';
 import { decideNews, NEWS_TABLE } from '../../dist/model/heads/head-news.js';
-import { picksAmong } from '../../dist/model/heads/heads.js';
 import { ancestorSets, randomGraph, range, ROUNDS, seeded } from '../support/random.js';
 
 /** `::tips - ::excluded` of a random graph, with ids as strings. */
@@ -18,23 +17,6 @@ function randomCase(seed) {
     );
   return { random, ancestors, rangeOf };
 }
-
-t.test('a rebase replays each wanted commit once, after its ancestors', async (t) => {
-  for (const seed of range(100 * ROUNDS)) {
-    const { random, ancestors, rangeOf } = randomCase(seed);
-    const ours = rangeOf([24], random.below(24));
-    const leftOut = new Set([...ours.keys()].filter(() => random.chance(0.3)));
-    const picks = picksAmong(ours, '24', leftOut);
-    const wanted = [...ours].filter(([id, { parents }]) => parents.length < 2 && !leftOut.has(id));
-    const isOrdered = picks.every(
-      (id, i) => !picks.slice(i + 1).some((later) => ancestors[id].has(+later)),
-    );
-    if (!isOrdered || String(picks.toSorted()) !== String(wanted.map(([id]) => id).sort())) {
-      return t.fail(`seed ${seed}`);
-    }
-  }
-  t.pass();
-});
 
 t.test('a commit left by the newest move that started from a descendant', async (t) => {
   for (const seed of range(100 * ROUNDS)) {

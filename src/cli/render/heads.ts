@@ -1,8 +1,8 @@
 import { IGNORE_REMOTE } from '../../adapter/heads/family.js';
 import type { CommitSample } from '../../api/heads/commit-sample.js';
-import { keepingHint } from '../../api/heads/obstacles.js';
 import type { HeadInfo, HeadsReport } from '../../api/heads/report.js';
 import type { Status } from '../../api/status.js';
+import { keepingHint } from '../../api/update/obstacles.js';
 import type { HookReport } from '../../hooks/post.js';
 import { unique } from '../../model/collections.js';
 import { kindOf } from '../../model/heads/dropped.js';

@@ -103,25 +103,3 @@ export function runsOf(ids: readonly string[], range: CommitRange): string[][] {
   }
   return runs;
 }
-
-/** The commits that a rebase of `tip` replays, parents first: all but merges and those `leftOut`. */
-export function picksAmong(
-  range: CommitRange,
-  tip: string,
-  leftOut: ReadonlySet<string>,
-): string[] {
-  const picks: string[] = [];
-  const entered = new Set<string>();
-  const pending = [{ id: tip, isReady: false }];
-  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
-    const { id, isReady } = next;
-    const parents = range.get(id)?.parents;
-    if (parents === undefined) continue;
-    if (isReady && parents.length < 2 && !leftOut.has(id)) picks.push(id);
-    if (entered.has(id)) continue;
-    entered.add(id);
-    pending.push({ id, isReady: true });
-    pending.push(...parents.toReversed().map((parent) => ({ id: parent, isReady: false })));
-  }
-  return picks;
-}
