@@ -7,12 +7,12 @@ import { LazyFile } from './lazy-file.js';
 import { PackIndex } from './pack-index.js';
 import { Recent } from './recent.js';
 
-const TYPES = [undefined, 'commit', 'tree', 'blob', 'tag'];
+const TYPES = ['none', 'commit', 'tree', 'blob', 'tag'];
 const [OFFSET_DELTA, ID_DELTA] = [6, 7];
 const LONGEST_HEADER = 32;
 const LARGEST_OBJECT = 2 ** 31;
 /** Windows overlap, so that a small entry always lies within one. */
-const [WINDOW_STEP, WINDOW_OVERLAP] = [32 << 10, 4 << 10];
+const [WINDOW_STEP, WINDOW_SIZE] = [32 << 10, 36 << 10];
 /** About what the bookkeeping for one cached object takes. */
 const OBJECT_OVERHEAD = 300;
 
@@ -31,18 +31,21 @@ export class PackCaches {
   }
 }
 
-interface Entry {
+interface Header {
   type: number;
+  size: number;
   /** For a delta, the offset or the id of its base. */
   base: number | string | undefined;
-  content: Uint8Array;
+  /** Where the stream starts. */
+  end: number;
 }
 
 export class Pack {
   readonly index: PackIndex;
   private readonly file: LazyFile;
   private readonly indexFile: LazyFile;
-  private extent: { size: number; firstKey: number } | undefined;
+  private size = 0;
+  private firstKey: number | undefined;
 
   /** `name` is the path of both files, less their endings. */
   constructor(
@@ -61,31 +64,43 @@ export class Pack {
     start: number,
     readOutside: (id: string) => Promise<StoredObject>,
   ): Promise<StoredObject> {
-    const { size, firstKey } = this.extent ?? (await this.measure());
-    const { bases } = this.caches;
+    const firstKey = this.firstKey ?? (await this.takeKeys());
+    const { bases, windows } = this.caches;
     // A chain may have thousands of deltas, too many to recurse.
-    const deltas = new Map<number, Uint8Array>();
+    const deltas: { key: number; delta: Uint8Array }[] = [];
     let object: StoredObject | undefined;
-    for (let offset = start; !object;) {
-      if (!(offset > 0 && offset < size)) throw new Error('an entry lies outside it');
-      if (deltas.has(offset)) throw new Error('a delta is its own base');
-      object = bases.get(firstKey + offset);
+    for (let offset = start; !object; ) {
+      if (!(offset > 0 && offset < this.size)) throw new Error('an entry lies outside it');
+      const key = firstKey + offset;
+      object = bases.get(key);
       if (object) break;
-      const { type, base, content } = await this.entryAt(offset, firstKey);
+
+      const windowAt = offset - (offset % WINDOW_STEP);
+      const window =
+        windows.get(firstKey + windowAt) ??
+        windows.keep(firstKey + windowAt, await this.file.read(windowAt, WINDOW_SIZE));
+      const { type, size, base, end } = parseHeader(window, offset - windowAt, offset);
+      const length = longestStream(size);
+      const stream =
+        end + length <= window.length
+          ? window.subarray(end, end + length)
+          : await this.file.read(windowAt + end, length);
+      const content = this.codec.inflate(stream, size);
+
       if (base === undefined) {
-        object = { type: TYPES[type] ?? 'unknown', content };
-        if (deltas.size > 0) bases.keep(firstKey + offset, object);
-      } else {
-        deltas.set(offset, content);
-        const next = typeof base === 'number' ? base : await this.index.offsetOf(base);
-        if (next === undefined) object = await readOutside(String(base));
-        else offset = next;
+        object = { type: TYPES[type], content };
+        if (deltas.length > 0) bases.keep(key, object);
+        break;
       }
+      // In a loop, an entry sooner or later is the one halfway down the chain.
+      if (deltas.at(deltas.length >> 1)?.key === key) throw new Error('a delta is its own base');
+      deltas.push({ key, delta: content });
+      const next = typeof base === 'number' ? base : await this.index.offsetOf(base);
+      if (next === undefined) object = await readOutside(String(base));
+      else offset = next;
     }
-    for (const [offset, delta] of [...deltas].reverse()) {
-      const content = applyDelta(object.content, delta);
-      object = bases.keep(firstKey + offset, { type: object.type, content });
-    }
+    for (let next = deltas.pop(); next; next = deltas.pop())
+      object = bases.keep(next.key, { ...object, content: applyDelta(object.content, next.delta) });
     return object;
   }
 
@@ -93,32 +108,15 @@ export class Pack {
     await Promise.all([this.file.close(), this.indexFile.close()]);
   }
 
-  private async measure(): Promise<{ size: number; firstKey: number }> {
-    const size = await this.file.size();
-    return (this.extent ??= { size, firstKey: this.caches.takeKeys(size) });
+  private async takeKeys(): Promise<number> {
+    this.size = await this.file.size();
+    return (this.firstKey ??= this.caches.takeKeys(this.size));
   }
+}
 
-  private async entryAt(offset: number, firstKey: number): Promise<Entry> {
-    const windowAt = offset - (offset % WINDOW_STEP);
-    const { windows } = this.caches;
-    const window =
-      windows.get(firstKey + windowAt) ??
-      windows.keep(
-        firstKey + windowAt,
-        await this.file.read(windowAt, WINDOW_STEP + WINDOW_OVERLAP),
-      );
-    const { type, size, base, end } = parseHeader(window, offset - windowAt, offset);
-
-    // A pack doesn't say where a stream ends. zlib never makes one longer than this.
-    const length = size + Math.ceil(size / 7) + 64;
-    const stream =
-      end + length <= window.length
-        ? window.subarray(end, end + length)
-        : await this.file.read(windowAt + end, length);
-    const content = this.codec.inflate(stream, size);
-    if (content.length !== size) throw new Error('an entry has the wrong size');
-    return { type, base, content };
-  }
+/** A pack doesn't say where a stream ends. Deflating makes none longer than this. */
+function longestStream(size: number): number {
+  return size + Math.ceil(size / 7) + 64;
 }
 
 /** Reads the header at `start` in `bytes`, which is at `offset` in the pack. */
@@ -126,13 +124,13 @@ function parseHeader(
   bytes: Uint8Array,
   start: number,
   offset: number,
-): Omit<Entry, 'content'> & { size: number; end: number } {
+): Header {
   let at = start;
   const type = (bytes[at] >> 4) & 7;
   let size = bytes[at] & 15;
   for (let scale = 16; bytes[at++] >= 128; scale *= 128) size += (bytes[at] & 127) * scale;
 
-  let base: Entry['base'];
+  let base: Header['base'];
   if (type === ID_DELTA) {
     base = readId(bytes, at, ID_BYTES);
     at += ID_BYTES;

@@ -112,7 +112,9 @@ export class ObjectReader {
     return this.store.reading(async () => {
       const starts = (await this.commitsOf(tips)).flatMap((node) => node?.id ?? []);
       const ends = (await this.commitsOf(excluded)).flatMap((node) => node?.id ?? []);
-      if (ends.length === 0) return walkAll((id) => this.commit(id), starts, visit);
+      // This walk reads no commit twice, so it keeps none.
+      const readOnce = async (id: string): Promise<CommitNode> => this.nodeOf(id, await this.store.read(id));
+      if (ends.length === 0) return walkAll(readOnce, starts, visit);
       for (const node of await commitsOnlyIn((id) => this.commit(id), starts, ends)) {
         if (visit(node.id, node.time, [...node.parents]) === false) return;
       }
@@ -172,19 +174,19 @@ export class ObjectReader {
       let object = await this.store.read(id);
       while (object?.type === 'tag')
         object = await this.store.read((id = targetOf(object.content)));
-      return object?.type === 'commit' ? this.nodeOf(id, object) : undefined;
+      return object?.type === 'commit' ? this.nodes.keep(id, this.nodeOf(id, object)) : undefined;
     });
   }
 
   private async commit(id: string): Promise<CommitNode> {
-    return this.nodes.get(id) ?? this.nodeOf(id, await this.store.read(id));
+    return this.nodes.get(id) ?? this.nodes.keep(id, this.nodeOf(id, await this.store.read(id)));
   }
 
   private nodeOf(id: string, object: StoredObject | null): CommitNode {
     if (object?.type !== 'commit') throw missingObject(id);
     const node = parseNode(id, object.content);
     if (this.boundary.has(id)) node.parents = [];
-    return this.nodes.keep(id, node);
+    return node;
   }
 
   private async object(id: string): Promise<StoredObject> {

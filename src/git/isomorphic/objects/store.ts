@@ -68,7 +68,11 @@ export class ObjectFolders {
       for (const pack of packs) {
         try {
           const offset = await pack.index.offsetOf(id);
-          if (offset !== undefined) return this.checked(id, await pack.read(offset, readBase));
+          if (offset === undefined) continue;
+          const object = this.checked(id, await pack.read(offset, readBase));
+          // Each fetch leaves a pack, and the next object is likely in the same one.
+          if (pack !== packs[0]) this.packs = unique([pack, ...this.packs]);
+          return object;
         } catch (error) {
           failure ??= damaged(`${pack.name}.pack`, error);
         }
