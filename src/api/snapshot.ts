@@ -1,6 +1,6 @@
 import { marksOn } from '../adapter/bisect/marks.js';
 import type { Session } from '../adapter/session.js';
-import { readTagSources } from '../adapter/tags/read-sources.js';
+import { readTagSources } from '../adapter/tags/sources.js';
 import { throwIfAborted, unlessAborted } from '../git/cancellation.js';
 import type { BisectMarks } from '../model/bisect/sets.js';
 import type { CommitSet } from '../model/graph/commit-set.js';
@@ -72,7 +72,7 @@ export async function takeSnapshot(session: Session): Promise<Snapshot> {
       return (await unlessAborted(queries.select(revset), signal)).set.clone();
     }),
     tagFiles: withOurErrors(async () =>
-      (await tagSources).files.map(({ commit, file }) => ({
+      (await tagSources).parts.files.map(({ commit, file }) => ({
         head: commit,
         file: structuredClone(file),
       })),

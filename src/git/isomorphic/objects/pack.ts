@@ -69,7 +69,7 @@ export class Pack {
     // A chain may have thousands of deltas, too many to recurse.
     const deltas: { key: number; delta: Uint8Array }[] = [];
     let object: StoredObject | undefined;
-    for (let offset = start; !object; ) {
+    for (let offset = start; !object;) {
       if (!(offset > 0 && offset < this.size)) throw new Error('an entry lies outside it');
       const key = firstKey + offset;
       object = bases.get(key);
@@ -120,11 +120,7 @@ function longestStream(size: number): number {
 }
 
 /** Reads the header at `start` in `bytes`, which is at `offset` in the pack. */
-function parseHeader(
-  bytes: Uint8Array,
-  start: number,
-  offset: number,
-): Header {
+function parseHeader(bytes: Uint8Array, start: number, offset: number): Header {
   let at = start;
   const type = (bytes[at] >> 4) & 7;
   let size = bytes[at] & 15;

@@ -113,7 +113,8 @@ export class ObjectReader {
       const starts = (await this.commitsOf(tips)).flatMap((node) => node?.id ?? []);
       const ends = (await this.commitsOf(excluded)).flatMap((node) => node?.id ?? []);
       // This walk reads no commit twice, so it keeps none.
-      const readOnce = async (id: string): Promise<CommitNode> => this.nodeOf(id, await this.store.read(id));
+      const readOnce = async (id: string): Promise<CommitNode> =>
+        this.nodeOf(id, await this.store.read(id));
       if (ends.length === 0) return walkAll(readOnce, starts, visit);
       for (const node of await commitsOnlyIn((id) => this.commit(id), starts, ends)) {
         if (visit(node.id, node.time, [...node.parents]) === false) return;
