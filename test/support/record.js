@@ -9,16 +9,21 @@ export const SETTINGS =
   '[amalgam]\nfloatingTag = nightly*\nfixedTag = release*\nretiredTag = purged*\n';
 const originals = new Map();
 
+function plainClone(remote, name) {
+  const user = [`user.name=${name}`, `user.email=${name.toLowerCase()}@example.com`];
+  return remote.clone(...user.flatMap((setting) => ['-c', setting])).with({ PATH: PLAIN_PATH });
+}
+
 function newTeam(keeper) {
   const remote = Repo.init('--bare');
-  const ann = remote.clone().with({ PATH: PLAIN_PATH });
+  const ann = plainClone(remote, 'Ann');
   const [A, B, C] = [
     ann.commit('A', { '.gitamalgam': SETTINGS }),
     ann.commit('B'),
     ann.commit('C'),
   ];
   ann.sh(`git tag -am 'Version 1' v1 ${A}; git tag old ${A}; git push -qu --tags origin main`);
-  const stale = remote.clone().with({ PATH: PLAIN_PATH });
+  const stale = plainClone(remote, 'Sam');
   if (keeper === 'server') remote.amalgam('install', '--server');
   if (keeper === 'job') checkoutOf(remote).amalgam('tags', 'record');
   return { remote, ann, stale, A, B, C };
@@ -26,7 +31,7 @@ function newTeam(keeper) {
 
 /**
  * Commits A, B and C, with the annotated `v1` and the lightweight `old` at A. `keeper` is what has
- * started the record: `server`, `job` or `none`. Neither clone has fetched it yet.
+ * started the tag branch: `server`, `job` or `none`. Neither clone has fetched it yet.
  */
 export function recordedTeam(keeper) {
   if (!originals.has(keeper)) originals.set(keeper, newTeam(keeper));
@@ -57,6 +62,30 @@ export function recordedValues(remote, name) {
     .filter((line) => line.slice(line.indexOf(' ') + 1) === name)
     .map((line) => line.split(' ')[0])
     .map((id) => (/^0+$/.test(id) ? null : id));
+}
+
+/** Each tag's `{ object, peeled }`, by name. */
+export function tagsOf(repo) {
+  const format = '--format=%(refname:strip=2) %(objectname) %(*objectname)';
+  const lines = repo.git('for-each-ref', format, 'refs/tags').split('\n').filter(Boolean);
+  const fields = lines.map((line) => line.split(' '));
+  return new Map(
+    fields.map(([name, object, peeled]) => [name, { object, peeled: peeled || object }]),
+  );
+}
+
+/** Runs the job in a new checkout. */
+export function runJob(remote, ...flags) {
+  return checkoutOf(remote).tryAmalgam('tags', 'record', ...flags);
+}
+
+/** Checks a command's exit status, and that what it printed matches. */
+export function ends(t, { status, text }, expected, pattern, name) {
+  t.match(
+    `exit ${status}\n${text}`,
+    new RegExp(`^exit ${expected}\\n[^]*?(?:${pattern.source})`, pattern.flags),
+    name,
+  );
 }
 
 /** What a server's hooks said, without Git's `remote:` and padding. */

@@ -1,84 +1,54 @@
-// Ten thousand pushes against the record's rule and files, in one process with no Git.
-// record-git.test.js does fewer through real Git and the real hooks.
+// Ten thousand pushes against the tag branch's rule and files, in one process with no Git.
+// simulation.test.js does fewer through real Git, and accident-simulation.test.js has the doubts.
 import assert from 'node:assert/strict';
 import t from 'tap';
-import { TagBranch } from '../../dist/model/tag-branch/format.js';
-import { followedBy, judgeChange, liveTarget } from '../../dist/model/tag-branch/rule.js';
-import { stepsToRecord } from '../../dist/model/tag-branch/steps.js';
-import { surveyTags } from '../../dist/model/tag-branch/survey.js';
+import { judgeChange } from '../../dist/model/tag-branch/rule.js';
+import { lackingEnds } from '../../dist/model/tag-branch/steps.js';
+import { changesIn, surveyChanges } from '../../dist/model/tag-branch/survey.js';
 import { parseTagFile, valuesIn } from '../../dist/model/tags/tag-file.js';
-import { TagNames } from '../../dist/model/tags/tag-names.js';
 import { fileClaim, resolveTag } from '../../dist/model/tags/tag-rule.js';
+import { KINDS, ModelRemote } from '../support/model-remote.js';
 import { range, ROUNDS, seeded } from '../support/random.js';
-import { isSame, NAME_GLOBS, TagTruth, Tally } from '../support/tag-truth.js';
+import { isSame, TagTruth, Tally } from '../support/tag-truth.js';
 
 t.setTimeout(30 * 60 * 1000);
 
 const TEAMS = 50 * ROUNDS;
 const PUSHES_PER_TEAM = 200;
 const NAMES = ['v1', 'v2', 'v10', 'pkg/v1', 'v3', 'nightly', 'release-1', 'purged'];
-const KINDS = new TagNames(NAME_GLOBS);
+const NO_EVIDENCE = { onBranch: new Set(), taggedAt: new Map(), beyondTags: new Set() };
 
-/** A remote's tags, and the files of its tag branch. */
-class Remote {
-  tags = new Map();
-  files = new Map();
-
-  tag(name) {
-    return this.tags.get(name) ?? null;
-  }
-
-  set(name, value) {
-    if (value) this.tags.set(name, value);
-    else this.tags.delete(name);
-  }
-
-  record(names) {
-    const paths = names ? TagBranch.pathsFor('.gittags', names) : [...this.files.keys()];
-    const files = paths
-      .filter((path) => this.files.has(path))
-      .map((path) => [path, this.files.get(path)]);
-    return new TagBranch(new Map(files), '.gittags', names);
-  }
-
-  append(entries) {
-    const record = this.record(entries.map(({ name }) => name));
-    for (const [path, content] of record.filesWith(entries, 40)) this.files.set(path, content);
-  }
-
+class Remote extends ModelRemote {
   preReceive({ changes, insists, decides }) {
-    const record = this.record(changes.map(({ name }) => name));
-    return changes.every(({ name, from, to }) => {
-      const past = followedBy(record.pastOf(name), from);
-      return insists || judgeChange(past, to, KINDS.kindOf(name), decides) === null;
-    });
+    const recorded = this.branch(changes.map(({ name }) => name));
+    const held = changes.map(({ name, from }) => [name, from]);
+    const branch = recorded.with(
+      surveyChanges(changesIn(recorded, held, KINDS), NO_EVIDENCE).taken,
+      40,
+    );
+    const takes = ({ name, to }) =>
+      judgeChange(branch.pastOf(name), to, KINDS.kindOf(name), { isDecided: decides }) === null;
+    return insists || changes.every(takes);
   }
 
   postReceive({ changes }) {
-    const record = this.record();
-    const steps = (name) =>
-      stepsToRecord(
-        record.pastOf(name),
-        this.tag(name),
-        changes.find((change) => change.name === name),
-      );
-    this.append(NAMES.flatMap((name) => steps(name).map((target) => ({ name, target }))));
+    const branch = this.branch();
+    const found = NAMES.filter((name) => !changes.some((change) => change.name === name)).map(
+      (name) => [name, this.tag(name)],
+    );
+    const pushed = [];
+    for (const move of changes) {
+      const lacking = lackingEnds(branch.pastOf(move.name), move, this.tag(move.name));
+      if (lacking.from) found.push([move.name, move.from]);
+      if (lacking.to) pushed.push([move.name, move.to]);
+    }
+    this.record(found);
+    this.record(pushed, 'passed');
   }
 
   apply({ changes, decides }) {
     if (decides) this.append(changes.map(({ name, to }) => ({ name, target: to })));
-    for (const { name, to } of changes) this.set(name, to);
-  }
-
-  recordAndRepair() {
-    const record = this.record();
-    const { taken, rejected } = surveyTags(record, this.tags, KINDS);
-    this.append(taken);
-    for (const { name, reason } of rejected)
-      this.set(name, reason === 'retired' ? null : liveTarget(record.pastOf(name)));
-    // After a repair the job looks again, and so records the removal of a retired name.
-    if (rejected.length > 0) assert.deepEqual(this.recordAndRepair(), []);
-    return rejected.map(({ name }) => name);
+    this.change(changes.map(({ name, to }) => [name, to]));
   }
 }
 
@@ -99,7 +69,7 @@ function* pushesOfTeam(random, remote) {
         if (values.length > 0 && resolveTag([fileClaim(values)]).obsolete.includes(peeled))
           tags.delete(known);
       }
-      for (const [known, value] of remote.tags) if (!tags.has(known)) tags.set(known, value);
+      for (const [known, value] of remote.refs) if (!tags.has(known)) tags.set(known, value);
       continue;
     }
 
@@ -140,7 +110,7 @@ t.test('a server refuses every return that nobody insisted on, and no new value'
     let overtaken;
     for (const push of pushesOfTeam(random, remote)) {
       const kinds = push.changes.map(({ name, to }) => truth.kindOfChange(name, to));
-      const isMistake = kinds.some((kind) => kind !== 'new');
+      const isMistake = kinds.some((kind) => kind !== 'new' && kind !== 'same');
       const passes = remote.preReceive(push);
       assert.equal(
         passes,
@@ -157,25 +127,28 @@ t.test('a server refuses every return that nobody insisted on, and no new value'
       for (const { name, to } of push.changes) truth.note(name, to);
 
       // A value that is replaced before any hook has seen it can't be known, so no two in a row.
-      const fault =
-        isBehind || !random.chance(0.15) ? null : random.pick(['killed', 'overtaken', 'direct']);
+      // Only its own hook can tell that someone insisted, so that one always runs.
+      const isSpared = isBehind || (isMistake && push.insists) || !random.chance(0.15);
+      const fault = isSpared ? null : random.pick(['killed', 'overtaken', 'direct']);
       if (fault === null || fault === 'direct') remote.postReceive(push);
       if (overtaken) remote.postReceive(overtaken);
       overtaken = fault === 'overtaken' ? push : undefined;
       if (fault === 'direct') {
         const [name, id] = [random.pick(NAMES), `${tally.counts.pushes}`.padStart(40, 'd')];
         const value = random.chance(0.3) ? null : { object: id, peeled: id };
-        remote.set(name, value);
-        truth.note(name, value);
+        remote.change([[name, value]]);
+        // What the rule rejects stays on the remote, but never counts as the tag's value.
+        if (truth.isMistake(name, value)) tally.add('direct, and rejected');
+        else truth.note(name, value);
       }
       isBehind = fault !== null;
       if (isBehind) tally.add(fault);
     }
   }
   t.comment(JSON.stringify(tally.counts));
-  t.ok(tally.counts.pushes >= 10_000);
-  const faults = ['killed', 'overtaken', 'direct'];
-  t.same(
+  t.ok(tally.counts.pushes >= 10_000, 'there were ten thousand pushes');
+  const faults = ['killed', 'overtaken', 'direct', 'direct, and rejected'];
+  t.strictSame(
     tally.untried([
       'taken',
       'insisted',
@@ -186,6 +159,7 @@ t.test('a server refuses every return that nobody insisted on, and no new value'
       ...faults,
     ]),
     [],
+    'each outcome and fault was met',
   );
 });
 
@@ -206,7 +180,7 @@ t.test('the job reports and repairs each return, and nothing else', async (t) =>
         else truth.note(name, remote.tag(name));
       }
       if (mistakes.includes('purged')) truth.note('purged', null);
-      assert.deepEqual(remote.recordAndRepair(), mistakes.toSorted(), `seed ${seed}`);
+      assert.deepEqual(remote.runJob().repaired, mistakes.toSorted(), `seed ${seed}`);
       assert.deepEqual(
         NAMES.map((name) => remote.tag(name)),
         NAMES.map((name) => truth.current(name)),
@@ -216,6 +190,10 @@ t.test('the job reports and repairs each return, and nothing else', async (t) =>
     }
   }
   t.comment(JSON.stringify(tally.counts));
-  t.ok(tally.counts.pushes >= 10_000);
-  t.same(tally.untried(['repaired return', 'repaired fixed', 'repaired retired']), []);
+  t.ok(tally.counts.pushes >= 10_000, 'there were ten thousand pushes');
+  t.strictSame(
+    tally.untried(['repaired return', 'repaired fixed', 'repaired retired']),
+    [],
+    'each kind of repair was met',
+  );
 });

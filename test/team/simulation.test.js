@@ -1,22 +1,14 @@
 // Seeded pushes through real Git and the real hooks, from clones with and without the tool.
-// record-model.test.js does many more against the same rule, without Git.
+// model-simulation.test.js does many more against the same rule, without Git.
 import assert from 'node:assert/strict';
 import t from 'tap';
 import { range, ROUNDS, seeded } from '../support/random.js';
-import { checkoutOf, recordedTeam } from '../support/record.js';
+import { checkoutOf, recordedTeam, tagsOf } from '../support/record.js';
 import { isSame, TagTruth, Tally } from '../support/tag-truth.js';
 
+const TAG_DATE = '2099-01-01T00:00:00Z';
 const PUSHES_PER_TEAM = 20;
 const NAMES = ['v1', 'v1', 'old', 'old', 'pkg/v1', 'nightly', 'release-1'];
-
-function tagsOf(repo) {
-  const format = '--format=%(refname:strip=2) %(objectname) %(*objectname)';
-  const lines = repo.git('for-each-ref', format, 'refs/tags').split('\n').filter(Boolean);
-  const fields = lines.map((line) => line.split(' '));
-  return new Map(
-    fields.map(([name, object, peeled]) => [name, { object, peeled: peeled || object }]),
-  );
-}
 
 function truthOf(remote) {
   const truth = new TagTruth();
@@ -33,8 +25,10 @@ function* pushesOfTeam(random, { remote, ann, stale }, truth, hasServer) {
     remote.clone().installed('--no-track-tags'),
   ];
   for (let pushes = 0, step = 0; pushes < PUSHES_PER_TEAM; step++) {
-    const clone = random.pick(clones);
-    const hasTool = clones.indexOf(clone) >= 2;
+    const chosen = random.pick(clones);
+    const hasTool = clones.indexOf(chosen) >= 2;
+    // With one date for all, no tag object is older than another, and so nothing is doubted.
+    const clone = chosen.with({ GIT_COMMITTER_DATE: TAG_DATE });
     const name = random.pick(NAMES);
     const action = random.pick(['new', 'new', 'retag', 'delete', 'all', 'all', 'back', 'fetch']);
     const annotation = random.chance(0.5) ? `-am 'Step ${step}'` : '';
@@ -43,7 +37,8 @@ function* pushesOfTeam(random, { remote, ann, stale }, truth, hasServer) {
     }
     if (action === 'new') {
       clone.sh(
-        `git tag -f ${annotation} ${name} "$(git commit-tree -m 'Step ${step}' -p HEAD 'HEAD^{tree}')"`,
+        `id=$(git commit-tree -m 'Step ${step}' -p HEAD 'HEAD^{tree}'); git tag -f ${annotation} ${name} $id
+        git push -q --no-verify origin $id:refs/heads/step-${step}`,
       );
     }
     const held = tagsOf(clone).get(name);
@@ -101,14 +96,11 @@ t.test('a server refuses every return that nobody insisted on, and no new value'
       }
       tally.add(!passed ? 'refused' : isMistake ? 'insisted' : 'taken');
     }
-    t.match(
-      checkoutOf(team.remote).json('tags', 'record', '--dry-run'),
-      { ok: true, recorded: { length: 0 } },
-      'the record has it all',
-    );
+    const { ok, recorded } = checkoutOf(team.remote).json('tags', 'record', '--dry-run');
+    t.strictSame([ok, recorded], [true, []], 'the tag branch has it all');
   }
   t.comment(JSON.stringify(tally.counts));
-  t.same(tally.untried(['refused', 'insisted', 'taken']), []);
+  t.strictSame(tally.untried(['refused', 'insisted', 'taken']), [], 'each outcome was met');
 });
 
 t.test('the next run of the job reports and repairs each return, and nothing else', async (t) => {
@@ -145,5 +137,5 @@ t.test('the next run of the job reports and repairs each return, and nothing els
     }
   }
   t.comment(JSON.stringify(tally.counts));
-  t.same(tally.untried(['repaired']), []);
+  t.strictSame(tally.untried(['repaired']), [], 'a repair was met');
 });
