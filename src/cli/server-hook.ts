@@ -20,7 +20,7 @@ export async function runServerHook(
     const push = readReceivedPush(text, process.env);
     const session = await Session.open({
       ...options,
-      hook,
+      quietAboutSettings: hook === 'post-receive',
       prompt: false,
       preloaded,
       onProgress: undefined,

@@ -1,4 +1,3 @@
-import type { GitObject } from '../../git/backend.js';
 import { readBlobs } from '../../git/commits.js';
 import { BRANCHES, TAG_BRANCH } from '../../git/refs.js';
 import { TagBranch } from '../../model/tag-branch/format.js';
@@ -24,14 +23,12 @@ export async function readTagBranch(
   );
 }
 
-export const readRecord = readTagBranch;
-
 /** Those of the paths that are files in the commit. Damage is an error, never an absent file. */
 export async function readFiles(
   { backend }: Session,
   commit: string,
   paths: readonly string[],
-): Promise<Map<string, GitObject['content']>> {
+): Promise<Map<string, Uint8Array>> {
   const blobs = await backend.blobsAt(commit, paths);
   const contents = await readBlobs(backend, [...blobs.values()]);
   return new Map([...blobs.keys()].map((path, i) => [path, contents[i]]));

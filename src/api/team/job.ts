@@ -23,7 +23,7 @@ export type { RecordedTag } from './rejection.js';
 const MAX_LOOKS = 12;
 /** What a host says while another push holds the ref, and may yet change it. */
 const BUSY = /cannot lock ref|failed to (update ref|lock)|transaction failed/;
-const IN_DOUBT = 'the change before it may have been the accident';
+const IN_DOUBT = 'that change is in doubt, so a person must decide';
 
 export interface RecordOptions {
   /** A name or a URL; by default the upstream's remote, else `origin`. */

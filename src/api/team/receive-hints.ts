@@ -43,10 +43,11 @@ export function takeHint(tags: readonly RefusedTag[]): Hint {
 
 /** Pushes just these changes, and only while the server's tags are as they are now. */
 export function insistHint(tags: readonly RefusedTag[]): Hint {
+  const globs = tags.length > 2 ? ['*'] : tags.map(({ name }) => name);
   return hint('to insist on yours', [
     'git',
     'push',
-    ...tags.flatMap(({ name }) => ['-o', INSIST_OPTION + name]),
+    ...globs.flatMap((glob) => ['-o', INSIST_OPTION + glob]),
     ...tags.flatMap(({ name, held }) =>
       held ? [`--force-with-lease=${TAGS}${name}:${held}`] : [],
     ),

@@ -42,7 +42,8 @@ export async function startTagBranch(session: Session): Promise<BranchStart> {
   await server.shareOwnFolder();
   for (const { name } of doubted)
     session.warn(`the change of tag "${name}" looks like an accident`);
-  for (const { name, reason } of rejected) session.warn(`tag "${name}" is not recorded: ${reason}`);
+  for (const { name, reason } of rejected)
+    session.warn(`the change of tag "${name}" is rejected (${reason}), and is not recorded`);
   return { started, recorded: taken.length };
 }
 

@@ -1,3 +1,4 @@
+import { RetiredCommits } from '../../adapter/retired/retired-commits.js';
 import type { Session } from '../../adapter/session.js';
 import { obtainCommits } from '../../adapter/tag-branch/obtain.js';
 import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
@@ -25,12 +26,16 @@ export async function prepareRepairs(
 ): Promise<Obstacles> {
   const commits = rejections.flatMap(({ live }) => live.id ?? []);
   const gone = await obtainCommits(session, remote, listing, commits);
+  const here = commits.filter((id) => !gone.has(id));
+  const purged = await (await RetiredCommits.read(session))?.heldBy(here);
   const obstacles: Obstacles = new Map();
   for (const { name, live } of rejections) {
     const { id, object } = live;
     if (id === null || object === null || tip === null) continue;
     if (gone.has(id)) {
       obstacles.set(name, `commit ${shortId(id)} is gone from ${remote.label}`);
+    } else if (purged?.has(id)) {
+      obstacles.set(name, `commit ${shortId(id)} is retired, or holds one that is`);
     } else if (object !== id && !(await restoreTagObject(session, tip, object))) {
       obstacles.set(
         name,

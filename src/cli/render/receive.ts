@@ -4,7 +4,6 @@ import type { ReceiveVerdict, RefusedTag } from '../../api/team/receive-check.js
 import { ASSUMED_REMOTE, insistHint, showHint, takeHint } from '../../api/team/receive-hints.js';
 import { INSIST_OPTION } from '../../api/team/received.js';
 import { TAG_BRANCH } from '../../git/refs.js';
-import type { Hint } from '../../model/errors.js';
 import { plural } from '../../model/wording.js';
 import { hintLines } from '../failure.js';
 import { shownHints } from './record.js';
@@ -43,17 +42,14 @@ function refusalLines(refusals: readonly RefusedTag[]): string[] {
   const more = refusals.length - SHOWN_TAGS;
   const certain = refusals.filter(({ doubt }) => !doubt);
   const inDoubt = refusals.filter(({ doubt }) => doubt);
-  const insist = (tags: RefusedTag[]): Hint[] =>
-    tags.length > 0 && tags.length <= SHOWN_TAGS ? [insistHint(tags)] : [];
   // Where the server's value may be the accident, the pusher may have the only good copy.
   const hints = [
-    ...(inDoubt.length > 0 ? [showHint(inDoubt), ...insist(inDoubt)] : []),
-    ...(certain.length > 0 ? [takeHint(certain), ...insist(certain)] : []),
+    ...(inDoubt.length > 0 ? [showHint(inDoubt), insistHint(inDoubt)] : []),
+    ...(certain.length > 0 ? [takeHint(certain)] : []),
+    ...(certain.length > 0 && more <= 0 ? [insistHint(certain)] : []),
   ];
-  const lineOf = (tag: RefusedTag): string =>
-    rejectionLine(tag) + (tag.doubt ? '; but that change looked like an accident' : '');
   return [
-    ...refusals.slice(0, SHOWN_TAGS).map(lineOf),
+    ...refusals.slice(0, SHOWN_TAGS).map(rejectionLine),
     ...(more > 0 ? [`and ${more} more; to insist, push with -o ${INSIST_OPTION}GLOB`] : []),
     ...hintLines(hints),
     `nothing was pushed; in the hints, "${ASSUMED_REMOTE}" stands for this server`,

@@ -7,9 +7,11 @@ export const SHOWN_TAGS = 10;
 /** Why the changes look like accidents. Tags that went at once share a line. */
 export function doubtLines(tags: readonly DoubtedTag[]): string[] {
   const erased = tags.flatMap(({ name, reason }) => (reason === 'erased' ? [`"${name}"`] : []));
-  const gone = `${erased.length === 1 ? 'a tag went with others' : `${erased.length} tags went at once`}, and no later one is left`;
+  const more = erased.length > SHOWN_TAGS ? [`and ${erased.length - SHOWN_TAGS} more`] : [];
+  const names = [...erased.slice(0, SHOWN_TAGS), ...more].join(', ');
+  const gone = `several tags were removed at once, and no later one is left: ${names}`;
   return [
-    ...(erased.length > 0 ? [`${gone}: ${erased.join(', ')}`] : []),
+    ...(erased.length > 0 ? [gone] : []),
     ...tags.flatMap(({ name, reason, id, object, before }) => {
       const [tag, from, to] = [`tag "${name}"`, shortId(before.id), shortId(id ?? '')];
       if (reason === 'stray')
@@ -22,7 +24,14 @@ export function doubtLines(tags: readonly DoubtedTag[]): string[] {
 }
 
 /** One line on why the tag branch doesn't take a change. */
-export function rejectionLine({ name, reason, id, object, live }: Rejection): string {
+export function rejectionLine(rejection: Rejection): string {
+  const { name, live, doubt } = rejection;
+  if (!doubt) return reasonLine(rejection);
+  const change = live.id === null ? `tag "${name}" was removed` : reasonLine(rejection);
+  return `${change}, perhaps by accident`;
+}
+
+function reasonLine({ name, reason, id, object, live }: Rejection): string {
   const tag = `tag "${name}"`;
   if (reason === 'retired') return `${tag} is retired: the name may not be used again`;
   const value = shortId(id ?? '');

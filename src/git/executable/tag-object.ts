@@ -1,7 +1,6 @@
 import { rmSync } from 'node:fs';
 import { refusal } from '../../model/errors.js';
-import type { Backend, Layout } from '../backend.js';
-import { capability } from '../capabilities/index.js';
+import type { Layout } from '../backend.js';
 import { ownPath } from '../layout.js';
 import { TAGS } from '../refs.js';
 import { gitComplaint } from './run-result.js';
@@ -63,13 +62,4 @@ export async function signTag(
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
-}
-
-export function writeSignedTagObject(
-  backend: Backend,
-  ...tag: [string, string, string]
-): Promise<string> {
-  return capability(backend, 'signing', 'sign a tag, as tag.gpgSign asks').writeSignedTagObject(
-    ...tag,
-  );
 }

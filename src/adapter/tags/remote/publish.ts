@@ -36,7 +36,7 @@ export class Publisher {
     /** What the decision was made against. Each tag is pushed with a lease on that. */
     private readonly answer: RemoteAnswer,
   ) {
-    this.hasTagBranch = Boolean(answer.recordTip);
+    this.hasTagBranch = Boolean(answer.tagBranchTip);
     this.label = destination.label;
   }
 
@@ -61,7 +61,7 @@ export class Publisher {
     const unfit = names.find((name) => !fitsTagFile(name));
     if (unfit !== undefined) throw usageError(`the tag file can't hold the name "${unfit}"`);
 
-    for (let tip = answer.recordTip ?? null, attempt = 1; ; attempt++) {
+    for (let tip = answer.tagBranchTip ?? null, attempt = 1; ; attempt++) {
       const branch = await readTagBranch(session, tip, names);
       const entries = decisions.flatMap(({ name, value, claims }): BranchEntry[] => {
         const past = branch.pastOf(name);
@@ -85,14 +85,17 @@ export class Publisher {
       );
       if (moved !== undefined)
         return { ...failure, reason: `tag "${moved}" has just changed there` };
-      if (!again.recordTip || again.recordTip === tip || attempt === MAX_ATTEMPTS) return failure;
-      tip = again.recordTip;
+      if (!again.tagBranchTip || again.tagBranchTip === tip || attempt === MAX_ATTEMPTS)
+        return failure;
+      tip = again.tagBranchTip;
     }
   }
 
   /** What the remote's tag branch has on a name. */
   async pastOf(name: string): Promise<TagPast> {
-    return (await readTagBranch(this.session, this.answer.recordTip ?? null, [name])).pastOf(name);
+    return (await readTagBranch(this.session, this.answer.tagBranchTip ?? null, [name])).pastOf(
+      name,
+    );
   }
 
   /** Brings an object here if it can, though no ref may hold it any more. `peeled` is what it tags. */
@@ -105,8 +108,8 @@ export class Publisher {
       const seconds = FETCH_PATIENCE * remoteTimeLimit(config);
       await backend.fetchObjects(destination.target, [peeled], seconds).catch(unlessUnreachable);
     }
-    if (answer.recordTip && (await isMissing(object)))
-      await restoreTagObject(session, answer.recordTip, object);
+    if (answer.tagBranchTip && (await isMissing(object)))
+      await restoreTagObject(session, answer.tagBranchTip, object);
   }
 
   /** Git has said that the push went through, so the journal may have it as a fact. */

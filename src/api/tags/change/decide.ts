@@ -5,25 +5,24 @@ import {
   askRemote,
   FETCH_PATIENCE,
   fetchMissing,
-  rememberedTips,
+  lastDefaultTips,
 } from '../../../adapter/tags/remote/ask-remote.js';
-import { recordDecisions, type Decision } from '../../../adapter/tags/journal/decisions.js';
+import { noteDecisions, type Decision } from '../../../adapter/tags/journal/decisions.js';
 import type { Journal } from '../../../adapter/tags/journal/journal.js';
 import { moveLocalTags } from '../../../adapter/tags/local-refs.js';
 import { observeTags, warnOfDamage } from '../../../adapter/tags/journal/observe.js';
 import { OwnTagFile, type CommitOptions } from '../../../adapter/tags/files/own-tag-file.js';
 import { TAG_BRANCH_REF } from '../../../adapter/tag-branch/read.js';
 import { Publisher } from '../../../adapter/tags/remote/publish.js';
-import { sourcesWithoutFiles, withFilesAtHeads } from '../../../adapter/tags/read-sources.js';
 import { findTagRemote, knownRemotes, pushRemote } from '../../../adapter/tags/remote/remotes.js';
-import type { SourcedClaim } from '../../../adapter/tags/known-tags.js';
-import type { TagSources } from '../../../adapter/tags/sources.js';
+import { TagSources } from '../../../adapter/tags/sources.js';
 import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
 import { capability } from '../../../git/capabilities/index.js';
 import type { PushFailure } from '../../../git/capabilities/pushing.js';
 import { withLock } from '../../../git/lock.js';
 import { BRANCHES, TAGS } from '../../../git/refs.js';
 import { refusal, usageError, type AmalgamError } from '../../../model/errors.js';
+import type { SourcedClaim } from '../../../model/tags/tag-facts.js';
 import { valuesIn } from '../../../model/tags/tag-file.js';
 import { valuesToSettle } from '../../../model/tags/tag-rule.js';
 import { fitsTagFile, idOrNull } from '../../../model/tags/tag-value.js';
@@ -101,7 +100,7 @@ export class Decider {
     if (push && !named) throw refusal('there is no remote to push to');
     const remote = push && named ? pushRemote(session, journal, named.target) : named;
     const answer = push && remote ? await askRemote(session, journal, remote) : undefined;
-    const commits = !local && !answer?.recordTip;
+    const commits = !local && !answer?.tagBranchTip;
     const own = commits ? await OwnTagFile.open(session, path) : undefined;
     await session.requireNoOperation('change a tag', 'bisect');
     if (push && commits && session.refs.head.branch === null) {
@@ -115,9 +114,8 @@ export class Decider {
       await fetchMissing(session, remote, new Map(theirs), FETCH_PATIENCE);
     }
 
-    const keys = knownRemotes(session, journal).map(({ key }) => key);
-    const known = await sourcesWithoutFiles(session, { path, journal, remote, answer });
-    const sources = await withFilesAtHeads(known, await rememberedTips(session, keys));
+    const known = await TagSources.read(session, { path, journal, remote, answer });
+    const sources = await known.withFilesAtHeads(await lastDefaultTips(session, journal));
     const publisher =
       named && remote && answer && new Publisher(session, journal, named, remote, answer);
     return new Decider(sources, journal, names, options, publisher, own);
@@ -125,7 +123,7 @@ export class Decider {
 
   async claims(name: string): Promise<SourcedClaim[]> {
     const { sources, journal } = this;
-    const refsAlone = { files: [], record: undefined, answer: undefined };
+    const refsAlone = { files: [], tagBranch: undefined, answer: undefined };
     const claims = await sources.claims(name);
     for (const remote of knownRemotes(sources.session, journal)) {
       claims.push(...(await sources.with({ ...refsAlone, remote }).claims(name)));
@@ -148,16 +146,20 @@ export class Decider {
     // The decision goes first: after a kill between the two, the same command sets the refs.
     if (publisher?.hasTagBranch) {
       // A clone with no journal goes by the tag branch alone, so that must show an alarm's end.
-      const { raised } = await findAlarms(this.sources.with({ journal: undefined }), names);
+      const { raised, offBranch } = await findAlarms(
+        this.sources.with({ journal: undefined }),
+        names,
+      );
       const message = this.options.commitMessage ?? subject;
       const failure = await publisher.pushWithDecisions(targets, decisions, message, [
         ...raised.keys(),
+        ...offBranch,
       ]);
       if (failure) throw this.pushRefusal(publisher.label, failure, TAG_BRANCH_REF, value);
     } else if (own) change.commit = await this.commit(own, decisions, subject);
     await moveLocalTags(session, targets, 'amalgam tags set');
     await observeTags(session, { journal });
-    if (!own && !publisher?.hasTagBranch) await recordDecisions(session, journal, decisions, true);
+    if (!own && !publisher?.hasTagBranch) await noteDecisions(session, journal, decisions, true);
     if (!publisher) return change;
 
     const failure = publisher.hasTagBranch

@@ -5,11 +5,11 @@ import { usageError } from '../../../model/errors.js';
 import { parseMapFile, translateHgTags } from '../../../model/tags/hgtags.js';
 import { parseTagFile, valuesIn } from '../../../model/tags/tag-file.js';
 import { valuesToSettle } from '../../../model/tags/tag-rule.js';
-import { fitsTagFile, REMOVED } from '../../../model/tags/tag-value.js';
+import { fitsTagFile, looksLikeRef, REMOVED } from '../../../model/tags/tag-value.js';
 import { plural, shortId } from '../../../model/wording.js';
 import type { Session } from '../../../adapter/session.js';
 import { OwnTagFile, type CommitOptions } from '../../../adapter/tags/files/own-tag-file.js';
-import { readTagSources } from '../../../adapter/tags/read-sources.js';
+import { readTagSources } from '../../../adapter/tags/sources.js';
 import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
 
 export interface ImportOptions extends CommitOptions {
@@ -68,10 +68,9 @@ async function fromRefs(session: Session, own: OwnTagFile): Promise<Plan> {
   for (const name of session.refs.under(TAGS).keys()) {
     const skip = (reason: string): number => plan.skipped.push({ name, reason });
     const commit = commits.get(name);
-    const claims = await sources.claims(name);
-    const { status, value } = await sources.resolve(name, claims);
+    const { claims, status, value } = await sources.weigh(name);
     if (commit === undefined) skip('it is not a tag of a commit');
-    else if (!fitsTagFile(name)) skip("the tag file can't hold its name");
+    else if (!fitsTagFile(name) || looksLikeRef(name)) skip("the tag file can't hold its name");
     else if (status === 'conflict') skip('it is in conflict');
     else if (value !== commit) skip('its value here is obsolete');
     else {
@@ -111,8 +110,8 @@ async function fromHgTags(
   // What the tag file says of a name is newer than the conversion.
   const values = new Map([...tags].filter(([name]) => !own.file.tags.has(name)));
   for (const [name, history] of tags) {
-    const isRecorded = valuesIn(own.file, name).includes(history.at(-1) ?? REMOVED);
-    if (!values.has(name) && !isRecorded)
+    const isFiled = valuesIn(own.file, name).includes(history.at(-1) ?? REMOVED);
+    if (!values.has(name) && !isFiled)
       skipped.push({ name, reason: 'the tag file has it already' });
   }
   return { values, skipped };

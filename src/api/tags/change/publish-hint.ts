@@ -1,6 +1,6 @@
 import type { Session } from '../../../adapter/session.js';
 import { Journal } from '../../../adapter/tags/journal/journal.js';
-import { fetchedRecordTip } from '../../../adapter/tags/files/record-file.js';
+import { fetchedTagBranch } from '../../../adapter/tags/files/tag-branch-file.js';
 import { findTagRemote } from '../../../adapter/tags/remote/remotes.js';
 import { TAGS } from '../../../git/refs.js';
 import type { Hint } from '../../../model/errors.js';
@@ -28,7 +28,7 @@ export async function publishHint(
   if (
     !carriesDecision &&
     unpublished.length > 0 &&
-    fetchedRecordTip(session, remote) !== undefined
+    fetchedTagBranch(session, remote) !== undefined
   ) {
     const commands = unpublished.map((name) => settleCommand(name, id ?? REMOVED, ['--push']));
     return [hint('to publish it', ...commands)];

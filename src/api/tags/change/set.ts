@@ -6,6 +6,7 @@ import { decodeBytes } from '../../../model/bytes.js';
 import { unique } from '../../../model/collections.js';
 import { refusal, usageError } from '../../../model/errors.js';
 import { NO_PAST } from '../../../model/tag-branch/rule.js';
+import { fixedClaim } from '../../../model/tags/tag-facts.js';
 import { isObjectId, isRefName, REMOVED } from '../../../model/tags/tag-value.js';
 import { hint, shortId } from '../../../model/wording.js';
 import { selectOne } from '../../query.js';
@@ -39,15 +40,15 @@ export async function setTag(
       ? undefined
       : new RefNames(session, session.refs.under(TAGS).keys()).claim(name);
     if (obstacle !== undefined) throw usageError(`can't make the tag "${name}": ${obstacle}`);
-    if (sources.kindOf(name) === 'retired')
+    if (sources.facts(name).kind === 'retired')
       throw refusal(`the name "${name}" is retired (amalgam.retiredTag)`);
     if (name === 'tip') session.warn(TIP_WARNING);
     const named = await targetNamedBy(decider, name, rev);
     const id = head ?? named?.id ?? (await selectOne(session, rev));
 
-    const { live } = await sources.resolve(name);
+    const { live, facts } = await sources.weigh(name);
     const previous = live.find((value) => value !== id && value !== REMOVED);
-    const isReuse = (sources.fixed(name)?.value ?? id) !== id;
+    const isReuse = (fixedClaim(facts)?.value ?? id) !== id;
     if ((previous !== undefined || isReuse) && !options.force) {
       const state =
         previous === undefined
@@ -79,7 +80,7 @@ export function removeTags(
   return Decider.run(session, names, options, async (decider) => {
     for (const name of names) {
       const isKnown =
-        decider.sources.localSteps(name).length + (await decider.claims(name)).length > 0;
+        decider.sources.facts(name).here.length + (await decider.claims(name)).length > 0;
       if (!isKnown) throw unknownTag(name, decider.sources.names());
     }
     const subject = `Remove tag${names.length === 1 ? '' : 's'} ${names.join(', ')}`;

@@ -12,7 +12,6 @@ const LACKS_ATOMIC = /^fatal: .* does not support --atomic/m;
 const REF_LINE = /^(.)\t.*:(.*)\t[^(\n]*(?:\((.*)\))?$/gm;
 const SHOWN_HOST_LINES = 6;
 
-export function pushing(git: GitRunner, backend?: unknown): Pushing;
 export function pushing(git: GitRunner): Pushing {
   const withoutAtomic = new Set<string>();
   return {

@@ -9,7 +9,6 @@ import { remoteComplaint } from '../run-result.js';
 import type { GitRunner } from '../runner.js';
 import { writeCommit } from '../write-objects.js';
 
-export function recording(git: GitRunner, backend?: unknown): Recording;
 export function recording(git: GitRunner): Recording {
   const talkTo = async (remote: string, args: string[], seconds: number, input?: string) => {
     const result = await attemptOnRemote(git, remote, args, seconds, input);

@@ -1,1 +1,0 @@
-export * from '../team/job.js';

@@ -1,1 +1,0 @@
-export { startTagBranch as startRecord } from '../team/receive.js';

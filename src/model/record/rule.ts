@@ -1,1 +1,0 @@
-export * from '../tag-branch/rule.js';
