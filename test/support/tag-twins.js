@@ -19,6 +19,15 @@ function releasePlayer() {
   return { cli, env: { PATH: `${bin}:${process.env.PATH}` } };
 }
 
+/** Takes out what has changed on purpose in JSON and hints, and means the same. */
+function withoutRewording(text) {
+  return text
+    .replace(/,[\\n ]*\\"branch\\": ?\\"amalgam\/tags\\"/g, '')
+    .replace(/ -f \\*"\$\(git rev-parse.*?amalgam\\*"| && git add :\/.gitamalgam/g, '')
+    .replaceAll(', commit and push this', '')
+    .replace(/(refs\/tags\/\w+:[0-9a-f]{12}|origin [0-9a-f]{12})[0-9a-f]+/g, '$1');
+}
+
 /** What the repositories of one game share. */
 function newGame(twin, seed) {
   assert.match(twin, /^(release|no-cache)$/, 'TWIN');
@@ -42,6 +51,16 @@ class TwinRepo extends Repo {
     return clone;
   }
 
+  write(name, content) {
+    super.write(name, content);
+    this.second.write(name, content);
+  }
+
+  /** Both run the twin's build, so that they write the same tag branch. */
+  runJob(...args) {
+    return this.run(process.execPath, [this.game.cli, ...args, '--json']);
+  }
+
   run(command, args, options) {
     const { twin, seed, folders, cli, random, commands } = this.game;
     if (twin === 'no-cache' && random.chance(0.5)) this.second.remove('.git/amalgam/cache');
@@ -61,7 +80,7 @@ class TwinRepo extends Repo {
       hints: twin === 'no-cache' && args.includes('pull') ? [] : hintsIn(stderr),
     });
     const [mine, theirs] = [first, second].map((result) =>
-      JSON.stringify(outcome(result)).replaceAll(folders[1], folders[0]),
+      withoutRewording(JSON.stringify(outcome(result)).replaceAll(folders[1], folders[0])),
     );
     const story = `${commands.join('\n')}\nthis build: ${first.text}\n${twin}: ${second.text}`;
     assert.ok(mine === theirs, `the twins differ, seed ${seed}:\n${story}`);

@@ -32,11 +32,16 @@ t.test('tags reads the file at every head, whichever is tipmost', async (t) => {
       { name: 'foo', status: 'ok', id: C, live: [C], obsolete: [A, B].sort(), local: null },
       { name: 'gone', status: 'removed', id: null, live: [ZERO], obsolete: [A], local: null },
     ].map((tag) => ({ ...tag, missing: false, validRef: true, remotes: {} }));
-    t.strictSame(repo.json('tags'), expected);
-    if (!NEW_FORMATS) t.strictSame(repo.json('--backend', 'isomorphic-git', 'tags'), expected);
-    t.notMatch(repo.amalgam('tags'), 'gone');
-    t.match(repo.amalgam('tags', '--all'), /^gone +removed$/m);
-    t.equal(repo.tryAmalgam('tags', 'check').status, 1);
+    t.strictSame(repo.json('tags'), expected, 'both heads count, and the work tree does not');
+    if (!NEW_FORMATS)
+      t.strictSame(
+        repo.json('--backend', 'isomorphic-git', 'tags'),
+        expected,
+        'on isomorphic-git too',
+      );
+    t.notMatch(repo.amalgam('tags'), 'gone', 'a removed tag is not listed');
+    t.match(repo.amalgam('tags', '--all'), /^gone +removed$/m, 'but for --all');
+    t.equal(repo.tryAmalgam('tags', 'check').status, 1, 'a conflict fails the check');
     t.equal(repo.amalgam('log', '-q', 'foo'), C, 'a live tag is a name');
   }
 });
@@ -53,34 +58,47 @@ t.test('set and remove commit the tag file alone', async (t) => {
   ];
   const before = state();
   repo.amalgam('tags', 'set', 'v1', 'HEAD~2', '-m', 'first release');
-  t.same(
+  t.strictSame(
     [repo.read('.gittags'), repo.id('v1^{}'), repo.git('cat-file', '-t', 'v1')],
     [`${A} v1\n`, A, 'tag'],
+    'set writes a line and an annotated tag',
   );
-  t.equal(repo.git('show', '--format=', '--name-only'), '.gittags');
+  t.equal(repo.git('show', '--format=', '--name-only'), '.gittags', 'its commit has no other file');
   const [head, object] = [repo.id(), repo.id('v1')];
   repo.amalgam('tags', 'set', 'v1', A, '-m', 'again');
-  t.same([repo.id(), repo.id('v1')], [head, object], 'the same again changes nothing');
+  t.strictSame([repo.id(), repo.id('v1')], [head, object], 'the same again changes nothing');
 
   const move = repo.tryAmalgam('tags', 'set', 'v1', B);
-  t.match(move, { status: 1, stderr: /already/ });
+  t.matchStrict(move, { status: 1, stderr: /already/ }, 'a move needs --force');
   repo.sh(hintsIn(move.stderr)[0]);
   t.equal(repo.id(`refs/amalgam/replaced/v1/${object}`), object, 'the old tag object is kept');
   repo.amalgam('tags', 'remove', 'v1');
-  t.same([repo.read('.gittags'), repo.id('v1')], [`${A} v1\n${B} v1\n${ZERO} v1\n`, null]);
-  t.same(state(), before);
-  t.match(repo.json('tags', 'history', 'v1').events.slice(0, 3), [
-    {
-      id: A,
-      by: 'Tester',
-      live: false,
-      replacedBy: { id: B },
-      source: { kind: 'file', commit: head },
-    },
-    { id: B, replacedBy: { id: null } },
-    { id: null, live: true, replacedBy: null },
-  ]);
-  t.match(repo.tryAmalgam('tags', 'remove', 'v2'), { status: 2, stderr: 'did you mean "v1"' });
+  t.strictSame(
+    [repo.read('.gittags'), repo.id('v1')],
+    [`${A} v1\n${B} v1\n${ZERO} v1\n`, null],
+    'remove adds a line and deletes the ref',
+  );
+  t.strictSame(state(), before, 'my changes are as they were');
+  t.hasStrict(
+    repo.json('tags', 'history', 'v1').events.slice(0, 3),
+    [
+      {
+        id: A,
+        by: 'Tester',
+        live: false,
+        replacedBy: { id: B },
+        source: { kind: 'file', commit: head },
+      },
+      { id: B, replacedBy: { id: null } },
+      { id: null, live: true, replacedBy: null },
+    ],
+    'the history has each line',
+  );
+  t.matchStrict(
+    repo.tryAmalgam('tags', 'remove', 'v2'),
+    { status: 2, stderr: 'did you mean "v1"' },
+    'an unknown name gets a suggestion',
+  );
 });
 
 t.test('set refuses what would do harm', async (t) => {
@@ -92,7 +110,11 @@ t.test('set refuses what would do harm', async (t) => {
   const edited = `${repo.read('.gittags')}${A} by-hand\n`;
   repo.write('.gittags', edited);
   const dirty = repo.tryAmalgam('tags', 'set', 'b');
-  t.same([dirty.status, repo.read('.gittags'), repo.id('b')], [1, edited, null]);
+  t.strictSame(
+    [dirty.status, repo.read('.gittags'), repo.id('b')],
+    [1, edited, null],
+    'my edits to the file stop it, and stay',
+  );
   repo.sh(hintsIn(dirty.stderr)[0]);
   repo.amalgam('tags', 'set', 'b');
 
@@ -100,14 +122,22 @@ t.test('set refuses what would do harm', async (t) => {
   repo.commit('clash', { 'file.txt': 'side' });
   for (const operation of ['merge', 'rebase']) {
     repo.tryGit(operation, 'main');
-    t.match(repo.tryAmalgam('tags', 'remove', 'a'), {
-      status: 1,
-      stderr: `middle of git ${operation}`,
-    });
+    t.matchStrict(
+      repo.tryAmalgam('tags', 'remove', 'a'),
+      {
+        status: 1,
+        stderr: `middle of git ${operation}`,
+      },
+      `so does a ${operation}`,
+    );
     const { stderr } = repo.tryAmalgam('tags', 'set', 'c');
     repo.sh(hintsIn(stderr)[0]);
   }
-  t.same([repo.id('c'), repo.git('status', '--porcelain')], [null, '']);
+  t.strictSame(
+    [repo.id('c'), repo.git('status', '--porcelain')],
+    [null, ''],
+    'the refusals have left nothing behind',
+  );
 });
 
 t.test('--local overrules the file until the file moves on', async (t) => {
@@ -115,11 +145,15 @@ t.test('--local overrules the file until the file moves on', async (t) => {
   repo.commit('tags', { '.gittags': `${A} v1\n${B} v1\n` });
   const head = repo.id();
   repo.amalgam('tags', 'set', '-f', '--local', 'v1', A);
-  t.match([repo.id(), repo.json('tags')], [head, [{ status: 'ok', id: A, local: A }]]);
+  t.hasStrict(
+    [repo.id(), repo.json('tags')],
+    [head, [{ status: 'ok', id: A, local: A }]],
+    'set makes no commit, and its value is live',
+  );
   repo.amalgam('tags', 'remove', '--local', 'v1');
-  t.match(repo.json('tags'), [{ status: 'removed', local: null }]);
+  t.hasStrict(repo.json('tags'), [{ status: 'removed', local: null }], 'so is a removal');
   repo.commit('tags', { '.gittags': `${A} v1\n${B} v1\n${ZERO} v1\n${C} v1\n` });
-  t.match(repo.json('tags'), [{ status: 'ok', id: C }]);
+  t.hasStrict(repo.json('tags'), [{ status: 'ok', id: C }], 'a longer file wins again');
 });
 
 t.test('a pull notes each moved or removed tag once, and sync repairs them', async (t) => {
@@ -137,23 +171,29 @@ t.test('a pull notes each moved or removed tag once, and sync repairs them', asy
       .filter((line) => line.startsWith('note:'));
   };
   ann.git('push', '-q', 'origin', '+moved', ':gone', 'both', 'fresh');
-  t.same(pull('origin', 'main'), [], 'a pull of one branch learns nothing of tags');
+  t.strictSame(pull('origin', 'main'), [], 'a pull of one branch learns nothing of tags');
   const notes = pull();
-  t.equal(notes.length, 3);
-  t.match(notes, [/"both" is in conflict/, /"gone" was removed/, /"moved" has moved to/]);
-  t.same(pull(), [], 'once');
+  t.equal(notes.length, 3, 'there are three notes');
+  t.matchStrict(
+    notes,
+    [/"both" is in conflict/, /"gone" was removed/, /"moved" has moved to/],
+    'one for each tag in trouble',
+  );
+  t.strictSame(pull(), [], 'once');
 
   bob.git('tag', '-d', 'fresh');
   const [before, old] = [bob.refs('refs/tags'), bob.id('gone')];
   t.match(
     bob.amalgam('tags', 'sync', '--dry-run'),
     /would create "fresh"[^]*would remove "gone"[^]*would move "moved"/,
+    'a dry run says what it would do',
   );
-  t.equal(bob.refs('refs/tags'), before);
-  t.match(bob.json('tags', 'sync').skipped, [{ name: 'both' }]);
-  t.same(
+  t.equal(bob.refs('refs/tags'), before, 'and does none of it');
+  t.hasStrict(bob.json('tags', 'sync').skipped, [{ name: 'both' }], 'sync skips the conflict');
+  t.strictSame(
     ['moved', 'gone', 'fresh', 'both', 'never-pushed'].map((name) => bob.id(name)),
     [remote.id('moved'), null, C, B, A],
+    'mends the others, and leaves my own',
   );
   bob.sh('git reflog expire --expire=now --all; git gc -q --prune=now');
   t.equal(bob.git('cat-file', '-t', old), 'tag', 'what it removed outlives gc');
@@ -165,16 +205,25 @@ t.test('check finds an obsolete remote tag, and sync keeps a tag annotated', asy
   );
   ann.amalgam('tags', 'set', '-f', 'v1', B);
   ann.git('push', '-q', 'origin', 'main');
-  t.equal(bob.tryAmalgam('tags', 'check', '--offline').status, 0);
+  t.equal(
+    bob.tryAmalgam('tags', 'check', '--offline').status,
+    0,
+    'offline, nothing is known to be wrong',
+  );
   bob.amalgam('tags', 'sync');
-  t.same(
+  t.strictSame(
     [bob.id('v1^{}'), bob.git('tag', '-l', '--format=%(objecttype) %(subject)', 'v1')],
     [B, 'tag the note'],
+    'the tag moves with its message',
   );
   const { status, stdout } = bob.tryAmalgam('tags', 'check');
-  t.match([status, stdout], [1, /obsolete on origin/]);
+  t.matchStrict([status, stdout], [1, /obsolete on origin/], 'check names the remote');
   bob.sh(hintsIn(stdout)[0]);
-  t.same([remote.id('v1^{}'), bob.tryAmalgam('tags', 'check').status], [B, 0]);
+  t.strictSame(
+    [remote.id('v1^{}'), bob.tryAmalgam('tags', 'check').status],
+    [B, 0],
+    'and its hint corrects it',
+  );
   bob.sh(
     hintsIn(bob.amalgam('tags', 'remove', 'v1'))[0].replace(
       /^/,
@@ -191,13 +240,21 @@ t.test('the merge driver, registered by tags set alone', async (t) => {
     `git switch -qc side; git amalgam tags set theirs ${B}; git switch -q main; git amalgam tags set own ${C}`,
   );
   repo.git('merge', '-q', '--no-edit', 'side');
-  t.equal(repo.read('.gittags'), `${A} base\n${C} own\n${B} theirs\n`);
+  t.equal(
+    repo.read('.gittags'),
+    `${A} base\n${C} own\n${B} theirs\n`,
+    'the lines of both sides are kept',
+  );
   repo.commit('ours', { '.gittags': `${repo.read('.gittags')}${B} base\n` });
   repo.git('switch', '-q', 'side');
   repo.commit('theirs', { '.gittags': `${repo.read('.gittags')}${C} base\n` });
-  t.match(repo.tryGit('merge', 'main'), { status: 1, stderr: 'both sides set tag "base"' });
+  t.matchStrict(
+    repo.tryGit('merge', 'main'),
+    { status: 1, stderr: 'both sides set tag "base"' },
+    'it fails where both set one tag',
+  );
   repo.sh('git merge --abort; rm .git/amalgam/run');
-  t.equal(repo.tryGit('merge', 'main').status, 1);
+  t.equal(repo.tryGit('merge', 'main').status, 1, 'it also fails with the launcher gone');
   t.match(repo.read('.gittags'), '<<<<<<<', "without us, Git's own merge takes over");
 });
 
@@ -208,19 +265,40 @@ t.test('import', async (t) => {
     '.hgtags': `${h1} v1\n${h1} v1\n${h2} v1\n${h1} gone\n${ZERO} gone\n${h3} no ref\n`,
   });
   repo.sh(`git tag v1 ${B}; git tag -a -m a extra ${A}; git tag blob HEAD:file.txt`);
-  t.same(repo.tryAmalgam('tags', 'check').text, 'no tag problems\n', 'a .hgtags alone is not read');
-  t.match(
+  t.strictSame(
+    repo.tryAmalgam('tags', 'check').text,
+    'no tag problems\n',
+    'a .hgtags alone is not read',
+  );
+  t.hasStrict(
     repo.json('tags', '--file', '.hgtags').find(({ name }) => name === 'no ref'),
     { missing: true, validRef: false },
+    'a name that no ref can have is listed',
   );
 
   repo.write('sub/map', `${A} ${h1}\n`);
   const result = repo.at('sub').json('tags', 'import', '--hgtags', '../.hgtags', '--map', 'map');
-  t.match(result, { imported: ['v1', 'gone'], skipped: [{ name: 'no ref', reason: /line 6/ }] });
-  t.match(repo.json('tags', 'import'), { imported: ['extra'], skipped: [{ name: 'blob' }] });
-  t.equal(repo.read('.gittags'), `${A} v1\n${B} v1\n${A} gone\n${ZERO} gone\n${A} extra\n`);
-  t.equal(repo.json('tags', 'import').commit, null);
-  t.equal(repo.json('tags', 'import', '--hgtags', '.hgtags').commit, null);
+  t.matchStrict(
+    result,
+    { imported: ['v1', 'gone'], skipped: [{ name: 'no ref', reason: /line 6/ }] },
+    'the map translates what it can',
+  );
+  t.hasStrict(
+    repo.json('tags', 'import'),
+    { imported: ['extra'], skipped: [{ name: 'blob' }] },
+    'of the refs, only tags of commits are taken',
+  );
+  t.equal(
+    repo.read('.gittags'),
+    `${A} v1\n${B} v1\n${A} gone\n${ZERO} gone\n${A} extra\n`,
+    'the file has each history',
+  );
+  t.equal(repo.json('tags', 'import').commit, null, 'a second import adds nothing');
+  t.equal(
+    repo.json('tags', 'import', '--hgtags', '.hgtags').commit,
+    null,
+    'nor does one from Mercurial',
+  );
 });
 
 t.test('odd files: another place, another encoding, bad lines', async (t) => {
@@ -231,27 +309,38 @@ t.test('odd files: another place, another encoding, bad lines', async (t) => {
   t.equal(
     repo.tryAmalgam('tags').stderr,
     `warning: meta data/tags at ${head.slice(0, 7)}, line 2: a conflict marker\n`,
+    'the bad line gets a warning',
   );
   repo.amalgam('tags', 'set', 'v2', B);
   t.match(
     repo.amalgam('tags'),
     /absent .*missing from this clone\nnot a ref .*not a name that Git can hold\nv1 .*\nv2 /,
+    'the other lines count',
   );
-  t.same(
+  t.strictSame(
     repo.json('tags', 'sync').skipped.map(({ name }) => name),
     ['absent', 'not a ref'],
+    'sync skips what can be no ref',
   );
-  t.equal(repo.git('tag'), 'v1\nv2');
-  t.match(repo.git('check-attr', 'merge', 'meta data/tags'), /amalgam$/);
+  t.equal(repo.git('tag'), 'v1\nv2', 'and creates the rest');
+  t.match(
+    repo.git('check-attr', 'merge', 'meta data/tags'),
+    /amalgam$/,
+    'the merge driver is set for that path',
+  );
   repo.amalgam('tags', 'remove', 'not a ref');
-  t.notMatch(repo.amalgam('tags'), 'not a ref');
+  t.notMatch(repo.amalgam('tags'), 'not a ref', 'such a name can be removed');
 });
 
 t.test('the journal keeps its place after names of several bytes a letter', async (t) => {
   const { bob, A, B } = team((first, commits) => first.git('tag', 'größe-版本', commits.A));
-  t.equal(bob.tryAmalgam('tags', 'set', '--local', '-f', 'größe-版本', B).stderr, '');
-  t.match(bob.json('tags'), [{ name: 'größe-版本', id: B, obsolete: [A] }]);
-  t.equal(bob.read('.git/amalgam/journal').match(/"decided"/g).length, 1);
+  t.equal(
+    bob.tryAmalgam('tags', 'set', '--local', '-f', 'größe-版本', B).stderr,
+    '',
+    'the decision is noted in silence',
+  );
+  t.hasStrict(bob.json('tags'), [{ name: 'größe-版本', id: B, obsolete: [A] }], 'and read back');
+  t.equal(bob.read('.git/amalgam/journal').match(/"decided"/g).length, 1, 'it was written once');
 });
 
 t.test('a journal of format 1 opens whole', async (t) => {
@@ -262,12 +351,20 @@ t.test('a journal of format 1 opens whole', async (t) => {
   );
   const [a, b] = ['a', 'b'].map((digit) => digit.repeat(40));
   const { stdout, stderr } = repo.tryAmalgam('tags', '--json');
-  t.equal(stderr, '');
-  t.match(JSON.parse(stdout), [
-    { name: 'dropped', status: 'removed', obsolete: [a] },
-    { name: 'v1', status: 'ok', id: b, obsolete: [a] },
-  ]);
+  t.equal(stderr, '', 'no line is taken for damage');
+  t.hasStrict(
+    JSON.parse(stdout),
+    [
+      { name: 'dropped', status: 'removed', obsolete: [a] },
+      { name: 'v1', status: 'ok', id: b, obsolete: [a] },
+    ],
+    'each history is there',
+  );
   repo.write('.git/amalgam/journal', '{"journal":2}\n');
-  t.match(repo.tryAmalgam('tags'), { status: 3, stderr: /needs a newer git-amalgam/ });
-  t.equal(repo.read('.git/amalgam/journal'), '{"journal":2}\n');
+  t.matchStrict(
+    repo.tryAmalgam('tags'),
+    { status: 3, stderr: /needs a newer git-amalgam/ },
+    'a newer format is refused',
+  );
+  t.equal(repo.read('.git/amalgam/journal'), '{"journal":2}\n', 'and left alone');
 });

@@ -24,19 +24,28 @@ for (const seed of range(4 * ROUNDS)) {
         .commit('tags', { '.gittags': text(list, ids) });
       await hg.hg('update', '-C', '2');
       hg.write('.hgtags', text(list, nodes));
-      t.equal((await hg.hg('commit', '-A', '-m', `tags ${head}`)).status, 0);
+      t.equal(
+        (await hg.hg('commit', '-A', '-m', `tags ${head}`)).status,
+        0,
+        'Mercurial commits the file',
+      );
     }
 
     const theirs = JSON.parse((await hg.hg('tags', '-T', 'json')).text).filter(
       ({ tag }) => tag !== 'tip',
     );
     const ours = repo.json('tags');
-    t.same(
+    t.strictSame(
       Object.fromEntries(
         ours.filter(({ id }) => id !== null).map(({ name, id }) => [name, ids.indexOf(id)]),
       ),
       Object.fromEntries(theirs.map(({ tag, rev }) => [tag, rev])),
+      'each tag has the same commit',
     );
-    t.same(new Set(ours.map(({ status }) => status)), new Set(['ok', 'removed', 'conflict']));
+    t.strictSame(
+      new Set(ours.map(({ status }) => status)),
+      new Set(['ok', 'removed', 'conflict']),
+      'every status was tried',
+    );
   });
 }

@@ -30,12 +30,16 @@ function holds(name, ...rest) {
 }
 
 t.test('the rule', async (t) => {
-  t.same(liveOf([A, B, C], [A]), [C]);
-  t.same(liveOf([A], [A, B, C]), [C]);
-  t.same(liveOf([A, B, A]), [A]);
-  t.same(liveOf([A, B], [A, B, A]), [A]);
-  t.match(resolveTag([[B], [A]].map(fileClaim)), { status: 'conflict', value: B, live: [A, B] });
-  t.match(
+  t.strictSame(liveOf([A, B, C], [A]), [C], 'the longer history wins');
+  t.strictSame(liveOf([A], [A, B, C]), [C], 'in either order');
+  t.strictSame(liveOf([A, B, A]), [A], 'a tag may move back');
+  t.strictSame(liveOf([A, B], [A, B, A]), [A], 'and that outranks the move');
+  t.hasStrict(
+    resolveTag([[B], [A]].map(fileClaim)),
+    { status: 'conflict', value: B, live: [A, B] },
+    'in a conflict the first value is shown',
+  );
+  t.hasStrict(
     resolveTag(
       [
         [A, B],
@@ -45,7 +49,7 @@ t.test('the rule', async (t) => {
     { status: 'conflict', live: [A, B] },
     'a tie',
   );
-  t.same(
+  t.strictSame(
     resolveTag(
       [
         [A, B],
@@ -59,12 +63,25 @@ t.test('the rule', async (t) => {
       live: [],
       obsolete: [A, B, C],
     },
+    'a circle leaves no value live',
   );
-  t.match(resolveTag([fileClaim([A, REMOVED])]), { status: 'removed', obsolete: [A] });
+  t.hasStrict(
+    resolveTag([fileClaim([A, REMOVED])]),
+    { status: 'removed', obsolete: [A] },
+    'a removal makes the commit obsolete',
+  );
   const ref = (...values) => ({ ...fileClaim([REMOVED, ...values]), kind: 'ref' });
-  t.same(resolveTag([fileClaim([A, B]), ref(A, B, A, B, A)]).live, [B], 'a file outranks a ref');
-  t.same(resolveTag([ref(A, B), ref(C, A, B, C, A)]).live, [A], 'the ref with more moves wins');
-  t.same(resolveTag([ref(A), ref(A, REMOVED)]).live, [REMOVED]);
+  t.strictSame(
+    resolveTag([fileClaim([A, B]), ref(A, B, A, B, A)]).live,
+    [B],
+    'a file outranks a ref',
+  );
+  t.strictSame(
+    resolveTag([ref(A, B), ref(C, A, B, C, A)]).live,
+    [A],
+    'the ref with more moves wins',
+  );
+  t.strictSame(resolveTag([ref(A), ref(A, REMOVED)]).live, [REMOVED], 'a removal replaces a ref');
 });
 
 holds('live values match a naive rule, in any order of heads', histories, (lists) => {
@@ -129,13 +146,26 @@ t.test('merging', async (t) => {
     const { content, conflicts } = mergeTagFiles(...texts.map((text) => Buffer.from(text)));
     return [Buffer.from(content).toString(), conflicts];
   };
-  t.same(merge('', `${A} x\r\n`, `${B} y\n${C} z\n`), [`${A} x\r\n${B} y\r\n${C} z\r\n`, []]);
-  t.same(merge(`${A} x\n`, `${A} x\n${B} y\n`, ''), [`${B} y\n`, []], 'a revert on their side');
-  t.same(merge('', `${A} x\n`, 'a note\n'), [`${A} x\na note\n`, []], 'unreadable lines are kept');
-  t.same(merge('', `${A} x\n`, `${B} x\n`), [
-    `${A} x\n${B} x\n<<<<<<< ours\n${A} x\n=======\n${B} x\n>>>>>>> theirs\n`,
-    ['x'],
-  ]);
+  t.strictSame(
+    merge('', `${A} x\r\n`, `${B} y\n${C} z\n`),
+    [`${A} x\r\n${B} y\r\n${C} z\r\n`, []],
+    'their lines are added in our style',
+  );
+  t.strictSame(
+    merge(`${A} x\n`, `${A} x\n${B} y\n`, ''),
+    [`${B} y\n`, []],
+    'a revert on their side',
+  );
+  t.strictSame(
+    merge('', `${A} x\n`, 'a note\n'),
+    [`${A} x\na note\n`, []],
+    'unreadable lines are kept',
+  );
+  t.strictSame(
+    merge('', `${A} x\n`, `${B} x\n`),
+    [`${A} x\n${B} x\n<<<<<<< ours\n${A} x\n=======\n${B} x\n>>>>>>> theirs\n`, ['x']],
+    'one tag set twice gets markers',
+  );
 });
 
 t.test('files as people save them read alike, and take new lines', async (t) => {
@@ -176,15 +206,23 @@ t.test('files as people save them read alike, and take new lines', async (t) => 
 t.test('a bad line names its cause, and the others count', async (t) => {
   const text = `<<<<<<< HEAD\n${A} v1\nabc1234 short\n${B}\n${B} caf\xe9\nhello there\n`;
   const { tags, problems } = parseTagFile(Buffer.from(text, 'latin1'));
-  t.same([...tags.keys()], ['v1']);
-  t.match(problems, [
-    { line: 1, message: /conflict marker/ },
-    { line: 3, message: /7 digits/ },
-    { line: 4, message: /name is missing/ },
-    { line: 5, message: /not UTF-8/ },
-    { line: 6, message: /not of the form/ },
-  ]);
-  t.throws(() => parseTagFile(new Uint8Array(17 << 20)), { code: 'limit-exceeded' });
+  t.strictSame([...tags.keys()], ['v1'], 'the good line counts');
+  t.matchStrict(
+    problems,
+    [
+      { line: 1, message: /conflict marker/ },
+      { line: 3, message: /7 digits/ },
+      { line: 4, message: /name is missing/ },
+      { line: 5, message: /not UTF-8/ },
+      { line: 6, message: /not of the form/ },
+    ],
+    'each bad one has its cause',
+  );
+  t.throws(
+    () => parseTagFile(new Uint8Array(17 << 20)),
+    { code: 'limit-exceeded' },
+    'a huge file is refused',
+  );
 });
 
 t.test('moves before the last agreement are settled', async (t) => {
@@ -192,19 +230,19 @@ t.test('moves before the last agreement are settled', async (t) => {
   const live = (local, remote) =>
     resolveTag(Object.values(refClaims(local, remote)).filter(Boolean)).live;
   const thereAndBack = [step(1, A, 'fetch'), step(2, B, 'fetch'), step(3, A, 'fetch')];
-  t.same(
+  t.strictSame(
     live([step(1, A, 'fetch'), step(4, B, 'set')], thereAndBack),
     [B],
     'my move on top of theirs',
   );
   const triedAndUndone = [step(1, A, 'fetch'), step(2, B, 'set'), step(3, A, 'set')];
-  t.same(
+  t.strictSame(
     live(triedAndUndone, [step(1, A, 'fetch'), step(4, B, 'fetch')]),
     [B],
     'their move on top of mine',
   );
   const fetchedAgain = [step(1, A, 'fetch'), step(3, REMOVED, 'set'), step(4, A, 'fetch')];
-  t.same(
+  t.strictSame(
     live(fetchedAgain, [step(1, A, 'fetch'), step(2, REMOVED, 'asked')]),
     [REMOVED],
     'a fetch from a stale fork',
@@ -240,11 +278,12 @@ t.test('kinds of name', async (t) => {
     fixed: ['v*', 'pkg-*.*.*', 'both*'],
     retired: ['*9'],
   });
-  t.same(
+  t.strictSame(
     ['v1', 'v1.0', 'pkg-1', 'pkg-1.2.3', 'both', 'v9', 'other'].map((name) => names.kindOf(name)),
     ['floating', 'fixed', 'floating', 'fixed', 'fixed', 'retired', 'ordinary'],
+    'retired wins, then the fuller glob, then fixed',
   );
-  t.equal(names.warnings(() => []).length, 1);
+  t.equal(names.warnings(() => []).length, 1, 'an open brace gets a warning');
 });
 
 t.test('translating a .hgtags', async (t) => {
@@ -253,25 +292,32 @@ t.test('translating a .hgtags', async (t) => {
     `${h1} v1\n${h1} v1\n${h2} v1\n${h3} gone\n${REMOVED} gone\n${h3} lost\n`,
   );
   const byName = translateHgTags(hg, new Map(), (name) => ({ v1: B })[name]);
-  t.same(
+  t.strictSame(
     [...byName.tags],
     [
       ['v1', [B]],
       ['gone', [REMOVED]],
     ],
+    'a Git tag stands for the last value',
   );
-  t.same(
+  t.strictSame(
     byName.untranslated.filter(({ isLast }) => isLast).map(({ name }) => name),
     ['lost'],
+    'a name with no tag is left out',
   );
   const map = parseMapFile(Buffer.from(`${A} ${h1}\n${B} ${h2}\n${C} ${h3}\n`));
-  t.same(
+  t.strictSame(
     [...translateHgTags(hg, map, () => undefined).tags],
     [
       ['v1', [A, B]],
       ['gone', [C, REMOVED]],
       ['lost', [C]],
     ],
+    'a map translates every value',
   );
-  t.throws(() => parseMapFile(Buffer.from('\nnonsense\n')), /line 2/);
+  t.throws(
+    () => parseMapFile(Buffer.from('\nnonsense\n')),
+    /line 2/,
+    'a bad line of the map is named',
+  );
 });

@@ -26,17 +26,19 @@ for (const withFile of [false, true]) {
       ];
       const before = state(setup);
       const { status, stderr } = setup.bob.tryGit('push', '--force', '--tags');
-      t.equal(status, 1);
+      t.equal(status, 1, 'the push fails');
       t.match(
         stderr,
         new RegExp(`tag "${tag}" (is|was|is in) ${reason}.*\\n +yours +${mine.slice(0, 7)}`),
+        'with the reason and my value',
       );
       t.match(
         stderr,
         `${theirs?.slice(0, 7) ?? 'removed'}  from ${withFile ? '.gittags, commit' : 'origin'}`,
+        'their value and its source',
       );
-      if (withFile) t.match(stderr, 'by Tester');
-      t.same(state(setup), before, 'no ref has moved, there or here');
+      if (withFile) t.match(stderr, 'by Tester', 'and its author');
+      t.strictSame(state(setup), before, 'no ref has moved, there or here');
 
       for (const [purpose, expected] of [
         [/take/, theirs],
@@ -44,8 +46,12 @@ for (const withFile of [false, true]) {
       ]) {
         const { remote, bob } = copyOfTeam(setup);
         bob.sh(hintsIn(stderr, purpose)[0]);
-        t.match(bob.tryGit('push', '-q', '--force', '--tags'), { status: 0, stderr: /^$/ });
-        t.same(
+        t.matchStrict(
+          bob.tryGit('push', '-q', '--force', '--tags'),
+          { status: 0, stderr: /^$/ },
+          'the next push passes in silence',
+        );
+        t.strictSame(
           [remote.id(tag), bob.id(tag)],
           [expected, expected],
           `the hint to ${purpose.source}`,
@@ -77,7 +83,7 @@ for (const withFile of [false, true]) {
   t.test(mode('what passes'), async (t) => {
     const { remote, ann, bob, A, B, C } = start();
     const passes = (name, repo, args, stderr = /^$/) =>
-      t.match(
+      t.matchStrict(
         repo.tryGit('push', '-q', 'origin', ...(repo === ann ? branch : []), ...args),
         { status: 0, stderr },
         name,
@@ -97,7 +103,7 @@ for (const withFile of [false, true]) {
       'Git still wants --force',
     );
     passes('a dry run', ann, ['--force', '--dry-run', 'v1']);
-    t.equal(remote.id('v1'), A);
+    t.equal(remote.id('v1'), A, 'which moves nothing');
     passes('a move, on the third try', ann, ['--force', 'v1']);
     set(ann, 'v1', A);
     passes('a move back', ann, ['--force', 'v1']);
@@ -130,13 +136,21 @@ for (const withFile of [false, true]) {
     const unseen = ann.commit('unseen');
     set(ann, 'v1', unseen);
     ann.git('push', '-q', 'origin', 'main', '+v1');
-    t.match(bob.tryGit('push', 'origin', ':v1'), { status: 1, stderr: /"v1" is in conflict/ });
+    t.matchStrict(
+      bob.tryGit('push', 'origin', ':v1'),
+      { status: 1, stderr: /"v1" is in conflict/ },
+      'is refused',
+    );
     const { status, stderr } = bob.tryGit('push', 'origin', ':v1');
-    t.same([status, remote.id('v1')], [1, unseen], 'also after the hook has fetched the commit');
+    t.strictSame(
+      [status, remote.id('v1')],
+      [1, unseen],
+      'also after the hook has fetched the commit',
+    );
     bob.sh(hintsIn(stderr, /take/)[0]);
-    t.equal(bob.id('v1'), unseen);
+    t.equal(bob.id('v1'), unseen, 'the first hint takes it');
     bob.sh(hintsIn(stderr, /delete/)[0]);
-    t.equal(remote.id('v1'), null);
+    t.equal(remote.id('v1'), null, 'the second deletes it');
   });
 }
 
@@ -148,14 +162,23 @@ for (const purpose of [/take/, /insist/]) {
     bob.git('switch', '-qc', 'topic');
     bob.amalgam('tags', 'set', 'v1', B);
     const { status, stderr } = bob.tryGit('push', 'origin', 'topic');
-    t.same([status, remote.id('topic')], [1, null]);
+    t.strictSame([status, remote.id('topic')], [1, null], 'the push is refused');
     t.match(
       stderr,
       `yours   ${B.slice(0, 7)}  from .gittags, commit ${bob.id().slice(0, 7)} by Tester`,
+      'and names my line',
     );
     bob.sh(hintsIn(stderr, purpose)[0]);
-    t.match(bob.tryGit('push', '-q', 'origin', 'topic'), { status: 0, stderr: /^$/ });
-    t.match(remote.json('tags'), [{ status: 'ok', id: purpose.source === 'take' ? A : B }]);
+    t.matchStrict(
+      bob.tryGit('push', '-q', 'origin', 'topic'),
+      { status: 0, stderr: /^$/ },
+      'after the hint it passes',
+    );
+    t.hasStrict(
+      remote.json('tags'),
+      [{ status: 'ok', id: purpose.source === 'take' ? A : B }],
+      'and the remote has one live value',
+    );
   });
 }
 
@@ -167,7 +190,15 @@ t.test('a branch that adds no conflict passes, whatever conflicts exist', async 
   bob.amalgam('tags', 'set', 'v1', B);
   bob.git('push', '-q', '--no-verify', 'origin', 'topic');
   bob.commit('more work');
-  t.match(bob.tryGit('push', '-q', 'origin', 'topic'), { status: 0, stderr: /^$/ });
+  t.matchStrict(
+    bob.tryGit('push', '-q', 'origin', 'topic'),
+    { status: 0, stderr: /^$/ },
+    'with the same file',
+  );
   bob.amalgam('tags', 'set', 'v2');
-  t.match(bob.tryGit('push', '-q', 'origin', 'topic', 'v2'), { status: 0, stderr: /^$/ });
+  t.matchStrict(
+    bob.tryGit('push', '-q', 'origin', 'topic', 'v2'),
+    { status: 0, stderr: /^$/ },
+    'and with a new line',
+  );
 });

@@ -49,24 +49,28 @@ t.test('a stale clone is refused however it pushes', async (t) => {
     ['removed', tree, 'origin', 'gone'],
     ['removed', bob.at('.git'), 'origin', 'gone'],
   ]) {
-    t.match(repo.tryGit('push', ...args), refusedAs(word), args.join(' '));
+    t.matchStrict(repo.tryGit('push', ...args), refusedAs(word), args.join(' '));
   }
   bob.git('remote', 'rename', 'origin', 'upstream');
   const renamed = bob.tryGit('push', 'upstream', 'gone');
-  t.match(renamed, refusedAs('removed'), 'after a rename');
-  t.equal(remote.refs(), before);
+  t.matchStrict(renamed, refusedAs('removed'), 'after a rename');
+  t.equal(remote.refs(), before, 'the remote is unchanged');
   bob.sh(hintsIn(renamed.stderr, /take/)[0]);
-  t.same([bob.id('gone'), bob.id('moved')], [null, remote.id('moved')]);
+  t.strictSame(
+    [bob.id('gone'), bob.id('moved')],
+    [null, remote.id('moved')],
+    'the first hint mends both tags',
+  );
 });
 
 t.test('without asking the remote, Git’s own word is enough', async (t) => {
   const { bob } = stale();
   bob.git('config', 'amalgam.askRemote', 'false');
-  t.match(bob.tryGit('push', 'origin', 'gone'), refusedAs('removed'));
+  t.matchStrict(bob.tryGit('push', 'origin', 'gone'), refusedAs('removed'), 'for a removed tag');
   const moved = bob.tryGit('push', 'origin', '+moved');
-  t.match(moved, refusedAs('obsolete'));
+  t.matchStrict(moved, refusedAs('obsolete'), 'for a moved one');
   bob.sh(hintsIn(moved.stderr, /insist/)[0]);
-  t.match(bob.tryGit('push', '-q', 'origin', '+moved'), QUIET);
+  t.matchStrict(bob.tryGit('push', '-q', 'origin', '+moved'), QUIET, 'and for insisting');
 });
 
 t.test('each remote has a history of its own', async (t) => {
@@ -74,30 +78,42 @@ t.test('each remote has a history of its own', async (t) => {
   const fork = Repo.init('--bare');
   bob.git('remote', 'add', 'fork', fork.dir);
   bob.installed().git('fetch', '-q', '--prune', 'origin');
-  t.match(bob.tryGit('push', '-q', 'fork', '--tags'), QUIET);
+  t.matchStrict(
+    bob.tryGit('push', '-q', 'fork', '--tags'),
+    QUIET,
+    'a fork takes what origin has removed',
+  );
   bob.amalgam('tags', 'sync');
   bob.git('fetch', '-q', '--tags', 'fork', 'refs/tags/gone:refs/tags/gone', '--no-tags');
-  t.match(
+  t.matchStrict(
     bob.tryGit('push', 'origin', 'gone'),
     refusedAs('removed'),
     'a tag that came back from the fork',
   );
-  t.match(bob.tryGit('push', '-q', 'fork', '+moved'), QUIET);
+  t.matchStrict(bob.tryGit('push', '-q', 'fork', '+moved'), QUIET, 'and a move');
 });
 
 t.test('a remote that is given a new, empty home takes every tag', async (t) => {
   const { bob } = team(withV1);
   const home = Repo.init('--bare');
   bob.git('remote', 'set-url', 'origin', home.dir);
-  t.match(bob.tryGit('push', '-q', 'origin', 'main', '--tags'), QUIET);
+  t.matchStrict(
+    bob.tryGit('push', '-q', 'origin', 'main', '--tags'),
+    QUIET,
+    'the first push passes',
+  );
   home.git('tag', '-d', 'v1');
-  t.match(bob.tryGit('push', '--tags'), refusedAs('removed'), 'and has a history from then on');
+  t.matchStrict(
+    bob.tryGit('push', '--tags'),
+    refusedAs('removed'),
+    'and has a history from then on',
+  );
 });
 
 t.test('a push URL that is another repository is not held to what the fetch URL had', async (t) => {
   const { bob } = team(withV1);
   bob.git('remote', 'set-url', '--push', 'origin', Repo.init('--bare').dir);
-  t.match(bob.tryGit('push', '-q', 'origin', '--tags'), QUIET);
+  t.matchStrict(bob.tryGit('push', '-q', 'origin', '--tags'), QUIET, 'the push passes');
 });
 
 t.test('what happens between two runs of a hook', async (t) => {
@@ -108,22 +124,22 @@ t.test('what happens between two runs of a hook', async (t) => {
   remote.git('tag', '-d', 'pruned');
   bob.git('fetch', '-q', '--prune');
   bob.sh(`git tag -d recreated; git tag recreated ${B}`);
-  t.match(
+  t.matchStrict(
     bob.tryGit('push', '-q', 'origin', '+recreated'),
     QUIET,
     'moved by deleting and tagging again',
   );
-  t.match(
+  t.matchStrict(
     bob.tryGit('push', 'origin', 'pruned'),
     refusedAs('removed'),
     'fetched, removed and pruned',
   );
-  t.match(bob.tryGit('push', 'origin', '+twice'), refusedAs('obsolete'), 'fetched twice');
+  t.matchStrict(bob.tryGit('push', 'origin', '+twice'), refusedAs('obsolete'), 'fetched twice');
 
   bob.sh(`git tag mine ${A}; git push -q origin mine`);
   remote.git('tag', '-d', 'mine');
   bob.git('fetch', '-q', '--prune');
-  t.match(
+  t.matchStrict(
     bob.tryGit('push', 'origin', 'mine'),
     refusedAs('removed'),
     'pushed, removed and pruned',
@@ -131,14 +147,14 @@ t.test('what happens between two runs of a hook', async (t) => {
   );
 
   bob.sh(`git tag tried ${A}; git push -q --dry-run origin tried; git fetch -q --prune; git gc -q`);
-  t.match(
+  t.matchStrict(
     bob.tryGit('push', '-q', 'origin', 'tried'),
     QUIET,
     'a push that never happened is not recorded',
   );
 
   bob.sh(`git tag rel ${A}; git push -q --dry-run origin rel; git tag -d rel; git tag rel/1 ${A}`);
-  t.match(
+  t.matchStrict(
     [bob.tryGit('push', '-q', 'origin', 'rel/1'), bob.tryGit('fetch', '-q')],
     [QUIET, QUIET],
     'nor is it in the way',
@@ -146,7 +162,7 @@ t.test('what happens between two runs of a hook', async (t) => {
 
   ann.sh(`git tag both ${A}; git push -q origin both`);
   bob.sh(`git tag both ${B}; git fetch -q`);
-  t.match(
+  t.matchStrict(
     bob.tryGit('push', 'origin', '+both'),
     refusedAs('conflict'),
     'a fetch does not make mine the newer',
@@ -157,20 +173,32 @@ t.test('a tag that is only ever pushed as HEAD:refs/tags/x', async (t) => {
   const { remote, bob } = team();
   for (const round of range(2)) {
     bob.commit(`build ${round}`);
-    t.match(bob.tryGit('push', '-q', 'origin', '+HEAD:refs/tags/latest'), QUIET);
+    t.matchStrict(
+      bob.tryGit('push', '-q', 'origin', '+HEAD:refs/tags/latest'),
+      QUIET,
+      'may move on',
+    );
   }
-  t.equal(remote.id('latest'), bob.id());
-  t.match(bob.tryGit('push', '-q', 'origin', ':latest'), QUIET);
+  t.equal(remote.id('latest'), bob.id(), 'to the last commit');
+  t.matchStrict(bob.tryGit('push', '-q', 'origin', ':latest'), QUIET, 'and be deleted');
 });
 
 t.test('a floating tag goes to the descendant', async (t) => {
   const { ann, bob, A, B, C } = team();
   ann.sh(`git tag nightly-x ${B}; git push -q --tags`);
   bob.git('tag', 'nightly-x', C);
-  t.match(bob.tryGit('push', 'origin', '+nightly-x'), refusedAs('conflict'));
+  t.matchStrict(
+    bob.tryGit('push', 'origin', '+nightly-x'),
+    refusedAs('conflict'),
+    'undeclared, it is a conflict',
+  );
   bob.git('config', 'amalgam.floatingTag', 'nightly*');
-  t.match(bob.tryGit('push', 'origin', `+${A}:refs/tags/nightly-x`), refusedAs('obsolete'));
-  t.match(bob.tryGit('push', '-q', 'origin', '+nightly-x'), QUIET);
+  t.matchStrict(
+    bob.tryGit('push', 'origin', `+${A}:refs/tags/nightly-x`),
+    refusedAs('obsolete'),
+    'an ancestor is refused',
+  );
+  t.matchStrict(bob.tryGit('push', '-q', 'origin', '+nightly-x'), QUIET, 'a descendant passes');
 });
 
 t.test('signed and nested tags, and tags of blobs', async (t) => {
@@ -184,11 +212,15 @@ t.test('signed and nested tags, and tags of blobs', async (t) => {
       `git tag -f signed ${signed(id)}; git tag -f -a -m n nested signed 2>&1; git tag -f blob HEAD:${file}`,
     );
   tagAll(A, 'A.txt');
-  t.match(ann.tryGit('push', '-q', '--tags'), QUIET);
+  t.matchStrict(ann.tryGit('push', '-q', '--tags'), QUIET, 'may be pushed');
   bob.git('fetch', '-q', '--tags');
   tagAll(B, 'B.txt');
-  t.match(ann.tryGit('push', '-q', '--force', '--tags'), QUIET);
-  t.equal(bob.tryGit('push', '--force', '--tags').stderr.match(/is obsolete/g).length, 3);
+  t.matchStrict(ann.tryGit('push', '-q', '--force', '--tags'), QUIET, 'and moved');
+  t.equal(
+    bob.tryGit('push', '--force', '--tags').stderr.match(/is obsolete/g).length,
+    3,
+    'each old one is refused',
+  );
   bob.amalgam('tags', 'sync');
   t.equal(bob.refs('refs/tags'), remote.refs('refs/tags'), 'sync takes the very same objects');
 });
@@ -202,12 +234,12 @@ t.test('a thousand tags at once', async (t) => {
         .join(''),
     });
   setAll(ann, A);
-  t.match(ann.tryGit('push', '-q', '--tags'), QUIET);
+  t.matchStrict(ann.tryGit('push', '-q', '--tags'), QUIET, 'pass in silence');
   bob.git('fetch', '-q');
   setAll(remote, B);
   const { stderr } = bob.tryGit('push', '--force', '--tags');
-  t.match(stderr, /each of 1000 tags is obsolete here/);
-  t.ok(stderr.split('\n').length <= 25);
+  t.match(stderr, /each of 1000 tags is obsolete here/, 'or are refused as a group');
+  t.ok(stderr.split('\n').length <= 25, 'that fits a screen');
   bob.sh(hintsIn(stderr)[0]);
   t.equal(bob.refs('refs/tags'), remote.refs('refs/tags'), 'one command mends them all');
 });
@@ -220,8 +252,8 @@ t.test("a fresh stale ref is caught by the remote's tag file alone", async (t) =
   ann.amalgam('tags', 'remove', 'v1');
   ann.git('push', '-q', 'origin', 'main', ':v1');
   late.installed('--no-track-tags');
-  t.equal(late.id('v1'), A);
-  t.match(late.tryGit('push', '--tags'), refusedAs('removed'));
+  t.equal(late.id('v1'), A, 'the clone has the old tag');
+  t.matchStrict(late.tryGit('push', '--tags'), refusedAs('removed'), 'and its push is refused');
 });
 
 t.test('lines that a later commit took out of the tag file no longer count', async (t) => {
@@ -230,7 +262,7 @@ t.test('lines that a later commit took out of the tag file no longer count', asy
   bob.sh(`git branch old; git revert --no-edit HEAD; git tag -d v1`);
   const fresh = bob.clone().installed();
   fresh.git('tag', 'v1', B);
-  t.match(fresh.tryGit('push', '-q', 'origin', 'v1'), QUIET);
+  t.matchStrict(fresh.tryGit('push', '-q', 'origin', 'v1'), QUIET, 'another value passes');
 });
 
 t.test('many versions of a long tag file', async (t) => {
@@ -242,5 +274,5 @@ t.test('many versions of a long tag file', async (t) => {
     bob.git('branch', `at${bob.commit('grow', { '.gittags': (text += `${line}\n`) })}`);
   }
   bob.git('tag', 'v1', A);
-  t.match(bob.tryGit('push', 'origin', 'v1'), refusedAs('obsolete'));
+  t.matchStrict(bob.tryGit('push', 'origin', 'v1'), refusedAs('obsolete'), 'the longest counts');
 });

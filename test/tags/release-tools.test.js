@@ -11,15 +11,23 @@ t.test('npm version', async (t) => {
     ann.with({ PATH: OUTER_ENV.PATH }).must('npm', ['version', '--no-update-notifier', ...args]);
     return ann.tryGit('push', '-q', '--follow-tags');
   };
-  t.match([release('patch'), release('minor')], [QUIET, QUIET]);
-  t.match([bob.tryGit('pull', '-q'), bob.git('tag')], [QUIET, 'v1.0.1\nv1.1.0']);
+  t.matchStrict([release('patch'), release('minor')], [QUIET, QUIET], 'releases pass in silence');
+  t.matchStrict(
+    [bob.tryGit('pull', '-q'), bob.git('tag')],
+    [QUIET, 'v1.0.1\nv1.1.0'],
+    'and so does their pull',
+  );
 
   ann.sh('git push -q origin :v1.1.0; git tag -d v1.1.0');
   ann.commit('a fix');
   const again = release('1.1.0', '--allow-same-version');
-  t.match(again, { status: 0, stderr: /^warning: tag "v1.1.0" was published before/ });
+  t.matchStrict(
+    again,
+    { status: 0, stderr: /^warning: tag "v1.1.0" was published before/ },
+    'a version made again gets a warning',
+  );
   bob.sh(hintsIn(bob.tryGit('pull', '-q').stderr)[0]);
-  t.equal(bob.refs('refs/tags'), remote.refs('refs/tags'));
+  t.equal(bob.refs('refs/tags'), remote.refs('refs/tags'), "a pull's hint takes it");
 });
 
 t.test('git filter-repo', async (t) => {
@@ -32,19 +40,24 @@ t.test('git filter-repo', async (t) => {
     `git filter-repo --quiet --force --invert-paths --path secret; git remote add origin '${remote.dir}'`,
   );
   const junk = ann.tryGit('push', '--force', 'origin', 'main', '--tags');
-  t.match(junk, refusedAs('a lookalike'), 'it has made a tag of our tracking ref');
+  t.matchStrict(junk, refusedAs('a lookalike'), 'it has made a tag of our tracking ref');
   ann.sh(hintsIn(junk.stderr)[0]);
-  t.equal(ann.tryGit('push', '--force', 'origin', 'main', '--tags').status, 0);
-  t.same(
+  t.equal(
+    ann.tryGit('push', '--force', 'origin', 'main', '--tags').status,
+    0,
+    'after the hint the push passes',
+  );
+  t.strictSame(
     [remote.git('tag'), remote.id('v1:secret'), remote.id('light:secret')],
     ['light\nv1', null, null],
+    'no tag there has the secret',
   );
 
   bob.sh('git fetch -q; git reset -q --hard origin/main');
   const stale = bob.tryGit('push', '--force', '--tags');
-  t.match(stale, refusedAs('obsolete'));
+  t.matchStrict(stale, refusedAs('obsolete'), "a stale clone can't bring it back");
   bob.sh(hintsIn(stale.stderr)[0]);
-  t.equal(bob.refs('refs/tags'), remote.refs('refs/tags'));
+  t.equal(bob.refs('refs/tags'), remote.refs('refs/tags'), 'its hint takes the new tags');
   bob.amalgam('tags', 'prune');
   bob.sh('git reflog expire --expire=now --all; git gc -q --prune=now');
   t.equal(bob.tryGit('cat-file', '-e', secret).status, 1, 'the secret is gone from this clone too');

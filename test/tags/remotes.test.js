@@ -9,7 +9,7 @@ t.test("a fetch is not put down to a remote that it wasn't from", async (t) => {
   bob.sh(
     `git fetch -q origin; git remote rename origin upstream 2>&1; git remote add origin '${Repo.init('--bare').dir}'`,
   );
-  t.match(
+  t.matchStrict(
     bob.tryGit('push', '-q', 'origin', 'main', '--tags'),
     QUIET,
     'its name has passed to a fork',
@@ -18,7 +18,11 @@ t.test("a fetch is not put down to a remote that it wasn't from", async (t) => {
   bob.sh(`git remote add ann '${ann.dir}'; git fetch -q ann; git switch -qc hers ann/main`);
   ann.git('tag', 'rc1', ann.commit('hers'));
   bob.sh('git fetch -q; git switch -q main; git branch -qD hers');
-  t.match(bob.tryGit('push', '-q', 'upstream', 'rc1'), QUIET, 'the branch that chose it is gone');
+  t.matchStrict(
+    bob.tryGit('push', '-q', 'upstream', 'rc1'),
+    QUIET,
+    'the branch that chose it is gone',
+  );
 });
 
 t.test('what sync copies from a fork is not my decision', async (t) => {
@@ -26,9 +30,9 @@ t.test('what sync copies from a fork is not my decision', async (t) => {
   bob.sh(`git remote add fork '${remote.clone('--bare').dir}'; git amalgam install`);
   remote.git('tag', '-d', 'v1');
   bob.sh('git amalgam tags sync; git amalgam tags sync --remote fork');
-  t.match(bob.tryGit('push', 'origin', 'v1'), refusedAs('removed'));
+  t.matchStrict(bob.tryGit('push', 'origin', 'v1'), refusedAs('removed'), 'so the push is refused');
   bob.sh(`git remote remove origin; git remote add github '${remote.dir}'; git amalgam install`);
-  t.match(bob.tryGit('push', 'github', 'v1'), refusedAs('removed'), 'under another name too');
+  t.matchStrict(bob.tryGit('push', 'github', 'v1'), refusedAs('removed'), 'under another name too');
 });
 
 t.test('an untracked clone with two remotes asks where a tag came from', async (t) => {
@@ -41,21 +45,33 @@ t.test('an untracked clone with two remotes asks where a tag came from', async (
   advance(ann);
   cy.git('pull', '-q');
   remote.git('tag', '-d', 'v2');
-  t.match(cy.tryGit('push', 'origin', 'v2'), refusedAs('removed'));
+  t.matchStrict(
+    cy.tryGit('push', 'origin', 'v2'),
+    refusedAs('removed'),
+    'and so knows of its removal',
+  );
 });
 
 t.test('a fetch with --no-tags has brought no tag', async (t) => {
   const { ann, bob, A, B } = team();
   ann.sh(`git tag v2 ${B}; git push -q origin v2`);
   bob.sh(`git fetch -q --no-tags; git tag v2 ${A}`);
-  t.match(bob.tryGit('push', 'origin', '+v2'), refusedAs('conflict'));
+  t.matchStrict(
+    bob.tryGit('push', 'origin', '+v2'),
+    refusedAs('conflict'),
+    'so mine is a rival, and no move',
+  );
 });
 
 t.test('a tracking ref gives way to a folder of its name', async (t) => {
   const { remote, bob } = team(withV1);
   remote.sh('git tag -d v1; git tag v1/final');
   bob.amalgam('tags', 'sync');
-  t.match([bob.tryGit('fetch', '-q'), bob.git('tag')], [QUIET, 'v1/final']);
+  t.matchStrict(
+    [bob.tryGit('fetch', '-q'), bob.git('tag')],
+    [QUIET, 'v1/final'],
+    'so a fetch still works',
+  );
 });
 
 t.test('a tag that is made anew is newer than its removal on the tag branch', async (t) => {
@@ -64,10 +80,10 @@ t.test('a tag that is made anew is newer than its removal on the tag branch', as
   bob.sh('git push -q origin :v1; git tag -d v1');
   ann.amalgam('tags', 'record');
   bob.sh('git fetch -q; git tag -am again v1; git push -q origin v1');
-  t.match(bob.json('tags'), [{ status: 'ok' }]);
+  t.hasStrict(bob.json('tags'), [{ status: 'ok' }], 'it is live');
   advance(ann);
-  t.match(bob.tryGit('pull', '-q'), QUIET);
-  t.same(remote.clone().json('tags', 'sync').changes, []);
+  t.matchStrict(bob.tryGit('pull', '-q'), QUIET, 'a pull has nothing to say');
+  t.strictSame(remote.clone().json('tags', 'sync').changes, [], 'nor has sync in a new clone');
 
   bob.git('tag', '-f', 'v1', 'HEAD~2');
   bob.sh(hintsIn(bob.tryAmalgam('tags', 'check').stdout)[0]);
@@ -86,11 +102,15 @@ t.test('a value that the job has missed hides no later news', async (t) => {
   remote.sh(`git tag -d v1; git tag -f staging ${C}`);
   ann.amalgam('tags', 'record');
   advance(ann);
-  t.match(cy.tryGit('pull', '-q').stderr, /^note: tag "v1" was removed/);
+  t.match(
+    cy.tryGit('pull', '-q').stderr,
+    /^note: tag "v1" was removed/,
+    'a pull tells of the removal',
+  );
   t.equal(cy.id('staging'), C, 'what I pushed is not fresh for ever');
 
   const shallow = remote.clone('--depth=1').installed();
-  t.match(
+  t.matchStrict(
     shallow.tryGit('push', '-q', 'origin', ':refs/tags/staging'),
     QUIET,
     'nor is its deletion a conflict',
@@ -102,7 +122,11 @@ t.test('a floating tag that was rolled back before install stays rolled back', a
   const cy = remote.clone();
   remote.git('tag', '-f', 'v1', A);
   cy.installed().git('config', 'amalgam.floatingTag', 'v1');
-  t.match(cy.tryGit('push', 'origin', '+v1'), refusedAs('obsolete'));
+  t.matchStrict(
+    cy.tryGit('push', 'origin', '+v1'),
+    refusedAs('obsolete'),
+    'the old value is refused',
+  );
 });
 
 t.test("neither a stray commit's tag file nor a deleted branch stills the alarm", async (t) => {
@@ -113,15 +137,23 @@ t.test("neither a stray commit's tag file nor a deleted branch stills the alarm"
   );
   ann.sh('git tag helper; git push -qf origin v1 helper; git switch -q main');
   bob.git('fetch', '-q');
-  t.match(bob.json('tags', 'check').problems, [{ name: 'v1', alarm: 'stray' }]);
+  t.hasStrict(
+    bob.json('tags', 'check').problems,
+    [{ name: 'v1', alarm: 'stray' }],
+    'the file vouches for nothing',
+  );
 
   const stray = offBranch(remote, C);
   remote.sh(`git tag nightly ${C}; git branch pr ${stray}`);
   bob.sh('git config amalgam.floatingTag nightly; git fetch -q');
   remote.sh(`git branch -D pr; git tag -f nightly ${stray}`);
   advance(ann);
-  t.match(bob.tryGit('pull', '-q').stderr, 'alarm: tag "nightly"');
-  t.same([bob.id('nightly'), bob.id('v1')], [C, first]);
+  t.match(
+    bob.tryGit('pull', '-q').stderr,
+    'alarm: tag "nightly"',
+    'nor does a stale tracking branch',
+  );
+  t.strictSame([bob.id('nightly'), bob.id('v1')], [C, first], 'and neither tag has followed');
 });
 
 t.test('a new clone restores the very tag object from the tag branch', async (t) => {
@@ -131,5 +163,5 @@ t.test('a new clone restores the very tag object from the tag branch', async (t)
   remote.sh(`git tag -f v1 ${offBranch(remote, C)}; git gc -q --prune=now`);
   const cy = remote.clone();
   cy.sh(hintsIn(cy.tryAmalgam('tags', 'check').stdout, /restore/)[0]);
-  t.equal(remote.id('v1'), first);
+  t.equal(remote.id('v1'), first, 'it has the same id');
 });

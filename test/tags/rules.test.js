@@ -129,6 +129,12 @@ t.test('the live value', async (t) => {
       '0',
     ],
     ['and without one', 'got:A fetch:0 set:A', { recorded: 'A 0' }, '0'],
+    [
+      'an older object that is back there',
+      'got:A fetch:0 fetch:A1',
+      { recorded: 'A 0', evidence: { olderObjects: ['A1'] } },
+      '0',
+    ],
     ['a retired name', 'got:A', RETIRED, '0'],
     ['a fixed name keeps its first value', 'got:A got:B', FIXED, 'A'],
     ['unless a tag file decides', 'got:A got:B', { ...FIXED, files: ['A B'] }, 'B'],

@@ -10,26 +10,34 @@ t.test('a trace of a removal is put to the remote, once', async (t) => {
   const { remote, ann, bob } = team(withV1);
   const connections = countConnections(bob);
   bob.sh('git branch -q --track topic main; git commit -q --allow-empty -m x; git switch -q topic');
-  t.match(bob.tryGit('pull', '-q'), QUIET, 'a pull from a local branch');
-  t.equal(connections(), 0);
+  t.matchStrict(bob.tryGit('pull', '-q'), QUIET, 'a pull from a local branch');
+  t.equal(connections(), 0, 'asks nothing');
 
   bob.git('switch', '-q', 'main');
   advance(ann);
   const editing = bob.with({ GIT_EDITOR: 'git fetch -q origin main; :' });
-  t.match(editing.tryGit('pull', '-q', '--edit'), QUIET, 'another fetch during the pull');
+  t.matchStrict(editing.tryGit('pull', '-q', '--edit'), QUIET, 'another fetch during the pull');
   t.equal(connections(), 3, 'the pull, the other fetch, and our question');
 
   remote.git('tag', '-d', 'v1');
   advance(ann);
   bob.sh(`git fetch -q --prune; mv '${remote.dir}' '${remote.dir}.away'`);
-  t.match(bob.tryGit('merge', '-q', '--no-edit'), QUIET, 'no answer, no word');
-  t.match(bob.json('tags'), [{ status: 'ok' }]);
+  t.matchStrict(bob.tryGit('merge', '-q', '--no-edit'), QUIET, 'no answer, no word');
+  t.hasStrict(bob.json('tags'), [{ status: 'ok' }], 'and the tag stays live');
   bob.sh(`mv '${remote.dir}.away' '${remote.dir}'`);
   advance(ann);
-  t.match(bob.tryGit('pull', '-q').stderr, 'tag "v1" was removed (origin)');
+  t.match(
+    bob.tryGit('pull', '-q').stderr,
+    'tag "v1" was removed (origin)',
+    'the next pull asks again',
+  );
   advance(ann);
   connections();
-  t.match([bob.tryGit('pull', '-q'), connections()], [QUIET, 1]);
+  t.matchStrict(
+    [bob.tryGit('pull', '-q'), connections()],
+    [QUIET, 1],
+    'and the one after does not',
+  );
 });
 
 for (const how of ['pushurl', 'pushInsteadOf', 'one push']) {
@@ -44,14 +52,26 @@ for (const how of ['pushurl', 'pushInsteadOf', 'one push']) {
     const push = (...args) =>
       bob.tryGit(...(how === 'one push' ? ['-c', setting.join('=')] : []), 'push', '-q', ...args);
     bob.git('tag', '-a', '-m', 'x', 'mine');
-    t.match(push('origin', 'mine'), QUIET);
+    t.matchStrict(push('origin', 'mine'), QUIET, 'the push passes');
     advance(ann);
     // Under reftable a pruned ref leaves no trace of the push.
-    t.match(bob.tryGit('pull', '-q', NEW_FORMATS ? '--no-prune' : '--prune'), QUIET);
-    t.same(bob.json('tags', 'sync').changes, []);
-    t.match(bob.amalgam('tags'), new RegExp(`^mine .* only on ${fork.dir}$`, 'm'));
+    t.matchStrict(
+      bob.tryGit('pull', '-q', NEW_FORMATS ? '--no-prune' : '--prune'),
+      QUIET,
+      'a pull sees no removal',
+    );
+    t.strictSame(bob.json('tags', 'sync').changes, [], 'nor does sync');
+    t.match(
+      bob.amalgam('tags'),
+      new RegExp(`^mine .* only on ${fork.dir}$`, 'm'),
+      'the listing says where it is',
+    );
     fork.git('tag', '-d', 'mine');
-    t.match(push('origin', 'mine'), refusedAs('removed'), 'but that other one has a history too');
+    t.matchStrict(
+      push('origin', 'mine'),
+      refusedAs('removed'),
+      'but that other one has a history too',
+    );
   });
 }
 
@@ -62,11 +82,15 @@ t.test('two ports are two remotes', async (t) => {
   bob.git('remote', 'set-url', 'origin', one);
   bob.amalgam('tags', 'check');
   remote.git('tag', '-d', 'v1');
-  t.match(bob.tryGit('push', '-q', '--dry-run', one, 'v1'), refusedAs('removed'));
-  t.match(bob.tryGit('push', '-q', '--dry-run', two, 'v1'), QUIET);
+  t.matchStrict(
+    bob.tryGit('push', '-q', '--dry-run', one, 'v1'),
+    refusedAs('removed'),
+    'the one that had the tag has a history',
+  );
+  t.matchStrict(bob.tryGit('push', '-q', '--dry-run', two, 'v1'), QUIET, 'the other has none');
   bob.git('remote', 'set-url', 'origin', two);
-  t.match(bob.tryGit('push', '-q', 'origin', 'v1'), QUIET);
-  t.equal(pathInUrl('file:///C:/my%20repo', 'win32'), 'C:/my repo');
+  t.matchStrict(bob.tryGit('push', '-q', 'origin', 'v1'), QUIET, 'even once it is origin');
+  t.equal(pathInUrl('file:///C:/my%20repo', 'win32'), 'C:/my repo', 'a drive letter is no port');
 });
 
 t.test("the first release's false removal heals, and is no alarm", async (t) => {
@@ -81,9 +105,16 @@ t.test("the first release's false removal heals, and is no alarm", async (t) => 
     how: 'asked',
   };
   bob.write('.git/amalgam/journal', `${bob.read('.git/amalgam/journal')}${JSON.stringify(line)}\n`);
-  t.match(bob.json('tags'), [{ status: 'removed' }]);
-  t.strictSame(bob.json('tags', 'check'), { ok: true, problems: [] });
-  t.notOk(bob.json('tags', 'history', 'v1').events.some(({ id }) => id === null));
+  t.hasStrict(bob.json('tags'), [{ status: 'removed' }], 'at first it counts');
+  t.strictSame(
+    bob.json('tags', 'check'),
+    { ok: true, problems: [] },
+    "the remote's answer disproves it",
+  );
+  t.notOk(
+    bob.json('tags', 'history', 'v1').events.some(({ id }) => id === null),
+    'and the history has no removal',
+  );
 });
 
 t.test('fresh tags pass', async (t) => {
@@ -94,30 +125,42 @@ t.test('fresh tags pass', async (t) => {
   );
   remote.git('tag', '-d', 'v1', 'light');
   bob.sh(`git tag -d v1 light; git tag -am again v1; git tag light ${A}`);
-  t.same(bob.json('tags', 'sync').changes, [], 'sync leaves them');
-  t.match(bob.tryGit('push', '-q', 'origin', 'v1', 'light'), QUIET, 'made anew at the same commit');
+  t.strictSame(bob.json('tags', 'sync').changes, [], 'sync leaves them');
+  t.matchStrict(
+    bob.tryGit('push', '-q', 'origin', 'v1', 'light'),
+    QUIET,
+    'made anew at the same commit',
+  );
   remote.git('tag', '-d', 'v1', 'light');
-  t.match(
+  t.matchStrict(
     bob.tryGit('push', 'origin', 'light'),
     refusedAs('removed'),
     'until they have been pushed',
   );
 
   bob.sh(`git tag -d again; git tag again ${A}; git push -q origin :again`);
-  t.match(bob.tryGit('push', '-q', 'origin', 'again'), QUIET, 'tagged first, deleted there second');
+  t.matchStrict(
+    bob.tryGit('push', '-q', 'origin', 'again'),
+    QUIET,
+    'tagged first, deleted there second',
+  );
 
   ann.sh(
     `for n in first onward aside; do git tag -f $n ${B}; done; git push -qf origin first onward aside`,
   );
   bob.sh(`git tag -f first ${C}; git fetch -q; git tag -f onward ${C}`);
   bob.git('tag', '-f', 'aside', bob.git('commit-tree', '-m', 'aside', '-p', A, `${A}^{tree}`));
-  t.match(bob.tryGit('push', '-q', 'origin', '+onward'), QUIET, 'a descendant of what I had seen');
-  t.match(
+  t.matchStrict(
+    bob.tryGit('push', '-q', 'origin', '+onward'),
+    QUIET,
+    'a descendant of what I had seen',
+  );
+  t.matchStrict(
     bob.tryGit('push', 'origin', '+first'),
     refusedAs('conflict'),
     'set before I had seen it',
   );
-  t.match(bob.tryGit('push', 'origin', '+aside'), refusedAs('conflict'), 'no descendant');
+  t.matchStrict(bob.tryGit('push', 'origin', '+aside'), refusedAs('conflict'), 'no descendant');
 });
 
 t.test('a history rewrite moves tags, and says nothing of the remote', async (t) => {
@@ -127,15 +170,19 @@ t.test('a history rewrite moves tags, and says nothing of the remote', async (t)
     .sh(
       `git filter-branch --index-filter 'git rm -q --cached --ignore-unmatch B.txt' --tag-name-filter cat -- --all`,
     );
-  t.equal(bob.tryGit('push', '-q', '--force', 'origin', 'main', '--tags').status, 0);
-  t.equal(remote.id('v1'), bob.id('v1'));
+  t.equal(
+    bob.tryGit('push', '-q', '--force', 'origin', 'main', '--tags').status,
+    0,
+    'the rewritten tags pass',
+  );
+  t.equal(remote.id('v1'), bob.id('v1'), 'and arrive');
 
   bob.git('update-ref', 'refs/tags/HEAD', 'main');
   bob.git('tag', 'refs/amalgam/remotes/origin/v1', 'main');
   const refusal = bob.tryGit('push', '--tags');
-  t.match(refusal, refusedAs('a lookalike'));
+  t.matchStrict(refusal, refusedAs('a lookalike'), 'tags named like refs are refused');
   for (const command of hintsIn(refusal.stderr)) bob.sh(command);
-  t.equal(bob.git('tag'), 'v1');
+  t.equal(bob.git('tag'), 'v1', 'and the hints remove them');
 });
 
 for (const flags of [['--no-track-tags'], ['--depth=1'], ['--single-branch']]) {
@@ -157,7 +204,7 @@ t.test('an untracked clone may move a tag there and back', async (t) => {
   const cy = remote.clone().installed('--no-track-tags');
   for (const id of [B, C]) {
     cy.git('tag', '-f', 'v1', id);
-    t.match(cy.tryGit('push', '-q', 'origin', '+v1'), QUIET);
+    t.matchStrict(cy.tryGit('push', '-q', 'origin', '+v1'), QUIET, 'each move passes');
   }
 });
 
@@ -167,8 +214,12 @@ t.test('an annotated tag that only the reflogs know of', async (t) => {
   bob.git('fetch', '-q');
   remote.git('tag', '-d', 'pruned');
   bob.sh(`git fetch -q --prune; git tag -fam 2 moved ${A}`);
-  t.match(bob.tryGit('push', '-q', 'origin', '+moved'), QUIET);
-  t.match(bob.tryGit('push', 'origin', 'pruned'), refusedAs('removed'));
+  t.matchStrict(bob.tryGit('push', '-q', 'origin', '+moved'), QUIET, 'may be moved back');
+  t.matchStrict(
+    bob.tryGit('push', 'origin', 'pruned'),
+    refusedAs('removed'),
+    'and its removal is known',
+  );
 });
 
 t.test('a tag push adds one connection at most', async (t) => {
@@ -181,8 +232,12 @@ t.test('a tag push adds one connection at most', async (t) => {
   ann.commit('retire', { '.gitamalgam': '[amalgam]\nretiredTag = v3\n' });
   ann.git('push', '-q');
   bob.git('tag', 'v3');
-  t.match([bob.tryGit('push', 'origin', 'v3'), connections()], [refusedAs('retired'), 1]);
-  t.equal(bob.refs('refs/amalgam/fetched'), '');
+  t.matchStrict(
+    [bob.tryGit('push', 'origin', 'v3'), connections()],
+    [refusedAs('retired'), 1],
+    'one for a tag alone, which brings the settings',
+  );
+  t.equal(bob.refs('refs/amalgam/fetched'), '', 'and leaves no ref');
 });
 
 t.test("a program's word is not recorded as the remote's", async (t) => {
@@ -191,15 +246,35 @@ t.test("a program's word is not recorded as the remote's", async (t) => {
   const refs = [
     { localId: bob.id('v1'), remoteRef: 'refs/tags/v1', remoteId: '0'.repeat(C.length) },
   ];
-  t.match(await api.checkPush({ remote: 'origin', refs, askRemote: false }), { ok: false });
-  t.match(await api.checkPush({ remote: 'origin', refs }), { ok: true });
-  t.match(await api.tags(), [{ status: 'ok', remotes: { origin: C } }]);
-  t.match(await api.checkPush({ remote: 'origin', tags: ['v1'] }), { ok: true });
+  t.hasStrict(
+    await api.checkPush({ remote: 'origin', refs, askRemote: false }),
+    { ok: false },
+    'it counts where the remote is not asked',
+  );
+  t.hasStrict(
+    await api.checkPush({ remote: 'origin', refs }),
+    { ok: true },
+    "but not over the remote's answer",
+  );
+  t.hasStrict(await api.tags(), [{ status: 'ok', remotes: { origin: C } }], 'and is not kept');
+  t.hasStrict(
+    await api.checkPush({ remote: 'origin', tags: ['v1'] }),
+    { ok: true },
+    'a tag that the remote has passes',
+  );
   remote.git('tag', '-d', 'v1');
-  t.match(await api.checkPush({ remote: 'origin', tags: ['v1'] }), {
-    refusals: [{ reason: 'removed' }],
-  });
-  await t.rejects(api.checkPush({ remote: 'origin', tags: ['v9'] }), { code: 'unknown-name' });
+  t.hasStrict(
+    await api.checkPush({ remote: 'origin', tags: ['v1'] }),
+    {
+      refusals: [{ reason: 'removed' }],
+    },
+    'one that it has removed does not',
+  );
+  await t.rejects(
+    api.checkPush({ remote: 'origin', tags: ['v9'] }),
+    { code: 'unknown-name' },
+    'an unknown name is an error',
+  );
 });
 
 t.test('what we keep of a purged tag goes away', async (t) => {
@@ -212,13 +287,17 @@ t.test('what we keep of a purged tag goes away', async (t) => {
   const month = `Date.now = ((now) => () => now() + 31 * 86400e3)(Date.now);`;
   bob.write('.git/month.cjs', month);
   bob.amalgam('tags');
-  t.equal(bob.refs('refs/amalgam/replaced').split('\n').length, 2);
+  t.equal(bob.refs('refs/amalgam/replaced').split('\n').length, 2, 'the copies stay at first');
   bob.with({ NODE_OPTIONS: `--require ${bob.path('.git/month.cjs')}` }).amalgam('tags');
   t.equal(bob.refs('refs/amalgam/replaced'), '', 'after 30 days');
 
   remote.git('tag', '-d', 'later');
   bob.amalgam('tags', 'sync');
-  t.match(bob.json('tags', 'prune').dropped, [/^refs\/amalgam\/replaced\/later\//]);
+  t.matchStrict(
+    bob.json('tags', 'prune').dropped,
+    [/^refs\/amalgam\/replaced\/later\//],
+    'prune names what it drops',
+  );
   bob.sh('rm .git/FETCH_HEAD; git gc -q --prune=now');
   t.equal(bob.tryGit('cat-file', '-e', secret).status, 1, 'or at once');
 
@@ -234,9 +313,17 @@ t.test('install writes no reflog for each tag', NEEDS_OLD_FORMATS, async (t) => 
     .join('');
   remote.must('git', ['update-ref', '--stdin'], { input });
   const clone = remote.clone().installed();
-  t.equal(clone.sh('find .git/logs .git/refs -path "*amalgam*" -type f'), '');
+  t.equal(
+    clone.sh('find .git/logs .git/refs -path "*amalgam*" -type f'),
+    '',
+    'the tracking refs have no file',
+  );
   remote.git('tag', '-d', 't7');
-  t.match(clone.tryGit('push', '--tags'), refusedAs('removed'));
+  t.matchStrict(
+    clone.tryGit('push', '--tags'),
+    refusedAs('removed'),
+    'and a removal is still known',
+  );
 });
 
 t.test('tags shows what each remote has, and check sees more', async (t) => {
@@ -246,7 +333,11 @@ t.test('tags shows what each remote has, and check sees more', async (t) => {
     `git remote add fork '${fork.dir}'; git amalgam install; git tag mine; git tag forked ${A}`,
   );
   bob.git('push', '-q', 'fork', 'forked');
-  t.match(bob.amalgam('tags'), /^forked +\w+ +only on fork\nmine +\w+ +unpushed\nv1 +\w+$/);
+  t.match(
+    bob.amalgam('tags'),
+    /^forked +\w+ +only on fork\nmine +\w+ +unpushed\nv1 +\w+$/,
+    'unpushed tags are marked',
+  );
   t.strictSame(
     bob.json('tags').map(({ remotes }) => remotes),
     [
@@ -254,28 +345,37 @@ t.test('tags shows what each remote has, and check sees more', async (t) => {
       { origin: null, fork: null },
       { origin: C, fork: null },
     ],
+    "JSON has each remote's commit",
   );
   ann
     .with({ GIT_COMMITTER_NAME: 'Ann', GIT_COMMITTER_DATE: '2020-02-03T12:00:00Z' })
     .git('tag', '-am', 'x', 'v2', B);
   ann.git('push', '-q', 'origin', 'v2');
   bob.git('fetch', '-q');
-  t.match(bob.amalgam('tags', 'history', 'v2'), 'tagged by Ann on 2020-02-03');
+  t.match(
+    bob.amalgam('tags', 'history', 'v2'),
+    'tagged by Ann on 2020-02-03',
+    'the history names the tagger',
+  );
 
   remote.sh(
     `git tag -f v2 ${B}; git tag MINE ${A}; git tag forked/1 ${A}; git tag main ${A}; git tag tip ${A}`,
   );
   bob.amalgam('tags', 'set', 'filed');
   const { status, stderr } = bob.tryAmalgam('tags', 'check');
-  t.equal(status, 0);
-  t.match(stderr.trimEnd().split('\n'), [
-    /"MINE" differs from tag "mine" only by case/,
-    /"filed" is in .gittags, but origin lacks it/,
-    /"forked\/1" clashes with tag "forked"/,
-    /"main" has the name of a branch/,
-    /"tip" hides the revset/,
-    /"v2" was annotated on origin, and is now lightweight/,
-  ]);
+  t.equal(status, 0, 'warnings fail no check');
+  t.matchStrict(
+    stderr.trimEnd().split('\n'),
+    [
+      /"MINE" differs from tag "mine" only by case/,
+      /"filed" is in .gittags, but origin lacks it/,
+      /"forked\/1" clashes with tag "forked"/,
+      /"main" has the name of a branch/,
+      /"tip" hides the revset/,
+      /"v2" was annotated on origin, and is now lightweight/,
+    ],
+    'each oddity has one',
+  );
 });
 
 t.test('a removed tag that comes back is noticed', async (t) => {
@@ -284,13 +384,22 @@ t.test('a removed tag that comes back is noticed', async (t) => {
     bob.sh('git push -q origin :v1; git tag -d v1');
     ann.git('push', '-q', '--no-verify', '--tags');
     const { status, stdout } = bob.tryAmalgam('tags', 'check');
-    t.match([status, stdout], [1, 'tag "v1" was removed, but is back on origin']);
-    t.match([bob.json('tags', 'sync').skipped, bob.id('v1')], [[{ name: 'v1' }], null]);
+    t.hasStrict(
+      [status, stdout],
+      [1, 'tag "v1" was removed, but is back on origin'],
+      'check fails',
+    );
+    t.hasStrict(
+      [bob.json('tags', 'sync').skipped, bob.id('v1')],
+      [[{ name: 'v1' }], null],
+      'sync leaves it alone',
+    );
     bob.sh(hintsIn(stdout, purpose)[0]);
     const expected = purpose.source === 'accept' ? ann.id('v1') : null;
-    t.same(
+    t.strictSame(
       [bob.tryAmalgam('tags', 'check').status, remote.id('v1'), bob.id('v1')],
       [0, expected, expected],
+      `the hint to ${purpose.source} ends it`,
     );
   }
 });
@@ -307,10 +416,10 @@ t.test('a long refusal of every kind has one command for all', async (t) => {
   remote.sh('git tag -d $(git tag -l "gone*")');
   bob.sh(`for i in 1 2 3 4 5; do git tag both$i ${C}; git tag refs/x$i ${A}; done`);
   const { stderr } = bob.tryGit('push', '--force', '--tags');
-  t.ok(stderr.split('\n').length <= 25);
-  t.equal(hintsIn(stderr).length, 1);
+  t.ok(stderr.split('\n').length <= 25, 'it fits a screen');
+  t.equal(hintsIn(stderr).length, 1, 'with one hint');
   bob.sh(hintsIn(stderr)[0]);
-  t.equal(bob.refs('refs/tags'), remote.refs('refs/tags'));
+  t.equal(bob.refs('refs/tags'), remote.refs('refs/tags'), 'that mends every tag');
 });
 
 t.test('bad lines at one number, and ids from Mercurial', async (t) => {
@@ -320,9 +429,17 @@ t.test('bad lines at one number, and ids from Mercurial', async (t) => {
   repo.commit('one', { '.gittags': `shared junk\n${A} v1\nmy junk\n` });
   repo.git('switch', '-q', 'side');
   repo.commit('two', { '.gittags': `shared junk\n${A} v1\nother junk\n` });
-  t.same(repo.tryAmalgam('tags').stderr.match(/line \d/g), ['line 1', 'line 3', 'line 3']);
-  t.match(repo.tryAmalgam('tags', '--file', '.hgtags'), {
-    stdout: /^v1 +\w+\n$/,
-    stderr: 'tags import --hgtags',
-  });
+  t.strictSame(
+    repo.tryAmalgam('tags').stderr.match(/line \d/g),
+    ['line 1', 'line 3', 'line 3'],
+    'a shared bad line is told once',
+  );
+  t.matchStrict(
+    repo.tryAmalgam('tags', '--file', '.hgtags'),
+    {
+      stdout: /^v1 +\w+\n$/,
+      stderr: 'tags import --hgtags',
+    },
+    "Mercurial's ids don't stand against a ref",
+  );
 });

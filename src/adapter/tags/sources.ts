@@ -30,6 +30,7 @@ import { shellWord } from '../../model/wording.js';
 import { isAncestor } from '../ancestry.js';
 import type { Session } from '../session.js';
 import { settingsOf } from '../settings.js';
+import { isOlderObject } from '../tag-branch/evidence.js';
 import { readTagBranch } from '../tag-branch/read.js';
 import { HeadFiles, type HeadFile } from './files/head-files.js';
 import { earlierFiles, fetchedTagBranch, readTagBranchFile } from './files/tag-branch-file.js';
@@ -249,7 +250,12 @@ export class TagSources {
     const evidence: Partial<Evidence> = {
       isTagBranchAhead: tagBranch.head !== (this.parts.answer?.tagBranchTip ?? tagBranch.head),
     };
-    if (returningObjects(facts).length > 0) evidence.past = await this.recordedPast(name);
+    for (const target of returningObjects(facts)) {
+      evidence.past ??= await this.recordedPast(name);
+      if (await isOlderObject(this.session, tagBranch.head, evidence.past, target)) {
+        evidence.olderObjects = [...(evidence.olderObjects ?? []), target.object];
+      }
+    }
     const set = freshTag(here, there)?.step;
     if (!set) return evidence;
     evidence.recordedWhenSet = valuesIn(await this.fileAt()(set), name);

@@ -1,6 +1,6 @@
 // A tag's live value: turns the facts into one claim for each source, and weighs the claims.
 import { unique } from '../collections.js';
-import { judgeChange, type TagPast } from '../tag-branch/rule.js';
+import { judgeChange, type TagPast, type TagTarget } from '../tag-branch/rule.js';
 import { freshTag, handSetTag, onTopOf, refClaims } from './ref-history.js';
 import { lastObject, valuesOf, type Step } from './ref-steps.js';
 import {
@@ -63,11 +63,11 @@ export function ancestryQuestions(facts: TagFacts, logsTags: boolean, pushed?: s
 }
 
 /** The tag objects, here and on the remote, that bring an earlier recorded commit back. */
-export function returningObjects({ here, there, recorded }: TagFacts): string[] {
+export function returningObjects({ here, there, recorded }: TagFacts): TagTarget[] {
   return [here, there].flatMap((steps) => {
     const [value = REMOVED, object = value] = [lastValue(steps), lastObject(steps)];
     const isEarlier = value !== REMOVED && value !== recorded.at(-1) && recorded.includes(value);
-    return isEarlier && object !== value ? [object] : [];
+    return isEarlier && object !== value ? [{ object, peeled: value }] : [];
   });
 }
 
@@ -121,13 +121,15 @@ function claimsOf(facts: TagFacts, evidence: Evidence, pushed?: string): Sourced
 }
 
 /** The tag branch's claim and, for a change that it has yet to record, what it will say then. */
-function tagBranchClaims(facts: TagFacts, { isTagBranchAhead, past }: Evidence): SourcedClaim[] {
+function tagBranchClaims(facts: TagFacts, evidence: Evidence): SourcedClaim[] {
+  const { isTagBranchAhead, past, olderObjects = [] } = evidence;
   const { tagBranch, recorded, there, kind } = facts;
   if (!tagBranch) return [];
   const peeled = remoteValue(facts) ?? REMOVED;
   if (peeled === tagBranch.value || isTagBranchAhead) return [tagBranch];
   const next = peeled === REMOVED ? null : { object: lastObject(there) ?? peeled, peeled };
-  return judgeChange(past ?? { values: recorded, targets: [] }, next, kind) === null
+  const isOlder = next !== null && olderObjects.includes(next.object);
+  return judgeChange(past ?? { values: recorded, targets: [] }, next, kind, { isOlder }) === null
     ? [tagBranch, { ...fileClaim([...recorded, peeled]), source: 'remote' }]
     : [tagBranch];
 }
