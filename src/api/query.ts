@@ -87,7 +87,7 @@ export async function selectOne(session: Session, source: string): Promise<strin
     await names.resolve(root.name);
     const id = names.resolved.get(root.name);
     if (id !== undefined && (await session.backend.peel([id]))[0]?.type === 'commit') return id;
-  } else if (/^[\w/.@-]+([~^]\d*)+$/.test(source) && session.backend.name === 'git') {
+  } else if (/^[\w/.@-]+([~^]\d*)+$/.test(source)) {
     const id = await session.backend.resolve(source);
     if (id !== null) return id;
   }

@@ -1,31 +1,28 @@
 // Filters on what a commit says of itself: its author, date and message.
 import type { CommitSet } from '../model/graph/commit-set.js';
 import { parseInterval } from './dates.js';
-import type { Call, RevsetFunction } from './declaration.js';
-import { byFacts, byFiles, filter } from './filters.js';
+import { COST, type Call, type Declaration, type Declarations } from './declaration.js';
+import { byFacts, byFiles } from './filters.js';
 import type { CommitFacts, Person } from './host.js';
 import { compileRegex, textMatcher, type Matcher } from './patterns.js';
 
-export function userOf({ name, email }: Person): string {
-  return `${name} <${email}>`;
-}
+const userOf = ({ name, email }: Person): string => `${name} <${email}>`;
+export const authorOf = ({ author }: CommitFacts): string => userOf(author);
+export const committerOf = ({ committer }: CommitFacts): string => userOf(committer);
+export const messageOf = ({ message }: CommitFacts): string => message.trimEnd();
 
-function factFunction(
-  name: string,
-  help: string,
-  field: (facts: CommitFacts) => string,
-): RevsetFunction {
+function containing(help: string, field: (facts: CommitFacts) => string): Declaration {
   const run = (call: Call): Promise<CommitSet> => {
     const matches = textMatcher(call, 'i');
     return byFacts(call, (facts) => matches(field(facts)));
   };
-  return filter(`${name}(text)`, help, run, 1);
+  return { help, run, cost: COST.commits };
 }
 
 async function anywhere(call: Call, matches: Matcher): Promise<CommitSet> {
   const found = await byFacts(
     call,
-    ({ author, message }) => matches(message.trimEnd()) || matches(userOf(author)),
+    (facts) => matches(messageOf(facts)) || matches(authorOf(facts)),
   );
   return found.or(await byFiles(call, call.within.minus(found), ({ path }) => matches(path)));
 }
@@ -46,34 +43,28 @@ function mine(call: Call): Promise<CommitSet> {
   return byFacts(call, ({ author }) => author.email.toLowerCase() === email);
 }
 
-export const CONTENT_FUNCTIONS = [
-  factFunction(
-    'author',
+export const CONTENT_FUNCTIONS: Declarations = {
+  'author(text)': containing(
     "the author's name or address contains the text, in any case",
-    ({ author }) => userOf(author),
+    authorOf,
   ),
-  factFunction('user', 'the same as author', ({ author }) => userOf(author)),
-  factFunction('committer', 'the same, of the committer', ({ committer }) => userOf(committer)),
-  filter('mine()', "the author's address is user.email", mine, 1),
-  filter(
-    'date(interval)',
-    'the author date is in DATE, <DATE, >DATE, DATE to DATE, or the last -DAYS',
-    date,
-    1,
-  ),
-  factFunction('desc', 'the message contains the text, in any case', ({ message }) =>
-    message.trimEnd(),
-  ),
-  filter(
-    'keyword(text)',
-    "the message, the author or a changed file's path contains the text, in any case",
-    (call) => anywhere(call, textMatcher(call, 'i')),
-    2,
-  ),
-  filter(
-    'grep(regex)',
-    'the same by a regular expression, where case counts',
-    (call) => anywhere(call, compileRegex(call, call.text(0))),
-    2,
-  ),
-];
+  'user(text)': containing('the same as author', authorOf),
+  'committer(text)': containing('the same, of the committer', committerOf),
+  'mine()': { help: "the author's address is user.email", run: mine, cost: COST.commits },
+  'date(interval)': {
+    help: 'the author date is in DATE, <DATE, >DATE, DATE to DATE, or the last -DAYS',
+    run: date,
+    cost: COST.commits,
+  },
+  'desc(text)': containing('the message contains the text, in any case', messageOf),
+  'keyword(text)': {
+    help: "the message, the author or a changed file's path contains the text, in any case",
+    run: (call) => anywhere(call, textMatcher(call, 'i')),
+    cost: COST.trees,
+  },
+  'grep(regex)': {
+    help: 'the same by a regular expression, where case counts',
+    run: (call) => anywhere(call, compileRegex(call, call.text(0))),
+    cost: COST.trees,
+  },
+};

@@ -47,19 +47,27 @@ export interface Call {
 
 type Result = CommitSet | Selection;
 
-export interface RevsetFunction {
+export interface Declaration {
+  help: string;
+  run(call: Call): Result | Promise<Result>;
+  /** One of `COST`, if it reads more than the graph. */
+  cost?: number;
+  role?: Role;
+}
+
+/** By signature, such as `limit(set, n?, offset?)` or `ancestor(set...)`. */
+export type Declarations = Record<string, Declaration>;
+
+export interface RevsetFunction extends Required<Declaration> {
   name: string;
   group: FunctionGroup;
   parameters: Parameter[];
-  help: string;
-  /** 0 for the graph, 1 for reading commits, 2 for their files, 3 for the files' content. */
-  cost: number;
-  role: Role;
-  run(call: Call): Result | Promise<Result>;
 }
 
-export const CONTENT_COST = 3;
+/** What a function reads. The terms of an `and` or an `or` run from the cheapest up. */
+export const COST = { graph: 0, commits: 1, trees: 2, blobs: 3 };
 
+/** A parameter's name gives its kind. Any other is text. */
 const KINDS: Record<string, Parameter['kind']> = {
   set: 'set',
   excluded: 'set',
@@ -70,25 +78,29 @@ const KINDS: Record<string, Parameter['kind']> = {
   offset: 'number',
 };
 
-/** A signature reads `limit(set, n?, offset?)` or `ancestor(set...)`. Names give the kinds. */
-export function declare(
-  group: FunctionGroup,
-  signature: string,
-  help: string,
-  run: RevsetFunction['run'],
-  { cost = 0, role = 'whole' }: { cost?: number; role?: Role } = {},
-): RevsetFunction {
-  const [name, ...words] = signature.split(/[(), ]+/).filter(Boolean);
-  const parameters = words.map((word): Parameter => {
-    const bare = word.replace(/\W+$/, '');
+export function declareAll(group: FunctionGroup, declarations: Declarations): RevsetFunction[] {
+  const role = group === 'content' ? 'filter' : 'whole';
+  return Object.entries(declarations).map(([signature, declaration]) => {
+    const [name, ...words] = signature.split(/[(), ]+/).filter(Boolean);
     return {
-      name: bare,
-      kind: KINDS[bare] ?? 'text',
-      optional: word !== bare,
-      repeats: word.endsWith('...'),
+      name,
+      group,
+      parameters: words.map(parameterOf),
+      cost: COST.graph,
+      role,
+      ...declaration,
     };
   });
-  return { name, group, parameters, help, cost, role, run };
+}
+
+function parameterOf(word: string): Parameter {
+  const name = word.replace(/\W+$/, '');
+  return {
+    name,
+    kind: KINDS[name] ?? 'text',
+    optional: word !== name,
+    repeats: word.endsWith('...'),
+  };
 }
 
 export function signatureOf({ name, parameters }: RevsetFunction): string {

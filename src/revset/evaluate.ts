@@ -10,7 +10,7 @@ import {
   soleChildren,
 } from '../model/graph/generations.js';
 import { shortId } from '../model/wording.js';
-import { CONTENT_COST, type Call, type Role } from './declaration.js';
+import { COST, type Call, type Role } from './declaration.js';
 import { FUNCTIONS } from './functions.js';
 import { only } from './graph-functions.js';
 import type { RevsetHost, Selection } from './host.js';
@@ -27,8 +27,8 @@ interface Question {
   within: CommitSet;
   needsOrder: boolean;
   /**
-   * Filters read nothing, and are taken to pass every commit (true) or none (false). The first
-   * gives a superset of the result at little cost. The second is its counterpart under a `not`.
+   * If set, filters are not run. With true each passes every commit, which cheaply gives candidates
+   * for the result. Under a `not` it must be false, and each passes none, to the same end.
    */
   assumed?: boolean | undefined;
 }
@@ -38,7 +38,7 @@ function roleOf(node: Node): Role {
   return ['and', 'or', 'not'].includes(node.type) ? 'wrapper' : 'whole';
 }
 
-/** Whether there is a filter that can be put off. The one in `::file(x)` can't. */
+/** Whether a filter can be left for later. That in `::file(x)` can't, since `::` needs all of it. */
 function hasFilter(node: Node): boolean {
   const role = roleOf(node);
   return role === 'filter' || (role === 'wrapper' && childrenOf(node).some(hasFilter));
@@ -78,7 +78,7 @@ export class Evaluator {
     const { set, order } = await this.answer(node, { within: this.all, needsOrder, assumed });
     const sieve = assumed && {
       sift: (some: CommitSet) => this.setOf(node, some),
-      readsContent: this.costOf(node) >= CONTENT_COST,
+      readsContent: this.costOf(node) >= COST.blobs,
     };
     return new Scan(this.dag, set, needsOrder ? order : undefined, sieve);
   }

@@ -2,9 +2,9 @@
 import { decodeBytes } from '../model/bytes.js';
 import { inBatches, unique } from '../model/collections.js';
 import type { CommitSet } from '../model/graph/commit-set.js';
-import { CONTENT_COST, type Call, type RevsetFunction } from './declaration.js';
+import { COST, type Call, type Declaration, type Declarations } from './declaration.js';
 import { fileSelector } from './file-patterns.js';
-import { byFiles, CHANGES_BATCH, filter, filterBy } from './filters.js';
+import { byFiles, CHANGES_BATCH, filterBy } from './filters.js';
 import { FileHistory } from './follow.js';
 import type { ChangedFile } from './host.js';
 import { textMatcher } from './patterns.js';
@@ -13,16 +13,12 @@ const BLOB_BATCH = 500;
 /** Git takes a file for binary if there is a zero byte this early in it. */
 const BINARY_PROBE = 8000;
 
-function fileFunction(
-  name: string,
-  verb: string,
-  test: (file: ChangedFile) => boolean,
-): RevsetFunction {
+function changing(verb: string, test: (file: ChangedFile) => boolean): Declaration {
   const run = (call: Call): Promise<CommitSet> => {
     const { matches, under } = fileSelector(call);
     return byFiles(call, call.within, (file) => test(file) && matches(file.path), under);
   };
-  return filter(`${name}(pattern)`, `commits that ${verb} a matching file`, run, 2);
+  return { help: `commits that ${verb} a matching file`, run, cost: COST.trees };
 }
 
 /** A change counts when a file's matching lines are not the same afterwards. */
@@ -53,12 +49,8 @@ async function diffContains(call: Call): Promise<CommitSet> {
 
 function contains(call: Call): Promise<CommitSet> {
   const selector = fileSelector(call);
-  return filterBy(
-    call.within,
-    CHANGES_BATCH,
-    (batch) => call.host.haveFile(batch, selector),
-    Boolean,
-  );
+  const read = (batch: number[]): Promise<boolean[]> => call.host.haveFile(batch, selector);
+  return filterBy(call.within, CHANGES_BATCH, read, Boolean);
 }
 
 async function empty(call: Call): Promise<CommitSet> {
@@ -84,23 +76,29 @@ async function follow(call: Call): Promise<CommitSet> {
   return among(call.within);
 }
 
-export const FILE_FUNCTIONS = [
-  fileFunction('file', 'touch', () => true),
-  fileFunction('adds', 'add', ({ before }) => before === null),
-  fileFunction('modifies', 'change', ({ before, after }) => before !== null && after !== null),
-  fileFunction('removes', 'remove', ({ after }) => after === null),
-  filter(
-    'follow(file?, startrev?)',
-    'the history of the matching files of HEAD or startrev, across renames; alone, ::HEAD',
-    follow,
-    2,
-  ),
-  filter('contains(pattern)', 'commits that have a matching file, touched or not', contains, 2),
-  filter('empty()', 'commits that touch no file, which includes most merges', empty, 2),
-  filter(
-    'diffcontains(text)',
-    'commits that add or remove a line with the text',
-    diffContains,
-    CONTENT_COST,
-  ),
-];
+export const FILE_FUNCTIONS: Declarations = {
+  'file(pattern)': changing('touch', () => true),
+  'adds(pattern)': changing('add', ({ before }) => before === null),
+  'modifies(pattern)': changing('change', ({ before, after }) => before !== null && after !== null),
+  'removes(pattern)': changing('remove', ({ after }) => after === null),
+  'follow(file?, startrev?)': {
+    help: 'the history of the matching files of HEAD or startrev, across renames; alone, ::HEAD',
+    run: follow,
+    cost: COST.trees,
+  },
+  'contains(pattern)': {
+    help: 'commits that have a matching file, touched or not',
+    run: contains,
+    cost: COST.trees,
+  },
+  'empty()': {
+    help: 'commits that touch no file, which includes most merges',
+    run: empty,
+    cost: COST.trees,
+  },
+  'diffcontains(text)': {
+    help: 'commits that add or remove a line with the text',
+    run: diffContains,
+    cost: COST.blobs,
+  },
+};

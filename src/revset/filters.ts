@@ -1,20 +1,11 @@
 // What the functions that judge each commit on its own are made of.
 import { inBatches } from '../model/collections.js';
-import type { CommitSet } from '../model/graph/commit-set.js';
-import { declare, type Call, type RevsetFunction } from './declaration.js';
+import { CommitSet } from '../model/graph/commit-set.js';
+import type { Call } from './declaration.js';
 import type { ChangedFile, CommitFacts } from './host.js';
 
 export const COMMIT_BATCH = 20_000;
 export const CHANGES_BATCH = 2000;
-
-export function filter(
-  signature: string,
-  help: string,
-  run: RevsetFunction['run'],
-  cost: number,
-): RevsetFunction {
-  return declare('content', signature, help, run, { cost, role: 'filter' });
-}
 
 export async function filterBy<T>(
   set: CommitSet,
@@ -22,7 +13,7 @@ export async function filterBy<T>(
   read: (commits: number[]) => Promise<T[]>,
   test: (item: T) => boolean,
 ): Promise<CommitSet> {
-  const matching = set.minus(set);
+  const matching = new CommitSet(set.capacity);
   for (const batch of inBatches([...set.toArray()], batchSize)) {
     (await read(batch)).forEach((item, i) => test(item) && matching.add(batch[i]));
   }

@@ -1,20 +1,20 @@
 import { compare, inBatches, unique } from '../model/collections.js';
 import type { CommitSet } from '../model/graph/commit-set.js';
-import { didYouMean } from '../model/wording.js';
-import { userOf } from './content-functions.js';
-import { declare, type Call, type RevsetFunction } from './declaration.js';
+import { authorOf, committerOf, messageOf } from './content-functions.js';
+import { COST, type Call, type Declaration, type Declarations } from './declaration.js';
 import { COMMIT_BATCH } from './filters.js';
 import { inOrder, type CommitFacts, type Selection } from './host.js';
+import { oneOf } from './patterns.js';
 import type { End } from './scan.js';
 
 type SortValue = string | number;
 
 const KEYS_OF_FACTS = new Map<string, (facts: CommitFacts) => SortValue>([
   ['date', ({ author }) => author.time],
-  ['user', ({ author }) => userOf(author)],
-  ['author', ({ author }) => userOf(author)],
-  ['committer', ({ committer }) => userOf(committer)],
-  ['desc', ({ message }) => message.trimEnd()],
+  ['user', authorOf],
+  ['author', authorOf],
+  ['committer', committerOf],
+  ['desc', messageOf],
 ]);
 const SORT_KEYS = ['rev', 'node', ...KEYS_OF_FACTS.keys()];
 
@@ -34,12 +34,10 @@ async function sortValues(call: Call, key: string, commits: number[]): Promise<S
 
 function sortKeys(call: Call): { key: string; sign: number }[] {
   const words = (call.has(1) ? call.text(1) : 'rev').split(/\s+/).filter(Boolean);
-  return unique(words).map((word) => {
-    const key = word.replace(/^-/, '');
-    if (SORT_KEYS.includes(key)) return { key, sign: key === word ? 1 : -1 };
-    const advice = didYouMean(key, SORT_KEYS) || `; the keys are ${SORT_KEYS.join(', ')}`;
-    throw call.fail(1, `unknown sort key "${key}"${advice}`);
-  });
+  return unique(words).map((word) => ({
+    key: oneOf(call, 1, 'sort key', word.replace(/^-/, ''), SORT_KEYS),
+    sign: word.startsWith('-') ? -1 : 1,
+  }));
 }
 
 async function sort(call: Call): Promise<Selection> {
@@ -49,8 +47,8 @@ async function sort(call: Call): Promise<Selection> {
     const { set } = await call.wrapped(0);
     return keys[0].sign > 0 ? { set } : { set, order: set.toArray().reverse() };
   }
-  // Sorting reads every candidate, so putting off a filter pays only if it reads more than that.
-  const commits = [...inOrder(await call.wrapped(0, call.cost <= 1))];
+  // Sorting reads each candidate's commit, so filters that read no more than that may as well run now.
+  const commits = [...inOrder(await call.wrapped(0, call.cost <= COST.commits))];
   const columns: { sign: number; values: SortValue[] }[] = [];
   for (const { key, sign } of keys) {
     columns.push({ sign, values: await sortValues(call, key, commits) });
@@ -81,13 +79,14 @@ async function last(call: Call): Promise<Selection> {
   return ordered(call, await (await call.scan(0, true)).take('last', call.number(1, 1)));
 }
 
-function extreme(name: string, end: End, help: string): RevsetFunction {
-  return declare('order', `${name}(set)`, help, async (call) =>
-    call.dag.setOf(await (await call.scan(0, false)).take(end, 1)),
-  );
+function extreme(end: End, help: string): Declaration {
+  return {
+    help,
+    run: async (call) => call.dag.setOf(await (await call.scan(0, false)).take(end, 1)),
+  };
 }
 
-/** Commit order is by corrected date, which no committer date passes, so the search can stop. */
+/** No commit's date is later than its corrected date, so the search can stop once those are too early. */
 async function latest(call: Call): Promise<CommitSet> {
   const { host, dag } = call;
   const count = call.number(1, 1);
@@ -107,26 +106,24 @@ async function latest(call: Call): Promise<CommitSet> {
   return dag.setOf(best.map(({ commit }) => commit));
 }
 
-export const ORDER_FUNCTIONS = [
-  extreme('min', 'first', 'the earliest commit of the set'),
-  extreme('max', 'last', 'the tipmost commit of the set'),
-  declare('order', 'first(set, n?, offset?)', 'the same as limit', limit),
-  declare('order', 'last(set, n?)', 'the last n of the set, by default one', last),
-  declare(
-    'order',
-    'limit(set, n?, offset?)',
-    'the first n of the set after offset, by default one',
-    limit,
-  ),
-  declare(
-    'order',
-    'latest(set, n?)',
-    'the n of the set with the latest committer dates, by default one',
-    latest,
-    { cost: 1 },
-  ),
-  declare('order', 'reverse(set)', 'the set in the opposite order', reverse, { role: 'wrapper' }),
-  declare('order', 'sort(set, keys?)', `sorted by ${SORT_KEYS.join(', ')}; -key descends`, sort, {
+export const ORDER_FUNCTIONS: Declarations = {
+  'min(set)': extreme('first', 'the earliest commit of the set'),
+  'max(set)': extreme('last', 'the tipmost commit of the set'),
+  'first(set, n?, offset?)': { help: 'the same as limit', run: limit },
+  'last(set, n?)': { help: 'the last n of the set, by default one', run: last },
+  'limit(set, n?, offset?)': {
+    help: 'the first n of the set after offset, by default one',
+    run: limit,
+  },
+  'latest(set, n?)': {
+    help: 'the n of the set with the latest committer dates, by default one',
+    run: latest,
+    cost: COST.commits,
+  },
+  'reverse(set)': { help: 'the set in the opposite order', run: reverse, role: 'wrapper' },
+  'sort(set, keys?)': {
+    help: `sorted by ${SORT_KEYS.join(', ')}; -key descends`,
+    run: sort,
     role: 'wrapper',
-  }),
-];
+  },
+};

@@ -6,7 +6,7 @@ import { FUNCTIONS } from './functions.js';
 import { Limits } from './limits.js';
 import { FOREIGN_FUNCTIONS, type Operator } from './operators.js';
 import { Scanner } from './scanner.js';
-import type { Argument, Node, Range, Text } from './syntax.js';
+import type { Argument, Node, Range, Shape, Text } from './syntax.js';
 
 export function parse(source: string, vocabulary: Vocabulary): Node {
   const whole = { origin: { source }, start: 0, end: source.length };
@@ -112,39 +112,28 @@ class Parser {
     const set = left ?? here;
     const required = (): Node => this.expression(operator.power);
     const optional = (): Node | undefined => (this.startsOperand() ? required() : undefined);
-    const span = (): Range => scanner.range(start);
+    const made = (shape: Shape): Node => this.limits.made({ ...shape, ...scanner.range(start) });
     switch (operator.kind) {
       case 'not':
-        return this.limits.made({ type: 'not', set: required(), ...span() });
+        return made({ type: 'not', set: required() });
       case 'or':
       case 'and':
-        return this.joined(operator.kind, set, required(), span());
+        return this.joined(operator.kind, set, required(), start);
       case 'minus':
-        return this.joined(
-          'and',
-          set,
-          this.limits.made({ type: 'not', set: required(), ...span() }),
-          span(),
-        );
+        return this.joined('and', set, made({ type: 'not', set: required() }), start);
       case 'only':
-        return this.limits.made({ type: 'only', set, other: optional(), ...span() });
+        return made({ type: 'only', set, other: optional() });
       case 'range':
-        return this.limits.made({ type: 'range', from: left, to: optional(), ...span() });
+        return made({ type: 'range', from: left, to: optional() });
       case 'since':
-        return this.limits.made({ type: 'only', set: optional() ?? here, other: set, ...span() });
+        return made({ type: 'only', set: optional() ?? here, other: set });
       case 'symmetric':
-        return this.limits.made({ type: 'symmetric', set, other: optional() ?? here, ...span() });
+        return made({ type: 'symmetric', set, other: optional() ?? here });
       default: {
         const digits = scanner.match(operator.kind === 'parent' ? /\d+/y : /-?\d+/y)?.[0];
-        const node = this.limits.made({
-          type: operator.kind,
-          set,
-          n: Number(digits ?? 1),
-          ...span(),
-        });
+        const node = made({ type: operator.kind, set, n: Number(digits ?? 1) });
         // As in Mercurial, `x^::y` is one operand, so `::x^::y` is its ancestors.
-        const next =
-          operator.kind === 'parent' && digits === undefined ? scanner.peekOperator() : undefined;
+        const next = operator.kind === 'parent' && !digits ? scanner.peekOperator() : undefined;
         if (next?.operator.kind !== 'range') return node;
         scanner.at += next.length;
         return this.applied(next.operator, node, start);
@@ -153,7 +142,8 @@ class Parser {
   }
 
   /** A chain of one operator is one node, however long. */
-  private joined(type: 'and' | 'or', left: Node, right: Node, range: Range): Node {
+  private joined(type: 'and' | 'or', left: Node, right: Node, start: number): Node {
+    const range = this.scanner.range(start);
     if (left.type !== type) return this.limits.made({ type, terms: [left, right], ...range });
     left.terms.push(right);
     return this.limits.made(Object.assign(left, range), [right]);

@@ -1,15 +1,29 @@
 import type { AmalgamError } from '../model/errors.js';
 import { globMatcher } from '../model/glob.js';
+import { didYouMean } from '../model/wording.js';
 import type { Call } from './declaration.js';
 
 export type Matcher = (text: string) => boolean;
 
 const KINDS = ['re', 'glob', 'literal'];
-/** Kinds of other tools, and those for files. Any other word before a colon may be prose. */
+/** Kinds of pattern that other tools have, or only files. Any other word before a colon is text. */
 const FOREIGN_IN_PROSE =
   /^(?:(?:exact|substring|regexp?)(?:-i)?|(?:glob|re)-i|iglob|rel(?:re|glob|path)|root(?:glob|filesin)):(?! )/;
 /** What other dialects have, and JavaScript would take for plain letters. */
 const FOREIGN_IN_REGEX = /^\\[AZz]$|^\[:/;
+
+/** A word of the argument at `position`, which must be one of a few. */
+export function oneOf<Word extends string>(
+  call: Call,
+  position: number,
+  noun: string,
+  word: string,
+  known: readonly Word[],
+): Word {
+  if (known.includes(word as Word)) return word as Word;
+  const advice = didYouMean(word, known) || `; write one of ${known.join(', ')}`;
+  throw call.fail(position, `unknown ${noun} "${word}"${advice}`);
+}
 
 export function lackingKind(call: Call, kind: string, kinds: readonly string[]): AmalgamError {
   const known = kinds.map((name) => `${name}:`).join(' ');

@@ -5,14 +5,7 @@ import { mistake, type Origin, type Range, type Text } from './syntax.js';
 // Git's `@{…}` and `^{…}` belong to the name. A dot does unless another follows it.
 const NAME_PART = String.raw`(?:[@^]\{[^{}]*\}|[^\s()!&|%^~:,'"=#.]|\.(?!\.))`;
 const WORD = new RegExp(`${NAME_PART}+`, 'y');
-const ESCAPES: Record<string, string> = {
-  n: '\n',
-  t: '\t',
-  r: '\r',
-  '\\': '\\',
-  "'": "'",
-  '"': '"',
-};
+const ESCAPES: Record<string, string> = { n: '\n', t: '\t', r: '\r' };
 /** How many `-` and `+` a name may hold and still be found inside a longer word. */
 const MAX_JOINTS = 12;
 
@@ -102,7 +95,8 @@ export class Scanner {
       if (this.source[this.at] !== '\\') text += this.source[this.at];
       else {
         const next = this.source.charAt(++this.at);
-        text += (opening[0] === 'r' ? undefined : ESCAPES[next]) ?? `\\${next}`;
+        const meant = /['"\\]/.test(next) ? next : ESCAPES[next];
+        text += (opening[0] === 'r' ? undefined : meant) ?? `\\${next}`;
       }
     }
     return { text, ...this.range(start, ++this.at) };
@@ -113,6 +107,7 @@ export class Scanner {
     return WORD.exec(this.source)?.[0] ?? '';
   }
 
+  /** Where the names end in a word such as `a-b+c`, if it is made of names. The longest win. */
   private split(word: string): Map<number, number> | undefined {
     if (!/[-+]/.test(word) || this.isName(word)) return undefined;
     const joints = [...[...word.matchAll(/[-+]/g)].map(({ index }) => index), word.length];

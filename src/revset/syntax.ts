@@ -21,17 +21,17 @@ export interface Text extends Range {
 /** What a call's argument was parsed as depends on the parameter that it fills. */
 export type Argument = Node | (Text & { type: 'text' });
 
-export type Node = Range &
-  (
-    | { type: 'name'; name: string }
-    | { type: 'call'; name: string; args: (Argument | undefined)[] }
-    | { type: 'and'; terms: Node[] }
-    | { type: 'or'; terms: Node[] }
-    | { type: 'not'; set: Node }
-    | { type: 'range'; from: Node | undefined; to: Node | undefined }
-    | { type: 'only' | 'symmetric'; set: Node; other: Node | undefined }
-    | { type: 'parent' | 'ancestor'; set: Node; n: number }
-  );
+export type Node = Range & Shape;
+
+export type Shape =
+  | { type: 'name'; name: string }
+  | { type: 'call'; name: string; args: (Argument | undefined)[] }
+  | { type: 'and'; terms: Node[] }
+  | { type: 'or'; terms: Node[] }
+  | { type: 'not'; set: Node }
+  | { type: 'range'; from: Node | undefined; to: Node | undefined }
+  | { type: 'only' | 'symmetric'; set: Node; other: Node | undefined }
+  | { type: 'parent' | 'ancestor'; set: Node; n: number };
 
 export function childrenOf(node: Node): Node[] {
   switch (node.type) {

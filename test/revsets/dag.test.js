@@ -233,7 +233,11 @@ t.test('a line of 200,000 commits needs no recursion', async (t) => {
   for (let n = 0; n < 200_000; n++)
     builder.add(id(199_999 - n), 5, n < 199_999 ? [id(199_998 - n)] : []);
   table.append(builder.finish());
-  t.equal(graphOf(table, [id(199_999)]).find(id(123_456)), 123_456);
+  t.equal(
+    graphOf(table, [id(199_999)]).find(id(123_456)),
+    123_456,
+    'its commits are numbered in order',
+  );
 });
 
 t.throws(() => Dag.fromParents([[], [1]]), { code: 'usage' }, 'a commit cannot be its own parent');

@@ -50,7 +50,7 @@ repo.sh(
   `git branch old $(GIT_COMMITTER_DATE='1000000001 +0000' git commit-tree -m old -p ${ids[0]} HEAD^{tree})`,
 );
 await agrees('with a new commit that sorts early');
-t.same(
+t.strictSame(
   [fs.statSync(repo.path(INDEX)).ino, fs.existsSync(repo.path(`${INDEX}-recent`))],
   [built.ino, true],
   'it grows by what is new',
@@ -63,7 +63,7 @@ repo.commit('after gc');
 await agrees('after gc --prune');
 for (const n of range(15)) repo.commit(`more ${n}`);
 await agrees('after it is compacted');
-t.not(fs.statSync(repo.path(INDEX)).ino, built.ino);
+t.not(fs.statSync(repo.path(INDEX)).ino, built.ino, 'compacting rewrites the large file');
 
 repo.git('replace', '--graft', 'HEAD~3');
 await agrees('with a replace ref');
@@ -90,7 +90,7 @@ repo.remove('.git/amalgam');
 const outputs = await Promise.all(
   range(4).map(() => promisify(execFile)(CLI, ['log', '-q'], { cwd: repo.dir })),
 );
-t.same(
+t.strictSame(
   [...new Set(outputs.map(({ stdout }) => stdout))],
   [
     gitsAnswer(repo)

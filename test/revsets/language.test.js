@@ -3,6 +3,7 @@ import { parseInterval } from '../../dist/revset/dates.js';
 import { FUNCTIONS } from '../../dist/revset/functions.js';
 import { EPOCH, range, repoOf } from '../support/graphs.js';
 import { inMemory } from '../support/memory.js';
+import { NEEDS_OLD_FORMATS } from '../support/sandbox.js';
 
 //        3 ── 4 (fix-1.2)
 //       /      \
@@ -157,16 +158,21 @@ const CASES = {
   'date(">2 weeks ago")': '',
 };
 
-for (const [name, options] of Object.entries({ git: {}, memfs: { fs: inMemory(repo) } })) {
-  t.test(`the language, on ${name}`, async (t) => {
-    const api = await repo.open(options);
+const BACKENDS = [
+  ['git', {}, (clone) => clone.open()],
+  ['memfs', NEEDS_OLD_FORMATS, (clone) => clone.open({ fs: inMemory(clone) })],
+];
+
+for (const [name, needs, open] of BACKENDS) {
+  t.test(`the language, on ${name}`, needs, async (t) => {
+    const api = await open(repo);
     for (const [revset, expected] of Object.entries(CASES)) {
       t.equal(numbers(await api.select(revset)).join(''), expected, revset);
     }
   });
 }
 
-t.same(
+t.strictSame(
   [...FUNCTIONS.keys()].filter(
     (name) => !Object.keys(CASES).some((revset) => revset.includes(`${name}(`)),
   ),
@@ -207,18 +213,19 @@ t.test('a mistake is pointed at', async (t) => {
     ['merge(v1)', 'v', /takes no arguments/],
     ['limit(all(), x)', 'x', /whole number/],
     ['desc("re:(")', '"re:("', /not valid/],
+    ['file("{a,b")', '"{a,b"', /"\{" is never closed/],
+    ['sort(all(), size)', 'size', /write one of rev, node/],
     ['date(soon)', 'soon', /not a date/],
     ['file("../x")', '"../x"', /outside the repository/],
     ['fix~-1', 'fix~-1', /more than one child/],
   ]) {
     const error = await api.select(revset).catch((thrown) => thrown);
     t.match(error.message, message, revset);
-    t.equal(revset.slice(error.span.start, error.span.end), spot);
+    t.equal(revset.slice(error.span.start, error.span.end), spot, `the spot in ${revset}`);
   }
-  t.match(repo.tryAmalgam('log', 'v1::mian'), {
-    status: 2,
-    stderr: /\n {2}v1::mian\n {6}\^{4}\n$/,
-  });
+  const { status, stderr } = repo.tryAmalgam('log', 'v1::mian');
+  t.equal(status, 2, 'the command exits 2');
+  t.match(stderr, /\n {2}v1::mian\n {6}\^{4}\n$/, 'and puts carets under the spot');
 });
 
 t.test('limits', async (t) => {
@@ -239,7 +246,22 @@ t.test('limits', async (t) => {
     `${'p1('.repeat(300)}v1`,
     'x'.repeat(100_001),
   ]) {
-    await t.rejects(api.count(revset), { code: 'bad-revset', message: /limit/ });
+    await t.rejects(
+      api.count(revset),
+      { code: 'bad-revset', message: /limit/ },
+      `${revset.slice(0, 9)}… is refused`,
+    );
+  }
+});
+
+t.test('a glob that would backtrack for years is answered', async (t) => {
+  const long = 'a'.repeat(200);
+  const made = repoOf([[]], { detail: () => ({ message: long, files: { [long]: '' } }) });
+  made.repo.git('branch', long);
+  const api = await made.repo.open();
+  for (const name of ['file', 'desc', 'bookmark']) {
+    const counts = ['b', 'a'].map((end) => api.count(`${name}("glob:${'*a'.repeat(30)}${end}")`));
+    t.strictSame(await Promise.all(counts), [0, 1], `in ${name}()`);
   }
 });
 
@@ -248,8 +270,16 @@ t.test('content filters see only what the graph terms have left', async (t) => {
   const blob = damaged.repo.id(`${damaged.ids[2]}:docs/guide/x.md`);
   damaged.repo.remove(`.git/objects/${blob.slice(0, 2)}/${blob.slice(2)}`);
   const api = await damaged.repo.open();
-  await t.rejects(api.select('diffcontains(int)'), { code: 'unreadable' });
-  t.same(damaged.numbers(await api.select(`diffcontains("int b") and ::${damaged.ids[4]}`)), [1]);
+  await t.rejects(
+    api.select('diffcontains(int)'),
+    { code: 'unreadable' },
+    'alone, one meets the damage',
+  );
+  t.strictSame(
+    damaged.numbers(await api.select(`diffcontains("int b") and ::${damaged.ids[4]}`)),
+    [1],
+    'beside a range, it does not',
+  );
 });
 
 t.test('aliases', async (t) => {
@@ -304,11 +334,17 @@ t.test('aliases', async (t) => {
   ]) {
     const { message: given, span } = await api.select(revset).catch((thrown) => thrown);
     t.match(given, message, revset);
-    t.equal(span.text.slice(span.start, span.end), spot);
+    t.equal(span.text.slice(span.start, span.end), spot, `the spot in ${revset}`);
   }
-  await t.rejects(api.select(`${'bomb('.repeat(20)}v1${')'.repeat(20)}`), /aliases expand to more/);
+  await t.rejects(
+    api.select(`${'bomb('.repeat(20)}v1${')'.repeat(20)}`),
+    /aliases expand to more/,
+    'expansion is bounded',
+  );
   clone.git('branch', 'either', ids[0]);
-  t.match(clone.tryAmalgam('log', '-q', 'either'), { stdout: ids[0], stderr: /write either\(\)/ });
+  const { stdout, stderr } = clone.tryAmalgam('log', '-q', 'either');
+  t.equal(stdout, `${ids[0]}\n`, 'a branch wins over an alias');
+  t.match(stderr, /write either\(\)/, 'and a warning says how to get the alias');
 });
 
 t.test('follow crosses renames, and stops where a file began', async (t) => {
@@ -329,23 +365,69 @@ t.test('follow crosses renames, and stops where a file began', async (t) => {
   const made = repoOf([[], [0], [1], [2], [2], [3, 4], [5], [6]], {
     detail: (i) => ({ files: files[i] }),
   });
-  const selected = async (revset, options) =>
-    made.numbers(await (await made.repo.open(options)).select(revset)).join('');
-  t.equal(await selected('follow(dir/c)'), '023457');
-  t.equal(await selected('follow("re:a|old")'), '6');
-  t.equal(await selected('last(follow(dir), 3)'), '457');
-  t.equal(await selected(`follow(b, ${made.ids[3]})`, { fs: inMemory(made.repo) }), '023');
+  for (const [name, needs, open] of BACKENDS) {
+    await t.test(`on ${name}`, needs, async (t) => {
+      const api = await open(made.repo);
+      for (const [revset, expected] of Object.entries({
+        'follow(dir/c)': '023457',
+        'follow("re:a|old")': '6',
+        'last(follow(dir), 3)': '457',
+        [`follow(b, ${made.ids[3]})`]: '023',
+      })) {
+        t.equal(made.numbers(await api.select(revset)).join(''), expected, revset);
+      }
+    });
+  }
+});
+
+t.test('a new file comes from the changed file that is most like it', async (t) => {
+  const lines = (from, to) =>
+    range(to - from)
+      .map((n) => `line ${100 + from + n}\n`)
+      .join('');
+  // Commit 0 adds `x/a`, commit 1 adds `y/b`, and commit 2 adds `b` and makes the other changes.
+  for (const [what, b, changes, expected] of [
+    ['half of its lines are enough', lines(0, 10) + lines(50, 60), { 'x/a': null }, '02'],
+    ['fewer are not', lines(0, 9) + lines(50, 61), { 'x/a': null }, '2'],
+    ['the nearer of two wins', lines(1, 21), { 'x/a': null, 'y/b': null }, '02'],
+    ['of two as near, the one with its name', lines(2, 22), { 'x/a': null, 'y/b': null }, '12'],
+    ['a copy of a changed file counts', lines(0, 20), { 'x/a': 'other' }, '02'],
+    ['a copy of an untouched one does not', lines(0, 20), {}, '2'],
+    ['line ends may change', lines(0, 20).replaceAll('\n', '\r\n'), { 'x/a': null }, '02'],
+  ]) {
+    const files = [{ 'x/a': lines(0, 20) }, { 'y/b': lines(4, 24) }, { ...changes, b }];
+    const made = repoOf([[], [0], [1]], { detail: (i) => ({ files: files[i] }) });
+    const selected = await (await made.repo.open()).select('follow(b)');
+    t.equal(made.numbers(selected).join(''), expected, what);
+  }
+});
+
+t.test('log takes maxCount and reverse', async (t) => {
+  const api = await repo.open();
+  for (const [revset, options, expected] of [
+    ['::v1', { maxCount: 2 }, '45'],
+    ['::v1', { maxCount: 2, reverse: true }, '54'],
+    ['::fix', { maxCount: null, reverse: true }, '310'],
+    ['reverse(::v1)', { maxCount: 3 }, '543'],
+    ['file(src)', { maxCount: 9 }, '014'],
+    ['all()', { maxCount: 0 }, ''],
+  ]) {
+    const selected = (await api.log(revset, options)).map(({ id }) => id);
+    t.equal(numbers(selected).join(''), expected, `${revset}, ${JSON.stringify(options)}`);
+  }
+  for (const options of [{ maxCount: -1 }, { maxCount: 1.5 }, { maxCount: '2' }, { reverse: 1 }])
+    await t.rejects(api.log('all()', options), { code: 'usage' }, JSON.stringify(options));
 });
 
 t.test('the tag branch is left out unless it is named', async (t) => {
   const clone = repo.copy();
-  const record = clone.sh(`id=$(git commit-tree -m record HEAD^{tree})
+  const tip = clone.sh(`id=$(git commit-tree -m tags HEAD^{tree})
     git update-ref refs/remotes/origin/amalgam/tags $id; git branch amalgam/tags $id; echo $id`);
   const api = await clone.open();
   for (const revset of ['all()', 'tip', 'bookmark()', 'remotebranch("re:.")', 'public()'])
-    t.same(await api.select(revset), await (await repo.open()).select(revset), revset);
+    t.strictSame(await api.select(revset), await (await repo.open()).select(revset), revset);
   for (const revset of ['::origin/amalgam/tags', 'bookmark(amalgam/tags)', 'amalgam/tags - tip'])
-    t.same(await api.select(revset), [record], revset);
+    t.strictSame(await api.select(revset), [tip], revset);
 });
 
 t.test('dates', async (t) => {
@@ -354,31 +436,28 @@ t.test('dates', async (t) => {
     parseInterval(text, now)?.map((s) =>
       Number.isFinite(s) ? new Date(s * 1000).toISOString().slice(0, 19) : null,
     );
-  t.same(iso('2023'), ['2023-01-01T00:00:00', '2023-12-31T23:59:59']);
-  t.same(iso('<Feb 2024'), [null, '2024-02-29T23:59:59']);
-  t.same(iso('yesterday'), ['2024-03-09T00:00:00', '2024-03-09T23:59:59']);
-  t.same(iso('-2'), ['2024-03-08T12:00:00', null]);
-  t.same(iso('Wed Dec 6 13:18:29 2006 -0600'), ['2006-12-06T19:18:29', '2006-12-06T19:18:29']);
-  t.same(iso('2024-01-02T03:04+01:00'), ['2024-01-02T02:04:00', '2024-01-02T02:04:59']);
-  t.same(iso('3:39pm'), ['2024-03-10T15:39:00', '2024-03-10T15:39:59']);
-  t.same(iso('>2 weeks ago'), ['2024-02-25T12:00:00', null]);
-  t.same(iso('<1.year.3.hours.ago'), [null, '2023-03-10T09:00:00']);
-  t.same(iso('last month to an hour ago'), ['2024-02-10T12:00:00', '2024-03-10T11:00:00']);
-  t.same(iso('3 days ago'), ['2024-03-07T00:00:00', '2024-03-07T23:59:59']);
-  t.same(iso('90 minutes ago'), ['2024-03-10T10:30:00', '2024-03-10T10:30:59']);
+  for (const [text, ...expected] of [
+    ['2023', '2023-01-01T00:00:00', '2023-12-31T23:59:59'],
+    ['<Feb 2024', null, '2024-02-29T23:59:59'],
+    ['yesterday', '2024-03-09T00:00:00', '2024-03-09T23:59:59'],
+    ['-2', '2024-03-08T12:00:00', null],
+    ['Wed Dec 6 13:18:29 2006 -0600', '2006-12-06T19:18:29', '2006-12-06T19:18:29'],
+    ['2024-01-02T03:04+01:00', '2024-01-02T02:04:00', '2024-01-02T02:04:59'],
+    ['3:39pm', '2024-03-10T15:39:00', '2024-03-10T15:39:59'],
+    ['>2 weeks ago', '2024-02-25T12:00:00', null],
+    ['<1.year.3.hours.ago', null, '2023-03-10T09:00:00'],
+    ['last month to an hour ago', '2024-02-10T12:00:00', '2024-03-10T11:00:00'],
+    ['3 days ago', '2024-03-07T00:00:00', '2024-03-07T23:59:59'],
+    ['90 minutes ago', '2024-03-10T10:30:00', '2024-03-10T10:30:59'],
+  ]) {
+    t.strictSame(iso(text), expected, text);
+  }
   t.equal(
     parseInterval('>1 month ago', new Date('2024-03-31T00:00:00Z'))[0],
     Date.parse('2024-02-29') / 1000,
+    'a month before the 31st is the last day of February',
   );
-  t.notOk(
-    ['2 weeks', '>1 decade', '2 junk', '2 wekes ago', 'ago', `>${'9'.repeat(20)} years ago`].some(
-      iso,
-    ),
-  );
-  t.same(['2023-02-30', '01/02/2024', '25:00', ''].map(iso), [
-    undefined,
-    undefined,
-    undefined,
-    undefined,
-  ]);
+  const vague = ['2 weeks', '>1 decade', '2 junk', '2 wekes ago', 'ago', '01/02/2024', ''];
+  for (const text of [...vague, '2023-02-30', '25:00', `>${'9'.repeat(20)} years ago`])
+    t.equal(iso(text), undefined, `"${text}" is no date`);
 });

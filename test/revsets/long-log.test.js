@@ -23,16 +23,25 @@ t.test('a part is that part of the whole', async (t) => {
     'parents(max(file(f5))) or present(desc(c49))',
   ]) {
     const all = await selected(revset);
-    t.ok(all.length > 5);
-    t.same(await selected(`last(${revset}, 4)`), all.slice(-4), revset);
-    t.same(await selected(`limit(${revset}, 3, 2)`), all.slice(2, 5));
+    t.ok(all.length > 5, `${revset} has enough to take parts of`);
+    t.strictSame(await selected(`last(${revset}, 4)`), all.slice(-4), 'its last four');
+    t.strictSame(
+      await selected(`limit(${revset}, 3, 2)`),
+      all.slice(2, 5),
+      'three from its middle',
+    );
     const newest = all.toSorted((a, b) => a - b).slice(-3);
-    t.same(
+    t.strictSame(
       long.numbers(long.repo.amalgam('log', '-q3', revset).split('\n')),
       all.filter((commit) => newest.includes(commit)),
+      'its newest three, in its order',
     );
   }
-  t.same([...(await snapshot.select('latest(all(), 2)'))], [300, 499]);
+  t.strictSame(
+    [...(await snapshot.select('latest(all(), 2)'))],
+    [300, 499],
+    'latest() goes by the dates',
+  );
 });
 
 t.test('output does not depend on the batches', async (t) => {
@@ -54,9 +63,17 @@ t.test('a search that stops early never meets damage further on', async (t) => {
   long.repo.sh('mv .git/objects/pack .; for p in pack/*.pack; do git unpack-objects < $p; done');
   const tree = long.repo.id(`${long.ids[250]}^{tree}`);
   long.repo.remove(`.git/objects/${tree.slice(0, 2)}/${tree.slice(2)}`);
-  await t.rejects(api.select('file(f3)'), { code: 'unreadable' });
-  t.same(await selected('first(file(f3), 2) + last(::HEAD and file(f3))'), [3, 93, 453]);
-  t.same(await selected('min(file(f4)) + max(follow(f4)) + latest(file(f4), 0)'), [4, 454]);
-  t.equal(long.repo.amalgam('log', '--count', '-n', '1', 'file(f3)'), '1');
+  await t.rejects(api.select('file(f3)'), { code: 'unreadable' }, 'a whole search meets it');
+  t.strictSame(
+    await selected('first(file(f3), 2) + last(::HEAD and file(f3))'),
+    [3, 93, 453],
+    'first() and last() do not',
+  );
+  t.strictSame(
+    await selected('min(file(f4)) + max(follow(f4)) + latest(file(f4), 0)'),
+    [4, 454],
+    'nor min(), max() and latest()',
+  );
+  t.equal(long.repo.amalgam('log', '--count', '-n', '1', 'file(f3)'), '1', 'nor -n');
   t.match(long.repo.tryAmalgam('log', 'file(f3)').stdout, /c3 .*\n.*c93 /, 'output starts early');
 });

@@ -117,10 +117,10 @@ for (const seed of range(3 * ROUNDS)) {
       ...FILTERS.map((filter) => `${filter} - merge()`),
       ...range(250).map((i) => randomRevset(random, i % 4)),
     ];
-    for (const revset of revsets) t.same(await ours(revset), await theirs(revset), revset);
+    for (const revset of revsets) t.strictSame(await ours(revset), await theirs(revset), revset);
     for (const pair of range(20).map(() => `#${random.below(SIZE)}, #${random.below(SIZE)}`)) {
       const best = await theirs(`heads(commonancestors(${pair.replace(',', ' +')}))`);
-      t.same(
+      t.strictSame(
         await ours(`ancestor(${pair})`),
         best.length > 1 ? best.slice(-1) : await theirs(`ancestor(${pair})`),
         pair,
@@ -157,7 +157,7 @@ for (const seed of range(2 * ROUNDS)) {
     const [hg, api] = [await Mercurial.from(t, repo), await repo.open()];
     for (const start of [10, 20, SIZE - 1]) {
       for (const pattern of [...PATHS, 'src', 'glob:**.c']) {
-        t.same(
+        t.strictSame(
           numbers(await api.select(`present(follow("${pattern}", ${ids[start]}))`)),
           await hg.revisions(`sort(follow("${pattern}", ${start}))`),
           `${pattern} from ${start}`,

@@ -45,23 +45,25 @@ function distancesFrom(dag: Dag, set: CommitSet): Int32Array {
 }
 
 export function ancestorsWithin(dag: Dag, set: CommitSet, depth: number): CommitSet {
+  if (depth >= FAR) return dag.ancestors(set);
   const distance = distancesFrom(dag, set);
   for (let commit = dag.size - 1; commit >= 0; commit--) {
     for (let i = dag.starts[commit]; i < dag.starts[commit + 1]; i++) {
       distance[dag.edges[i]] = Math.min(distance[dag.edges[i]], distance[commit] + 1);
     }
   }
-  return dag.all().filter((commit) => distance[commit] <= Math.min(depth, FAR - 1));
+  return dag.all().filter((commit) => distance[commit] <= depth);
 }
 
 export function descendantsWithin(dag: Dag, set: CommitSet, depth: number): CommitSet {
+  if (depth >= FAR) return dag.descendants(set);
   const distance = distancesFrom(dag, set);
   for (let commit = 0; commit < dag.size; commit++) {
     for (let i = dag.starts[commit]; i < dag.starts[commit + 1]; i++) {
       distance[commit] = Math.min(distance[commit], distance[dag.edges[i]] + 1);
     }
   }
-  return dag.all().filter((commit) => distance[commit] <= Math.min(depth, FAR - 1));
+  return dag.all().filter((commit) => distance[commit] <= depth);
 }
 
 export function merges(dag: Dag): CommitSet {
