@@ -7,7 +7,6 @@ import {
   Repo,
   team,
   temporaryFolder,
-  ZERO,
 } from '../support/sandbox.js';
 
 const OURS =
@@ -55,39 +54,44 @@ t.test('each event gives its message once', async (t) => {
   ${other.slice(0, 7)} fork/main  Add retries (1 commit you don't have)
 hint: to join them: git merge fork/main
 hint: to hear no more of fork: git config --add amalgam.ignoreRemote fork\n`,
+    'a pull',
   );
   for (const flags of [['--no-rebase'], ['--rebase'], ['--rebase=merges']]) {
     publish();
     moveFork();
     bob.commit('mine', { 'mine.txt': flags[0] });
-    t.same(heard(bob, 'pull', ...flags), ['updated', ONE_HEAD], `pull ${flags}`);
+    t.strictSame(heard(bob, 'pull', ...flags), ['updated', ONE_HEAD], `pull ${flags}`);
   }
   publish();
   moveFork();
   bob.git('fetch', '-q');
-  t.same(heard(bob, 'rebase', '--apply'), ['updated', ONE_HEAD], 'rebase --apply');
+  t.strictSame(heard(bob, 'rebase', '--apply'), ['updated', ONE_HEAD], 'rebase --apply');
 
   publish({ 'mine.txt': 'theirs' });
   moveFork();
-  t.same(heard(bob, 'pull'), [], 'a conflicted merge');
-  t.same(heard(bob, 'commit', '-am', 'resolved'), ['updated', ONE_HEAD], 'and its commit');
+  t.strictSame(heard(bob, 'pull'), [], 'a conflicted merge');
+  t.strictSame(heard(bob, 'commit', '-am', 'resolved'), ['updated', ONE_HEAD], 'and its commit');
 
   bob.git('switch', '-qc', 'topic');
   bob.commit('work', { 'topic.txt': 'work' });
   moveFork();
-  t.same(heard(bob, 'switch', 'main'), [ONE_HEAD], 'a switch');
+  t.strictSame(heard(bob, 'switch', 'main'), [ONE_HEAD], 'a switch');
   moveFork();
-  t.same(heard(bob, 'merge', '--squash', 'topic'), [ONE_HEAD], 'a squash');
-  t.same(heard(bob, 'commit', '-m', 'squashed'), [], 'and its commit');
+  t.strictSame(heard(bob, 'merge', '--squash', 'topic'), [ONE_HEAD], 'a squash');
+  t.strictSame(heard(bob, 'commit', '-m', 'squashed'), [], 'and its commit');
 
-  t.match(bob.json('heads'), {
-    branch: 'main',
-    heads: [
-      { id: bob.id(), refs: ['main'], relation: 'current', subject: 'squashed' },
-      { id: fork.id(), refs: ['fork/main'], relation: 'diverged', forcePushed: false },
-    ],
-  });
-  t.equal(bob.tryAmalgam('heads', '--check').status, 1);
+  t.hasStrict(
+    bob.json('heads'),
+    {
+      branch: 'main',
+      heads: [
+        { id: bob.id(), refs: ['main'], relation: 'current', subject: 'squashed' },
+        { id: fork.id(), refs: ['fork/main'], relation: 'diverged', forcePushed: false },
+      ],
+    },
+    'heads lists both',
+  );
+  t.equal(bob.tryAmalgam('heads', '--check').status, 1, 'and its check fails');
   bob.sh(hintsIn(stderr)[0]);
   t.equal(bob.tryAmalgam('heads', '--check').status, 0, 'the hint deals with it');
 });
@@ -95,14 +99,14 @@ hint: to hear no more of fork: git config --add amalgam.ignoreRemote fork\n`,
 t.test('a head is told of once, and again when it has moved', async (t) => {
   const { bob, moveFork } = forked();
   const commit = () => heard(bob, 'commit', '--allow-empty', '-m', 'mine');
-  t.same(heard(bob, 'switch', 'main'), ['newer commits exist on fork/main']);
-  t.same(heard(bob, 'switch', 'main'), []);
-  t.same(commit(), ['created new head', ONE_HEAD], 'being ahead did not cover diverging');
-  t.same([...commit(), ...heard(bob, 'switch', 'main')], []);
+  t.strictSame(heard(bob, 'switch', 'main'), ['newer commits exist on fork/main'], 'it is ahead');
+  t.strictSame(heard(bob, 'switch', 'main'), [], 'which is told once');
+  t.strictSame(commit(), ['created new head', ONE_HEAD], 'being ahead did not cover diverging');
+  t.strictSame([...commit(), ...heard(bob, 'switch', 'main')], [], 'and so is that');
   t.equal(
     bob.read('.git/amalgam/told-heads'),
     `apart main ${bob.id('fork/main')} refs/remotes/fork/main\n`,
-    'the launcher reads this',
+    'the memory keeps its format',
   );
   t.match(bob.amalgam('heads'), ONE_HEAD, 'heads always shows it');
 
@@ -111,31 +115,39 @@ t.test('a head is told of once, and again when it has moved', async (t) => {
   t.equal(bob.sh(atOnce).split(ONE_HEAD).length, 2, 'of several hooks at once, one tells');
   moveFork();
   bob.commit('Ignore the fork', { '.gitamalgam': '[amalgam]\nignoreRemote = fork\n' });
-  t.same([commit(), bob.json('heads').heads.length], [[], 1], "the team's file can ignore it");
+  t.strictSame(
+    [commit(), bob.json('heads').heads.length],
+    [[], 1],
+    "the team's file can ignore it",
+  );
   bob.commit('Listen again', { '.gitamalgam': null });
   const { stderr } = bob.tryGit('switch', '-q', 'main');
   bob.sh(hintsIn(stderr, /hear no more/)[0]);
   moveFork();
-  t.same(commit(), [], 'and so can the last hint');
+  t.strictSame(commit(), [], 'and so can the last hint');
 });
 
 t.test('a remote that is not followed is told of once for as long as it stays apart', async (t) => {
   const { bob, fork, moveFork } = forked();
   const commit = () => heard(bob, 'commit', '--allow-empty', '-m', 'mine');
   bob.git('config', '--unset', 'amalgam.followRemote');
-  t.same(heard(bob, 'switch', 'main'), [], 'its newer commits are not told on a switch');
+  t.strictSame(heard(bob, 'switch', 'main'), [], 'its newer commits are not told on a switch');
   const { stderr } = bob.tryGit('pull', '-q');
   const tip = bob.id();
   bob.sh(hintsIn(stderr)[0]);
-  t.same([stderr.includes(ONE_HEAD), bob.id()], [true, tip], 'the first hint takes nothing');
+  t.strictSame([stderr.includes(ONE_HEAD), bob.id()], [true, tip], 'the first hint takes nothing');
   moveFork();
-  t.same(commit(), []);
+  t.strictSame(commit(), [], 'its next move is no news');
 
   const hookless = bob.with({ AMALGAM_SKIP: '1' });
   fork.sh(`git fetch -q ${bob.dir} main; git reset -q --hard FETCH_HEAD`);
   hookless.git('fetch', '-q', 'fork');
   moveFork();
-  t.same(commit(), ['created new head', ONE_HEAD], 'they were together, though no hook saw it');
+  t.strictSame(
+    commit(),
+    ['created new head', ONE_HEAD],
+    'they were together, though no hook saw it',
+  );
 });
 
 t.test('rewritten is what I replaced, or dropped of my own', async (t) => {
@@ -162,7 +174,7 @@ t.test('rewritten is what I replaced, or dropped of my own', async (t) => {
   ]) {
     const copy = bob.copy();
     const { stderr } = copy.run('sh', ['-ec', script]);
-    t.same(
+    t.strictSame(
       [copy.json('heads').heads.at(-1).relation, /other head|newer/.test(stderr)],
       [relation, relation === 'diverged'],
       name,
@@ -180,7 +192,7 @@ t.test('the hint is a merge or a rebase, as a pull would be', async (t) => {
     ['branch.main.rebase', 'false', 'git merge fork/main'],
   ]) {
     bob.git('config', key, value);
-    t.equal((await api.heads()).heads[1].hints[0].command, command);
+    t.equal((await api.heads()).heads[1].hints[0].command, command, `${key} ${value}`);
   }
 });
 
@@ -189,13 +201,17 @@ t.test('git amalgam alone tells of loose ends', async (t) => {
   bob.sh('git switch -qc topic; git push -qu origin topic');
   remote.git('branch', '-D', 'topic');
   bob.git('fetch', '-qp');
-  t.match(bob.amalgam(), 'the upstream of branch "topic", origin/topic, is gone');
+  t.match(
+    bob.amalgam(),
+    'the upstream of branch "topic", origin/topic, is gone',
+    'a pruned upstream',
+  );
   bob.git('switch', '-q', '--detach');
   bob.commit('on no branch');
   const report = bob.amalgam();
-  t.match(report, 'only the detached HEAD holds 1 commit');
+  t.match(report, 'only the detached HEAD holds 1 commit', 'work on no branch');
   bob.sh(hintsIn(report)[0]);
-  t.has(bob.json(), { strandedCommits: 0, goneUpstream: null });
+  t.hasStrict(bob.json(), { strandedCommits: 0, goneUpstream: null }, 'which the hint saves');
 });
 
 t.test('with another head about, these are still silent', async (t) => {
@@ -211,15 +227,15 @@ t.test('with another head about, these are still silent', async (t) => {
   const watched = bob.with({ PATH: `${node}:${process.env.PATH}` });
   const withoutNode = (name, ...args) => {
     bob.remove('.git/node-started');
-    t.same(
+    t.strictSame(
       [heard(watched, ...args), bob.read('.git/node-started')],
       [[], null],
       `${name}: Node is not started`,
     );
   };
 
-  t.same(heard(bob, 'commit', '--allow-empty', '-m', 'plain'), [], 'a commit');
-  t.same(heard(bob, 'commit', '--amend', '--allow-empty', '-m', 'amended'), [], 'an amend');
+  t.strictSame(heard(bob, 'commit', '--allow-empty', '-m', 'plain'), [], 'a commit');
+  t.strictSame(heard(bob, 'commit', '--amend', '--allow-empty', '-m', 'amended'), [], 'an amend');
   withoutNode('a file checkout', 'checkout', A, '--', 'A.txt');
   withoutNode('an empty push', 'push', '--tags');
   bob.git('reset', '-q', '--hard', 'origin/main');
@@ -234,14 +250,18 @@ t.test('with another head about, these are still silent', async (t) => {
   bob.git('fetch', '-q');
   moveFork();
   withoutNode('the steps of a rebase', '-c', 'sequence.editor=echo break >>', 'rebase', '-i');
-  t.same(heard(bob, 'rebase', '--continue'), ['updated', ONE_HEAD], 'which speaks at its end');
+  t.strictSame(
+    heard(bob, 'rebase', '--continue'),
+    ['updated', ONE_HEAD],
+    'which speaks at its end',
+  );
 
   publish();
   moveFork();
-  t.same(heard(bob.with({ AMALGAM_SKIP: '1' }), 'pull'), [], 'AMALGAM_SKIP');
+  t.strictSame(heard(bob.with({ AMALGAM_SKIP: '1' }), 'pull'), [], 'AMALGAM_SKIP');
   bob.git('config', 'amalgam.ignoreRemote', 'fork');
   publish();
-  t.same(heard(bob, 'pull'), [], 'an ignored remote');
+  t.strictSame(heard(bob, 'pull'), [], 'an ignored remote');
 });
 
 t.test('ordinary work is silent', async (t) => {
@@ -262,39 +282,45 @@ t.test('ordinary work is silent', async (t) => {
       `a ${round} pull, with an unrelated and a stale remote`,
     );
   }
-  t.same(
+  t.strictSame(
     bob.json('heads').heads.map(({ refs }) => refs),
     [['main', 'origin/main']],
+    'neither is a head',
   );
 
   bob.git('switch', '-qc', 'feat', '--track', 'origin/main');
   publish();
   bob.git('fetch', '-q');
-  t.same(
+  t.strictSame(
     heard(bob, 'commit', '--allow-empty', '-m', 'feature'),
     [],
     'a topic branch that tracks main',
   );
-  t.equal(bob.tryAmalgam('heads', '--check').status, 0);
+  t.equal(bob.tryAmalgam('heads', '--check').status, 0, 'passes the check');
   bob.git('push', '-q', 'origin', 'feat');
-  t.same(heard(bob, 'pull', '--rebase'), [], 'my own rebased branch');
-  t.same(
+  t.strictSame(heard(bob, 'pull', '--rebase'), [], 'my own rebased branch');
+  t.strictSame(
     bob.json('heads').heads.map(({ relation }) => relation),
     ['current', 'rewritten'],
+    'whose old tip is rewritten',
   );
   bob.git('push', '-qf', 'origin', 'feat');
-  t.same(
+  t.strictSame(
     heard(bob, 'commit', '--amend', '--allow-empty', '-m', 'better'),
     [],
     'my own amended branch',
   );
-  t.same([...heard(bob, 'switch', 'main'), ...heard(bob, 'switch', 'feat')], []);
+  t.strictSame([...heard(bob, 'switch', 'main'), ...heard(bob, 'switch', 'feat')], [], 'switching');
 
   ann.sh(
     'git fetch -q; git switch -q feat; git commit -q --allow-empty -m help; git push -q; git switch -q main',
   );
   publish();
-  t.same(heard(bob, 'pull'), ['updated', '1 other divergent bookmark for "feat"']);
+  t.strictSame(
+    heard(bob, 'pull'),
+    ['updated', '1 other divergent bookmark for "feat"'],
+    'but not when a colleague adds to it',
+  );
 
   stranger.commit('it moves on');
   bob.sh(
@@ -306,7 +332,7 @@ t.test('ordinary work is silent', async (t) => {
     'a remote that is no longer unrelated counts',
   );
   bob.git('reset', '-q', '--hard', 'stale/main~');
-  t.match(bob.json('heads').heads[0], { relation: 'ahead' });
+  t.equal(bob.json('heads').heads[0].relation, 'ahead', 'and so does one that is no longer behind');
 });
 
 t.test('a commit right after a fetch, and newer commits', async (t) => {
@@ -314,37 +340,55 @@ t.test('a commit right after a fetch, and newer commits', async (t) => {
   fork.git('pull', '-q', '--no-edit');
   bob.git('fetch', '-q', '--all');
   const { stderr } = bob.tryGit('pull', '-q');
-  t.match(stderr, /^newer commits exist on fork\/main$/m);
-  t.equal(bob.tryAmalgam('heads', '--check').status, 0);
+  t.match(stderr, /^newer commits exist on fork\/main$/m, 'a pull tells of them');
+  t.equal(bob.tryAmalgam('heads', '--check').status, 0, 'they pass the check');
   bob.sh(hintsIn(stderr)[0]);
-  t.equal(bob.id(), fork.id());
+  t.equal(bob.id(), fork.id(), 'the hint gets them');
 
   bob.git('push', '-q');
   fork.commit('again');
   fork.git('push', '-q');
   bob.git('fetch', '-q');
-  t.same(heard(bob, 'commit', '--allow-empty', '-m', 'mine'), ['created new head', ONE_HEAD]);
-  t.same(heard(bob, 'commit', '--allow-empty', '-m', 'more'), [], 'only the first commit makes it');
+  t.strictSame(
+    heard(bob, 'commit', '--allow-empty', '-m', 'mine'),
+    ['created new head', ONE_HEAD],
+    'a commit beside them is a new head',
+  );
+  t.strictSame(
+    heard(bob, 'commit', '--allow-empty', '-m', 'more'),
+    [],
+    'only the first commit makes it',
+  );
   bob.git('switch', '-qc', 'elsewhere');
-  t.same(heard(bob, 'switch', 'main'), [], 'Git itself speaks of the upstream');
+  t.strictSame(heard(bob, 'switch', 'main'), [], 'Git itself speaks of the upstream');
   t.throws(publish, /rejected/, 'origin has indeed moved on');
 });
 
-t.test('the launcher lists the refs, and the hook asks again only if that fails', async (t) => {
+t.test('the hook lists the refs itself if the launcher was cut short', async (t) => {
   const { bob, moveFork, A } = forked();
-  bob.sh(`git tag -am inner inner ${A}; git tag -am outer outer inner; git switch -qc topic`);
-  const traced = bob.with({ GIT_TRACE: bob.path('.git/trace') });
-  // More lines than the launcher judges by itself.
-  const input = `(delete) ${ZERO} refs/heads/gone ${A}\n`.repeat(6);
-  traced.must('.git/hooks/pre-push', ['origin'], { input });
-  t.same(bob.read('.git/trace').match(/show-ref|cat-file|for-each-ref/g), ['show-ref']);
-
-  bob.sh('git switch -q main; git pull -q');
-  t.match(bob.json('tags', 'history', 'outer').events, [{ id: A }], 'a tag of a tag is peeled');
+  bob.sh(`git tag -am inner inner ${A}; git tag -am outer outer inner; git pull -q`);
+  t.hasStrict(bob.json('tags', 'history', 'outer').events, [{ id: A }], 'a tag of a tag is peeled');
   moveFork();
   const cutShort = `\0${bob.id()} refs/heads/main\n\0`;
   const preloaded = bob.with({ AMALGAM_PRELOADED: '1' });
-  t.match(preloaded.run(CLI, ['hook', 'post-merge', '0'], { input: cutShort }).stderr, ONE_HEAD);
+  const { stderr } = preloaded.run(CLI, ['hook', 'post-merge', '0'], { input: cutShort });
+  t.match(stderr, ONE_HEAD, 'a head that the listing lacks is told');
+});
+
+t.test('a quiet push or pull walks no history', async (t) => {
+  const { ann, bob } = team();
+  const traced = bob.with({ GIT_TRACE: bob.path('.git/trace') });
+  const walksIn = (...args) => {
+    bob.remove('.git/trace');
+    traced.git(...args);
+    return bob.read('.git/trace').match(/git (rev-list --parents|merge-base|patch-id)/g);
+  };
+  for (const round of ['first', 'second']) {
+    bob.commit(round);
+    t.equal(walksIn('push', '-q'), null, `the ${round} push`);
+    ann.sh('git pull -q; git commit -q --allow-empty -m more; git push -q');
+    t.equal(walksIn('pull', '-q'), null, `the ${round} pull`);
+  }
 });
 
 t.test('heads --all, and heads of another branch', async (t) => {
@@ -358,7 +402,7 @@ t.test('heads --all, and heads of another branch', async (t) => {
   );
   bob.sh('git update-ref refs/remotes/origin/amalgam/tags $(git commit-tree -m tags HEAD^{tree})');
   const { branch, heads } = bob.json('heads', '--all');
-  t.same(
+  t.strictSame(
     [branch, heads.map(({ id, refs, relation }) => [relation, id, refs]).sort()],
     [
       null,
@@ -368,11 +412,17 @@ t.test('heads --all, and heads of another branch', async (t) => {
         ['unrelated', bob.id('pages'), ['pages']],
       ],
     ],
+    'not stashes, notes, pull requests or the tag branch',
   );
   await t.test('on both backends', NEEDS_OLD_FORMATS, async (t) => {
-    t.same(bob.json('--backend=isomorphic-git', 'heads', 'main'), bob.json('heads', 'main'));
+    t.strictSame(
+      bob.json('--backend=isomorphic-git', 'heads', 'main'),
+      bob.json('heads', 'main'),
+      'alike',
+    );
   });
-  t.match(bob.tryAmalgam('heads', 'mian'), { status: 2, stderr: 'did you mean "main"' });
+  const slip = bob.tryAmalgam('heads', 'mian');
+  t.strictSame([slip.status, /did you mean "main"/.test(slip.stderr)], [2, true], 'a slip');
   bob.sh(hintsIn(bob.amalgam('heads', 'main'))[0]);
-  t.equal(bob.tryAmalgam('heads', '--check', 'main').status, 0);
+  t.equal(bob.tryAmalgam('heads', '--check', 'main').status, 0, 'the hint goes to that branch');
 });

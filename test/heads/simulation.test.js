@@ -1,6 +1,7 @@
 // Three people and three remotes, with real Git and the real hooks. What the hooks say is judged
-// by a record that the simulation keeps itself, without reflogs. `ROUNDS=10` is the full size.
-// With `COMPARE=1` each history is also played on release 4110a6f, and must go the same way.
+// by a record that the simulation keeps itself, without reflogs. `ROUNDS=20` is the full size.
+// With `COMPARE=1` no hint is pasted, and each history is also played on release 4110a6f. The refs,
+// the released fields of `heads --json`, and which steps get a warning must then be the same.
 import { symlinkSync } from 'node:fs';
 import t from 'tap';
 import { range, ROUNDS, seeded } from '../support/random.js';
@@ -10,7 +11,10 @@ import { CLI, hintsIn, Repo, temporaryFolder } from '../support/sandbox.js';
 const FOLLOWED = ['origin', 'upstream'];
 const REMOTES = [...FOLLOWED, 'colleague'];
 const STEPS = 60;
-const WARNING = /\d other head|newer commits|force-pushed/;
+const WARNING = /\d other head|newer commits|was force-pushed|was rebased/;
+const RELEASED_FIELDS =
+  `id refs relation subject newCommits removedCommits warning followed forcePushed
+  dropped count newest author`.split(/\s+/);
 
 const seen = { warnings: 0, divergences: 0, hints: 0, forcePushes: 0 };
 const minus = (set, other) => [...set].filter((item) => !other.has(item));
@@ -85,7 +89,7 @@ class Person {
     this.world.log.push(text);
     for (const [, names] of text.matchAll(/^ {2}[0-9a-f]{7} (\w+\/main(?:, \w+\/main)*) {2}/gm)) {
       const remotes = names.replaceAll('/main', '').split(', ');
-      const isForced = text.includes(`${remotes[0]}/main was force-pushed`);
+      const isForced = text.includes(`${remotes[0]}/main was `);
       const isAhead = text.includes(`newer commits exist on ${names}\n`);
       const kind = isForced ? 'forced' : isAhead ? 'ahead' : 'diverged';
       const isRepeat = remotes.every((remote) => this.told.get(remote).has(kind));
@@ -99,7 +103,10 @@ class Person {
     const [tip] = this.mine;
     for (const remote of FOLLOWED) {
       const theirs = minus(this.on(remote), this.mine);
-      if (this.on(remote).has(tip) || theirs.every((id) => this.replaced.has(id))) continue;
+      const had = this.world.changesOf(this.mine);
+      const isNew = (id) =>
+        !this.replaced.has(id) && minus(this.world.changesOf([id]), had).length > 0;
+      if (this.on(remote).has(tip) || !theirs.some(isNew)) continue;
       seen.divergences++;
       const isTold = [...this.toldTips].some((id) =>
         this.world.ancestors(id).has(this.tips[remote]),
@@ -109,6 +116,7 @@ class Person {
   }
 
   paste(hint) {
+    if (process.env.COMPARE) return;
     const { world } = this;
     const had = this.mine;
     const dropped = FOLLOWED.flatMap((remote) => this.droppedFrom(remote));
@@ -182,8 +190,9 @@ class World {
   transcribe({ name, repo }, script, stderr) {
     if (!process.env.COMPARE) return;
     const { heads } = JSON.parse(repo.git('amalgam', 'heads', '--json'));
-    const said = stderr.replace(/.*\r(.\[K)?/g, '');
-    this.transcript.push({ name, script, said, heads, refs: repo.refs() });
+    const verdicts = JSON.stringify(heads, RELEASED_FIELDS);
+    const warnings = [WARNING, /push drops/, /brings back/].map((words) => words.test(stderr));
+    this.transcript.push({ name, script, warnings, verdicts, refs: repo.refs() });
   }
 
   check(holds, fault) {
@@ -247,7 +256,7 @@ function play(seed, cli) {
 }
 
 const release = process.env.COMPARE && secondRelease();
-for (const seed of range(2 * ROUNDS)) {
+for (const seed of range(ROUNDS)) {
   t.test(`history ${seed}`, async (t) => {
     let transcript;
     t.doesNotThrow(() => (transcript = play(seed, CLI)), 'every hook and hint does as it should');
@@ -255,7 +264,7 @@ for (const seed of range(2 * ROUNDS)) {
   });
 }
 
-t.test('each kind of case has come up', async (t) => {
+t.test('each kind of case has come up', { skip: release && 'no hint is pasted' }, async (t) => {
   t.comment(JSON.stringify(seen));
   t.notOk(Object.values(seen).includes(0), 'no count is zero');
 });

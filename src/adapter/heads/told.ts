@@ -1,8 +1,8 @@
 // What the hooks have told of heads, so that they tell it once.
 //
 // Each line of the file is `<kind> <branch> <id> <ref>`. The kinds `ahead`, `apart` and `forced`
-// are levels. `unsaid` marks a tip that was settled in silence, and `restored` names the merge or
-// rebase that brought dropped commits back.
+// are levels. `unsaid` marks a tip that was settled in silence. In place of an id, `by` names the
+// force-push that was told of, and `restored` the merge or rebase that brought its commits back.
 import { ownPath } from '../../git/layout.js';
 import { withLock } from '../../git/lock.js';
 import { BRANCHES } from '../../git/refs.js';
@@ -38,17 +38,26 @@ export async function readTold(session: Session, branch: string): Promise<Map<st
     const level = TOLD_LEVELS.findLast((kind) => ids.has(kind));
     const id = level && ids.get(level);
     if (!level || !id) continue;
-    told.set(ref, { id, level, said: !ids.has('unsaid'), restoredBy: ids.get('restored') });
+    told.set(ref, {
+      id,
+      level,
+      said: !ids.has('unsaid'),
+      restoredBy: ids.get('restored'),
+      forcePush: ids.get('by'),
+    });
   }
   return told;
 }
 
-function linesFor(branch: string, ref: string, { id, level, said, restoredBy }: Told): Line[] {
-  const kinds = [...(level === 'forced' ? ['apart'] : []), level, ...(said ? [] : ['unsaid'])];
-  return [
-    ...kinds.map((kind) => ({ kind, branch, id, ref })),
-    ...(restoredBy === undefined ? [] : [{ kind: 'restored', branch, id: restoredBy, ref }]),
-  ];
+function linesFor(branch: string, ref: string, told: Told): Line[] {
+  const { id, level, said, restoredBy, forcePush } = told;
+  const ids = {
+    [level]: id,
+    unsaid: said ? undefined : id,
+    restored: restoredBy,
+    by: forcePush,
+  };
+  return Object.entries(ids).flatMap(([kind, id]) => (id ? { kind, branch, id, ref } : []));
 }
 
 function textOf(lines: readonly Line[]): string {

@@ -92,10 +92,9 @@ async function caseOf(session: Session, all: BranchHeads, head: FamilyHead): Pro
     if (remote === null || upstream === 'base' || head.forcePushed) return false;
     return predatesBranch(await reflogOf(session, ref), branch, branchLog);
   });
-  const isOtherwiseSafe = head.followed && !head.forcePushed;
   const [retired, returned] = await Promise.all([
     retiredAmong(session, head.theirs.keys()),
-    isOtherwiseSafe && findReturned(session, { branch, from: mine, to: head.id }),
+    head.followed && findReturned(session, { branch, from: mine, to: head.id }),
   ]);
   return {
     ...head,

@@ -18,7 +18,7 @@ import type { Session } from '../../adapter/session.js';
 import { TEAM_FILE } from '../../adapter/settings.js';
 import { readCommits, type CommitText } from '../../git/commits.js';
 import { BRANCHES } from '../../git/refs.js';
-import { forcedFetches } from '../../model/heads/branch-logs.js';
+import { forcedFetches, lastForcePush } from '../../model/heads/branch-logs.js';
 import { idsOf } from '../../model/heads/dropped.js';
 import {
   covers,
@@ -74,7 +74,18 @@ export async function headNews(
   const survey = await new Survey(session, branch, mine, !hasTeamFile).withFetchedUpstream();
   const members = withoutIgnored(survey.family, session.config.all(IGNORE_REMOTE));
   if (members.every(({ id }) => id === mine)) return { news: null, isSettled: true };
-  return new NewsDesk(session, survey, event, await readTold(session, branch)).brief(members);
+  const told = await readTold(session, branch);
+  for (const member of members) {
+    const { id, forcePush } = told.get(member.ref) ?? {};
+    const isAgain =
+      id === member.id && forcePush && forcePush !== (await forcePushAt(session, member));
+    if (isAgain) told.delete(member.ref);
+  }
+  return new NewsDesk(session, survey, event, told).brief(members);
+}
+
+async function forcePushAt(session: Session, member: Member): Promise<string> {
+  return lastForcePush((await remoteLog(session, member)).moves);
 }
 
 class NewsDesk {
@@ -176,8 +187,9 @@ class NewsDesk {
       }),
       stayedApart: !followed && (await this.hasStayedApart(member, last)),
     };
-    const entry = remembered(situation, { id, level, restoredBy: restorer }, before);
-    return { ref, situation, entry };
+    const by = forcePushed ? await forcePushAt(this.session, member) : undefined;
+    const now = { id, level, restoredBy: restorer, forcePush: by };
+    return { ref, situation, entry: remembered(situation, now, before) };
   }
 
   /** By the tracking ref's reflog, since no hook need have run while the two were together. */

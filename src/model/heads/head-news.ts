@@ -19,6 +19,8 @@ export interface Told {
   said: boolean;
   /** Names the merge or rebase that last brought dropped commits back. */
   restoredBy?: string | undefined;
+  /** Names the force-push that was told of, since another may return the branch to the same commit. */
+  forcePush?: string | undefined;
 }
 
 export function levelOf(position: Position, isForcePushed: boolean): ToldLevel {
@@ -178,7 +180,7 @@ export function remembered(
 ): Told {
   const isNews = decideNews(situation) === 'tell';
   return {
-    id: now.id,
+    ...now,
     level: before && covers(before.level, now.level) ? before.level : now.level,
     said: isNews || situation.stayedApart || (before?.said ?? situation.told),
     restoredBy: now.restoredBy ?? before?.restoredBy,
