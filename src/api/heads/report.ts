@@ -1,4 +1,5 @@
 import { rangeOf } from '../../adapter/ancestry.js';
+import { refNamesByCommit } from '../../adapter/graph/ref-names.js';
 import { familyRefs, IGNORE_REMOTE } from '../../adapter/heads/family.js';
 import { findHeads, type FamilyHead, type ForcePush } from '../../adapter/heads/survey.js';
 import type { Session } from '../../adapter/session.js';
@@ -6,7 +7,7 @@ import { settingsOf } from '../../adapter/settings.js';
 import { readCommits } from '../../git/commits.js';
 import { BRANCHES, isTagBranch, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
 import { upstreamOf } from '../../git/remotes.js';
-import { groupBy, unique } from '../../model/collections.js';
+import { unique } from '../../model/collections.js';
 import { AmalgamError, type Hint } from '../../model/errors.js';
 import { originalsOf } from '../../model/heads/dropped.js';
 import { descendantsWithin, type HeadRelation } from '../../model/heads/heads.js';
@@ -195,18 +196,6 @@ export async function familyHeads(session: Session, name?: string): Promise<Head
   return headsFrom(session, branch, mine);
 }
 
-/** The short names of the branches and tags at each commit. */
-export function refNamesByCommit({ refs }: Session): Map<string, string[]> {
-  const shown = [BRANCHES, REMOTE_BRANCHES, TAGS].flatMap((prefix) =>
-    [...refs.under(prefix).keys()]
-      .filter((name) => prefix !== REMOTE_BRANCHES || !name.endsWith('/HEAD'))
-      .map((name) => prefix + name)
-      .filter((ref) => !isTagBranch(ref)),
-  );
-  const groups = groupBy(shown, (ref) => refs.commitOf(ref) ?? '');
-  return new Map([...groups].map(([id, full]) => [id, full.map((ref) => refs.shorten(ref))]));
-}
-
 /** Every head of the repository, tipmost first, seen from `HEAD`. */
 export async function allHeads(session: Session): Promise<HeadsReport> {
   const { branch, id: headId } = session.refs.head;
@@ -218,7 +207,7 @@ export async function allHeads(session: Session): Promise<HeadsReport> {
   const [had, ahead] = [dag.ancestors(here), dag.descendants(here)];
   const related = dag.descendants(had);
   const family = branch === null ? [] : (await familyHeads(session)).heads;
-  const names = refNamesByCommit(session);
+  const names = refNamesByCommit(session.refs);
 
   // Without the commits that I have, what is left to count for each head is usually small.
   const foreign = dag.all().minus(had).toArray();

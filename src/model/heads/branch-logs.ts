@@ -85,7 +85,7 @@ function growthIn(branchLog: readonly ReflogEntry[]): (move: RemoteMove) => bool
   branchLog.forEach((entry, index) => {
     if (!onlyAdds(entry) || entry.before !== branchLog[index - 1]?.after) run = index;
     const base = REBASE.test(entry.message) ? entry.message.split(' ').at(-1) : undefined;
-    if (base !== undefined) places.set(base, { run, index });
+    if (base !== undefined) places.set(base, { run, index: index - 1 });
     places.set(entry.after, { run, index });
   });
   return ({ before, after }) => {
