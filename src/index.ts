@@ -21,10 +21,10 @@ export type { Status } from './api/status.js';
 export type { LogEntry } from './api/log.js';
 
 export type { TagStatus } from './model/tags/tag-rule.js';
-export type { RejectionReason } from './model/tag-branch/rule.js';
-export type { AlarmKind } from './adapter/tags/alarms.js';
+export type { DoubtReason, RejectionReason } from './model/tag-branch/rule.js';
+export type { AlarmKind } from './model/tags/tag-alarm.js';
 export type { CommitOptions } from './adapter/tags/files/own-tag-file.js';
-export type { TagSource } from './adapter/tags/known-tags.js';
+export type { TagSource } from './model/tags/tag-source.js';
 export type { CheckOptions, TagCheck } from './api/tags/check.js';
 export type { RemoveTagOptions, TagChange } from './api/tags/change/decide.js';
 export type { TagEvent, TagHistory } from './api/tags/history.js';
@@ -36,24 +36,26 @@ export type { Push, PushedRef } from './api/tags/push/push.js';
 export type { SetTagOptions } from './api/tags/change/set.js';
 export type { SyncOptions, SyncResult } from './api/tags/sync.js';
 export type {
+  DoubtedTag,
   RecordedTag,
   RecordOptions,
   RecordResult,
   RejectedTag,
   RepairedTag,
 } from './api/team/job.js';
-export type { Rejection } from './api/team/rejection.js';
+export type { Rejection, TagDoubt } from './api/team/rejection.js';
 
 export type { HeadRelation } from './model/heads/heads.js';
 export type { CommitSample } from './api/heads/commit-sample.js';
-export type { Outcome as UpdateOutcome } from './api/heads/move.js';
+export type { Outcome as UpdateOutcome } from './api/update/carry.js';
 export type { PushVerdict } from './api/push.js';
 export type { BranchProblem } from './api/heads/branch-check.js';
 export type { RetiredProblem } from './api/retired/push.js';
 export type { RetiredHolder } from './api/retired/holders.js';
 export type { HeadInfo, HeadsReport, LossInfo } from './api/heads/report.js';
-export type { UpdateOptions, UpdateResult } from './api/heads/update.js';
-export type { TargetOptions as UpdateTargetOptions } from './api/heads/update-target.js';
+export type { UpdateOptions, UpdateResult } from './api/update/update.js';
+export type { TargetOptions as UpdateTargetOptions } from './api/update/target.js';
+export type { ReplayReport } from './api/update/onto.js';
 
 export type { BisectState } from './model/bisect/search.js';
 export type { BisectLabel, BisectSetName, Side, Verdict } from './model/bisect/sets.js';

@@ -1,32 +1,28 @@
 import type { Backend } from '../git/backend.js';
 import { ownPath } from '../git/layout.js';
-import { ifPossible } from '../git/storage.js';
+import { ifPossible, type Storage } from '../git/storage.js';
 
 /** A small map of strings that is kept between runs, and that nothing depends on. */
 export class JsonCache {
   private readonly entries = new Map<string, string>();
-  private readonly path: string;
   private changed = false;
 
-  constructor(
-    private readonly backend: Backend,
-    name: string,
-    text = backend.files.readText(ownPath(backend, `cache/${name}.json`)),
-  ) {
-    this.path = ownPath(backend, `cache/${name}.json`);
-    try {
-      const stored = JSON.parse(text ?? '[]') as unknown[][];
-      for (const [key, value] of stored) {
-        if (typeof key === 'string' && typeof value === 'string') this.entries.set(key, value);
-      }
-    } catch {
-      this.entries.clear();
-    }
-  }
+  private constructor(
+    private readonly storage: Storage,
+    private readonly path: string,
+  ) {}
 
   static async open(backend: Backend, name: string): Promise<JsonCache> {
-    const text = await ifPossible(backend.storage.readText(ownPath(backend, `cache/${name}.json`)));
-    return new JsonCache(backend, name, text ?? '[]');
+    const cache = new JsonCache(backend.storage, ownPath(backend, `cache/${name}.json`));
+    try {
+      const stored = JSON.parse((await cache.storage.readText(cache.path)) ?? '[]') as unknown[][];
+      for (const [key, value] of stored) {
+        if (typeof key === 'string' && typeof value === 'string') cache.entries.set(key, value);
+      }
+    } catch {
+      cache.entries.clear();
+    }
+    return cache;
   }
 
   get(key: string): string | undefined {
@@ -48,6 +44,6 @@ export class JsonCache {
   async save(): Promise<void> {
     if (!this.changed) return;
     this.changed = false;
-    await ifPossible(this.backend.storage.write(this.path, JSON.stringify([...this.entries])));
+    await ifPossible(this.storage.write(this.path, JSON.stringify([...this.entries])));
   }
 }

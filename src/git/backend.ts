@@ -2,8 +2,6 @@ import type { ReflogEntry } from '../model/reflog.js';
 import type { Cancellation } from './cancellation.js';
 import type { Capabilities } from './capabilities/index.js';
 import type { Config } from './config.js';
-import type { GitRunner } from './executable/runner.js';
-import type { Files } from './files.js';
 import type { Host } from './host.js';
 import type { RefTarget, Refs } from './refs.js';
 import type { Storage } from './storage.js';
@@ -26,7 +24,7 @@ export interface Layout {
 
 export interface GitObject {
   type: string;
-  content: any;
+  content: Uint8Array;
 }
 
 export interface BlobInfo {
@@ -70,14 +68,11 @@ export interface FileCommit {
 export interface Backend {
   readonly name: BackendName;
   readonly layout: Layout;
-  readonly files: Files;
   readonly storage: Storage;
   readonly host: Host;
   /** Empty without the `git` executable. */
   readonly can: Partial<Capabilities>;
   readonly cancellation: Cancellation;
-  /** For work that only the executable may do. */
-  readonly git: GitRunner | null;
 
   readConfig(): Promise<Config>;
   readRefs(): Promise<Refs>;

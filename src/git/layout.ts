@@ -1,7 +1,6 @@
 import { AmalgamError, refusal } from '../model/errors.js';
 import type { Backend, Layout } from './backend.js';
 import type { Config } from './config.js';
-import type { GitRunner } from './executable/runner.js';
 import { pathBelow } from './paths.js';
 import type { Storage } from './storage.js';
 
@@ -56,14 +55,6 @@ export function promisorRemote(config: Config): string | undefined {
   return (
     config.get('extensions.partialClone') ??
     config.subsections('remote').find((name) => config.boolean(`remote.${name}.promisor`, false))
-  );
-}
-
-export function requireGit(backend: Backend, action: string): GitRunner {
-  if (backend.git) return backend.git;
-  throw new AmalgamError(
-    'unsupported',
-    `the isomorphic-git backend can't ${action}; that takes git`,
   );
 }
 

@@ -1,5 +1,4 @@
 import type { ReflogEntry } from '../model/reflog.js';
-import type { Files } from './files.js';
 import type { Storage } from './storage.js';
 
 const ENTRY = /^([0-9a-f]{40,64}) ([0-9a-f]{40,64}) ([^<]*?) ?<[^>]*> (\d+) [+-]\d+\t?(.*)$/s;
@@ -10,16 +9,6 @@ export async function readReflogAt(storage: Storage, path: string): Promise<Refl
   if (info) {
     entries[0].order = info.created || info.modified;
     entries[entries.length - 1].order = info.modified;
-  }
-  return entries;
-}
-
-export function readReflogFile(files: Files, path: string): ReflogEntry[] {
-  const entries = parseReflog(files.readText(path) ?? '');
-  const stats = entries.length > 0 ? files.stat(path) : undefined;
-  if (stats) {
-    entries[0].order = stats.birthtimeMs || stats.mtimeMs;
-    entries[entries.length - 1].order = stats.mtimeMs;
   }
   return entries;
 }

@@ -14,7 +14,6 @@ import type {
 } from '../backend.js';
 import { Cancellation } from '../cancellation.js';
 import { Config } from '../config.js';
-import { Files } from '../files.js';
 import { completeLayout, hasShallowFile, promisorRemote, usesReftable } from '../layout.js';
 import { readReflogAt } from '../reflog.js';
 import { parseRefListing, type Refs } from '../refs.js';
@@ -101,13 +100,12 @@ function parseConfigList(text: string): Config {
 class GitBackend implements Backend {
   readonly name = 'git';
   readonly host = NODE_HOST;
-  readonly files = new Files();
   readonly can: Capabilities;
   private readonly promisor: Promisor | undefined;
   private readonly reftableLogs: ReftableLogs | undefined;
 
   constructor(
-    readonly git: GitRunner,
+    private readonly git: GitRunner,
     readonly storage: Storage,
     readonly layout: Layout,
     config: Config,

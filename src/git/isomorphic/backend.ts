@@ -3,7 +3,6 @@ import type { ReflogEntry } from '../../model/reflog.js';
 import type { Backend, FileCommit, Layout, Opened, RefUpdate, RemoteListing } from '../backend.js';
 import { Cancellation } from '../cancellation.js';
 import type { Config } from '../config.js';
-import type { Files } from '../files.js';
 import type { Host } from '../host.js';
 import { hasShallowFile } from '../layout.js';
 import type { BackendOptions } from '../open.js';
@@ -54,8 +53,6 @@ export type { IsomorphicBackend };
 /** Reads objects with our own reader. isomorphic-git writes them, and speaks to remotes. */
 class IsomorphicBackend extends ObjectReader implements Backend {
   readonly name = 'isomorphic-git';
-  readonly git = null;
-  readonly files: Files;
   readonly can = {};
   readonly storage: Storage;
   readonly host: Host;
@@ -67,7 +64,6 @@ class IsomorphicBackend extends ObjectReader implements Backend {
   constructor(parts: Parts, options: BackendOptions) {
     super(parts);
     const { storage, host } = parts;
-    this.files = (storage as unknown as { files: Files }).files;
     this.storage = storage;
     this.host = host;
     this.layout = parts.layout;

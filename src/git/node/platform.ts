@@ -2,8 +2,6 @@
 import { resolve } from 'node:path';
 import { openWithGit } from '../executable/backend.js';
 import { runnerIn } from '../executable/discover.js';
-import { Files } from '../files.js';
-import type { FileSystem } from '../file-system.js';
 import type { BackendOptions } from '../open.js';
 import { withSlashes } from '../paths.js';
 import type { Platform } from '../platform.js';
@@ -24,6 +22,6 @@ export const PLATFORM: Platform = {
   host: NODE_HOST,
   absolutePath: (path) => withSlashes(resolve(path)),
   packageRoot,
-  storageOn: (fs) => Object.assign(nodeStorage(fs), { files: new Files(fs as FileSystem) }),
+  storageOn: nodeStorage,
   openWithGit,
 };

@@ -24,7 +24,3 @@ function realPathOnDisk(path: string): string {
     return path;
   }
 }
-
-export function storageOn(_files: unknown): Storage {
-  return nodeStorage();
-}
