@@ -1,9 +1,13 @@
 // The server that http.js starts: `git http-backend` behind a password, on the loopback address.
-import { spawn } from 'node:child_process';
-import { appendFileSync } from 'node:fs';
+// The first folder of a path may choose another behaviour, as `ROUTES` has them.
+import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import { answerAsGit } from '../../examples/browser/git-http.js';
 
 const { root, log, password } = JSON.parse(process.argv[2]);
+process.env.GIT_CONFIG_PARAMETERS = "'http.receivePack=true'";
 
 function loginOf({ headers }) {
   const text = Buffer.from(headers.authorization?.replace(/^Basic /, '') ?? '', 'base64');
@@ -11,43 +15,38 @@ function loginOf({ headers }) {
   return { user, isAllowed: password === undefined || given === password };
 }
 
-function runBackend(request, response, user) {
-  const { method, headers } = request;
-  const { pathname, search } = new URL(request.url, 'http://127.0.0.1');
-  const backend = spawn('git', ['-c', 'http.receivePack=true', 'http-backend'], {
-    stdio: ['pipe', 'pipe', 'ignore'],
-    env: {
-      ...process.env,
-      GIT_PROJECT_ROOT: root,
-      GIT_HTTP_EXPORT_ALL: '1',
-      GIT_PROTOCOL: headers['git-protocol'],
-      PATH_INFO: decodeURIComponent(pathname),
-      QUERY_STRING: search.slice(1),
-      REQUEST_METHOD: method,
-      CONTENT_TYPE: headers['content-type'],
-      HTTP_CONTENT_ENCODING: headers['content-encoding'],
-      REMOTE_USER: user,
-      REMOTE_ADDR: '127.0.0.1',
-    },
-  });
-  request.pipe(backend.stdin.on('error', () => {}));
-  const chunks = [];
-  backend.stdout.on('data', (chunk) => chunks.push(chunk));
-  backend.on('close', () => {
-    const output = Buffer.concat(chunks);
-    const gap = output.indexOf('\r\n\r\n');
-    const lines = output.toString('latin1', 0, gap).split('\r\n');
-    const { Status = '200', ...rest } = Object.fromEntries(lines.map((line) => line.split(': ')));
-    response.writeHead(parseInt(Status), rest).end(output.subarray(gap + 4));
-  });
-}
+const ROUTES = {
+  /** Plain files, for a browser. */
+  files(request, response) {
+    if (!existsSync(root + request.url)) return response.writeHead(404).end();
+    const type = request.url.endsWith('.html') ? 'text/html' : 'text/javascript';
+    response.writeHead(200, { 'content-type': type }).end(readFileSync(root + request.url));
+  },
+  /** A host that can be reached only through `proxy`. */
+  closed: (_, response) => response.writeHead(403).end(),
+  proxy(request, response, user) {
+    request.url = request.url.replace(/^.*?\/closed/, '');
+    answerAsGit(root, request, response, user);
+  },
+  /** Refuses a fetch without `multi_ack_detailed`, as Azure DevOps is reported to. */
+  async picky(request, response, user) {
+    const { url, method, headers } = request;
+    const body = await buffer(request);
+    if (url.endsWith('/git-upload-pack') && !body.includes(' multi_ack_detailed')) {
+      return response.writeHead(400).end();
+    }
+    answerAsGit(root, Object.assign(Readable.from(body), { url, method, headers }), response, user);
+  },
+};
 
 const server = createServer((request, response) => {
   const { user, isAllowed } = loginOf(request);
   const { method, url, headers } = request;
   appendFileSync(log, `${JSON.stringify({ method, url, headers, user, isAllowed })}\n`);
-  if (isAllowed) runBackend(request, response, user);
-  else response.writeHead(401, { 'WWW-Authenticate': 'Basic realm="test"' }).end();
+  const [, route, rest] = /^\/([^/]*)(.*)$/.exec(url);
+  if (!isAllowed) response.writeHead(401, { 'WWW-Authenticate': 'Basic realm="test"' }).end();
+  else if (!Object.hasOwn(ROUTES, route)) answerAsGit(root, request, response, user);
+  else ROUTES[route](Object.assign(request, { url: rest }), response, user);
 });
 server.listen(0, '127.0.0.1', () => console.log(server.address().port));
 process.stdin.on('end', () => process.exit()).resume();

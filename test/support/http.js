@@ -25,6 +25,9 @@ export async function serveOverHttp(t, { password } = {}) {
       const login = user === undefined ? '' : `${user}:${encodeURIComponent(password ?? '')}@`;
       return `http://${login}127.0.0.1:${port}/${relative(root, repo.dir)}`;
     },
+    /** The URL of a repository or a folder under one of the routes of http-backend.js. */
+    routed: (route, repo) =>
+      `http://127.0.0.1:${port}/${route}${repo ? `/${relative(root, repo.dir)}` : ''}`,
     /** `{ method, url, headers, user, isAllowed }` of each request since the last call. */
     takeRequests() {
       const lines = readFileSync(log, 'utf8').split('\n').slice(0, -1);
