@@ -4,9 +4,17 @@ import { buildSync } from 'esbuild';
 import t from 'tap';
 import { openRepository } from 'git-amalgam';
 import { repoOf } from '../support/graphs.js';
+import { serveOverHttp } from '../support/http.js';
 import { inMemory } from '../support/memory.js';
 import { isRunning, until } from '../support/processes.js';
-import { NEEDS_OLD_FORMATS, Repo, ROOT, team, temporaryFolder } from '../support/sandbox.js';
+import {
+  NEEDS_OLD_FORMATS,
+  NEW_FORMATS,
+  Repo,
+  ROOT,
+  team,
+  temporaryFolder,
+} from '../support/sandbox.js';
 
 const LIBRARY = JSON.stringify(`${ROOT}/dist/index.js`);
 
@@ -28,7 +36,7 @@ t.test('a relative dir stays where it was on opening', async (t) => {
   process.chdir(bob.dir);
   options.dir = bob.dir;
   await api.setTag('v1');
-  t.same([ann.id('v1'), bob.id('v1')], [C, null]);
+  t.strictSame([ann.id('v1'), bob.id('v1')], [C, null], 'the tag is set there');
 });
 
 for (const [format, ending] of [
@@ -36,38 +44,36 @@ for (const [format, ending] of [
   ['esm', 'mjs'],
 ]) {
   t.test(`bundled as ${format}, with no package beside it`, async (t) => {
-    const { ann, bob, C } = team();
+    const { remote, ann, bob, C } = team();
     const outfile = `${temporaryFolder()}/dist/program.${ending}`;
     const contents = `import { openRepository } from ${LIBRARY};
       openRepository({ dir: '.', backend: process.argv[2] }).then(async (repository) => {
-        if (process.argv[3]) await repository.setTag(process.argv[3]);
-        console.log(await repository.tags().then(({ length }) => length));
+        await repository.setTag(process.argv[3]);
+        await repository.checkTags();
+        console.log((await repository.tags()).length, typeof globalThis.require);
       });`;
-    const bundle = (options) =>
-      buildSync({
-        stdin: { contents, resolveDir: ROOT },
-        ...{ bundle: true, platform: 'node', format, outfile, logLevel: 'silent', ...options },
-      });
-    t.same(bundle().warnings, []);
+    const { warnings } = buildSync({
+      stdin: { contents, resolveDir: ROOT },
+      ...{ bundle: true, platform: 'node', format, outfile, logLevel: 'silent' },
+    });
+    t.strictSame(warnings, [], 'it bundles without a warning');
     bob.sh('git amalgam uninstall; rm -rf .git/amalgam');
-    t.match(bob.run('node', [outfile, 'git', 'v1']), { status: 0, text: /^1\n$/ });
-    t.equal(bob.id('v1'), C);
+    t.equal(bob.run('node', [outfile, 'git', 'v1']).text, '1 undefined\n', 'it runs');
+    t.equal(bob.id('v1'), C, 'and sets a tag');
 
     ann.sh('git amalgam tags set v2; git push -q');
     bob.git('pull', '-q', '--no-edit');
     t.match(bob.read('.gittags'), /(?=[^]* v1\n)(?=[^]* v2\n)/, 'its merge driver runs from PATH');
 
     if (NEEDS_OLD_FORMATS.skip) return;
-    // isomorphic-git has CommonJS dependencies, for which an ESM bundle must define `require`.
-    const js = `import { createRequire as R } from 'node:module'; const require = R(import.meta.url);`;
-    if (format === 'esm') {
-      t.match(
-        bob.run('node', [outfile, 'isomorphic-git']).stderr,
-        /createRequire[^]*'unsupported'/,
-      );
-      bundle({ banner: { js } });
-    }
-    t.match(bob.run('node', [outfile, 'isomorphic-git']), { status: 0, text: /^2\n$/ });
+    bob.git('remote', 'set-url', 'origin', (await serveOverHttp(t)).url(remote));
+    ann.commit('news');
+    ann.git('push', '-q');
+    t.equal(
+      bob.must('node', [outfile, 'isomorphic-git', 'v3']),
+      '3 undefined',
+      'isomorphic-git writes and fetches, and no `require` is left behind',
+    );
   });
 }
 
@@ -83,11 +89,11 @@ t.test('waiting for a remote adds no handler to the host, and can be aborted', a
   const checked = api.checkTags();
   await until(() => bob.read('.git/ssh-pid'));
   stop.abort('enough');
-  await t.rejects(checked, { code: 'aborted', cause: 'enough' });
+  await t.rejects(checked, { code: 'aborted', cause: 'enough' }, 'the call ends with the reason');
   const pid = bob.read('.git/ssh-pid').trim();
   await until(() => !isRunning(pid));
   process.off('newListener', note).off('warning', note);
-  t.same(added, []);
+  t.strictSame(added, [], 'no listener was added, and no warning given');
   await t.rejects(api.tags(), { code: 'aborted' }, "the repository's signal stops every call");
 });
 
@@ -104,9 +110,9 @@ t.test('a signal that is aborted already changes nothing', async (t) => {
     ...['status', 'syncTags', 'update', 'snapshot'].map((name) => () => api[name](options)),
     ...['select', 'count', 'log', 'heads'].map((name) => () => api[name]('main', options)),
   ]) {
-    await t.rejects(call(), { code: 'aborted' });
+    await t.rejects(call(), { code: 'aborted' }, 'the call is refused');
   }
-  t.equal(bob.refs(), before);
+  t.equal(bob.refs(), before, 'no ref has changed');
 });
 
 t.test('an abort lets a change that has begun finish', async (t) => {
@@ -118,8 +124,12 @@ t.test('an abort lets a change that has begun finish', async (t) => {
   await until(() => bob.read('.git/begun') !== null);
   stop.abort();
   bob.write('.git/aborted', '');
-  t.match(await change, { id: C });
-  t.same([bob.id('v1'), bob.git('status', '--short')], [C, '']);
+  t.hasStrict(await change, { id: C }, 'the call succeeds');
+  t.strictSame(
+    [bob.id('v1'), bob.git('status', '--short')],
+    [C, ''],
+    'and leaves nothing half made',
+  );
 });
 
 t.test('an aborted bisection takes no verdict from the test that was cut short', async (t) => {
@@ -129,8 +139,8 @@ t.test('an aborted bisection takes no verdict from the test that was cut short',
   for (const answer of ['bad', new Promise(() => {})]) {
     const stop = new AbortController();
     const run = api.bisectRun(() => (stop.abort(), answer), { signal: stop.signal });
-    await t.rejects(run, { code: 'aborted' });
-    t.same(await api.select('bisect(bad)'), [C]);
+    await t.rejects(run, { code: 'aborted' }, 'the run ends');
+    t.strictSame(await api.select('bisect(bad)'), [C], 'with no new mark');
   }
 });
 
@@ -138,7 +148,11 @@ t.test('a timer can abort a walk on memfs, which never waits', NEEDS_OLD_FORMATS
   const { repo } = repoOf(Array.from({ length: 3000 }, (_, i) => (i ? [i - 1] : [])));
   const memory = inMemory(repo);
   const api = await repo.open({ fs: memory });
-  await t.rejects(api.count('all()', { signal: AbortSignal.timeout(1) }), { code: 'aborted' });
+  await t.rejects(
+    api.count('all()', { signal: AbortSignal.timeout(1) }),
+    { code: 'aborted' },
+    'the walk ends',
+  );
   t.equal(await api.count('all()'), 3000, 'and leaves no half of an index');
 });
 
@@ -161,14 +175,16 @@ for (const [backend, needs] of [
     remote.write('check.mjs', program);
     remote.write('hooks/pre-receive', '#!/bin/sh\nexec node check.mjs\n', 0o755);
     ann.commit('unwanted');
-    t.match(ann.tryGit('push'), { status: 1, stderr: /saw unwanted false/ });
+    const refused = ann.tryGit('push');
+    t.equal(refused.status, 1, 'the program can refuse');
+    t.match(refused.stderr, /saw unwanted false/, 'by what it sees');
     t.equal(bob.id('from-the-hook'), C, 'another repository is not in quarantine');
     t.equal(await (await remote.open({ backend })).count('all()'), 3, 'a refusal leaves no trace');
 
     // This time they wait as a pack.
     remote.git('config', 'receive.unpackLimit', '1');
     ann.git('commit', '-q', '--amend', '--allow-empty', '-m', 'wanted');
-    t.match(ann.tryGit('push'), { status: 0, stderr: /saw wanted false/ });
+    t.match(ann.sh('git push 2>&1'), /saw wanted false/, 'it sees a pack too');
   });
 }
 
@@ -178,7 +194,11 @@ t.test("GIT_DIR and its kin don't lead the library elsewhere", async (t) => {
   const input = `import { openRepository } from ${LIBRARY};
     await (await openRepository({ dir: '${bob.dir}' })).setTag('v1');`;
   new Repo(ann.dir, env).must('node', ['--input-type=module'], { input });
-  t.same([ann.id('v1'), bob.id('v1'), fs.existsSync(bob.path('elsewhere'))], [null, C, false]);
+  t.strictSame(
+    [ann.id('v1'), bob.id('v1'), fs.existsSync(bob.path('elsewhere'))],
+    [null, C, false],
+    'only the named repository changes',
+  );
 });
 
 t.test('what queries write into .git, and that they can do without', async (t) => {
@@ -194,18 +214,23 @@ t.test('what queries write into .git, and that they can do without', async (t) =
   }
   await Promise.all([api.log('all()'), api.checkPush({ remote: 'origin', tags: ['v1'] })]);
   const written = files().filter((line) => !before.includes(line));
-  t.same(
+  t.strictSame(
     new Set(written.map((line) => /\.git\/(objects|amalgam\/\w+)/.exec(line)?.[1] ?? line)),
     new Set(['amalgam/cache', 'amalgam/journal', 'objects']),
+    'they write only our own files, and objects',
   );
 
   // Unlike permissions, a file in the folder's place also stops root.
   readOnly.write('.git/amalgam', '');
+  await t.resolves(
+    (await readOnly.open({ backend: NEW_FORMATS ? 'git' : 'isomorphic-git' })).status(),
+    'either backend opens it',
+  );
   const limited = await readOnly.open();
-  t.match(await limited.tags(), [{ name: 'v1', id: C }]);
-  t.equal((await limited.snapshot()).dag.size, 3);
-  t.match(await limited.heads(), { branch: 'main' });
-  await t.resolves(limited.status());
+  t.hasStrict(await limited.tags(), [{ name: 'v1', id: C }], 'tags needs no write');
+  t.equal((await limited.snapshot()).dag.size, 3, 'nor does a snapshot');
+  t.hasStrict(await limited.heads(), { branch: 'main' }, 'nor heads');
+  await t.resolves(limited.status(), 'nor status');
 });
 
 for (const [name, needs, optionsFor] of [
@@ -219,6 +244,6 @@ for (const [name, needs, optionsFor] of [
     const names = ['a', 'b', 'c'];
     await Promise.all(names.map((tag) => api.setTag(tag)));
     const [{ file }] = await (await api.snapshot()).tagFiles();
-    t.same([...file.tags.keys()].sort(), names);
+    t.strictSame([...file.tags.keys()].sort(), names, 'the tag file has them all');
   });
 }

@@ -33,7 +33,7 @@ const LAYOUTS = {
   'a linked worktree': () => [prepared('git worktree add -q tree origin/side').at('tree')],
   'a submodule': () => [prepared(`git submodule -q add '${source.dir}' module`).at('module')],
   'a path with spaces and $': () => [prepared(`git clone -q . 'a b $HOME "x'`).at('a b $HOME "x')],
-  alternates: () => [source.clone('--shared'), 'alternates'],
+  alternates: () => [source.clone('--shared')],
   'a shallow clone': () => [source.clone('--depth=2')],
   'a blobless clone': () => [source.clone('--filter=blob:none'), 'partial clone'],
   'a treeless clone': () => [source.clone('--filter=tree:0'), 'partial clone'],
@@ -93,19 +93,33 @@ for (const [name, make] of Object.entries(LAYOUTS)) {
         .git('-c', 'i18n.logOutputEncoding=UTF-8', '-c', 'log.showSignature=false', ...args)
         .split('\n')
         .sort();
-    t.same(ours.all.toSorted(), git('log', ...TIPS, '--format=%H %s'));
-    t.same(ours.changed.toSorted(), git('rev-list', ...TIPS, '--full-history', '--', ':/sub/file'));
-    t.same(
+    t.strictSame(
+      ours.all.toSorted(),
+      git('log', ...TIPS, '--format=%H %s'),
+      'the commits are those that Git lists',
+    );
+    t.strictSame(
+      ours.changed.toSorted(),
+      git('rev-list', ...TIPS, '--full-history', '--', ':/sub/file'),
+      'and so are those that change a file',
+    );
+    t.strictSame(
       ours.tags.flatMap(({ local }) => local ?? []).sort(),
       repo
         .sh('git rev-parse $(git for-each-ref --format="%(objectname)^{}" refs/tags)')
         .split('\n')
         .sort(),
+      'and the tags',
     );
 
     const viaLibrary = repo.open({ backend: 'isomorphic-git' }).then(answers);
-    if (refusal) await t.rejects(viaLibrary, { code: 'unsupported', message: new RegExp(refusal) });
-    else t.strictSame(await viaLibrary, ours);
+    if (refusal)
+      await t.rejects(
+        viaLibrary,
+        { code: 'unsupported', message: new RegExp(refusal) },
+        'isomorphic-git refuses by name',
+      );
+    else t.strictSame(await viaLibrary, ours, 'isomorphic-git gives the same answers');
 
     if (!/worktree|bare|submodule|spaces|SHA|blobless|unborn|shallow|prints/.test(name)) return;
     const canCommit =
@@ -117,30 +131,36 @@ for (const [name, make] of Object.entries(LAYOUTS)) {
       remote: 'origin',
       refs: [{ localId: last, remoteRef: 'refs/tags/new', remoteId: '0'.repeat(last.length) }],
     });
-    t.same(
+    t.strictSame(
       [push.ok, push.incomplete, (await api.tagHistory('new')).status],
       [true, null, 'removed'],
+      'a tag is set, removed and checked',
     );
     if (repo.id() === null) return;
     await api.bisectMark('bad', 'v4', { checkout: false });
     t.equal(
       (await api.bisectMark('good', 'v3', { checkout: false })).culprits[0],
       repo.id('v4^{}'),
+      'a bisection finds its culprit',
     );
   });
 }
 
 t.test('a shallow clone says when the cut may matter', async (t) => {
   const repo = source.clone('--depth=2');
-  t.match(repo.tryAmalgam('log', '::main').stderr, /shallow clone is cut off/);
-  t.equal(repo.tryAmalgam('log', 'main').stderr, '');
+  t.match(repo.tryAmalgam('log', '::main').stderr, /shallow clone is cut off/, 'for ancestors');
+  t.equal(repo.tryAmalgam('log', 'main').stderr, '', 'but not for one commit');
 });
 
 t.test('a partial clone fetches in batches', async (t) => {
   for (const filter of ['blob:none', 'tree:0']) {
     const trace = `${temporaryFolder()}/trace`;
     const repo = source.clone(`--filter=${filter}`, '--no-checkout').with({ GIT_TRACE: trace });
-    t.equal(repo.amalgam('log', '--count', 'diffcontains(line)'), '4');
+    t.equal(
+      repo.amalgam('log', '--count', 'diffcontains(line)'),
+      '4',
+      `${filter}: the count is right`,
+    );
     repo.amalgam('tags');
     const fetches = repo.sh(`grep -c 'built-in: git fetch' '${trace}'`);
     t.ok(Number(fetches) <= 2, `${filter}: ${fetches} fetches`);
@@ -150,8 +170,12 @@ t.test('a partial clone fetches in batches', async (t) => {
 t.test('isomorphic-git names reftable rather than find no refs', async (t) => {
   const repo = project('--object-format=sha1');
   if (!NEW_FORMATS) repo.sh('mkdir .git/reftable');
-  await t.rejects(repo.open({ backend: 'isomorphic-git' }), {
-    code: 'unsupported',
-    message: /reftable/,
-  });
+  await t.rejects(
+    repo.open({ backend: 'isomorphic-git' }),
+    {
+      code: 'unsupported',
+      message: /reftable/,
+    },
+    'it is refused',
+  );
 });

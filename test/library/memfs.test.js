@@ -36,24 +36,53 @@ t.test('a removed tag does not come back', NEEDS_OLD_FORMATS, async (t) => {
   const { remote, ann, place, api, open, C } = await cloneInMemory();
   ann.sh('git amalgam tags remove v1; git push -q origin main :v1');
   const removed = { ok: false, incomplete: null, refusals: [{ name: 'v1', reason: 'removed' }] };
-  t.match(await verdictOfPush(place, api, 'v1'), removed);
-  t.match(await verdictOfPush(place, await open(), 'v1', { onAuth }), removed);
+  t.hasStrict(await verdictOfPush(place, api, 'v1'), removed, 'its push is refused');
+  t.hasStrict(
+    await verdictOfPush(place, await open(), 'v1', { onAuth }),
+    removed,
+    "with the check's own login too",
+  );
   await git.tag({ ...place, ref: 'v2', object: C });
-  t.match(await verdictOfPush(place, api, 'v2'), { ok: true, incomplete: null });
-  t.same([remote.id('v1'), remote.id('v2')], [null, C]);
+  t.hasStrict(
+    await verdictOfPush(place, api, 'v2'),
+    { ok: true, incomplete: null },
+    'a new tag passes',
+  );
+  t.strictSame([remote.id('v1'), remote.id('v2')], [null, C], 'and only that arrives');
 });
 
-t.test('nor does one that plain Git has deleted', NEEDS_OLD_FORMATS, async (t) => {
+t.test('a tag that has moved is not put back', NEEDS_OLD_FORMATS, async (t) => {
+  const { remote, ann, place, api, A, B } = await cloneInMemory();
+  await api.checkTags();
+  ann.sh(`git tag -f v1 ${B}; git push -q origin +v1`);
+  const obsolete = { reason: 'obsolete', held: { id: A }, others: [{ id: B }] };
+  t.hasStrict(await verdictOfPush(place, api, 'v1'), { refusals: [obsolete] }, 'it is refused');
+  t.equal(remote.id('v1'), B, 'and the remote keeps the new value');
+});
+
+t.test('one that plain Git has deleted stays deleted', NEEDS_OLD_FORMATS, async (t) => {
   const { remote, place, api, A } = await cloneInMemory();
   await api.checkTags();
   remote.git('tag', '-d', 'v1');
-  t.match(await verdictOfPush(place, api, 'v1'), { ok: false, refusals: [{ reason: 'removed' }] });
-  t.match(await api.checkPush({ remote: 'origin', tags: ['v1'] }), { ok: false });
-  t.match((await api.syncTags({ dryRun: true })).changes, [{ name: 'v1', to: null }]);
+  t.hasStrict(
+    await verdictOfPush(place, api, 'v1'),
+    { ok: false, refusals: [{ reason: 'removed' }] },
+    'its push is refused',
+  );
+  t.hasStrict(
+    await api.checkPush({ remote: 'origin', tags: ['v1'] }),
+    { ok: false },
+    'by checkPush too',
+  );
+  t.hasStrict(
+    (await api.syncTags({ dryRun: true })).changes,
+    [{ name: 'v1', to: null }],
+    'a sync would remove it',
+  );
   await git.tag({ ...place, ref: 'v1', object: A, force: true });
-  t.match(await verdictOfPush(place, api, 'v1'), { ok: false }, 'nothing shows that it is new');
+  t.hasStrict(await verdictOfPush(place, api, 'v1'), { ok: false }, 'nothing shows that it is new');
   await api.setTag('v1', { rev: A, local: true, force: true });
-  t.match(await verdictOfPush(place, api, 'v1'), { ok: true });
+  t.hasStrict(await verdictOfPush(place, api, 'v1'), { ok: true }, 'but setTag shows that');
 });
 
 for (const [kind, flags] of [
@@ -70,13 +99,17 @@ for (const [kind, flags] of [
     const counting = { onAuth: (url) => (asked.push(url), onAuth()) };
 
     t.equal((await api.checkTags()).ok, kind === 'shallow', 'only the whole clone had v1');
-    t.match((await api.syncTags(counting)).changes, [
-      { name: 'aside', to: aside },
-      { name: 'v1', to: D },
-    ]);
-    t.same(asked, [server.url(remote)], 'onAuth is asked once in a call');
+    t.hasStrict(
+      (await api.syncTags(counting)).changes,
+      [
+        { name: 'aside', to: aside },
+        { name: 'v1', to: D },
+      ],
+      'tags are fetched, from no branch too',
+    );
+    t.strictSame(asked, [server.url(remote)], 'onAuth is asked once in a call');
     t.equal(await git.resolveRef({ ...place, ref: 'v1' }), remote.id('v1'), 'the same tag object');
-    t.same(await api.checkTags(), { ok: true, problems: [] });
+    t.strictSame(await api.checkTags(), { ok: true, problems: [] }, 'no problem is left');
     t.equal(await git.resolveRef({ ...place, ref: 'origin/main' }), C, 'no other ref has moved');
     await git.fastForward({ ...place, ref: 'main', singleBranch: true });
     t.equal(place.fs.readFileSync('/clone/D.txt', 'utf8'), 'D', "and isomorphic-git's pull works");
@@ -103,44 +136,68 @@ t.test("the caller's client and headers", NEEDS_OLD_FORMATS, async (t) => {
     [{ headers, http: answering('0010ERR not now\n') }, /: not now$/],
     [{ headers, http: answering(`0008NAK\nPACK${'x'.repeat(40)}`) }, /damaged/],
   ]) {
-    await t.rejects((await open(options)).checkTags(), { code: 'remote-unreachable', message });
+    await t.rejects(
+      (await open(options)).checkTags(),
+      { code: 'remote-unreachable', message },
+      `${message} is named`,
+    );
   }
 
   server.takeRequests();
   let count = 0;
   const http = through((response) => (count++, response));
-  t.ok((await (await open({ http, headers })).checkTags()).ok);
+  t.ok((await (await open({ http, headers })).checkTags()).ok, 'a header logs in');
   const requests = server.takeRequests();
-  t.same([requests.length, requests.every(({ isAllowed }) => isAllowed)], [count, true]);
+  t.strictSame(
+    [requests.length, requests.every(({ isAllowed }) => isAllowed)],
+    [count, true],
+    'every request goes through the client, with it',
+  );
 });
 
 t.test('a remote or a callback that hangs or throws', NEEDS_OLD_FORMATS, async (t) => {
   const { place, api } = await cloneInMemory();
   const cause = new Error('no keyring');
-  await t.rejects(api.checkTags({ onAuth: () => Promise.reject(cause) }), {
-    code: 'callback-failed',
-    cause,
-  });
+  await t.rejects(
+    api.checkTags({ onAuth: () => Promise.reject(cause) }),
+    {
+      code: 'callback-failed',
+      cause,
+    },
+    "onAuth's exception is passed on",
+  );
   const never = () => new Promise(() => {});
   for (const hanging of [(hang) => ({ onAuth: hang }), (hang) => ({ http: { request: hang } })]) {
     const stop = new AbortController();
     const options = { ...hanging(() => (stop.abort(), never())), signal: stop.signal };
-    await t.rejects(api.syncTags(options), { code: 'aborted' });
+    await t.rejects(api.syncTags(options), { code: 'aborted' }, 'an abort ends the wait');
   }
   await git.setConfig({ ...place, path: 'amalgam.remoteTimeout', value: '0.05' });
-  await t.rejects(api.checkTags({ http: { request: never } }), { message: /no answer in 0.05 s/ });
+  await t.rejects(
+    api.checkTags({ http: { request: never } }),
+    { message: /no answer in 0.05 s/ },
+    'and so does the time limit',
+  );
 });
 
 t.test('marks without a checkout', NEEDS_OLD_FORMATS, async (t) => {
   const { place, api, A, B, C } = await cloneInMemory();
   const stay = { checkout: false };
   await api.bisectMark('bad', C, stay);
-  t.match(await api.bisectMark('good', A, stay), { state: 'testing', next: B });
-  t.match(await api.bisectMark('bad', B, stay), { state: 'found' });
-  t.same(await api.select('bisect(suspects)'), [B]);
-  t.equal(await git.currentBranch(place), 'main');
-  t.match(await api.bisectUndo(), { state: 'testing', next: B });
-  t.match(await api.bisectRun((id) => (id === A ? 'good' : 'bad')), { state: 'found' });
+  t.hasStrict(
+    await api.bisectMark('good', A, stay),
+    { state: 'testing', next: B },
+    'two marks give a commit to test',
+  );
+  t.hasStrict(await api.bisectMark('bad', B, stay), { state: 'found' }, 'a third ends the search');
+  t.strictSame(await api.select('bisect(suspects)'), [B], 'revsets see it');
+  t.equal(await git.currentBranch(place), 'main', 'HEAD has not moved');
+  t.hasStrict(await api.bisectUndo(), { state: 'testing', next: B }, 'a mark is taken back');
+  t.hasStrict(
+    await api.bisectRun((id) => (id === A ? 'good' : 'bad')),
+    { state: 'found' },
+    'a run finishes',
+  );
   await api.bisectReset();
-  t.same(await api.select('bisect(good) or bisect(bad)'), []);
+  t.strictSame(await api.select('bisect(good) or bisect(bad)'), [], 'a reset leaves no mark');
 });

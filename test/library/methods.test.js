@@ -2,33 +2,40 @@ import * as disk from 'node:fs';
 import { runInNewContext } from 'node:vm';
 import { buildSync } from 'esbuild';
 import * as git from 'isomorphic-git';
-import http from 'isomorphic-git/http/node';
 import t from 'tap';
 import * as library from 'git-amalgam';
 import * as model from 'git-amalgam/model';
-import { serveOverHttp } from '../support/http.js';
 import { inMemory } from '../support/memory.js';
-import { NEEDS_OLD_FORMATS, Repo, ROOT, team, temporaryFolder } from '../support/sandbox.js';
+import { NEEDS_OLD_FORMATS, Repo, ROOT, temporaryFolder } from '../support/sandbox.js';
 
 const { AmalgamError, openRepository, prePushCheck } = library;
 
 t.test('the exports, which every later release must keep', async (t) => {
-  t.same(Object.keys(library), ['AmalgamError', 'openRepository', 'prePushCheck']);
-  t.same(Object.keys(model), [
-    'AmalgamError',
-    'CommitSet',
-    'Dag',
-    'REMOVED',
-    'bisectSearch',
-    'bisectSets',
-    'fileClaim',
-    'mergeTagFiles',
-    'parseTagFile',
-    'resolveTag',
-  ]);
+  t.strictSame(
+    Object.keys(library),
+    ['AmalgamError', 'openRepository', 'prePushCheck'],
+    'of the library',
+  );
+  t.strictSame(
+    Object.keys(model),
+    [
+      'AmalgamError',
+      'CommitSet',
+      'Dag',
+      'REMOVED',
+      'bisectSearch',
+      'bisectSets',
+      'fileClaim',
+      'mergeTagFiles',
+      'parseTagFile',
+      'resolveTag',
+    ],
+    'of the model',
+  );
   t.equal(
     Object.keys(await Repo.init().open()).join(' '),
     'status tags tagHistory setTag removeTags checkTags syncTags importTags pruneTags checkPush recordTags heads allHeads update bisect bisectMark bisectExtend bisectUndo bisectRun bisectReset select count log snapshot',
+    'and the methods of a repository',
   );
 });
 
@@ -41,7 +48,7 @@ t.test('the model runs without Node', async (t) => {
     write: false,
   }).outputFiles;
   const script = `${bundle.text}; [...model.parseTagFile('${'a'.repeat(40)} v1').tags.keys()].join()`;
-  t.equal(runInNewContext(script, { TextDecoder, TextEncoder }), 'v1');
+  t.equal(runInNewContext(script, { TextDecoder, TextEncoder }), 'v1', 'it parses a tag file');
 });
 
 t.test('errors have codes', async (t) => {
@@ -49,7 +56,7 @@ t.test('errors have codes', async (t) => {
   const api = await repo.open();
   for (const [promise, code] of [
     [() => openRepository({ dir: temporaryFolder() }), 'not-a-repository'],
-    [() => openRepository({ dir: repo.dir, fs: disk.promises }), 'usage'],
+    [() => openRepository({ dir: repo.dir, fs: { readFile() {} } }), 'usage'],
     [() => api.select('('), 'bad-revset'],
     [() => api.heads('nope'), 'unknown-name'],
     [() => api.update(), 'refused'],
@@ -57,7 +64,7 @@ t.test('errors have codes', async (t) => {
     [async () => (await repo.open({ fs: disk })).update(), 'unsupported'],
   ]) {
     const error = await promise().catch((thrown) => thrown);
-    t.same([error instanceof AmalgamError, error.code], [true, code], code);
+    t.strictSame([error instanceof AmalgamError, error.code], [true, code], code);
   }
   repo.commit('first');
   t.equal(await api.count('all()'), 1, 'each call sees the repository as it is now');
@@ -95,12 +102,31 @@ t.test('a wrong call names its argument', async (t) => {
     ],
     [() => prePushCheck(api)({ url: dir }), 'params.localRef must be an object'],
   ]) {
-    await t.rejects(call(), { name: 'AmalgamError', code: 'usage', message });
+    await t.rejects(call(), { name: 'AmalgamError', code: 'usage', message }, message);
   }
   for (const [name, method] of Object.entries(api)) {
     await t.rejects(method({ signal: 'SIGINT' }), { code: 'usage' }, name);
   }
-  t.same(await api.tags({ remote: null }), [], 'null counts as left out');
+  t.strictSame(await api.tags({ remote: null }), [], 'null counts as left out');
+});
+
+t.test('an unknown option gets a warning', async (t) => {
+  const repo = Repo.init();
+  repo.commit('A');
+  const warnings = [];
+  const api = await repo.open({ gitDir: 'x', onWarning: (message) => warnings.push(message) });
+  t.equal((await api.log('all()', { maxcount: 0, depth: undefined })).length, 1, 'it is ignored');
+  await api.count('all()', { constructor: 1 });
+  await api.tags({ remote: undefined, signal: new AbortController().signal });
+  t.strictSame(
+    warnings,
+    [
+      'options.gitDir is unknown, and is ignored; did you mean "gitdir"?',
+      'options.maxcount is unknown, and is ignored; did you mean "maxCount"?',
+      'options.constructor is unknown, and is ignored',
+    ],
+    'each is named, and no known one',
+  );
 });
 
 t.test("a callback's exception is the caller's own", async (t) => {
@@ -117,8 +143,12 @@ t.test("a callback's exception is the caller's own", async (t) => {
     [async () => (await repo.open()).bisectRun(async () => fail()), 'test'],
   ]) {
     const error = await call().catch((thrown) => thrown);
-    t.same([error.code, error.message], ['callback-failed', `${name} threw: my own`]);
-    t.equal(error.cause, cause);
+    t.strictSame(
+      [error.code, error.message],
+      ['callback-failed', `${name} threw: my own`],
+      `the error names ${name}`,
+    );
+    t.equal(error.cause, cause, 'and keeps what it threw');
   }
 });
 
@@ -132,35 +162,24 @@ t.test('tags are written on memfs, leaving what is staged', NEEDS_OLD_FORMATS, a
   await api.setTag('v1', { rev: B, force: true });
   await api.setTag('v2', { rev: B });
   await api.removeTags(['v2']);
-  t.match(await api.tags(), [
-    { name: 'v1', id: B, obsolete: [A], local: B },
-    { name: 'v2', status: 'removed', local: null },
-  ]);
-  t.same(await git.statusMatrix({ fs, dir: repo.dir }), [
-    ['.gittags', 1, 1, 1],
-    ['file', 1, 2, 2],
-  ]);
-  t.match((await api.tagHistory('v1')).events[0], { id: A, by: 'Mem' });
+  t.hasStrict(
+    await api.tags(),
+    [
+      { name: 'v1', id: B, obsolete: [A], local: B },
+      { name: 'v2', status: 'removed', local: null },
+    ],
+    'one has moved and one is removed',
+  );
+  t.strictSame(
+    await git.statusMatrix({ fs, dir: repo.dir }),
+    [
+      ['.gittags', 1, 1, 1],
+      ['file', 1, 2, 2],
+    ],
+    'the tag file is clean, and the other still staged',
+  );
+  t.hasStrict((await api.tagHistory('v1')).events[0], { id: A, by: 'Mem' }, 'its history says who');
   t.equal(repo.refs('refs/tags'), '', 'the disk is untouched');
-});
-
-t.test('onPrePush stops a real push by isomorphic-git', NEEDS_OLD_FORMATS, async (t) => {
-  const { remote, ann, bob, A, B, C } = team((first, commits) => first.git('tag', 'v1', commits.A));
-  bob.sh('git amalgam uninstall; rm -rf .git/amalgam');
-  bob.git('remote', 'set-url', 'origin', (await serveOverHttp(t)).url(remote));
-
-  const fs = inMemory(bob);
-  const api = await bob.open({ fs });
-  t.ok((await api.checkTags()).ok);
-  ann.sh(`git tag -f v1 ${B}; git push -q origin +v1`);
-  const verdicts = [];
-  const onPrePush = prePushCheck(api, { onVerdict: (verdict) => verdicts.push(verdict) });
-  const push = (ref) => git.push({ fs, http, dir: bob.dir, ref, force: true, onPrePush });
-  await t.rejects(push('v1'), { code: 'UserCanceledError' });
-  t.match(verdicts, [{ refusals: [{ reason: 'obsolete', held: { id: A }, others: [{ id: B }] }] }]);
-  await git.tag({ fs, dir: bob.dir, ref: 'v2', object: C });
-  await push('v2');
-  t.same([remote.id('v1'), remote.id('v2')], [B, C]);
 });
 
 t.test('methods can be handed to map and then', async (t) => {
@@ -168,7 +187,11 @@ t.test('methods can be handed to map and then', async (t) => {
   repo.commit('A');
   repo.git('tag', 'v1');
   const api = await repo.open();
-  t.same(await Promise.all(['v1'].map(api.tagHistory)), [await api.tagHistory('v1')]);
-  t.same(await Promise.all(['.', 'none()'].map(api.count)), [1, 0]);
-  t.same(await api.select('.').then(api.allHeads), await api.allHeads());
+  t.strictSame(
+    await Promise.all(['v1'].map(api.tagHistory)),
+    [await api.tagHistory('v1')],
+    'an index is no options',
+  );
+  t.strictSame(await Promise.all(['.', 'none()'].map(api.count)), [1, 0], 'for a query too');
+  t.strictSame(await api.select('.').then(api.allHeads), await api.allHeads(), 'nor is a result');
 });

@@ -31,14 +31,17 @@ for (const entry of Object.keys(ENTRIES)) {
     const named = symbols
       .flatMap(({ declarations }) => declarations)
       .flatMap((declaration) => [...typesNamedIn(declaration)]);
-    t.ok(named.some(({ name }) => name === 'Dag'));
-    t.same(
+    t.ok(
+      named.some(({ name }) => name === 'Dag'),
+      'the signatures are read',
+    );
+    t.strictSame(
       [...new Set(named.filter((symbol) => !symbols.includes(symbol)).map(({ name }) => name))],
       [],
       'every type in a public signature is exported',
     );
     const kept = ts.sys.readFile(`${ROOT}/test/fixtures/exports.txt`).split('\n');
-    t.same(
+    t.strictSame(
       exported.map(({ name }) => `${entry} ${name}`).sort(),
       kept.filter((line) => line.startsWith(`${entry} `)),
       'the exports are those of fixtures/exports.txt, from which no line may go',
