@@ -1,3 +1,21 @@
+// Random revsets against real Mercurial. They steer around the differences in docs/revsets.md,
+// and around these rarer ones:
+//
+//   Mercurial                                            here
+//   an alias names its arguments, and may hide a name    $1 to $9, and it hides nothing
+//   no latest() or empty()                               as in Jujutsu
+//   follow() of a missing file selects nothing           an error
+//   ##, and the patterns set:, listfile: and include:    errors
+//   sort() by branch, topo or random; dates like 12/6    errors
+//   x^1 or x~n past a root may give the null revision    nothing
+//   x^ - y and x:: - y are errors                        subtractions
+//   at most two parents                                  any number, so x^3 works
+//   ancestor() breaks ties by depth and id               the tipmost
+//   branch() and head() go by named branches             a family's history; commits with no child
+//   public() and draft() are phases                      on a remote-tracking branch, or not
+//   adds(dir) and contains(dir) miss a folder's files    they match them, as file() does
+//   diffcontains() misses the lines of a deleted file    they count as removed
+//   Python's regular expressions                         JavaScript's, and a leading (?i)
 import t from 'tap';
 import { randomGraph, range, repoOf, ROUNDS, seeded } from '../support/graphs.js';
 import { Mercurial } from '../support/mercurial.js';
@@ -42,7 +60,7 @@ const ALIASES = {
 
 /**
  * `#5` stands for a commit. Between `«` and `»` is a union, which Mercurial is told to sort:
- * its order is one of the differences in docs/revsets.md, all of which this steers around.
+ * there a union is not in commit order.
  */
 function randomRevset(random, depth) {
   const x = () => randomRevset(random, depth - 1);
