@@ -30,7 +30,7 @@ import type { Push, PushContext, PushVerdict } from './push.js';
 export async function checkPush(
   session: Session,
   push: Push,
-  { isFromGit = session.hook === 'pre-push', insisted = () => [] }: PushContext = {},
+  { isFromGit = false, insisted = () => [] }: PushContext = {},
 ): Promise<PushVerdict> {
   const refs = validRefs(push.refs ?? []);
   const path = tagFilePath(session);
