@@ -14,6 +14,7 @@ import {
 import { branchHeads } from '../../api/heads/report.js';
 import { requireRoomForBranch } from '../../api/team/names.js';
 import { startTagBranch } from '../../api/team/receive.js';
+import { ownPath } from '../../git/layout.js';
 import { listRemotes } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
 import { refusal } from '../../model/errors.js';
@@ -123,6 +124,8 @@ async function addHooks(
     await ledger.note(({ hookFolders }) => (hookFolders[folder.path] ??= { created }));
   }
   await writeLauncher(session);
+  // The manual says that it may be deleted, so a script that does so must find it.
+  await storage.makeFolder(ownPath(session.backend, 'cache'));
   const [installed, problems]: [AnyHookName[], string[]] = [[], []];
   for (const name of hooks) {
     const file = await HookFile.open(storage, folder, name);
