@@ -1,4 +1,5 @@
-import { entryOf } from '../model/collections.js';
+import { encodeBytes } from '../model/bytes.js';
+import { entryOf, once } from '../model/collections.js';
 
 export interface RefTarget {
   /** What the ref holds: for an annotated tag, the tag object. */
@@ -24,6 +25,62 @@ export function isTagBranch(ref: string): boolean {
   return ref.endsWith(TAG_BRANCH) && /^refs\/(heads|remotes\/[^/]+)\/amalgam\/tags$/.test(ref);
 }
 
+type RefMap = Map<string, RefTarget>;
+
+/**
+ * The refs that Git has listed for a hook, parsed only as far as they are asked for. Most hooks
+ * look at no tag, and parsing 20,000 of them takes longer than the rest of the hook.
+ */
+export class ListedRefs implements ReadonlyMap<string, RefTarget> {
+  private readonly folders = new Map<string, RefMap>();
+  private readonly whole = once(() => parseRefListing(this.listingWith('')));
+
+  /** `listingWith` gives a sorted listing that has at least the refs with a prefix. */
+  constructor(private readonly listingWith: (prefix: string) => string) {}
+
+  linesUnder(prefix: string): string {
+    const text = this.listingWith(prefix);
+    const wanted = inByteOrder(prefix);
+    const first = firstLineWhere(text, (ref) => ref >= wanted);
+    const end = firstLineWhere(text, (ref) => ref >= wanted && !ref.startsWith(wanted));
+    return text.slice(first, end);
+  }
+
+  get(ref: string): RefTarget | undefined {
+    const folder = /^refs\/(amalgam\/)?[^/]+\/?/.exec(ref)?.[0] ?? ref;
+    return entryOf(this.folders, folder, () => parseRefListing(this.linesUnder(folder))).get(ref);
+  }
+
+  has = (ref: string): boolean => this.get(ref) !== undefined;
+  forEach: RefMap['forEach'] = (visit) => this.whole().forEach(visit);
+  entries: RefMap['entries'] = () => this.whole().entries();
+  keys: RefMap['keys'] = () => this.whole().keys();
+  values: RefMap['values'] = () => this.whole().values();
+  [Symbol.iterator] = this.entries;
+
+  get size(): number {
+    return this.whole().size;
+  }
+}
+
+/** Git sorts names by their bytes. */
+function inByteOrder(name: string): string {
+  return String.fromCharCode(...encodeBytes(name));
+}
+
+/** The start of the first line whose ref passes a test that all later ones pass too, by halving. */
+function firstLineWhere(listing: string, passes: (ref: string) => boolean): number {
+  let [low, high] = [0, listing.length];
+  while (low < high) {
+    const start = listing.lastIndexOf('\n', ((low + high) >> 1) - 1) + 1;
+    const end = listing.indexOf('\n', start) + 1 || listing.length;
+    const ref = listing.slice(listing.indexOf(' ', start) + 1, end).replace(/(\^\{\})?\n$/, '');
+    if (passes(inByteOrder(ref))) high = start;
+    else low = end;
+  }
+  return low;
+}
+
 /** The refs at one moment. */
 export class Refs {
   readonly head: Head;
@@ -41,7 +98,21 @@ export class Refs {
 
   /** Keyed by the rest of the name. */
   under(prefix: string): ReadonlyMap<string, RefTarget> {
-    return entryOf(this.byPrefix, prefix, () => refsUnder(this.all, prefix));
+    const { all } = this;
+    return entryOf(this.byPrefix, prefix, () =>
+      refsUnder(all instanceof ListedRefs ? parseRefListing(all.linesUnder(prefix)) : all, prefix),
+    );
+  }
+
+  /** As `git show-ref --dereference` prints them. In a hook this costs far less than `under`. */
+  linesUnder(prefix: string): string {
+    if (this.all instanceof ListedRefs) return this.all.linesUnder(prefix);
+    let text = '';
+    this.under(prefix).forEach(({ object, peeled }, name) => {
+      text += `${object} ${prefix}${name}\n`;
+      if (peeled !== object) text += `${peeled} ${prefix}${name}^{}\n`;
+    });
+    return text;
   }
 
   valuesUnder(...prefixes: string[]): string[] {

@@ -16,7 +16,7 @@ import { Cancellation } from '../cancellation.js';
 import { Config } from '../config.js';
 import { completeLayout, hasShallowFile, promisorRemote, usesReftable } from '../layout.js';
 import { readReflogAt } from '../reflog.js';
-import { parseRefListing, type Refs } from '../refs.js';
+import { parseRefListing, type ListedRefs, type Refs } from '../refs.js';
 import { remoteTimeLimit } from '../remotes.js';
 import type { Capabilities } from '../capabilities/index.js';
 import { NODE_HOST } from '../node/host.js';
@@ -40,10 +40,13 @@ import { fetchQuietly, listRemote } from './remote.js';
 import { failureOf, type GitRunner } from './runner.js';
 import { writeTagObject } from './tag-object.js';
 
-/** What `git config --list -z` and `git show-ref --dereference` have printed a moment ago. */
+/** What the launcher has asked Git while Node was starting. */
 export interface Preloaded {
+  /** As `git config --list -z` prints it. */
   config: string;
-  refs: string;
+  refs: string | ListedRefs;
+  /** By `<commit>:<path>`; null where there is no such file. */
+  files?: ReadonlyMap<string, BlobInfo | null>;
 }
 
 export interface GitOptions extends LoginOptions {
@@ -60,7 +63,7 @@ export async function openWithGit(dir: string, options: GitOptions): Promise<Ope
   const plain = runnerIn(dir, obeyGitDir, new Cancellation(options.signal));
   const here = obeyGitDir ? plain : await forNamedFolder(plain, storage, gitdir);
   // Every hook waits for these, so they run side by side.
-  const listed = preloaded ? Promise.resolve(preloaded.refs) : listRefs(here);
+  const listed = preloaded ? Promise.resolve('') : listRefs(here);
   const configured = preloaded
     ? Promise.resolve(parseConfigList(preloaded.config))
     : listConfig(here);
@@ -73,9 +76,13 @@ export async function openWithGit(dir: string, options: GitOptions): Promise<Ope
   const layout = await completeLayout(storage, await found);
   const config = await configured;
   const git = runnerFor(here, { storage, layout }, config, options);
-  const backend = new GitBackend(git, storage, layout, config);
+  const backend = new GitBackend(git, storage, layout, config, preloaded?.files);
   const refs = preloaded
-    ? await withHead(backend, git, parseRefListing(preloaded.refs))
+    ? await withHead(
+        backend,
+        git,
+        typeof preloaded.refs === 'string' ? parseRefListing(preloaded.refs) : preloaded.refs,
+      )
     : await completeRefs(backend, git, await listed);
   return { backend, config, refs };
 }
@@ -109,6 +116,7 @@ class GitBackend implements Backend {
     readonly storage: Storage,
     readonly layout: Layout,
     config: Config,
+    private readonly knownFiles?: Preloaded['files'],
   ) {
     this.can = capabilitiesOf(git, this);
     const remote = promisorRemote(config);
@@ -166,6 +174,9 @@ class GitBackend implements Backend {
   }
 
   async findFile(commits: readonly string[], path: string): Promise<(BlobInfo | null)[]> {
+    const known = commits.map((commit) => this.knownFiles?.get(`${commit}:${path}`));
+    // In a partial clone, a file that was not found may only be waiting to be fetched.
+    if (!this.promisor && known.every((file) => file !== undefined)) return known;
     if (this.promisor && commits.length > 0) {
       await prefetchPath(this.git, this.promisor, commits, path);
     }

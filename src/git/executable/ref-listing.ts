@@ -41,7 +41,7 @@ export async function completeRefs(
 export async function withHead(
   backend: Backend,
   git: GitRunner,
-  all: Map<string, RefTarget>,
+  all: ReadonlyMap<string, RefTarget>,
 ): Promise<Refs> {
   return new Refs(await readHead(backend, git, all), all);
 }
@@ -65,7 +65,7 @@ async function peeledInPack({ storage, layout }: Backend): Promise<Map<string, s
 async function readHead(
   backend: Backend,
   git: GitRunner,
-  all: Map<string, RefTarget>,
+  all: ReadonlyMap<string, RefTarget>,
 ): Promise<Head> {
   const path = `${backend.layout.gitDir}/HEAD`;
   const isPlainFile = !usesReftable(backend) && (await backend.storage.stat(path))?.kind === 'file';
