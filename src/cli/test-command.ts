@@ -1,15 +1,17 @@
-import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { BisectTest, TestContext } from '../api/bisect/run.js';
 import type { Purpose } from '../api/bisect/strategy.js';
+import { TIMED_OUT, type BisectTest, type TestContext } from '../api/bisect/worker.js';
+import { lastNumberIn } from '../model/bisect/metric.js';
 import type { Verdict } from '../model/bisect/sets.js';
 import { refusal, type AmalgamError, type Hint } from '../model/errors.js';
 import { shortId } from '../model/wording.js';
 import { tell } from './output.js';
-import { printFile, runAsJob, runAtTerminal, type Exit } from './test-process.js';
+import { SavedOutput } from './test-output.js';
+import { runAtTerminal, runInGroup, type Exit, type TestProcess } from './test-process.js';
 
 const SKIP = 125;
 const CANNOT_RUN = [126, 127];
+const LONGEST_QUOTE = 200;
 
 const OPENINGS: Record<Purpose, string> = {
   search: 'testing',
@@ -24,8 +26,10 @@ export interface TestSetting {
   prefix: string;
   /** Where the command's standard output goes. */
   stdout: 1 | 2;
+  metric: boolean;
+  timeout: number | undefined;
   /** What to say of a commit, after its id. */
-  outcomes: Record<Verdict, string>;
+  outcomes: Record<Verdict | 'timedOut', string>;
   /** Aborted by Ctrl-C. */
   interruption: AbortController;
   goOn: Hint;
@@ -38,47 +42,85 @@ export class TestCommand {
   constructor(private readonly setting: TestSetting) {}
 
   readonly test: BisectTest = async (id, context) => {
+    const { words, metric, outcomes } = this.setting;
     tell(`${OPENINGS[context.purpose]} ${shortId(id)} ${context.subject}`);
-    const status = await this.run(id, context);
+    const { status, output } = await this.run(id, context);
     // A mistyped command would otherwise make every commit bad.
-    const isSuspect = !this.hasRun && CANNOT_RUN.includes(status);
-    if (isSuspect && (await context.onGoodCommit((good) => this.run(good, context))) === status) {
+    if (!this.hasRun && CANNOT_RUN.includes(status)) {
+      const onGood = await context.onGoodCommit((good) => this.run(good, context));
       const why = context.jobTree ? "; a job's worktree lacks untracked files" : '';
-      throw refusal(
-        `"${this.setting.words[0]}" can't be run: it exits with ${status} on a good commit too${why}`,
-      );
+      if (onGood.status === status)
+        throw refusal(
+          `"${words[0]}" can't be run: it exits with ${status} on a good commit too${why}`,
+        );
     }
     this.hasRun = true;
-    const verdict = status === 0 ? 'good' : status === SKIP ? 'skip' : 'bad';
-    tell(`${shortId(id)} ${this.setting.outcomes[verdict]}`);
+    if (metric && status === 0) return this.measurementIn(output, id);
+    const verdict = status === 0 ? 'good' : metric || status === SKIP ? 'skip' : 'bad';
+    tell(`${shortId(id)} ${outcomes[verdict]}`);
     return verdict;
   };
 
-  private async run(commit: string, context: TestContext): Promise<number> {
-    const { interruption, goOn } = this.setting;
-    interruption.signal.throwIfAborted();
-    const { status, signal } = await this.spawn(commit, context);
-    if (signal === 'SIGINT') interruption.abort();
-    interruption.signal.throwIfAborted();
-    if (status === null) throw stopped(`the command was killed by ${signal}`, goOn);
-    if (status > 127) throw stopped(`the command exited with ${status}`, goOn);
-    return status;
+  private measurementIn(output: string, id: string): number {
+    const number = lastNumberIn(output);
+    if (number) {
+      tell(`${shortId(id)} measured ${number.text}`);
+      return number.value;
+    }
+    const line = output
+      .trim()
+      .split(/[\r\n]/)
+      .at(-1)
+      ?.slice(-LONGEST_QUOTE);
+    const found = line ? `its last line is "${line}"` : 'it is empty';
+    throw refusal(`the test of ${shortId(id)} has no number on its standard output: ${found}`);
   }
 
-  private async spawn(commit: string, { jobTree, signal }: TestContext): Promise<Exit> {
-    const { words, root, prefix, stdout } = this.setting;
-    const command = { words, commit, cwd: join(jobTree ?? root, prefix) };
-    if (jobTree === undefined) return runAtTerminal(command, stdout);
-    signal.throwIfAborted();
-    const log = `${jobTree}.log`;
-    const exit = await runAsJob(command, log, signal);
-    if (signal.aborted) tell(`stopped the test of ${shortId(commit)}`);
-    signal.throwIfAborted();
-    if (statSync(log).size > 0) {
-      tell(`output of ${shortId(commit)}:`);
-      printFile(log, stdout);
+  private async run(id: string, context: TestContext): Promise<{ status: number; output: string }> {
+    const { interruption, goOn, outcomes } = this.setting;
+    interruption.signal.throwIfAborted();
+    context.signal.throwIfAborted();
+    const { status, signal, output } = await this.spawn(id, context);
+    if (signal === 'SIGINT') interruption.abort();
+    if (context.signal.reason === TIMED_OUT) tell(`${shortId(id)} ${outcomes.timedOut}`);
+    else if (context.signal.aborted && context.jobTree) tell(`stopped the test of ${shortId(id)}`);
+    interruption.signal.throwIfAborted();
+    context.signal.throwIfAborted();
+    if (status === null) throw stopped(`the command was killed by ${signal}`, goOn);
+    if (status > 127) throw stopped(`the command exited with ${status}`, goOn);
+    return { status, output };
+  }
+
+  /** A job's output is held back, so that it comes in one piece. A number is read from it there. */
+  private async spawn(
+    commit: string,
+    { jobTree, signal }: TestContext,
+  ): Promise<Exit & { output: string }> {
+    const { words, root, prefix, stdout, metric, timeout } = this.setting;
+    const out = jobTree || metric ? new SavedOutput() : undefined;
+    const err = !jobTree ? undefined : metric ? new SavedOutput() : out;
+    const command: TestProcess = {
+      words,
+      commit,
+      cwd: join(jobTree ?? root, prefix),
+      isJob: jobTree !== null,
+      stdout: out?.descriptor ?? stdout,
+      stderr: err?.descriptor ?? 2,
+    };
+    const saved = [...new Set([err, out])].filter((one) => one !== undefined);
+    try {
+      const exit = await (jobTree || timeout
+        ? runInGroup(command, signal)
+        : runAtTerminal(command));
+      const isWanted = !jobTree || !signal.aborted || signal.reason === TIMED_OUT;
+      if (isWanted && saved.some(({ size }) => size > 0)) {
+        if (jobTree) tell(`output of ${shortId(commit)}:`);
+        for (const one of saved) one.printTo(one === out ? stdout : 2);
+      }
+      return { ...exit, output: (metric && out?.tail()) || '' };
+    } finally {
+      for (const one of saved) one.close();
     }
-    return exit;
   }
 }
 

@@ -1,8 +1,7 @@
-// The two ways to run a test command: at the terminal, or as one of several jobs.
-import { spawn, type ChildProcess } from 'node:child_process';
+// The two ways to run a test command: at the terminal, or so that all of it can be stopped.
+import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, mkdirSync, openSync, readSync } from 'node:fs';
-import { writeTo } from './output.js';
+import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 
 const KILL_AFTER_SECONDS = 2;
 
@@ -13,10 +12,10 @@ const KILL_AFTER_SECONDS = 2;
 const AT_TERMINAL = `trap 'trap - INT; kill -INT $$' INT; ("$@"); exit $?`;
 
 /**
- * A job has a process group of its own, so that all of it can be stopped. The first line does that
- * when the pipe on descriptor 3 closes, which happens even if this process is killed.
+ * The first line stops the command's whole process group when the pipe on descriptor 3 closes,
+ * which happens even if this process is killed.
  */
-const AS_JOB = `(trap '' TERM; read -r _ <&3; kill -TERM 0; sleep ${KILL_AFTER_SECONDS}; kill -KILL 0) >/dev/null 2>&1 &
+const IN_GROUP = `(trap '' TERM; read -r _ <&3; kill -TERM 0; sleep ${KILL_AFTER_SECONDS}; kill -KILL 0) >/dev/null 2>&1 &
 trap : TERM; ("$@") 3<&-; exit $?`;
 
 /** They would lead Git in a job's worktree back to the user's. */
@@ -31,6 +30,9 @@ export interface TestProcess {
   words: string[];
   cwd: string;
   commit: string;
+  isJob: boolean;
+  stdout: number;
+  stderr: number;
 }
 
 export interface Exit {
@@ -38,54 +40,79 @@ export interface Exit {
   signal: string | null;
 }
 
-export function runAtTerminal({ words, cwd, commit }: TestProcess, stdout: 1 | 2): Promise<Exit> {
-  mkdirSync(cwd, { recursive: true });
-  const env = { ...process.env, AMALGAM_COMMIT: commit };
-  return exitOf(
-    spawn('sh', ['-c', AT_TERMINAL, 'sh', ...words], { cwd, env, stdio: [0, stdout, 2] }),
-  );
+export function runAtTerminal(test: TestProcess): Promise<Exit> {
+  return exitOf(start(test, AT_TERMINAL));
 }
 
-/** All of its output goes to the file `log`. Nothing that it has started outlives it. */
-export async function runAsJob(
-  { words, cwd, commit }: TestProcess,
-  log: string,
-  stop: AbortSignal,
-): Promise<Exit> {
-  mkdirSync(cwd, { recursive: true });
-  const output = openSync(log, 'w');
-  const shell = spawn('sh', ['-c', AS_JOB, 'sh', ...words], {
-    cwd,
-    env: { ...process.env, ...OWN_REPOSITORY, AMALGAM_COMMIT: commit },
-    stdio: ['ignore', output, output, 'pipe'],
-    detached: true,
-  });
-  closeSync(output);
+/** Nothing that the command has started outlives it. It has no terminal to prompt at. */
+export async function runInGroup(test: TestProcess, stop: AbortSignal): Promise<Exit> {
+  const shell = start(test, IN_GROUP);
   const closePipe = (): void => void shell.stdio[3]?.destroy();
-  stop.addEventListener('abort', closePipe);
+  let strays: number[] = [];
+  const end = (): void => {
+    strays = groupsStartedBy(shell.pid);
+    signalGroups(strays, 'SIGTERM');
+    closePipe();
+  };
+  stop.addEventListener('abort', end);
   try {
     return await exitOf(shell);
   } finally {
-    stop.removeEventListener('abort', closePipe);
-    try {
-      if (shell.pid !== undefined) process.kill(-shell.pid, 'SIGKILL');
-    } catch {
-      // The whole group has ended already.
-    }
+    stop.removeEventListener('abort', end);
+    if (shell.pid !== undefined) signalGroups([shell.pid, ...strays], 'SIGKILL');
     closePipe();
   }
 }
 
-/** Without a pause, so that no other job's output comes between. */
-export function printFile(path: string, descriptor: 1 | 2): void {
-  const [file, buffer] = [openSync(path, 'r'), Buffer.alloc(1 << 16)];
-  try {
-    let last = '\n'.charCodeAt(0);
-    for (let length; (length = readSync(file, buffer)) > 0; last = buffer[length - 1])
-      writeTo(descriptor, buffer.subarray(0, length));
-    if (last !== '\n'.charCodeAt(0)) writeTo(descriptor, '\n');
-  } finally {
-    closeSync(file);
+function start(test: TestProcess, script: string): ChildProcess {
+  const { words, cwd, commit, isJob, stdout, stderr } = test;
+  const detached = script === IN_GROUP;
+  mkdirSync(cwd, { recursive: true });
+  return spawn('sh', ['-c', script, 'sh', ...words], {
+    cwd,
+    env: { ...process.env, ...(isJob && OWN_REPOSITORY), AMALGAM_COMMIT: commit },
+    stdio: [isJob ? 'ignore' : 0, stdout, stderr, ...(detached ? ['pipe' as const] : [])],
+    detached,
+  });
+}
+
+/** The other process groups below a group's leader. Browsers and `timeout` make their own. */
+function groupsStartedBy(leader: number | undefined): number[] {
+  const processes = allProcesses();
+  const groups = new Set(leader === undefined ? [] : [leader]);
+  for (const group of groups) {
+    const members = new Set(processes.filter((one) => one.group === group).map(({ id }) => id));
+    for (const one of processes) if (members.has(one.parent)) groups.add(one.group);
+  }
+  return [...groups].slice(1);
+}
+
+/** Small containers have no `ps`, and macOS has no `/proc`. */
+function allProcesses(): { id: number; parent: number; group: number }[] {
+  const statOf = (id: string): string => {
+    try {
+      return readFileSync(`/proc/${id}/stat`, 'latin1').replace(/\(.*\) \S/s, '');
+    } catch {
+      return '';
+    }
+  };
+  const lines = existsSync('/proc/self/stat')
+    ? readdirSync('/proc').filter(Number).map(statOf)
+    : String(spawnSync('ps', ['-A', '-o', 'pid=', '-o', 'ppid=', '-o', 'pgid=']).stdout).split(
+        '\n',
+      );
+  return lines
+    .map((line) => line.trim().split(/\s+/).map(Number))
+    .flatMap(([id, parent, group]) => (group > 1 ? { id, parent, group } : []));
+}
+
+function signalGroups(groups: number[], signal: NodeJS.Signals): void {
+  for (const group of groups) {
+    try {
+      process.kill(-group, signal);
+    } catch {
+      // The whole group has ended already.
+    }
   }
 }
 

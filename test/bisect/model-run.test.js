@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import t from 'tap';
-import { FlakySearch } from '../../dist/model/bisect/flaky.js';
+import { FlakyBelief } from '../../dist/model/bisect/flaky.js';
+import { NoisySearch } from '../../dist/model/bisect/noisy.js';
 import { differingRates, equalRates } from '../../dist/model/bisect/rates.js';
 import { ancestorSums, lumpsOf } from '../../dist/model/bisect/weights.js';
 import { Dag } from '../../dist/model/index.js';
@@ -134,7 +135,12 @@ t.test('the probabilities of a flaky run are those of Bayes, taken naively', asy
       random.pick([...above[bad]]),
       random.pick(['good', 'bad']),
     ]);
-    const search = new FlakySearch(dag, runMarks(dag, { good: [0], bad: [bad] }), 0.95);
+    const search = new NoisySearch(
+      dag,
+      runMarks(dag, { good: [0], bad: [bad] }),
+      FlakyBelief.before,
+      0.95,
+    );
     for (const result of results) search.observe(...result);
     const likelihood = (rates, culprit) =>
       rates.reduce((sum, pair) => {
@@ -165,7 +171,7 @@ t.test('flaky jobs save rounds, and none is started only to be stopped', async (
   );
   t.ok(rounds[1] < 0.6 * rounds[0], `${rounds.join(' and ')} rounds`);
 
-  const search = new FlakySearch(dag, runMarks(dag, ends), 0.95);
+  const search = new NoisySearch(dag, runMarks(dag, ends), FlakyBelief.before, 0.95);
   for (const verdictOf = (c) => (c >= 70 ? 'bad' : 'good'); !search.ending();) {
     const batch = [];
     while (batch.length < 8) batch.push(search.next(batch));

@@ -17,7 +17,7 @@ t.test('what a person reads', async (t) => {
     bisect('good'),
     /^marked good: \w+ c20\nseeking the first bad commit: 20 commits left, about 5 tests\n\[#{3}-{17}\] 18%, with 2 good, 1 bad\nnow to test: \w+ c30$/,
   );
-  t.match(bisect('bad', '--no-checkout'), /next to test: \w+ c25\nchecked out.*: \w+ c30$/);
+  t.match(bisect('bad', '--no-checkout'), /next to test: \w+ c25\nchecked out now: \w+ c30\n/);
   t.match(
     bisect('good', ids[29]),
     /commit is \w+ c30\n {2}author: Dev <dev@example.com>\n {2}date: {3}2001-09-09 02:16:40 \+00:00\n {2}files: {2}docs\/page\n +n\n/,

@@ -1,11 +1,26 @@
 // Runs of the bisection's model against a planted culprit, with no repository.
-import { FlakySearch } from '../../dist/model/bisect/flaky.js';
+import { FlakyBelief } from '../../dist/model/bisect/flaky.js';
+import { MetricBelief } from '../../dist/model/bisect/metric.js';
+import { NoisySearch } from '../../dist/model/bisect/noisy.js';
 import { RunPlan } from '../../dist/model/bisect/plan.js';
 import { Dag } from '../../dist/model/index.js';
 import { range } from './random.js';
 
+const MOST_ROUNDS = 5000;
+
 export function lineOf(size) {
   return Dag.fromParents(range(size).map((commit) => (commit === 0 ? [] : [commit - 1])));
+}
+
+/** Topics of up to 12 commits, each forked a while ago and merged into the trunk. */
+export function withMerges(random, size) {
+  const [parents, trunk] = [[[]], [0]];
+  while (parents.length < size) {
+    parents.push([trunk[Math.max(0, trunk.length - 1 - random.below(10))]]);
+    for (let more = random.below(12); more > 0; more--) parents.push([parents.length - 1]);
+    trunk.push(parents.push([trunk.at(-1), parents.length - 1]) - 1);
+  }
+  return Dag.fromParents(parents);
 }
 
 export function runMarks(dag, { good, bad, skip = [] }) {
@@ -34,16 +49,18 @@ export function plainRun(dag, ends, verdictOf, { jobs = 1 } = {}) {
   }
 }
 
-export function flakyRun(dag, ends, verdictOf, { confidence = 0.95, jobs = 1 } = {}) {
-  const search = new FlakySearch(dag, runMarks(dag, ends), confidence);
-  for (let [tests, rounds] = [0, 0]; ; rounds++) {
+export const flakyRun = (...args) => noisyRun(FlakyBelief.before, ...args);
+export const metricRun = (...args) => noisyRun(MetricBelief.before, ...args);
+
+/** `resultOf` is also told how many tests came before. */
+function noisyRun(prior, dag, ends, resultOf, { confidence = 0.95, jobs = 1 } = {}) {
+  const search = new NoisySearch(dag, runMarks(dag, ends), prior, confidence);
+  for (let [tests, rounds] = [0, 0]; rounds < MOST_ROUNDS; rounds++) {
     const ending = search.ending();
     if (ending) return { ...ending, culprits: [...ending.culprits.toArray()], tests, rounds };
-    for (const commit of batchOf(search, jobs)) {
-      search.observe(commit, verdictOf(commit));
-      tests++;
-    }
+    for (const commit of batchOf(search, jobs)) search.observe(commit, resultOf(commit, tests++));
   }
+  throw new Error('the search does not end');
 }
 
 function batchOf(search, jobs) {
@@ -51,4 +68,20 @@ function batchOf(search, jobs) {
   for (let next; batch.length < jobs && (next = search.next(batch)) !== undefined;)
     batch.push(next);
   return batch;
+}
+
+/** Whether runs take at `most` so many tests, and are `right` so often, but for what chance explains. */
+export function meetsGoals(runs, goals) {
+  const [tests, right] = ['tests', 'right'].map((key) => meanOf(runs.map((run) => run[key])));
+  return {
+    ok: right.mean + right.leeway >= goals.right && tests.mean - tests.leeway <= goals.most,
+    figures: `${tests.mean.toFixed(1)} tests, ${(100 * right.mean).toFixed(1)}% right`,
+  };
+}
+
+/** The mean, and how far by chance alone a smaller sample may be from that of 500 runs. */
+function meanOf(values) {
+  const mean = values.reduce((sum, value) => sum + value) / values.length;
+  const variance = values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length;
+  return { mean, leeway: 3 * Math.sqrt(variance * Math.max(0, 1 / values.length - 1 / 500)) };
 }

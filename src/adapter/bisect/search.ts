@@ -87,6 +87,20 @@ export function searchOf({ stored, graph, marks, scope }: Bisection): BisectSear
   return standing(plan.seeking, plan.candidates, next);
 }
 
+/** If a search along first parents has ended on a merge: the commits it merged, and one to test. */
+export function insideMerge(
+  { stored, graph: { dag }, marks }: Bisection,
+  { culprits, seeking }: BisectSearch,
+): { count: number; next: number } | undefined {
+  if (!stored.firstParent || !seeking) return undefined;
+  const ends = dag.setOf(culprits);
+  const merged = dag.only(ends, marks[opposite(seeking)]).minus(firstParentAncestors(dag, ends));
+  if (merged.isEmpty()) return undefined;
+  const wider = bisectSearch(dag, marks);
+  const next = wider.next ?? wider.extension;
+  return next === null ? undefined : { count: merged.count(), next };
+}
+
 /** Good then comes both before and after bad, and that is no contradiction. */
 export function runHasMetBoth({ graph, marks }: Bisection): boolean {
   return !marks.tested.isEmpty() && directionsOf(graph.dag, marks).length === 2;

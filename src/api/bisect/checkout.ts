@@ -1,9 +1,12 @@
 import type { Bisection } from '../../adapter/bisect/search.js';
 import type { Session } from '../../adapter/session.js';
 import { capability } from '../../git/capabilities/index.js';
-import { refusal, toAmalgamError } from '../../model/errors.js';
+import { ownPath } from '../../git/layout.js';
+import { refusal, toAmalgamError, type Hint } from '../../model/errors.js';
 import { hint, shortId } from '../../model/wording.js';
 import type { BisectStatus } from './status.js';
+
+const MOST_PATHS_IN_HINT = 4;
 
 export interface StepOptions {
   /** False leaves the work tree where it is. */
@@ -32,22 +35,61 @@ export async function goTo(
     refs.map((ref) => ({ ref, to: id })),
     'amalgam bisect',
   );
-  if (!checkout || stored.noCheckout) return;
+  if (checkout && !stored.noCheckout) await checkOut(session, id);
+}
+
+export async function checkOut(session: Session, id: string): Promise<void> {
   try {
-    await capability(backend, 'bisecting', 'check out a commit').checkOut(id);
+    await capability(session.backend, 'bisecting', 'check out a commit').checkOut(id);
   } catch (error) {
     const { code, message } = toAmalgamError(error);
     if (code !== 'refused') throw error;
+    const hints = await waysPastObstacles(session, id);
     throw refusal(
-      `the marks are recorded, but ${shortId(id)} can't be checked out: ${message}`,
-      hint(
-        'to set your changes aside and go on',
-        ['git', 'stash', '--include-untracked'],
-        ['git', 'switch', '--detach', shortId(id)],
-      ),
+      `the marks are kept, but ${shortId(id)} can't be checked out: ${message}`,
+      ...hints,
     );
   }
   await session.rereadRefs();
+}
+
+/** The edited and the untracked files that checking out a commit would overwrite. */
+export async function obstaclesTo(
+  { backend }: Session,
+  id: string,
+): Promise<{ edited: string[]; untracked: string[] }> {
+  const tree = capability(backend, 'workTree', 'check out a commit');
+  const { all, added } = await tree.difference(await backend.resolve('HEAD'), id);
+  const { changed } = await tree.changes();
+  return {
+    edited: all.filter((path) => changed.has(path)),
+    untracked: await tree.untrackedInTheWay(added),
+  };
+}
+
+/** Stashes only what is in the way, since the test script may be an edited or untracked file too. */
+async function waysPastObstacles(session: Session, id: string): Promise<Hint[]> {
+  const { backend } = session;
+  const { edited, untracked } = await obstaclesTo(session, id);
+  const pathspecs = [...edited, ...untracked].map((path) =>
+    backend.layout.prefix === '' && /^[\w./ -]+$/.test(path) ? path : `:(top,literal)${path}`,
+  );
+  if (pathspecs.length === 0) return [];
+  let which = ['--', ...pathspecs];
+  if (pathspecs.length > MOST_PATHS_IN_HINT) {
+    const list = ownPath(backend, 'in-the-way');
+    await backend.storage.write(list, pathspecs.map((pathspec) => `${pathspec}\n`).join(''));
+    which = [`--pathspec-from-file=${list}`];
+  }
+  const stash = ['git', 'stash', 'push', ...(untracked.length > 0 ? ['--all'] : []), ...which];
+  return [
+    hint('to stash what is in the way and go on', stash, [
+      'git',
+      'switch',
+      '--detach',
+      shortId(id),
+    ]),
+  ];
 }
 
 /** Goes to the commit, if there is one, that a person is to test next. */
@@ -102,7 +144,7 @@ export class SubmoduleWatch {
       if (version === null || version === (await git.submoduleHead(`${root}/${path}`))) continue;
       this.hasWarned = true;
       this.session.warn(
-        `the submodule "${path}" differs across the range and is not being updated, so results may be wrong; run git submodule update --init before each test`,
+        `the submodule "${path}" differs across the range; run git submodule update --init before each test, or results may be wrong`,
       );
       return;
     }

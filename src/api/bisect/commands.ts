@@ -1,8 +1,15 @@
 // The steps of a bisection that a person takes.
 import { runHasMetBoth, type Bisection } from '../../adapter/bisect/search.js';
-import { addMarks, addResult, asOnlyWriter, requireBisection } from '../../adapter/bisect/store.js';
+import {
+  addMarks,
+  addResult,
+  asOnlyWriter,
+  keepOnly,
+  requireBisection,
+} from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
-import { beginSession, endSession } from '../../git/bisect/session.js';
+import { leavingFirstParents } from '../../git/bisect/log.js';
+import { beginSession, endSession, setFirstParent } from '../../git/bisect/session.js';
 import {
   readBisection,
   termFor,
@@ -97,6 +104,8 @@ export async function extendBisection(
     const bisection = await requireBisection(session);
     requireCanCheckOut(session, bisection, options);
     const status = statusOf(bisection);
+    if (status.extension !== null && status.withinMerge)
+      return goInsideMerge(session, bisection, options);
     if (status.extension !== null)
       return handOver(session, bisection, status, status.extension, options);
     const hasEnded = status.state !== 'testing' && status.state !== 'waiting';
@@ -105,6 +114,19 @@ export async function extendBisection(
       hint('to see where it stands', ['git', 'amalgam', 'bisect']),
     );
   });
+}
+
+/** From here on the session is no longer confined to first parents, for plain Git either. */
+async function goInsideMerge(
+  session: Session,
+  before: Bisection,
+  options: StepOptions,
+): Promise<BisectStatus> {
+  await setFirstParent(session, false);
+  await keepOnly(session, before, leavingFirstParents(before.stored.steps));
+  const bisection = await requireBisection(session);
+  const status = statusOf(bisection);
+  return handOver(session, bisection, status, status.next ?? status.extension, options);
 }
 
 /** Returns what Git says of it. */

@@ -1,4 +1,5 @@
 // What a person wants to read beside a status.
+import { measuredCommits, type Measured } from '../../adapter/bisect/measurements.js';
 import { bisectionOn, type Bisection } from '../../adapter/bisect/search.js';
 import { loadBisection } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
@@ -16,13 +17,14 @@ export interface Description extends BisectStatus {
   subjects: Map<string, string>;
   /** The session's word for each verdict. */
   words: Record<Verdict, string>;
-  /** The commit that a mark with no revset would be for. */
+  /** The commit that is checked out, or that stands in for it. */
   here: string | null;
   /** How many candidates the first marks left. */
   initial: number;
   culprit?: LogEntry & { files: string[] };
   /** The ends of a range that is worth skipping as a whole. */
   stretch?: string[];
+  measured: Measured[];
 }
 
 export async function describe(session: Session, status: BisectStatus): Promise<Description> {
@@ -45,6 +47,7 @@ export async function describe(session: Session, status: BisectStatus): Promise<
     words: await sessionWords(session),
     here,
     initial: status.remaining,
+    measured: bisection ? measuredCommits(bisection) : [],
   };
   if (bisection && status.state === 'testing') {
     description.initial = Math.max(status.remaining, await initialSize(session, bisection));

@@ -1,7 +1,6 @@
 // Keeps a run's places busy with the tests that its strategy wants.
 import type { Session } from '../../adapter/session.js';
-import type { Verdict } from '../../model/bisect/sets.js';
-import type { Choice, Strategy } from './strategy.js';
+import type { Choice, Strategy, TestResult } from './strategy.js';
 
 /**
  * Tests that began together mostly end together, and the next are better chosen with all their
@@ -10,12 +9,12 @@ import type { Choice, Strategy } from './strategy.js';
 const [GRACE_SHARE, MAX_GRACE_MS] = [0.1, 1000];
 
 /** Tests one commit. It must end soon after `signal` is aborted. */
-export type Worker = (choice: Choice, signal: AbortSignal) => Promise<Verdict>;
+export type Worker = (choice: Choice, signal: AbortSignal) => Promise<TestResult>;
 
 class Job {
   readonly done: Promise<Job>;
   readonly startedAt = Date.now();
-  outcome: { verdict: Verdict } | { error: unknown } | undefined;
+  outcome: TestResult | { error: unknown } | undefined;
   private readonly stopper = new AbortController();
 
   constructor(
@@ -24,7 +23,7 @@ class Job {
   ) {
     this.done = worker(choice, this.stopper.signal)
       .then(
-        (verdict) => (this.outcome = { verdict }),
+        (result) => (this.outcome = result),
         (error: unknown) => (this.outcome = { error }),
       )
       .then(() => this);
@@ -67,11 +66,9 @@ export async function runJobs(
 
       const first = await Promise.race(jobs.map(({ done }) => done));
       if (!first.isStopped && live().length > 1) await waitBriefly(first, live());
-      const outcomes = live().flatMap(({ choice, outcome }) =>
-        outcome ? { id: choice.id, ...outcome } : [],
-      );
+      const outcomes = live().flatMap(({ outcome }) => outcome ?? []);
       jobs = jobs.filter(({ outcome }) => !outcome);
-      const results = outcomes.filter((outcome) => 'verdict' in outcome);
+      const results = outcomes.filter((outcome) => 'result' in outcome);
       const failure = outcomes.find((outcome) => 'error' in outcome);
       if (results.length > 0) {
         strategy.observe(results);

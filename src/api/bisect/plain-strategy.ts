@@ -15,7 +15,7 @@ import type { CommitSet } from '../../model/graph/commit-set.js';
 import { commitsOf } from '../../model/graph/commit-table.js';
 import { shortId } from '../../model/wording.js';
 import { bisectStatus, withoutAnswer, type BisectStatus } from './status.js';
-import type { Choice, Strategy, TestResult } from './strategy.js';
+import { timeoutNotes, type Choice, type Strategy, type TestResult } from './strategy.js';
 
 export class PlainStrategy implements Strategy {
   private plan: RunPlan;
@@ -23,7 +23,7 @@ export class PlainStrategy implements Strategy {
 
   constructor(
     private readonly session: Session,
-    public bisection: Bisection,
+    private bisection: Bisection,
   ) {
     this.plan = planFor(bisection);
   }
@@ -48,10 +48,14 @@ export class PlainStrategy implements Strategy {
   observe(results: TestResult[]): void {
     const { graph, marks: before } = this.bisection;
     const { added, ends } = sorted(this.bisection, results);
-    for (const { id, verdict } of ends) {
-      if (verdict === 'skip')
+    for (const { id, result, timedOut } of ends) {
+      if (result !== 'good' && result !== 'bad')
         this.session.warn(`${shortId(id)} can't be tested, so its mark is taken on trust`);
-      else if (!before[verdict].has(graph.find(id) ?? -1)) this.disputed = { id, verdict };
+      else if (!before[result].has(graph.find(id) ?? -1)) {
+        this.disputed = { id, verdict: result };
+        if (timedOut)
+          this.session.warn(`the timeout may be too short: ${shortId(id)} is marked good`);
+      }
     }
     const marks = {
       ...before,
@@ -78,7 +82,7 @@ export class PlainStrategy implements Strategy {
       // Whether the test or that mark is wrong, the run's marks would mislead the next one.
       if (this.disputed) return dropRuns(session, before);
       const { added, ends } = sorted(before, results);
-      const notes = ends.map(({ id }) => RUN_NOTES.checked(id));
+      const notes = [...ends.map(({ id }) => RUN_NOTES.checked(id)), ...timeoutNotes(results)];
       await addMarks(session, before, {
         by: 'run',
         marks: added,
@@ -114,7 +118,7 @@ function sorted(
 ): { added: Record<Verdict, CommitSet>; ends: TestResult[] } {
   const marked = marks.good.or(marks.bad);
   const found = (verdict: Verdict): CommitSet => {
-    const ids = results.filter((result) => result.verdict === verdict).map(({ id }) => id);
+    const ids = results.filter(({ result }) => result === verdict).map(({ id }) => id);
     return commitsOf(graph, ids).minus(marked);
   };
   return {

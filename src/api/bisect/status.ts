@@ -1,4 +1,5 @@
-import { searchOf, type Bisection } from '../../adapter/bisect/search.js';
+import { levelsOf, measuredCommits } from '../../adapter/bisect/measurements.js';
+import { insideMerge, searchOf, type Bisection } from '../../adapter/bisect/search.js';
 import { loadBisection } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
 import type { BisectState } from '../../model/bisect/search.js';
@@ -9,6 +10,7 @@ import {
   type Side,
   type Verdict,
 } from '../../model/bisect/sets.js';
+import { unique } from '../../model/collections.js';
 
 export interface BisectStatus {
   state: BisectState;
@@ -28,15 +30,23 @@ export interface BisectStatus {
   extension: string | null;
   /** The culprit is a merge that brought the change about, with every parent checked. */
   blamesMerge: boolean;
-  /** After a flaky run, the probability that the culprit is among `culprits`. */
+  /** A search along first parents has ended on a merge of this many commits. `extend` goes on there. */
+  withinMerge?: number;
+  /** After a flaky or a metric run, the probability that the culprit is among `culprits`. */
   confidence?: number;
+  /** After a metric run, the median of the measurements on each side. */
+  metric?: Record<Side, number>;
+  /** The commits on which a test has timed out. */
+  timedOut?: string[];
+  /** The files that changed during this run's tests, and the folder that keeps those changes. */
+  putBack?: { files: string[]; keptIn: string };
   /** The marks that this call has made. */
   marked?: { id: string; verdict: Verdict }[];
   /** The marks that this call has taken back. */
   undone?: { id: string; verdict: Verdict }[];
   /** The run found this marked end to have the other `verdict`, and took its own marks back. */
   disputed?: { id: string; verdict: Side };
-  /** A flaky run found that the two ends don't differ, and dropped its results. */
+  /** A flaky or a metric run found that the two ends don't differ, and dropped its results. */
   alike?: { tests: number; failures: number };
 }
 
@@ -70,6 +80,9 @@ export function statusOf(bisection: Bisection): BisectStatus {
   const isSettled = search.state === 'found' && search.unchecked === 0 && !scope;
   const parents = isSettled ? graph.dag.parentsOf(search.culprits[0]) : [];
   const confidence = stored.steps.at(-1)?.confidence;
+  const inside = insideMerge(bisection, search);
+  const metric = levelsOf(measuredCommits(bisection));
+  const timedOut = unique(stored.steps.flatMap((step) => step.timedOut));
   return {
     state: search.state === 'idle' ? 'waiting' : search.state,
     seeking: search.seeking,
@@ -82,9 +95,12 @@ export function statusOf(bisection: Bisection): BisectStatus {
       ...Object.fromEntries(BISECT_SET_NAMES.map((name) => [name, sets[name]().count()])),
     },
     unchecked: search.unchecked,
-    extension: idOf(search.extension),
+    extension: idOf(search.extension ?? inside?.next ?? null),
     blamesMerge: parents.length > 1 && !parents.some((p) => marks[search.seeking ?? 'bad'].has(p)),
     ...(confidence === undefined ? {} : { confidence }),
+    ...(inside && { withinMerge: inside.count }),
+    ...(metric && { metric }),
+    ...(timedOut.length > 0 && { timedOut }),
   };
 }
 

@@ -1,4 +1,4 @@
-import type { Bisection } from '../../adapter/bisect/search.js';
+import { RUN_NOTES } from '../../git/bisect/log.js';
 import type { Verdict } from '../../model/bisect/sets.js';
 import type { BisectStatus } from './status.js';
 
@@ -12,12 +12,17 @@ export interface Choice {
 
 export interface TestResult {
   id: string;
-  verdict: Verdict;
+  result: Verdict | number;
+  timedOut?: boolean;
+}
+
+/** The log's lines for the tests that timed out. */
+export function timeoutNotes(results: TestResult[]): string[] {
+  return results.filter(({ timedOut }) => timedOut).map(({ id }) => RUN_NOTES.timedOut(id));
 }
 
 /** How a run chooses its tests and what it makes of their results. */
 export interface Strategy {
-  readonly bisection: Bisection;
   isOver(): boolean;
   /** The commit to test beside those that are `running`, if any is worth it. */
   next(running: string[]): Choice | undefined;

@@ -2,7 +2,8 @@
 import { startOfLastCommand } from '../../adapter/bisect/last-command.js';
 import { asOnlyWriter, keepOnly, requireBisection } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
-import { logText, type LogStep } from '../../git/bisect/log.js';
+import { leavesFirstParents, linesBefore, logText, type LogStep } from '../../git/bisect/log.js';
+import { setFirstParent } from '../../git/bisect/session.js';
 import { startLine, verdictFor, type StoredBisection } from '../../git/bisect/state.js';
 import { replayableLog } from '../../git/bisect/writer.js';
 import type { Verdict } from '../../model/bisect/sets.js';
@@ -37,8 +38,9 @@ export async function undoMarks(
     const start = await startOfLastCommand(session.backend, before, checkedOut);
     const logged = marksIn(stored, stored.steps.slice(start));
     if (start === 0 && logged.length === 0) throw refusal('there is no mark to take back');
-    const kept = stored.steps.slice(0, start).flatMap(({ lines }) => lines);
-    await keepOnly(session, before, start === 0 ? [startLine(stored)] : kept);
+    const kept = start === 0 ? [startLine(stored)] : linesBefore(stored.steps, start);
+    if (leavesFirstParents(stored.steps[start])) await setFirstParent(session, true);
+    await keepOnly(session, before, kept);
 
     const bisection = await requireBisection(session);
     // A mark that was made twice still stands.

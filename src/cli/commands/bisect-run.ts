@@ -14,7 +14,9 @@ import { testPlace } from '../test-place.js';
 
 const FLAGS: Flag[] = [
   { name: 'flaky', help: 'take each result as evidence: the test fails only at times' },
-  { name: 'confidence', value: 'P', help: 'with --flaky, stop at this probability (0.95)' },
+  { name: 'metric', help: 'find where the last number that the test prints has changed' },
+  { name: 'confidence', value: 'P', help: 'with either, stop at this probability (0.95)' },
+  { name: 'timeout', value: 'SECONDS', help: 'end a test after this long, and count it as bad' },
   { name: 'jobs', short: 'j', value: 'N', help: 'test N commits at once, in temporary worktrees' },
   JSON_FLAG,
 ];
@@ -27,19 +29,22 @@ export const BISECT_RUN: Command = {
   summary: 'find the culprit with a test command',
   details: () => [
     'Exit status 0 is good, 125 is skip, any other up to 127 is bad, and the rest stop the run.',
+    'With --metric, a test that fails or times out is skipped.',
     'The id of the commit under test is in AMALGAM_COMMIT.',
   ],
   examples: [
     ['bisect run npm test', 'after marking a good and a bad commit'],
     ['bisect run --flaky --jobs 4 make check', 'a test that fails now and then'],
+    ['bisect run --metric ./bench.sh', 'it got slower'],
   ],
   async run(call) {
     const interruption = new AbortController();
     let status = 128 + constants.signals.SIGINT;
-    // Jobs hear no signal of their own, and leave worktrees to remove.
-    const signals = call.has('jobs')
-      ? (['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
-      : (['SIGINT'] as const);
+    // A test in a process group of its own hears no signal, and the run must tidy up after it.
+    const signals =
+      call.has('jobs') || call.has('timeout')
+        ? (['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
+        : (['SIGINT'] as const);
     const interrupt = (name: (typeof signals)[number]): void => {
       status = 128 + constants.signals[name];
       interruption.abort();
@@ -76,23 +81,29 @@ async function run(
   if (prefix !== layout.prefix)
     tell(`some commits lack ${layout.prefix}, so the test runs from the root of the work tree`);
   const words = await sessionWords(session);
-  const flaky = call.has('flaky');
+  const number = (flag: string): number | undefined =>
+    call.has(flag) ? Number(call.value(flag)) : undefined;
+  const [flaky, metric, timeout] = [call.has('flaky'), call.has('metric'), number('timeout')];
+  const onTimeout = metric ? 'is skipped' : `counts as ${flaky ? 'a failure' : words.bad}`;
   const command = new TestCommand({
     ...stopping,
     words: [program, ...rest],
     root: layout.workTree ?? resolve(call.sessionOptions.dir),
     prefix,
     stdout: call.has('json') ? 2 : 1,
+    metric,
+    timeout,
     outcomes: {
       good: flaky ? 'passed' : `is ${words.good}`,
       bad: flaky ? 'failed' : `is ${words.bad}`,
-      skip: 'is skipped',
+      skip: metric ? 'failed, and is skipped' : 'is skipped',
+      timedOut: `timed out after ${timeout} s, and ${onTimeout}`,
     },
   });
-  const number = (flag: string): number | undefined =>
-    call.has(flag) ? Number(call.value(flag)) : undefined;
   const status = await runBisection(session, command.test, {
     flaky,
+    metric,
+    timeout,
     confidence: number('confidence'),
     jobs: number('jobs'),
     onProgress: (progress) => tell(suspectsLine(progress)),

@@ -1,13 +1,14 @@
 import type { Session } from '../../adapter/session.js';
 import { START_OVER, UNDO } from '../../api/bisect/commands.js';
 import { describe, LISTED_COMMITS, type Description } from '../../api/bisect/describe.js';
-import type { FlakyProgress } from '../../api/bisect/flaky-strategy.js';
+import type { Progress } from '../../api/bisect/noisy-strategy.js';
 import type { BisectStatus } from '../../api/bisect/status.js';
 import { opposite, type Side } from '../../model/bisect/sets.js';
 import { groupBy } from '../../model/collections.js';
 import { hint, plural, shortId } from '../../model/wording.js';
 import type { Invocation } from '../command.js';
 import { hintLines } from '../failure.js';
+import { levelsLine, plotLines } from './bisect-metric.js';
 
 const BISECT = ['git', 'amalgam', 'bisect'];
 const LOG = ['git', 'amalgam', 'log'];
@@ -25,10 +26,12 @@ export async function reportBisection(
 
 export async function bisectLines(session: Session, status: BisectStatus): Promise<string[]> {
   const described = await describe(session, status);
-  return [...changeLines(described), ...stateLines(described)];
+  const lines = [...changeLines(described), ...stateLines(described), ...putBackLines(status)];
+  const isHint = (line: string): boolean => line.startsWith('hint: ');
+  return [...lines.filter((line) => !isHint(line)), ...lines.filter(isHint)];
 }
 
-export function suspectsLine({ tests, suspects }: FlakyProgress): string {
+export function suspectsLine({ tests, suspects }: Progress): string {
   const listed = suspects.map(({ id, probability }) => `${shortId(id)} ${percent(probability)}`);
   return `after ${plural(tests, 'test')}, the leading suspects: ${listed.join(', ')}`;
 }
@@ -42,6 +45,20 @@ function changeLines(status: Description): string[] {
     return `${undone ? 'no longer marked' : 'marked'} ${words[verdict]}: ${what}`;
   });
   return undone?.length === 0 ? ['took back the last command, which had changed no mark'] : lines;
+}
+
+function putBackLines({ putBack }: BisectStatus): string[] {
+  if (!putBack) return [];
+  const files = withRest(putBack.files.slice(0, LISTED_FILES), putBack.files.length);
+  return [
+    `changed during the tests, and put back: ${files.join(', ')}`,
+    `those changes are kept in ${putBack.keptIn}`,
+  ];
+}
+
+function metricLines({ metric, measured, seeking, culprits, words }: Description): string[] {
+  if (!metric) return [];
+  return [levelsLine(metric, seeking ?? 'bad', words), ...plotLines(measured, metric, culprits)];
 }
 
 function stateLines(status: Description): string[] {
@@ -58,7 +75,7 @@ function stateLines(status: Description): string[] {
       ];
     }
     case 'testing':
-      return testingLines(status);
+      return [...metricLines(status), ...testingLines(status)];
     case 'inconsistent':
       return contradictionLines(status);
     case 'unrelated':
@@ -87,11 +104,14 @@ function testingLines(status: Description): string[] {
     `${next === here ? 'now' : 'next'} to test: ${commitText(status, next ?? '')}`,
     ...(next === here || here === null
       ? []
-      : [`checked out, and so the one that a mark is for: ${commitText(status, here)}`]),
+      : [
+          `checked out now: ${commitText(status, here)}`,
+          `a plain "${words.good}" or "${words.bad}" would mark ${shortId(here)}`,
+        ]),
     ...hintLines(
       stretch
         ? [
-            hint('broken commits come in runs; to skip a range around these', [
+            hint('to skip their neighbours too, which may be broken as well', [
               ...BISECT,
               'skip',
               stretch.map(shortId).join('::'),
@@ -107,14 +127,19 @@ function contradictionLines(status: Description): string[] {
   if (disputed) {
     const { id, verdict } = disputed;
     return [
-      `no culprit: the test says ${words[verdict]} of an end that is marked ${words[opposite(verdict)]}, ${commitText(status, id)}`,
-      `either the test or that mark is wrong, so the run's own marks are taken back`,
+      `no culprit: ${commitText(status, id)} is marked ${words[opposite(verdict)]}, but the test says ${words[verdict]}`,
+      `either the test or that mark is wrong, so the run has taken back its own marks`,
       'if the test fails only some of the time, run it with --flaky',
     ];
   }
   if (alike) {
+    const { metric } = status;
+    const seen = metric
+      ? levelsLine(metric, 'bad', words, false)
+      : `${alike.failures} of them failed, and no more often at the ${words.bad} end`;
     return [
-      `no culprit: the two ends don't differ; ${alike.failures} of ${plural(alike.tests, 'test')} failed, and the ${words.bad} end fails no more often than the ${words.good} one`,
+      `no culprit: the two ends don't differ in ${plural(alike.tests, 'test')}`,
+      ...(metric || alike.failures > 0 ? [seen] : []),
     ];
   }
   return [
@@ -138,8 +163,11 @@ function endingLines(status: Description): string[] {
           `only skipped commits are left; the first ${words[seeking]} commit is one of these ${culprits.length}:`,
           ...withRest(listed, culprits.length).map((line) => `  ${line}`),
         ];
+  if (culprits.some((id) => status.timedOut?.includes(id)))
+    lines.push(`${state === 'found' ? 'its test' : 'a test among these'} timed out`);
+  lines.push(...metricLines(status));
   if (confidence !== undefined) lines.push(`confidence: ${percent(confidence)}`);
-  if (seeking === 'good' && state === 'found' && unchecked === 0)
+  if (seeking === 'good' && state === 'found' && unchecked === 0 && !status.metric)
     lines.push(`that is the fix, which the ${words.bad} commits lack; the bug itself is older`);
   if (unchecked > 0) {
     const why = extension === null ? 'could not be tested' : 'is unchecked';
@@ -147,9 +175,15 @@ function endingLines(status: Description): string[] {
       `a merged side branch ${why}: the real culprit may be among its ${plural(unchecked, 'commit')}`,
     );
   }
-  if (extension !== null) return [...lines, ...goOn(status)];
+  if (status.withinMerge) {
+    const merged = plural(status.withinMerge, 'commit');
+    lines.push(
+      `only first parents were searched; the change may be in one of the ${merged} merged here`,
+    );
+  } else if (extension !== null) return [...lines, ...goOn(status)];
   const isOpen = state === 'ambiguous' || unchecked > 0;
   const hints = [
+    ...(status.withinMerge ? [hint('to go on inside the merge', [...BISECT, 'extend'])] : []),
     ...(isOpen
       ? [hint('to see what could be tested by other means', [...LOG, 'bisect(suspects)'])]
       : []),

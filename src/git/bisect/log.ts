@@ -2,9 +2,12 @@
 // which `git bisect replay` ignores and `git bisect reset` removes with the rest:
 //
 //     # amalgam: 2 marks                   the next two marks were made by one command
-//     # amalgam run: 1 mark                the same, by `bisect run`
+//     # amalgam: left first parents        `extend` has gone on inside a merge
+//     # amalgam run: 1 mark                the next mark was made by `bisect run`
 //     # amalgam run: checked ID            a commit that was marked by hand has been tested
 //     # amalgam run: passed ID             a result of a flaky test; or `failed ID`
+//     # amalgam run: measured ID 12.5      a result of a metric
+//     # amalgam run: timed-out ID          a test was ended for taking too long
 //     # amalgam run: confidence 0.96       the marks after this follow from those results
 //     # amalgam run: ended on 1 commit     the answer, which Git's own result lines then give
 import type { Side, Verdict } from '../../model/bisect/sets.js';
@@ -21,7 +24,8 @@ export interface LogStep {
   lines: string[];
   marks: LoggedMark[];
   checked: string[];
-  evidence: { id: string; verdict: Side }[];
+  evidence: { id: string; result: Side | number }[];
+  timedOut: string[];
   confidence?: number;
   /** Set when a run has ended. */
   culprits?: string[];
@@ -39,6 +43,8 @@ const RESULT = new RegExp(`^# (?:possible )?first (\\S+) commit: \\[${ID}`);
 const START = /^git[ -]bisect start\b/;
 const NOTE = /^# amalgam( run)?: (\S+) (.*)$/;
 const RUN = '# amalgam run:';
+const FIRST_PARENT = " '--first-parent'";
+const LEFT_FIRST_PARENTS = '# amalgam: left first parents';
 
 /** Marks given to `git bisect start` are in the log only as comments, so both forms are read. */
 export function markIn(line: string): LoggedMark | undefined {
@@ -52,7 +58,7 @@ export function parseLogSteps(text: string): LogStep[] {
   const opening = lines.splice(0, lines.findIndex((line) => START.test(line)) + 1);
   const steps: LogStep[] = [];
   const begin = (by: LogStep['by']): LogStep => {
-    steps.push({ by, lines: [], marks: [], checked: [], evidence: [] });
+    steps.push({ by, lines: [], marks: [], checked: [], evidence: [], timedOut: [] });
     return steps[steps.length - 1];
   };
   let step = begin('start');
@@ -68,8 +74,12 @@ export function parseLogSteps(text: string): LogStep[] {
       if (!isRun || step.by !== 'run' || step.culprits) step = begin(isRun ? 'run' : 'hand');
       marksToCome = Number(word) || 0;
       if (word === 'checked') step.checked.push(rest);
-      if (word === 'passed') step.evidence.push({ id: rest, verdict: 'good' });
-      if (word === 'failed') step.evidence.push({ id: rest, verdict: 'bad' });
+      if (word === 'passed') step.evidence.push({ id: rest, result: 'good' });
+      if (word === 'failed') step.evidence.push({ id: rest, result: 'bad' });
+      if (word === 'timed-out') step.timedOut.push(rest);
+      const [id, value] = rest.split(' ');
+      if (word === 'measured' && Number.isFinite(Number(value)))
+        step.evidence.push({ id, result: Number(value) });
       if (word === 'confidence') step.confidence = Number(rest);
       if (word === 'ended') [step.culprits, culpritsToCome] = [[], parseInt(rest.slice(3))];
     } else if (
@@ -108,13 +118,16 @@ export function resultLines(term: string, culprits: readonly Titled[]): string[]
 
 export const RUN_NOTES = {
   checked: (id: string): string => `${RUN} checked ${id}`,
-  evidence: (id: string, verdict: Side): string =>
-    `${RUN} ${verdict === 'good' ? 'passed' : 'failed'} ${id}`,
+  evidence: (id: string, result: Side | number): string =>
+    typeof result === 'number'
+      ? `${RUN} measured ${id} ${result}`
+      : `${RUN} ${result === 'good' ? 'passed' : 'failed'} ${id}`,
+  timedOut: (id: string): string => `${RUN} timed-out ${id}`,
   confidence: (probability: number): string => `${RUN} confidence ${probability}`,
   ended: (count: number): string => `${RUN} ended on ${plural(count, 'commit')}`,
 };
 
-/** A flaky run's lines as they were before it drew its conclusion. */
+/** A flaky or metric run's lines as they were before it drew its conclusion. */
 export function linesBeforeConclusion({ lines }: LogStep): string[] {
   const end = lines.findIndex((line) => line.startsWith(`${RUN} confidence `));
   return end < 0 ? lines : lines.slice(0, end);
@@ -122,19 +135,40 @@ export function linesBeforeConclusion({ lines }: LogStep): string[] {
 
 /** A plain run's lines as a flaky run would have written them: only a skip is a mark. */
 export function linesAsEvidence(
-  { lines, marks, evidence }: LogStep,
+  { lines, marks, evidence, timedOut }: LogStep,
   verdictOf: (term: string) => Verdict | undefined,
 ): string[] {
   const results = marks.flatMap(({ term, id }) => {
     const verdict = verdictOf(term);
-    return verdict && verdict !== 'skip' ? { id, verdict } : [];
+    return verdict && verdict !== 'skip' ? { id, result: verdict } : [];
   });
   const skips = marks.filter(({ term }) => term === 'skip').length;
   return [
-    ...[...evidence, ...results].map(({ id, verdict }) => RUN_NOTES.evidence(id, verdict)),
+    ...[...evidence, ...results].map(({ id, result }) => RUN_NOTES.evidence(id, result)),
+    ...timedOut.map(RUN_NOTES.timedOut),
     ...(skips > 0 ? [`${RUN} ${plural(skips, 'mark')}`] : []),
     ...lines.filter((line) => markIn(line)?.term === 'skip'),
   ];
+}
+
+/** The log of a session that goes on beyond first parents. Its start says so too, for a replay. */
+export function leavingFirstParents(steps: readonly LogStep[]): string[] {
+  const lines = steps.flatMap((step) => step.lines);
+  return [
+    ...lines.map((line) => (START.test(line) ? line.replace(FIRST_PARENT, '') : line)),
+    LEFT_FIRST_PARENTS,
+  ];
+}
+
+/** The log without its steps from `start` on. */
+export function linesBefore(steps: readonly LogStep[], start: number): string[] {
+  const lines = steps.slice(0, start).flatMap((step) => step.lines);
+  if (!leavesFirstParents(steps[start])) return lines;
+  return lines.map((line) => line.replace(START, `$&${FIRST_PARENT}`));
+}
+
+export function leavesFirstParents({ lines }: LogStep): boolean {
+  return lines[0] === LEFT_FIRST_PARENTS;
 }
 
 /** The start's marks as a step of their own, to follow a start line that names no commits. */

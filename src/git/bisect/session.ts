@@ -22,8 +22,14 @@ export async function beginSession(opened: Opened, kind: SessionKind): Promise<v
   await write('NAMES', '');
   await write('TERMS', `${kind.terms.new}\n${kind.terms.old}`);
   await write('LOG', startLine({ ...kind, noCheckout: true }));
-  if (kind.firstParent) await write('FIRST_PARENT', '');
+  await setFirstParent(opened, kind.firstParent);
   await write('START', branch ?? id);
+}
+
+/** Confines the open session to first parents, or frees it. */
+export function setFirstParent({ backend }: Opened, isConfined: boolean): Promise<void> {
+  const path = statePath(backend, 'FIRST_PARENT');
+  return isConfined ? backend.storage.write(path, '\n') : backend.storage.remove(path);
 }
 
 /** Git checks them too, but only after it has thrown the open session away. */

@@ -19,6 +19,10 @@ export interface Bisecting {
   folderComesAndGoes(commits: string[]): Promise<boolean>;
   /** `path` is from the folder that we were started in. */
   isTracked(path: string): Promise<boolean>;
+  /** Ignored files too. A folder that holds no tracked file is one entry, which ends in a slash. */
+  untracked(): Promise<string[]>;
+  /** The difference between two trees, as `git apply` takes it. */
+  patch(from: string, to: string): Promise<Uint8Array>;
 
   /** The submodules that `commit` has at another version than one of `others`, with its version. */
   differingSubmodules(commit: string, others: string[]): Promise<Map<string, string | null>>;

@@ -1,20 +1,15 @@
-// Bayes' rule for a flaky test. A hypothesis is a culprit c and two failure rates, p for the
-// commits of `c::` and q for all others, or else it is that no commit makes a difference:
+// Bayes' rule for a test whose results are noisy. A hypothesis is a culprit c, after which the
+// commits of `c::` behave in one way and all others in another; or it is that none makes a difference:
 //
-//     P(c, p, q | results)  ∝  prior(c) · prior(p, q) · Π P(result | p or q)
+//     P(c | results)  ∝  prior(c) · P(results | c)
 //
-// Candidates that are ancestors of the same tested commits have the same product, so it is kept
+// Candidates that are ancestors of the same tested commits have the same last term, so it is kept
 // once for each such group. The cost then grows with the tests, and hardly with the range.
-import { differingRates, equalRates, type Rates } from './rates.js';
-import { opposite, type Side } from './sets.js';
-import { entropy } from './weights.js';
+// `flaky.ts` gives that term for passes and failures, and `metric.ts` for numbers.
 import { entryOf } from '../collections.js';
 
-/** How likely it is, before any result, that no commit makes a difference. */
-const PRIOR_OF_NONE = 0.01;
-
-/** The expected failure rate of some commits, and the expected entropy of a result there. */
-interface Outlook {
+/** How often a yes-or-no result is yes on some commits, and the expected entropy of that result. */
+export interface Outlook {
   rate: number;
   noise: number;
 }
@@ -28,104 +23,80 @@ export interface Estimate {
   without: Outlook;
 }
 
-/** An `Outlook` for each pair of rates. */
-type Axis = Record<keyof Outlook, Float64Array>;
-type Grid = Record<'withCulprit' | 'without', Axis>;
+/** `none.density` is the probability that no commit makes a difference. */
+export interface Estimates {
+  groups: Estimate[];
+  none: Estimate;
+}
 
-export class Belief {
-  private constructor(
+/** The end of the range that has the culprit, or the one that lacks it. */
+export type End = 'newer' | 'older';
+
+export abstract class Belief<Result> {
+  /** Whether a running test can lose its worth through the results of others. */
+  abstract readonly stopsTests: boolean;
+  /** Whether the ends are taken to differ if one of them can't be tested. */
+  abstract readonly trustsEnds: boolean;
+
+  constructor(
     /** For each commit. They sum to 1, and are 0 for a commit that is no candidate. */
     readonly priors: Float64Array,
-    private readonly grids: { some: Grid; none: Grid },
     /** For each commit, its group. */
-    readonly groupOf: Int32Array,
-    /** For each group and each pair of rates, the product above without `prior(c)`. */
-    private readonly products: Float64Array[],
-    private readonly noneProducts: Float64Array,
+    readonly groupOf = new Int32Array(priors.length),
   ) {}
 
-  static before(priors: Float64Array, seeking: Side): Belief {
-    const [some, none] = [differingRates(), equalRates()];
-    const axisOf = (rates: Rates[], side: Side): Axis => {
-      const rate = Float64Array.from(rates, (pair) => pair[side]);
-      return { rate, noise: rate.map(entropy) };
-    };
-    const gridOf = (rates: Rates[]): Grid => ({
-      withCulprit: axisOf(rates, seeking),
-      without: axisOf(rates, opposite(seeking)),
-    });
-    return new Belief(
-      priors,
-      { some: gridOf(some), none: gridOf(none) },
-      new Int32Array(priors.length),
-      [Float64Array.from(some, ({ prior }) => prior * (1 - PRIOR_OF_NONE))],
-      Float64Array.from(none, ({ prior }) => prior * PRIOR_OF_NONE),
-    );
-  }
-
-  clone(): Belief {
-    const products = this.products.map((row) => row.slice());
-    const { priors, grids, groupOf, noneProducts } = this;
-    return new Belief(priors, grids, groupOf.slice(), products, noneProducts.slice());
-  }
-
   /** Takes in one result. `isAncestor` is 1 for the ancestors of the commit that was tested. */
-  observe(isAncestor: Uint8Array, failed: boolean): void {
-    const { groupOf, products, grids } = this;
-    // A group keeps the side that its first member is on, and the others form a new group.
+  abstract observe(isAncestor: Uint8Array, result: Result): void;
+  /** The belief as it would be if a test ended as it most likely will. */
+  abstract expecting(isAncestor: Uint8Array): Belief<Result>;
+  abstract estimates(): Estimates;
+  /** Whether the results show a difference, so that an answer would rest on more than the marks. */
+  abstract hasSeenBothSides(): boolean;
+  /** The end that must be tested before the search can go on, if any. */
+  abstract endToTest(): End | undefined;
+
+  /** For each commit, the probability that it is the culprit. */
+  probabilities(groups = this.estimates().groups): Float64Array {
+    const { priors, groupOf } = this;
+    const probabilities = new Float64Array(priors.length);
+    for (let i = 0; i < priors.length; i++)
+      probabilities[i] = priors[i] * groups[groupOf[i]].density;
+    return probabilities;
+  }
+
+  /** The probability that a test of a commit with these ancestors says yes. */
+  protected chanceOfYes(isAncestor: Uint8Array): number {
+    const { groups, none } = this.estimates();
+    return this.probabilities(groups).reduce((sum, probability, i) => {
+      const { withCulprit, without } = groups[this.groupOf[i]];
+      return sum + probability * (isAncestor[i] ? withCulprit : without).rate;
+    }, none.density * none.without.rate);
+  }
+
+  /**
+   * Divides each group that a test tells apart. `addCopyOf` gives the number of a new group.
+   * Returns, for each group, 1 if it is among the tested commit's ancestors.
+   */
+  protected divide(isAncestor: Uint8Array, addCopyOf: (group: number) => number): number[] {
+    const { groupOf } = this;
     const sides: number[] = [];
     const offshoots = new Map<number, number>();
     for (let commit = 0; commit < groupOf.length; commit++) {
       const [group, side] = [groupOf[commit], isAncestor[commit]];
+      // A group stays on the side of its first member.
       if ((sides[group] ??= side) === side) continue;
-      groupOf[commit] = entryOf(offshoots, group, () => products.push(products[group].slice()) - 1);
+      groupOf[commit] = entryOf(offshoots, group, () => addCopyOf(group));
       sides[groupOf[commit]] = side;
     }
-
-    let largest = multiply(this.noneProducts, grids.none.without.rate, failed);
-    products.forEach((row, group) => {
-      const { rate } = sides[group] ? grids.some.withCulprit : grids.some.without;
-      largest = Math.max(largest, multiply(row, rate, failed));
-    });
-    // Only ratios matter, and a long product would round to 0.
-    if (largest > 1e-20) return;
-    for (const row of [...products, this.noneProducts])
-      row.forEach((product, i) => (row[i] = product / largest));
+    return sides;
   }
 
-  /** `none.density` is the probability that no commit makes a difference. */
-  estimates(): { groups: Estimate[]; none: Estimate } {
-    const groups = this.products.map((row) => estimateOf(row, this.grids.some));
-    const none = estimateOf(this.noneProducts, this.grids.none);
+  /** Scales the densities so that all probabilities sum to 1. */
+  protected normalized({ groups, none }: Estimates): Estimates {
     let total = none.density;
     for (let commit = 0; commit < this.priors.length; commit++)
       total += this.priors[commit] * groups[this.groupOf[commit]].density;
     for (const estimate of [...groups, none]) estimate.density /= total;
     return { groups, none };
   }
-}
-
-/** Returns the largest of the new products. */
-function multiply(products: Float64Array, rates: Float64Array, failed: boolean): number {
-  let largest = 0;
-  for (let i = 0; i < products.length; i++) {
-    products[i] *= failed ? rates[i] : 1 - rates[i];
-    if (products[i] > largest) largest = products[i];
-  }
-  return largest;
-}
-
-function estimateOf(products: Float64Array, grid: Grid): Estimate {
-  let density = 0;
-  for (let i = 0; i < products.length; i++) density += products[i];
-  const meanOf = (values: Float64Array): number => {
-    let sum = 0;
-    for (let i = 0; i < products.length; i++) sum += products[i] * values[i];
-    return density === 0 ? 0 : sum / density;
-  };
-  const outlookOf = ({ rate, noise }: Axis): Outlook => ({
-    rate: meanOf(rate),
-    noise: meanOf(noise),
-  });
-  return { density, withCulprit: outlookOf(grid.withCulprit), without: outlookOf(grid.without) };
 }

@@ -1,7 +1,7 @@
-// A flaky test's results on one range: whom they blame, and which test would add the most.
-import { Belief } from './belief.js';
+// A noisy test's results on one range: whom they blame, and which test would add the most.
+import type { Belief, End } from './belief.js';
 import { chancesToWork } from './broken.js';
-import { chanceToFail, gainsOf, probabilitiesOf, type Gains } from './gains.js';
+import { gainsOf, type Gains } from './gains.js';
 import { opposite, type Side } from './sets.js';
 import { trustOf, type RunMarks } from './trust.js';
 import type { CommitSet } from '../graph/commit-set.js';
@@ -19,7 +19,10 @@ export interface Suspect {
   probability: number;
 }
 
-export interface FlakyEnding {
+/** Gives the belief before any result. */
+export type Prior<Result> = (priors: Float64Array, seeking: Side) => Belief<Result>;
+
+export interface Ending {
   seeking: Side;
   /** Several if only skipped commits lie between them, and none if the ends don't differ. */
   culprits: CommitSet;
@@ -31,21 +34,21 @@ export interface FlakyEnding {
   isPartial: boolean;
 }
 
-export class Evidence {
+export class Evidence<Result> {
   readonly seeking: Side;
   /** The belief and `dag` number the commits by their positions here. */
   private readonly members: Int32Array;
   private readonly dag: Dag;
-  private readonly belief: Belief;
+  private readonly belief: Belief<Result>;
   private readonly candidates: CommitSet;
   private readonly bases: CommitSet;
   private readonly testable: CommitSet;
   /** For each member, the chance that the test can judge it. */
   private readonly hope: Float64Array;
-  /** An older end. It has no candidate among its ancestors, so it shows the other rate. */
+  /** An older end. It has no candidate among its ancestors, so it shows how the test does without the culprit. */
   private readonly control: number | undefined;
   private readonly canCompareEnds: boolean;
-  private readonly verdictsSeen = new Set<Side>();
+  private results = 0;
   private readonly ancestry = new Map<number, Uint8Array>();
   /** When a fix is sought, the commits that may never have had the bug are tested last. */
   private postponed: CommitSet;
@@ -53,6 +56,7 @@ export class Evidence {
   constructor(
     private readonly history: Dag,
     private readonly marks: RunMarks,
+    prior: Prior<Result>,
     scope?: CommitSet,
   ) {
     const allowed = scope?.or(marks.good).or(marks.bad) ?? history.all();
@@ -83,22 +87,22 @@ export class Evidence {
       this.bases.has(commit) ? baseWeight : Number(this.candidates.has(commit)),
     );
     const total = weights.reduce((sum, weight) => sum + weight, 0);
-    this.belief = Belief.before(
+    this.belief = prior(
       weights.map((weight) => weight / total),
       seeking,
     );
   }
 
   /** Takes in a result, from any commit of the history. */
-  observe(commit: number, verdict: Side): void {
+  observe(commit: number, result: Result): void {
     if (this.postponed.has(commit)) this.postponed = this.history.setOf();
-    this.verdictsSeen.add(verdict);
-    this.belief.observe(this.ancestorsOf(commit), verdict === 'bad');
+    this.results++;
+    this.belief.observe(this.ancestorsOf(commit), result);
   }
 
   /** The likeliest first. */
   suspects(count: number): Suspect[] {
-    const probabilities = probabilitiesOf(this.belief);
+    const probabilities = this.belief.probabilities();
     const leaders: Suspect[] = [];
     while (leaders.length < count) {
       let top = 0;
@@ -112,11 +116,11 @@ export class Evidence {
   }
 
   /** The answer, once it has this probability. Postponed commits are let in if only they can tell. */
-  ending(confidence: number): FlakyEnding | undefined {
+  ending(confidence: number): Ending | undefined {
     const { history, members } = this;
     const { groupOf, priors } = this.belief;
     const { groups, none } = this.belief.estimates();
-    const endingOn = (culprits: CommitSet, probability: number): FlakyEnding => {
+    const endingOn = (culprits: CommitSet, probability: number): Ending => {
       const before = history.ancestors(culprits).minus(culprits).and(this.candidates);
       const newer = history.heads(history.ancestors(culprits));
       return {
@@ -136,14 +140,14 @@ export class Evidence {
       shares[groupOf[i]] += priors[i] * groups[groupOf[i]].density;
     const leading = shares.indexOf(Math.max(...shares));
     // If an end can't be tested, nothing may ever show that the ends differ, so that is assumed.
-    const share = shares[leading] / (this.canCompareEnds ? 1 : 1 - none.density);
+    const isAssumed = !this.canCompareEnds && this.belief.trustsEnds;
+    const share = shares[leading] / (isAssumed ? 1 - none.density : 1);
     if (share < confidence) return undefined;
     const culprits = history.setOf(
       members.filter((_, i) => groupOf[i] === leading && priors[i] > 0),
     );
     const dividers = this.dividersOf(culprits);
-    // While all results are the same, the answer rests on the marks alone.
-    const isShown = this.verdictsSeen.size === 2 || !this.canCompareEnds;
+    const isShown = this.belief.hasSeenBothSides() || isAssumed;
     if (dividers.isEmpty()) return isShown ? endingOn(culprits, share) : undefined;
     if (dividers.minus(this.postponed).isEmpty()) this.postponed = history.setOf();
     return undefined;
@@ -151,14 +155,12 @@ export class Evidence {
 
   /** The commit to test beside those that are `running`. */
   next(running: readonly number[]): number | undefined {
-    const belief = running.length === 0 ? this.belief : this.belief.clone();
-    // Each running test is taken to end as it most likely will.
-    for (const commit of running) {
-      const isAncestor = this.ancestorsOf(commit);
-      belief.observe(isAncestor, chanceToFail(belief, isAncestor) > 0.5);
-    }
+    let belief = this.belief;
+    for (const commit of running) belief = belief.expecting(this.ancestorsOf(commit));
+    const end = belief.endToTest();
+    if (end) return this.commitAt(end, this.results + running.length);
     const { commit } = this.best(gainsOf(this.dag, belief));
-    // A test that pays only if those guesses hold would be stopped as soon as it began.
+    // A test that pays only if the running ones end as expected would be stopped as soon as it began.
     const isLongShot =
       running.length > 0 && commit !== undefined && this.outdated([commit]).length > 0;
     return isLongShot ? this.next([]) : commit;
@@ -166,12 +168,23 @@ export class Evidence {
 
   /** Those of `running` that can tell next to nothing, beside the best test there is. */
   outdated(running: readonly number[]): number[] {
-    if (running.length === 0) return [];
+    if (running.length === 0 || !this.belief.stopsTests) return [];
     const gains = gainsOf(this.dag, this.belief);
     const least = this.best(gains).gain * LEAST_SHARE_OF_BEST;
     const gainOf = (commit: number): number =>
       gains.atMembers[this.members.indexOf(commit)] ?? gains.atControl;
     return running.filter((commit) => least > 0 && gainOf(commit) < least);
+  }
+
+  /** If the end itself can't be tested, the commits nearest to it take turns. */
+  private commitAt(end: End, turn: number): number | undefined {
+    const { history, testable, control } = this;
+    if (end === 'older' && control !== undefined) return control;
+    const nearest =
+      end === 'older'
+        ? history.roots(history.descendants(testable))
+        : history.heads(history.ancestors(testable));
+    return nearest.toArray().at((turn >> 1) % nearest.count());
   }
 
   private best({ atMembers, atControl }: Gains): { commit: number | undefined; gain: number } {

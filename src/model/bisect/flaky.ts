@@ -1,77 +1,115 @@
-// The search of `bisect run --flaky`: it tests where a result is expected to tell the most about
-// the culprit, until one commit is likely enough.
-import { Evidence, type FlakyEnding, type Suspect } from './evidence.js';
-import { opposite, type Side, type Verdict } from './sets.js';
-import type { RunMarks } from './trust.js';
-import type { CommitSet } from '../graph/commit-set.js';
-import type { Dag } from '../graph/dag.js';
+// The belief of `bisect run --flaky`. The test fails at a rate p on the commits that have the
+// culprit, and at a rate q on the others. Neither is known, so every pair of a grid is weighed:
+//
+//     P(results | c)  =  Σ prior(p, q) · Π P(result | p or q)
+import { Belief, type Estimate, type Estimates, type Outlook } from './belief.js';
+import { differingRates, equalRates, type Rates } from './rates.js';
+import { opposite, type Side } from './sets.js';
+import { entropy } from './weights.js';
 
-export class FlakySearch {
-  private readonly results: [number, Side][] = [];
-  private evidence: Evidence;
-  /** The common ancestors that have proved to be bad, and how likely that is. */
-  private badBases: CommitSet;
-  private certainty = 1;
+/** How likely it is, before any result, that no commit makes a difference. */
+const PRIOR_OF_NONE = 0.01;
 
-  constructor(
-    private readonly dag: Dag,
-    private marks: RunMarks,
-    private readonly confidence: number,
-    private readonly scope?: CommitSet,
+/** An `Outlook` for each pair of rates, in which yes is a failure. */
+type Axis = Record<keyof Outlook, Float64Array>;
+type Grid = Record<'withCulprit' | 'without', Axis>;
+
+export class FlakyBelief extends Belief<Side> {
+  readonly stopsTests = true;
+  readonly trustsEnds = true;
+  private readonly verdictsSeen = new Set<Side>();
+
+  private constructor(
+    priors: Float64Array,
+    private readonly grids: { some: Grid; none: Grid },
+    /** For each group and each pair of rates, a term of the sum above. */
+    private readonly products: Float64Array[],
+    private readonly noneProducts: Float64Array,
+    groupOf?: Belief<Side>['groupOf'],
   ) {
-    this.badBases = dag.setOf();
-    this.evidence = this.weighAnew();
+    super(priors, groupOf);
   }
 
-  observe(commit: number, verdict: Verdict): void {
-    if (verdict !== 'skip') {
-      this.results.push([commit, verdict]);
-      this.evidence.observe(commit, verdict);
-      return;
-    }
-    const { marks } = this;
-    const one = this.dag.setOf([commit]);
-    this.marks = { ...marks, skip: marks.skip.or(one), tested: marks.tested.or(one) };
-    this.evidence = this.weighAnew();
+  static before(this: void, priors: Float64Array, seeking: Side): FlakyBelief {
+    const [some, none] = [differingRates(), equalRates()];
+    const axisOf = (rates: Rates[], side: Side): Axis => {
+      const rate = Float64Array.from(rates, (pair) => pair[side]);
+      return { rate, noise: rate.map(entropy) };
+    };
+    const gridOf = (rates: Rates[]): Grid => ({
+      withCulprit: axisOf(rates, seeking),
+      without: axisOf(rates, opposite(seeking)),
+    });
+    return new FlakyBelief(
+      priors,
+      { some: gridOf(some), none: gridOf(none) },
+      [Float64Array.from(some, ({ prior }) => prior * (1 - PRIOR_OF_NONE))],
+      Float64Array.from(none, ({ prior }) => prior * PRIOR_OF_NONE),
+    );
   }
 
-  /** The answer with the marks that follow from it, once it is likely enough. */
-  ending(): (FlakyEnding & Record<Side, CommitSet>) | undefined {
-    const wanted = this.confidence / this.certainty;
-    const ending = this.evidence.ending(wanted);
-    if (!ending) return undefined;
-    if (!ending.isPartial) {
-      const sides = { [ending.seeking]: ending.newer, [opposite(ending.seeking)]: ending.older };
-      const confidence = ending.confidence * this.certainty;
-      return { ...ending, confidence, good: sides.good, bad: sides.bad.or(this.badBases) };
-    }
-    // The search goes on in another range, which needs the other half of the room for error.
-    if (ending.confidence < Math.sqrt(wanted)) return undefined;
-    this.certainty *= ending.confidence;
-    this.badBases = this.badBases.or(ending.newer);
-    this.marks = { ...this.marks, bad: this.marks.bad.or(ending.newer) };
-    this.evidence = this.weighAnew();
-    return this.ending();
+  observe(isAncestor: Uint8Array, verdict: Side): void {
+    const { products, grids } = this;
+    const sides = this.divide(isAncestor, (group) => products.push(products[group].slice()) - 1);
+    const failed = verdict === 'bad';
+    this.verdictsSeen.add(verdict);
+    let largest = multiply(this.noneProducts, grids.none.without.rate, failed);
+    products.forEach((row, group) => {
+      const { rate } = sides[group] ? grids.some.withCulprit : grids.some.without;
+      largest = Math.max(largest, multiply(row, rate, failed));
+    });
+    // Only ratios matter, and a long product would round to 0.
+    if (largest > 1e-20) return;
+    for (const row of [...products, this.noneProducts])
+      row.forEach((product, i) => (row[i] = product / largest));
   }
 
-  /** The commit to test beside those that are `running`. */
-  next(running: readonly number[]): number | undefined {
-    return this.evidence.next(running);
+  expecting(isAncestor: Uint8Array): FlakyBelief {
+    const { priors, grids, groupOf, noneProducts } = this;
+    const products = this.products.map((row) => row.slice());
+    const copy = new FlakyBelief(priors, grids, products, noneProducts.slice(), groupOf.slice());
+    copy.observe(isAncestor, this.chanceOfYes(isAncestor) > 0.5 ? 'bad' : 'good');
+    return copy;
   }
 
-  /** Those of `running` that are no longer worth waiting for. */
-  outdated(running: readonly number[]): number[] {
-    return this.evidence.outdated(running);
+  estimates(): Estimates {
+    return this.normalized({
+      groups: this.products.map((row) => estimateOf(row, this.grids.some)),
+      none: estimateOf(this.noneProducts, this.grids.none),
+    });
   }
 
-  /** The likeliest first. */
-  suspects(count: number): Suspect[] {
-    return this.evidence.suspects(count);
+  hasSeenBothSides(): boolean {
+    return this.verdictsSeen.size === 2;
   }
 
-  private weighAnew(): Evidence {
-    const evidence = new Evidence(this.dag, this.marks, this.scope);
-    for (const [commit, verdict] of this.results) evidence.observe(commit, verdict);
-    return evidence;
+  /** An end is tested like any other commit, when it would tell the most. */
+  endToTest(): undefined {
+    return undefined;
   }
+}
+
+/** Returns the largest of the new products. */
+function multiply(products: Float64Array, rates: Float64Array, failed: boolean): number {
+  let largest = 0;
+  for (let i = 0; i < products.length; i++) {
+    products[i] *= failed ? rates[i] : 1 - rates[i];
+    if (products[i] > largest) largest = products[i];
+  }
+  return largest;
+}
+
+function estimateOf(products: Float64Array, grid: Grid): Estimate {
+  let density = 0;
+  for (let i = 0; i < products.length; i++) density += products[i];
+  const meanOf = (values: Float64Array): number => {
+    let sum = 0;
+    for (let i = 0; i < products.length; i++) sum += products[i] * values[i];
+    return density === 0 ? 0 : sum / density;
+  };
+  const outlookOf = ({ rate, noise }: Axis): Outlook => ({
+    rate: meanOf(rate),
+    noise: meanOf(noise),
+  });
+  return { density, withCulprit: outlookOf(grid.withCulprit), without: outlookOf(grid.without) };
 }

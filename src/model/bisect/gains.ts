@@ -14,12 +14,12 @@ export interface Gains {
 
 /**
  * What a test of each commit would tell, in bits: how uncertain its result is,
- * less how uncertain it would still be if the culprit and the rates were known.
+ * less how uncertain it would still be if the culprit and the test's ways were known.
  */
-export function gainsOf(dag: Dag, belief: Belief): Gains {
+export function gainsOf(dag: Dag, belief: Belief<unknown>): Gains {
   const { groupOf } = belief;
   const { groups, none } = belief.estimates();
-  const probabilities = probabilitiesOf(belief, groups);
+  const probabilities = belief.probabilities(groups);
   // Both terms for a commit with no candidate among its ancestors, and then what each adds.
   let failing = none.density * none.without.rate;
   let uncertain = none.density * none.without.noise;
@@ -41,19 +41,4 @@ export function gainsOf(dag: Dag, belief: Belief): Gains {
     atMembers[i] = result - uncertain - moreUncertain[i];
   }
   return { atMembers, atControl: entropy(failing) - uncertain };
-}
-
-export function probabilitiesOf(belief: Belief, groups = belief.estimates().groups): Float64Array {
-  const { priors, groupOf } = belief;
-  const probabilities = new Float64Array(priors.length);
-  for (let i = 0; i < priors.length; i++) probabilities[i] = priors[i] * groups[groupOf[i]].density;
-  return probabilities;
-}
-
-export function chanceToFail(belief: Belief, isAncestor: Uint8Array): number {
-  const { groups, none } = belief.estimates();
-  return probabilitiesOf(belief, groups).reduce((sum, probability, i) => {
-    const { withCulprit, without } = groups[belief.groupOf[i]];
-    return sum + probability * (isAncestor[i] ? withCulprit : without).rate;
-  }, none.density * none.without.rate);
 }

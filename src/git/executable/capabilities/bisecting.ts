@@ -64,5 +64,15 @@ export function bisecting(git: GitRunner, backend: Backend): Bisecting {
       const args = ['--literal-pathspecs', 'ls-files', '--', backend.layout.prefix + path];
       return Boolean(await git.textIfAny(args));
     },
+
+    async untracked() {
+      const flags = ['-z', '--others', '--directory', '--no-empty-directory'];
+      return (await git.text(['ls-files', ...flags])).split('\0').slice(0, -1);
+    },
+
+    async patch(from, to) {
+      const flags = ['--patch', '--binary', '--no-renames', '--ignore-submodules=all'];
+      return (await git.run(['diff-tree', ...flags, from, to])).stdout;
+    },
   };
 }

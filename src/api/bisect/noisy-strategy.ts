@@ -1,4 +1,4 @@
-// A run whose test is flaky: results are kept as evidence, and only the answer becomes marks.
+// A run whose test is flaky or gives a number: results are kept as evidence, and only the answer becomes marks.
 import { fixedScope, type Bisection } from '../../adapter/bisect/search.js';
 import {
   addMarks,
@@ -11,45 +11,56 @@ import {
 import type { Session } from '../../adapter/session.js';
 import { linesAsEvidence, linesBeforeConclusion, RUN_NOTES } from '../../git/bisect/log.js';
 import { verdictFor } from '../../git/bisect/state.js';
-import { FlakySearch } from '../../model/bisect/flaky.js';
+import type { Prior } from '../../model/bisect/evidence.js';
+import { FlakyBelief } from '../../model/bisect/flaky.js';
+import { MetricBelief } from '../../model/bisect/metric.js';
+import { NoisySearch } from '../../model/bisect/noisy.js';
+import type { Side } from '../../model/bisect/sets.js';
 import type { CommitSet } from '../../model/graph/commit-set.js';
 import { commitsOf, idsOf } from '../../model/graph/commit-table.js';
 import { refusal } from '../../model/errors.js';
-import { bisectStatus, withoutAnswer, type BisectStatus } from './status.js';
-import type { Choice, Strategy, TestResult } from './strategy.js';
+import { shortId } from '../../model/wording.js';
+import { bisectStatus, statusOf, withoutAnswer, type BisectStatus } from './status.js';
+import { timeoutNotes, type Choice, type Strategy, type TestResult } from './strategy.js';
 
 const SHOWN_SUSPECTS = 3;
+const USUAL_CONFIDENCE = 0.95;
+/** A number that changes a little at every commit has no culprit, so a run must give up. */
+const MOST_MEASUREMENTS = 400;
 
-export interface FlakyProgress {
+export interface Progress {
   /** How many results there are, those of interrupted runs included. */
   tests: number;
   suspects: { id: string; probability: number }[];
 }
 
-export class FlakyStrategy implements Strategy {
-  private search: FlakySearch;
+export interface NoisyOptions {
+  metric?: boolean | undefined;
+  confidence?: number | undefined;
+  onProgress?: ((progress: Progress) => void) | undefined;
+}
+
+export class NoisyStrategy implements Strategy {
+  private search: NoisySearch<Side | number>;
   private tests = 0;
   private failures = 0;
+  private readonly mostTests: number;
 
   private constructor(
     private readonly session: Session,
-    public bisection: Bisection,
-    private readonly confidence: number,
-    private readonly onProgress: ((progress: FlakyProgress) => void) | undefined,
+    private bisection: Bisection,
+    private readonly options: NoisyOptions,
   ) {
     this.search = this.searchOf(bisection);
+    this.mostTests = options.metric ? this.tests + MOST_MEASUREMENTS : Infinity;
     if (this.tests > 0) this.tellProgress();
   }
 
   /**
-   * An answer that a flaky run has just given is open to question again, as with more confidence.
-   * So are the marks of a plain run, which took each result of the test for certain.
+   * Reopens the answer that such a run has just given, so that it can go on to more confidence.
+   * The marks of a plain run become evidence too, since it took each result for certain.
    */
-  static begin(
-    session: Session,
-    confidence: number,
-    onProgress?: (progress: FlakyProgress) => void,
-  ): Promise<FlakyStrategy> {
+  static begin(session: Session, options: NoisyOptions): Promise<NoisyStrategy> {
     return asOnlyWriter(session, async () => {
       const bisection = await requireBisection(session);
       const { steps, terms } = bisection.stored;
@@ -63,12 +74,12 @@ export class FlakyStrategy implements Strategy {
       });
       if (steps.some((step, i) => lines[i] !== step.lines))
         await keepOnly(session, bisection, lines.flat());
-      return new FlakyStrategy(session, await requireBisection(session), confidence, onProgress);
+      return new NoisyStrategy(session, await requireBisection(session), options);
     });
   }
 
   isOver(): boolean {
-    return this.search.ending() !== undefined;
+    return this.search.ending() !== undefined || this.tests >= this.mostTests;
   }
 
   next(running: string[]): Choice | undefined {
@@ -85,7 +96,15 @@ export class FlakyStrategy implements Strategy {
   }
 
   observe(results: TestResult[]): void {
-    for (const result of results) this.count(this.search, this.bisection, result);
+    const { graph, marks } = this.bisection;
+    for (const one of results) {
+      this.count(this.search, this.bisection, one);
+      const isEnd = marks.good.or(marks.bad).has(graph.find(one.id) ?? -1);
+      if (this.options.metric && isEnd && one.result === 'skip')
+        this.session.warn(
+          `the end ${shortId(one.id)} can't be measured, so its neighbours stand in`,
+        );
+    }
     this.tellProgress();
   }
 
@@ -96,14 +115,14 @@ export class FlakyStrategy implements Strategy {
         session,
         results.map(({ id }) => id),
       );
-      const skipped = results.filter(({ verdict }) => verdict === 'skip').map(({ id }) => id);
-      const notes = results.flatMap(({ id, verdict }) =>
-        verdict === 'skip' ? [] : RUN_NOTES.evidence(id, verdict),
+      const skipped = results.filter(({ result }) => result === 'skip').map(({ id }) => id);
+      const notes = results.flatMap(({ id, result }) =>
+        result === 'skip' ? [] : RUN_NOTES.evidence(id, result),
       );
       await addMarks(session, now, {
         by: 'run',
         marks: { skip: commitsOf(now.graph, skipped) },
-        notes,
+        notes: [...notes, ...timeoutNotes(results)],
       });
       if (JSON.stringify(now.stored.marks) === JSON.stringify(this.bisection.stored.marks)) return;
       this.bisection = await requireBisection(session);
@@ -114,13 +133,24 @@ export class FlakyStrategy implements Strategy {
   finish(): Promise<BisectStatus> {
     const { session, tests, failures } = this;
     const ending = this.search.ending();
-    if (!ending) throw refusal('no commit that is left can be tested');
+    if (!ending && tests < this.mostTests) throw refusal('no commit that is left can be tested');
+    if (!ending) {
+      session.warn(
+        `no commit stands out after ${tests} measurements; the number may change gradually`,
+      );
+      return bisectStatus(session);
+    }
     return asOnlyWriter(session, async () => {
       const now = await requireBisection(session);
       if (ending.culprits.isEmpty()) {
-        // They would only lead the next run, with a better test, to the same end.
+        const { metric } = statusOf(now);
+        // These results would mislead the next run, which may have a better test.
         await dropRuns(session, now);
-        return { ...withoutAnswer(await bisectStatus(session)), alike: { tests, failures } };
+        return {
+          ...withoutAnswer(await bisectStatus(session)),
+          alike: { tests, failures },
+          ...(metric && { metric }),
+        };
       }
       const within = ({ graph }: Bisection, commits: CommitSet): CommitSet =>
         commitsOf(graph, idsOf(this.bisection.graph, commits));
@@ -143,21 +173,29 @@ export class FlakyStrategy implements Strategy {
     });
   }
 
-  private searchOf(bisection: Bisection): FlakySearch {
+  private searchOf(bisection: Bisection): NoisySearch<Side | number> {
     const { graph, marks, stored } = bisection;
-    const search = new FlakySearch(graph.dag, marks, this.confidence, fixedScope(bisection));
+    const { metric, confidence = USUAL_CONFIDENCE } = this.options;
+    const prior: Prior<Side | number> = metric ? MetricBelief.before : FlakyBelief.before;
+    const search = new NoisySearch(graph.dag, marks, prior, confidence, fixedScope(bisection));
     [this.tests, this.failures] = [0, 0];
     for (const result of stored.steps.flatMap(({ evidence }) => evidence))
       this.count(search, bisection, result);
     return search;
   }
 
-  private count(search: FlakySearch, { graph }: Bisection, { id, verdict }: TestResult): void {
+  private count(
+    search: NoisySearch<Side | number>,
+    { graph }: Bisection,
+    { id, result }: TestResult,
+  ): void {
     const commit = graph.find(id);
-    if (commit === undefined) return;
-    search.observe(commit, verdict);
-    if (verdict !== 'skip') this.tests++;
-    if (verdict === 'bad') this.failures++;
+    // The log may also hold the results of the other kind of run.
+    const isOurs = (typeof result === 'number') === Boolean(this.options.metric);
+    if (commit === undefined || (!isOurs && result !== 'skip')) return;
+    search.observe(commit, result);
+    if (result !== 'skip') this.tests++;
+    if (result === 'bad') this.failures++;
   }
 
   private numbered(ids: string[]): number[] {
@@ -165,7 +203,7 @@ export class FlakyStrategy implements Strategy {
   }
 
   private tellProgress(): void {
-    this.onProgress?.({
+    this.options.onProgress?.({
       tests: this.tests,
       suspects: this.search
         .suspects(SHOWN_SUSPECTS)
