@@ -19,14 +19,15 @@ function releasePlayer() {
   return { cli, env: { PATH: `${bin}:${process.env.PATH}` } };
 }
 
-/** Takes out what has changed on purpose in JSON and hints, and means the same. */
-function withoutRewording(text) {
-  return text
-    .replace(/,[\\n ]*\\"branch\\": ?\\"amalgam\/tags\\"/g, '')
-    .replace(/ -f \\*"\$\(git rev-parse.*?amalgam\\*"| && git add :\/.gitamalgam/g, '')
-    .replaceAll(', commit and push this', '')
-    .replace(/(refs\/tags\/\w+:[0-9a-f]{12}|origin [0-9a-f]{12})[0-9a-f]+/g, '$1');
-}
+/** What may differ between twins in JSON and hints, and what it is compared as. */
+const SAME_MEANING = [
+  // The job dates its own commits, so those of the tag branch have other ids.
+  [/"head": "\w+",(\s+"line": \d+,)\s+"commit": "\w+",(\s+"author": "git-amalgam")/g, '$1$2'],
+  // The release didn't name the tag branch, declared names in a clone's config, and gave whole ids.
+  [/,\s+"branch": "amalgam\/tags"/g, ''],
+  [/ -f \S+git rev-parse \S+| && git add :\/.gitamalgam|, commit and push this/g, ''],
+  [/(refs\/tags\/\w+:[0-9a-f]{12}|origin [0-9a-f]{12})[0-9a-f]+/g, '$1'],
+];
 
 /** What the repositories of one game share. */
 function newGame(twin, seed) {
@@ -73,15 +74,13 @@ class TwinRepo extends Repo {
 
     const line = `${this.dir.slice(-6)}: ${args.join(' ')}`;
     if (!/: (for-each-ref|rev-parse)/.test(line)) commands.push(line);
-    const outcome = ({ status, stdout, stderr }) => ({
-      status,
-      stdout: args.includes('--json') || !args.includes(CLI) ? stdout : '',
-      // A pull tells each note once, and remembers that in the cache.
-      hints: twin === 'no-cache' && args.includes('pull') ? [] : hintsIn(stderr),
+    const [mine, theirs] = [first, second].map(({ status, stdout, stderr }) => {
+      const printed = args.includes('--json') || !args.includes(CLI) ? stdout : '';
+      // A pull gives each note once, and remembers that in the cache.
+      const hints = twin === 'no-cache' && args.includes('pull') ? [] : hintsIn(stderr);
+      const text = [status, printed, ...hints].join('\n').replaceAll(folders[1], folders[0]);
+      return SAME_MEANING.reduce((left, [from, to]) => left.replace(from, to), text);
     });
-    const [mine, theirs] = [first, second].map((result) =>
-      withoutRewording(JSON.stringify(outcome(result)).replaceAll(folders[1], folders[0])),
-    );
     const story = `${commands.join('\n')}\nthis build: ${first.text}\n${twin}: ${second.text}`;
     assert.ok(mine === theirs, `the twins differ, seed ${seed}:\n${story}`);
     return first;

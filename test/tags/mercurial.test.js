@@ -1,3 +1,5 @@
+// Only two heads are compared. With three or more, the order in which Mercurial reads them can
+// change a tag. Here it changes only which value of a conflict is shown.
 import t from 'tap';
 import { EPOCH, range, repoOf, ROUNDS, seeded } from '../support/graphs.js';
 import { ZERO } from '../support/sandbox.js';

@@ -15,8 +15,6 @@ import { FETCH_PATIENCE, fetchMissing, unlessUnreachable } from './remote/ask-re
 import type { TagRemote } from './remote/remotes.js';
 import type { TagSources } from './sources.js';
 
-export type { AlarmKind } from '../../model/tags/tag-alarm.js';
-
 export interface Alarms {
   raised: Map<string, Alarm>;
   /** Moves that may be stray, but the remote could not be asked. */

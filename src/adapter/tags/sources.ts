@@ -14,7 +14,6 @@ import {
 import { freshTag } from '../../model/tags/ref-history.js';
 import type { Step } from '../../model/tags/ref-steps.js';
 import {
-  fixedClaim,
   isUnanimous,
   lastValue,
   tagBranchDiffers,
@@ -23,8 +22,8 @@ import {
   type TagFacts,
 } from '../../model/tags/tag-facts.js';
 import { valuesIn } from '../../model/tags/tag-file.js';
-import type { NameKind, TagNames } from '../../model/tags/tag-names.js';
-import { fileClaim, type Claim } from '../../model/tags/tag-rule.js';
+import type { TagNames } from '../../model/tags/tag-names.js';
+import { fileClaim } from '../../model/tags/tag-rule.js';
 import { REMOVED } from '../../model/tags/tag-value.js';
 import { shellWord } from '../../model/wording.js';
 import { isAncestor } from '../ancestry.js';
@@ -116,9 +115,8 @@ export class TagSources {
     return answer ? sources.withAnswer({ ...answer, tagBranchTip: tip ?? null }) : sources;
   }
 
-  with(changes: Partial<SourceParts> & { record?: undefined }): TagSources {
-    const transitional = 'record' in changes ? { tagBranch: undefined } : {};
-    return new TagSources(this.session, { ...this.parts, ...changes, ...transitional });
+  with(changes: Partial<SourceParts>): TagSources {
+    return new TagSources(this.session, { ...this.parts, ...changes });
   }
 
   /** Also notes in the journal that the answer is newer than the lines on the tag branch. */
@@ -220,24 +218,6 @@ export class TagSources {
   async claims(name: string): Promise<SourcedClaim[]> {
     return (await this.weigh(name)).claims;
   }
-
-  // Forwards, until api/tags/change has moved to `facts` and `weigh`.
-  resolve(name: string, _claims?: readonly Claim[]): Promise<WeighedTag> {
-    return this.weigh(name);
-  }
-  kindOf(name: string): NameKind {
-    return this.facts(name).kind;
-  }
-  fixed(name: string): Claim | undefined {
-    return fixedClaim(this.facts(name));
-  }
-  localSteps(name: string): readonly Step[] {
-    return this.facts(name).here;
-  }
-  get files(): readonly HeadFile[] {
-    return this.parts.files;
-  }
-  // End of forwards.
 
   async recordedPast(name: string): Promise<TagPast> {
     const tip = this.parts.tagBranch?.commit ?? null;

@@ -31,11 +31,12 @@ export async function tidyRefs(session: Session): Promise<void> {
 /** `git remote remove` leaves these behind. */
 function orphanedRefs({ config, refs }: Session): string[] {
   const prefixes = listRemotes(config).flatMap((remote) => trackingPrefix(remote) ?? []);
-  const orphans: string[] = [];
-  refs.all.forEach((_, ref) => {
-    if (ref.startsWith(TRACKED_TAGS) && !prefixes.some((p) => ref.startsWith(p))) orphans.push(ref);
-  });
-  return orphans;
+  // Every pull asks, so the lengths of the listings tell first whether there are any.
+  const owned = prefixes.reduce((sum, prefix) => sum + refs.linesUnder(prefix).length, 0);
+  if (owned === refs.linesUnder(TRACKED_TAGS).length) return [];
+  return [...refs.under(TRACKED_TAGS).keys()]
+    .map((name) => TRACKED_TAGS + name)
+    .filter((ref) => !prefixes.some((prefix) => ref.startsWith(prefix)));
 }
 
 /** Starts the thirty days of these copies anew. */

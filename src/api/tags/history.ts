@@ -106,21 +106,20 @@ async function taggersOf(
   { backend }: Session,
   steps: readonly Step[],
 ): Promise<Map<string, TagEvent['tagger']>> {
-  const ids = unique(
-    steps.flatMap((step) => (objectOf(step) === step.value ? [] : (objectOf(step) ?? []))),
-  );
+  const ids = unique(steps.flatMap((step) => objectOf(step) ?? []));
   const found = await backend.peel(ids);
-  const present = ids.filter((_, i) => found[i] !== null);
-  const objects = await backend.readObjects(present);
-  return new Map(
-    present.map((id, i) => {
-      const tagger = objects[i] && parseTagger(objects[i].content);
-      return [
-        id,
-        tagger && { name: tagger.name, email: tagger.email, date: isoTime(tagger.time) ?? '' },
-      ];
-    }),
-  );
+  const tags = ids.filter((id, i) => (found[i]?.id ?? id) !== id);
+  const taggers = new Map<string, TagEvent['tagger']>();
+  (await backend.readObjects(tags)).forEach((object, i) => {
+    const tagger = object && parseTagger(object.content);
+    if (!tagger) return;
+    taggers.set(tags[i], {
+      name: tagger.name,
+      email: tagger.email,
+      date: isoTime(tagger.time) ?? '',
+    });
+  });
+  return taggers;
 }
 
 function isoTime(seconds: number | undefined): string | null {

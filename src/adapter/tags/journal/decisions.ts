@@ -36,6 +36,3 @@ export async function noteDecisions(
   );
   if (journal.writeError) throw journal.writeError;
 }
-
-/** A forward, until its users have moved. */
-export const recordDecisions = noteDecisions;

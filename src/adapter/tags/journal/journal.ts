@@ -119,9 +119,13 @@ export class Journal {
   /** The digest of the `checked` entry that the journal ends with, if it does. Parses nothing. */
   static async lastChecked(backend: Backend): Promise<string | undefined> {
     const file = await backend.storage.open(ownPath(backend, 'journal'));
-    const start = Math.max(0, (file?.size ?? 0) - ENDING_BYTES);
-    const ending = await file?.read(start, ENDING_BYTES).finally(() => file.close());
-    return ending && /"checked":"([^"]+)"}\n$/.exec(decodeBytes(ending))?.[1];
+    if (!file) return undefined;
+    try {
+      const ending = await file.read(Math.max(0, file.size - ENDING_BYTES), ENDING_BYTES);
+      return /"checked":"([^"]+)"}\n$/.exec(decodeBytes(ending))?.[1];
+    } finally {
+      await file.close();
+    }
   }
 
   /** Does nothing if another process has written meanwhile. */

@@ -8,7 +8,7 @@ import { freshTag } from '../../../model/tags/ref-history.js';
 import { objectOf, type Step } from '../../../model/tags/ref-steps.js';
 import { isObjectId, NULL_ID, REMOVED } from '../../../model/tags/tag-value.js';
 import type { Session } from '../../session.js';
-import { Journal, now, type TagEntry } from '../journal/journal.js';
+import { now, type Journal, type TagEntry } from '../journal/journal.js';
 import { observeTags } from '../journal/observe.js';
 import { PendingPushes } from '../journal/pending-pushes.js';
 import { introduction, knownRemotes, trackingPrefix, type TagRemote } from './remotes.js';
@@ -28,8 +28,6 @@ export interface RemoteAnswer {
   defaultTip?: string | undefined;
   /** Null if it has no tag branch. */
   tagBranchTip?: string | null | undefined;
-  /** A forward, until its users have moved. */
-  recordTip?: string | null | undefined;
   /** `tags` are a program's word for what the remote has, which the journal must not keep. */
   isHearsay?: boolean;
 }
@@ -80,7 +78,7 @@ export async function fetchTips(
   journal: Journal,
   remote: TagRemote,
   { head, refs }: RemoteListing,
-): Promise<Pick<RemoteAnswer, 'defaultTip' | 'tagBranchTip' | 'recordTip'>> {
+): Promise<Pick<RemoteAnswer, 'defaultTip' | 'tagBranchTip'>> {
   const tip = refs.get(BRANCHES + TAG_BRANCH)?.object;
   const wanted = new Map<string, string>();
   if (head !== null) wanted.set('HEAD', head);
@@ -89,8 +87,7 @@ export async function fetchTips(
   const missing = await fetchMissing(session, remote, wanted);
   const defaultTip = head === null || missing.has(head) ? undefined : head;
   if (defaultTip) await journal.addNotes('remote-tips', [[remote.key, defaultTip]]);
-  const tagBranchTip = tip && missing.has(tip) ? undefined : (tip ?? null);
-  return { defaultTip, tagBranchTip, recordTip: tagBranchTip };
+  return { defaultTip, tagBranchTip: tip && missing.has(tip) ? undefined : (tip ?? null) };
 }
 
 /** Fetches those refs whose objects this clone lacks, moving none. Returns what it still lacks. */
@@ -121,11 +118,6 @@ export function lastDefaultTips(session: Session, journal: Journal): Promise<str
     ({ key }) => journal.note('remote-tips', key) ?? '',
   );
   return commitsAmong(session.backend, ids.filter(isObjectId));
-}
-
-/** A forward, until its users have moved. */
-export async function rememberedTips(session: Session, _keys: string[]): Promise<string[]> {
-  return lastDefaultTips(session, await Journal.open(session.backend));
 }
 
 /** Notes what the remote has said, and corrects the tracking refs that it contradicts. */

@@ -1,6 +1,7 @@
 // What a pull leaves behind about tags. A tag's absence there is only a reason to ask the remote.
 import { defaultRemote, listRemotes, type Remote } from '../../../git/remotes.js';
 import { once, unique } from '../../../model/collections.js';
+import { escapeRegExp } from '../../../model/glob.js';
 import type { PullTrace } from '../../../model/tags/pull-rule.js';
 import { operandsOf } from '../../../model/tags/ref-changes.js';
 import { freshTag } from '../../../model/tags/ref-history.js';
@@ -9,8 +10,6 @@ import { now, type TagEntry } from '../journal/journal.js';
 import { PendingPushes } from '../journal/pending-pushes.js';
 import type { TagSources } from '../sources.js';
 import { trackingPrefix } from './remotes.js';
-
-const TAG_LINE = "\ttag '";
 
 export interface Pull {
   /** The remote pulled from, else the default one. */
@@ -47,16 +46,9 @@ function tagsIn(fetchHead: string): Pull['tags'] {
   // After `pull --all` the file has several remotes. Ours is that of the branch to merge.
   const url = /\t\tbranch '[^ ]+' of ([^\n]*)/.exec(fetchHead)?.[1];
   if (url === undefined) return undefined;
-  const ending = `' of ${url}\n`;
-  const starts: number[] = [];
-  for (let at = 0; (at = fetchHead.indexOf(TAG_LINE, at) + 1) > 0;) {
-    const isOurs = fetchHead.endsWith(ending, fetchHead.indexOf('\n', at) + 1);
-    if (isOurs) starts.push(at - 1 + TAG_LINE.length);
-  }
-  const names = once(
-    () => new Set(starts.map((at) => fetchHead.slice(at, fetchHead.indexOf(ending, at)))),
-  );
-  return { count: starts.length, has: (name) => names().has(name) };
+  const line = new RegExp(`\ttag '([^ ]+)' of ${escapeRegExp(url)}\n`, 'g');
+  const names = once(() => new Set([...fetchHead.matchAll(line)].map(([, name]) => name)));
+  return { count: fetchHead.match(line)?.length ?? 0, has: (name) => names().has(name) };
 }
 
 /** By name. */

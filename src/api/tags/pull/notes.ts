@@ -2,7 +2,7 @@
 import { JsonCache } from '../../../adapter/json-cache.js';
 import type { Session } from '../../../adapter/session.js';
 import { findAlarms } from '../../../adapter/tags/alarms.js';
-import type { HeadFiles } from '../../../adapter/tags/files/head-files.js';
+import { HeadFiles } from '../../../adapter/tags/files/head-files.js';
 import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
 import { Checkpoint } from '../../../adapter/tags/journal/checkpoint.js';
 import type { Journal } from '../../../adapter/tags/journal/journal.js';
@@ -33,7 +33,7 @@ export async function newTagProblems(session: Session, reflogAction = ''): Promi
     return [];
   }
 
-  const { heads } = checkpoint;
+  const heads = await HeadFiles.atTips(session, path);
   const journal = await observeTags(session);
   const remote = await findTagRemote(session, journal, pull.remote?.name);
   const known = await TagSources.read(session, { path, journal, remote });
