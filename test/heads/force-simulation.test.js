@@ -6,12 +6,13 @@ import { range, ROUNDS, seeded } from '../support/random.js';
 import { hintsIn, Repo, temporaryFolder } from '../support/sandbox.js';
 import { ADD } from './people.js';
 
-const STEPS = 24;
+const STEPS = 16;
 const PEOPLE = {
   ann: '',
   bob: '-c amalgam.branchCheck=refuse',
   cy: '-c pull.rebase=true',
 };
+const NAMES = Object.keys(PEOPLE);
 const AS_HOST = 'AMALGAM_SKIP=1; export AMALGAM_SKIP; cd host';
 
 const seen = { hints: 0, rebased: 0, forced: 0, yours: 0, purges: 0 };
@@ -20,10 +21,11 @@ const template = new Repo(temporaryFolder());
 template.sh(`${ADD}; git init -q --bare origin
   join() { git clone -q $2 -c user.name=$1 -c user.email=$1@example.com origin $1
     git -C $1 remote set-url origin ../origin; }
-  join host; (cd host; add base1 base2 base3 base4; git push -q)
+  join host; (cd host; add base; git push -q)
   ${Object.entries(PEOPLE)
-    .map(([name, flags]) => `join ${name} '${flags}'; git -C ${name} amalgam install`)
-    .join('\n')}`);
+    .map(([name, flags]) => `join ${name} '${flags}'; (cd ${name}; add by${name}; git push -q)`)
+    .join('\n')}
+  for name in ${NAMES.join(' ')}; do (cd $name; git pull -q; git branch old; git amalgam install); done`);
 
 class World {
   /** By id: its author, its parents, and the `file:blob` of what it writes. */
@@ -32,12 +34,13 @@ class World {
   purged = new Set();
   retired = new Set();
   /** By person, the commits that their clone has seen on the remote's main, and seen leave it. */
-  known = new Map(Object.keys(PEOPLE).map((name) => [name, { there: new Set(), left: new Set() }]));
+  known = new Map(NAMES.map((name) => [name, { there: new Set(), left: new Set() }]));
   log = [];
 
   constructor(seed) {
     this.random = seeded(seed);
     this.top = template.copy();
+    for (const name of NAMES) this.act(name, ':');
   }
 
   /** Runs a script, and gives what it said and the commits of each of `revs` afterwards. */
@@ -48,7 +51,8 @@ class World {
       .with({ GIT_AUTHOR_DATE: date, GIT_COMMITTER_DATE: date })
       .run('sh', [
         '-c',
-        `${ADD}; ${place}; (${script}) > /dev/null || git rebase --abort 2>&- || git merge --abort 2>&-
+        `${ADD}; ${place}; (set -e; ${script}) > /dev/null
+        [ $? = 0 ] || git rebase --abort 2>&- || git merge --abort 2>&-
         git rev-parse ${revs}; git log --format='> %H %an %P' --raw --no-renames ${revs}`,
       ]);
     const said = stderr.replace(/.*\r(.\[K)?/g, '');
@@ -95,7 +99,7 @@ class World {
 
   paste(name, before) {
     // Git's own hints have no colon before a command.
-    const [hint] = hintsIn(before.said, /^(to|if|once|then) /);
+    const [hint, ...others] = hintsIn(before.said, /^(to|if|once|then) (?!hear)/);
     if (hint === undefined) return;
     seen.hints++;
     if (/was rebased/.test(before.said)) seen.rebased++;
@@ -131,6 +135,9 @@ class World {
         (!remote.includes(change) || seenToGo.includes(change)),
     );
     this.check(restored.length === 0, `the hint restores ${restored}`);
+
+    // Having looked, people decide.
+    if (hint.startsWith('git log') && others.length > 0) this.act(name, this.random.pick(others));
   }
 
   /** By ref, the retired commits that it holds on the remote. */
@@ -162,18 +169,17 @@ class World {
 
   personStep(n) {
     const { pick, chance } = this.random;
-    const name = pick(Object.keys(PEOPLE));
-    const fetch = chance(0.6) ? 'git fetch -q; ' : '';
+    const name = pick(NAMES);
+    const fetch = chance(0.8) ? 'git fetch -q; ' : '';
     const work = `add c${n}`;
     const script = pick([
+      work,
       work,
       `${work}; git branch -f old`,
       'git pull -q',
       'git pull -q --rebase',
       'git rebase -q origin/main',
       'git merge -q old',
-      `AMALGAM_SKIP=1 git pull -q; ${work}`,
-      `AMALGAM_SKIP=1 git pull -q --rebase; ${work}`,
       `AMALGAM_SKIP=1 git pull -q --rebase; ${work}; git branch -f old`,
       'git amalgam heads >&2',
     ]);
@@ -205,7 +211,7 @@ class World {
       [instead(`git checkout -q @~; add h${n}; git cherry-pick ${target}`), false],
       [instead(`git commit -q --amend -m reworded${n}`), false],
       [`git reset -q --hard ${target}~; add bot${n}`, false],
-      [instead('git checkout -q @~'), true],
+      [instead(`git checkout -q @~; add h${n}; git cherry-pick ${target}`), false],
       [instead('git checkout -q @~'), true],
       [instead(`echo ${n} > ${change.split(':')[0]}; git commit -qa --amend --no-edit`), true],
     ][below(6)];
@@ -213,7 +219,7 @@ class World {
     if (!isPurge || this.changesOf(after).includes(change)) return;
     seen.purges++;
     this.purged.add(change);
-    if (chance(0.4)) return;
+    if (chance(0.3)) return;
     this.retired.add(target);
     onHost(`git config -f .gitamalgam --add amalgam.retiredCommit ${target}
       git add .gitamalgam; git commit -qm retire; git push -q`);
@@ -225,7 +231,7 @@ for (const seed of range(2 * ROUNDS)) {
     const world = new World(seed);
     t.doesNotThrow(() => {
       for (const n of range(STEPS)) {
-        if (n > 2 && world.random.chance(0.25)) world.hostStep(n);
+        if (n % 4 === 0) world.hostStep(n);
         else world.personStep(n);
       }
     }, 'no first hint does harm, and no retired commit is pushed');

@@ -179,6 +179,21 @@ table(
 );
 
 table(
+  'what my pushes of other commits have replaced',
+  ({ moves, time }) => logs.valuesBefore(logs.ownReplacements(moves, new Map([['c', { time }]]))),
+  { moves: [move('a', 'b', 'push'), move('b', 'c', 'push')], time: 1 },
+  [
+    ['a rewrite on another branch', {}, ['b']],
+    [
+      'not my commit, if I undid my push',
+      { moves: [move('c', 'b', 'push'), move('b', 'c', 'push')] },
+      [],
+    ],
+    ['nor if I undid one over unfetched commits', { time: -1 }, ['a']],
+  ],
+);
+
+table(
   'which moves speak for a remote',
   (logging) => {
     const messages = [

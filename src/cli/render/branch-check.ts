@@ -35,7 +35,10 @@ export function branchCheckLines({ ok, problems }: BranchVerdict, goesAhead: boo
   const hints = goesAhead
     ? [
         ...shown.map(({ undo }) => undo),
-        ...remedies.map((remedy) => ({ ...remedy, purpose: `then ${remedy.purpose}` })),
+        ...remedies.map((remedy) => ({
+          ...remedy,
+          purpose: `then${remedy.purpose.startsWith('if ') ? ',' : ''} ${remedy.purpose}`,
+        })),
       ]
     : [...remedies, ...(ok ? [] : shown.map(({ insist }) => insist))];
   return [

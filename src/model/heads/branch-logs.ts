@@ -115,12 +115,18 @@ export function droppedBy(moves: readonly RemoteMove[], range: CommitRange): Set
   );
 }
 
-/** My pushes that put `pushed` commits on the remote, but for those that only restored an earlier value. */
+/**
+ * My pushes that put `pushed` commits on the remote, but for those that only restored an earlier
+ * value. One that restored a value I had not fetched stands for whatever replaced the last I saw.
+ */
 export function ownReplacements(moves: readonly RemoteMove[], pushed: CommitRange): RemoteMove[] {
   const earlier = new Set<string>();
-  return moves.filter(({ before, after, by }) => {
-    earlier.add(before);
-    return by === 'push' && pushed.has(after) && !earlier.has(after);
+  return moves.flatMap((move, i) => {
+    earlier.add(move.before);
+    const [commit, last] = [pushed.get(move.after), moves[i - 1]];
+    if (move.by !== 'push' || commit === undefined || earlier.has(move.after)) return [];
+    const isUndo = last?.by === 'push' && commit.time < last.time;
+    return isUndo ? { ...move, before: last.before } : move;
   });
 }
 
