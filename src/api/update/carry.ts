@@ -40,15 +40,15 @@ export async function moveViaStash(
     isThrough = await move();
   } catch (error) {
     const entry = await ownEntry();
-    if (entry === undefined || (await putBack(tree, entry).catch(() => false))) throw error;
-    throw withStashNamed(error);
+    const isSafe = entry === undefined || (await putBack(tree, entry).catch(() => false));
+    throw withStashNamed(error, isSafe ? null : NEWEST);
   }
 
   const entry = await ownEntry();
   if (entry === undefined) return { changes: 'none', stash: null };
   if (discard) return { changes: 'discarded', stash: NEWEST };
   const carrying = isThrough ? reapply(tree, entry) : handToRebase(tree, entry);
-  return carrying.catch((error: unknown) => Promise.reject(withStashNamed(error)));
+  return carrying.catch((error: unknown) => Promise.reject(withStashNamed(error, NEWEST)));
 }
 
 /** Only onto a work tree with no changes, where a failure can't have mixed others in. */
@@ -75,9 +75,11 @@ async function handToRebase(tree: WorkTreeCommands, entry: string): Promise<Outc
   return { changes: 'carried', stash: hasStaged ? NEWEST : null };
 }
 
-function withStashNamed(error: unknown): AmalgamError {
+/** A failure must not hide where the changes are. */
+export function withStashNamed(error: unknown, stash: string | null): AmalgamError {
+  if (stash === null) return toAmalgamError(error);
   const { code, message } = toAmalgamError(error);
-  return new AmalgamError(code, `${message}; your uncommitted changes are in ${NEWEST}`, {
+  return new AmalgamError(code, `${message}; your uncommitted changes are in ${stash}`, {
     hints: [
       hint('to see where it stopped', ['git', 'status']),
       hint('then to get them back', ['git', 'stash', 'pop', '--index']),

@@ -15,7 +15,7 @@ import { refusal, toAmalgamError, usageError, type AmalgamError } from '../../mo
 import { decideUpdate, type UpdateFlag } from '../../model/update/table.js';
 import { hint, operands, shortId } from '../../model/wording.js';
 import { headsFrom, type HeadsReport } from '../heads/report.js';
-import { moveViaStash, warnOfCarriedChanges, type Outcome } from './carry.js';
+import { moveViaStash, warnOfCarriedChanges, withStashNamed, type Outcome } from './carry.js';
 import { refuseChangedSubmodule, refuseToOverwrite, refuseToStrand } from './obstacles.js';
 import { describeReplay, type ReplayReport } from './onto.js';
 import { updateTarget, type TargetOptions, type UpdateTarget } from './target.js';
@@ -38,6 +38,8 @@ export interface UpdateResult extends HeadsReport, Outcome {
   ref: string | null;
   /** Null without `onto`. */
   rebase: ReplayReport | null;
+  /** Whether `undo` can take this call back. */
+  undoable: boolean;
 }
 
 type Movement = Omit<UpdateResult, 'subject' | 'heads'>;
@@ -73,6 +75,12 @@ export async function update(session: Session, options: UpdateOptions = {}): Pro
       ? await work()
       : await withLock(session.backend, 'update', () => session.rereadRefs().then(work));
 
+  return withHeads(session, movement).catch((error: unknown) => {
+    throw withStashNamed(error, movement.stash);
+  });
+}
+
+async function withHeads(session: Session, movement: Movement): Promise<UpdateResult> {
   const { id, branch, rebase } = movement;
   const [{ subject }] = await readCommits(session.backend, [id]);
   const isOnBranch = branch !== null && !rebase?.stopped;
@@ -92,7 +100,7 @@ async function goBack(
   const [{ tree: committed }] = await readCommits(session.backend, [id]);
   const changes = index === committed && files === committed ? 'none' : 'carried';
   const moved = id !== head.id || branch !== head.branch;
-  return { id, branch, moved, changes, stash: null, ref: null, rebase: null };
+  return { id, branch, moved, changes, stash: null, ref: null, rebase: null, undoable: false };
 }
 
 /** Makes every check, and changes nothing. */
@@ -140,7 +148,7 @@ async function describePlan(session: Session, { target, moved, changes }: Plan):
   const { id, branch } = target;
   const ref = target.ref === undefined ? null : session.refs.shorten(target.ref);
   const rebase = target.kind === 'rebase' ? await describeReplay(session, target) : null;
-  return { id, branch, moved, ref, changes, stash: null, rebase };
+  return { id, branch, moved, ref, changes, stash: null, rebase, undoable: false };
 }
 
 async function carryOut(session: Session, tree: WorkTreeCommands, plan: Plan): Promise<Movement> {
@@ -158,10 +166,17 @@ async function carryOut(session: Session, tree: WorkTreeCommands, plan: Plan): P
   if (needsStash) outcome = await moveViaStash(tree, move, changes === 'discarded');
   else await move();
 
-  await session.rereadRefs();
-  await noteForUndo(session, tree, { before, target, outcome, rebasing: !isThrough });
+  await session.rereadRefs().catch((error: unknown) => {
+    throw withStashNamed(error, outcome.stash);
+  });
+  const undoable = await noteForUndo(session, tree, {
+    before,
+    target,
+    outcome,
+    rebasing: !isThrough,
+  });
   const rebase = planned.rebase && { ...planned.rebase, stopped: !isThrough };
-  return { ...planned, ...outcome, id: session.refs.head.id ?? target.id, rebase };
+  return { ...planned, ...outcome, id: session.refs.head.id ?? target.id, rebase, undoable };
 }
 
 /** False if a rebase has stopped at a conflict. */
@@ -173,12 +188,12 @@ async function moveTo(tree: WorkTreeCommands, target: UpdateTarget): Promise<boo
   return true;
 }
 
-/** The update has happened, so a failure here must not hide its result. */
+/** Says whether it could. The update has happened, so a failure must not hide its result. */
 async function noteForUndo(
   session: Session,
   tree: WorkTreeCommands,
   done: { before: Checkout; target: UpdateTarget; outcome: Outcome; rebasing: boolean },
-): Promise<void> {
+): Promise<boolean> {
   const { backend } = session;
   const { before, target, outcome, rebasing } = done;
   try {
@@ -189,10 +204,12 @@ async function noteForUndo(
       rebasing,
       stash: outcome.stash === null ? null : await backend.resolve('refs/stash'),
     });
+    return before.id !== null;
   } catch (error) {
     await forgetLastUpdate(backend);
     const was = before.id === null ? '' : `; HEAD was at ${shortId(before.id)}`;
     session.warn(`--undo can't take this update back: ${toAmalgamError(error).message}${was}`);
+    return false;
   }
 }
 

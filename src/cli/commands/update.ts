@@ -1,6 +1,7 @@
-import { update } from '../../api/update/update.js';
-import { UPDATE_TABLE } from '../../model/update/table.js';
 import { Session } from '../../adapter/session.js';
+import { update } from '../../api/update/update.js';
+import { refusal, toAmalgamError } from '../../model/errors.js';
+import { UPDATE_TABLE } from '../../model/update/table.js';
 import { JSON_FLAG, type Command, type Invocation } from '../command.js';
 import { reportFailure } from '../failure.js';
 import { table } from '../output.js';
@@ -46,7 +47,8 @@ export const UPDATE_COMMAND: Command = {
       return await run(call, interruption.signal);
     } catch (error) {
       if (!interruption.signal.aborted) throw error;
-      reportFailure(error);
+      // An error with hints says where the changes are.
+      reportFailure(toAmalgamError(error).hints.length > 0 ? error : refusal('interrupted'));
       return INTERRUPTED;
     } finally {
       process.off('SIGINT', interrupt);

@@ -7,7 +7,7 @@ import { headWarnings, sampleLines, updatedLine } from './heads.js';
 const UNDO = hint('to put everything back as it was', ['git', 'amalgam', 'update', '--undo']);
 
 export function updateLines(result: UpdateResult, dryRun: boolean): string[] {
-  const { id, subject, branch, moved, ref, changes, stash, rebase } = result;
+  const { id, subject, branch, moved, ref, changes, stash, rebase, undoable } = result;
   if (rebase?.stopped) return stoppedLines(result, rebase);
   const were = dryRun ? 'would be' : 'were';
   const outcomes = {
@@ -19,7 +19,7 @@ export function updateLines(result: UpdateResult, dryRun: boolean): string[] {
   const replaced = moved ? [] : result.heads.filter(({ relation }) => relation === 'rewritten');
   const leavesOut = rebase !== null && rebase.dropped.count + rebase.borrowed.count > 0;
   const hints = [
-    ...(changes === 'conflicted' ? [UNDO] : []),
+    ...(changes === 'conflicted' && undoable ? [UNDO] : []),
     ...(changes === 'discarded' && stash
       ? [hint('to get them back', ['git', 'stash', 'apply', '--index', stash])]
       : []),
@@ -34,7 +34,7 @@ export function updateLines(result: UpdateResult, dryRun: boolean): string[] {
     ...outcomes[changes],
     ...(stash === null ? [] : [`they are kept, as they were, in ${stash}`]),
     // This is no hint, because a hint gets pasted unread, and undoing brings dropped commits back.
-    ...(leavesOut && !dryRun && changes !== 'conflicted'
+    ...(leavesOut && undoable && changes !== 'conflicted'
       ? [`${UNDO.command} takes this back`]
       : []),
     ...hintLines(hints),
@@ -51,7 +51,9 @@ function leftOutLines({ lost, borrowed }: ReplayReport): string[] {
   return [...sampleLines(lost, 'left out: '), ...sampleLines(borrowed, 'left on its own branch: ')];
 }
 
-function stoppedLines({ ref, changes, stash }: UpdateResult, rebase: ReplayReport): string[] {
+function stoppedLines(result: UpdateResult, rebase: ReplayReport): string[] {
+  const { ref, changes, stash, undoable } = result;
+  const giveUp = undoable ? UNDO : hint('to give it up', ['git', 'rebase', '--abort']);
   const kept =
     changes === 'carried'
       ? 'they are also kept, with what was staged,'
@@ -61,7 +63,7 @@ function stoppedLines({ ref, changes, stash }: UpdateResult, rebase: ReplayRepor
     ...leftOutLines(rebase),
     ...(changes === 'carried' ? ['your uncommitted changes come back when it ends'] : []),
     ...(stash === null ? [] : [`${kept} in ${stash}`]),
-    ...hintLines([UNDO, hint('once it is resolved', ['git', 'rebase', '--continue'])]),
+    ...hintLines([giveUp, hint('once it is resolved', ['git', 'rebase', '--continue'])]),
   ];
 }
 
