@@ -18,7 +18,7 @@ export type {
 } from './git/http-options.js';
 
 export type { Status } from './api/status.js';
-export type { LogEntry } from './api/log.js';
+export type { LogEntry, LogOptions } from './api/log.js';
 
 export type { TagStatus } from './model/tags/tag-rule.js';
 export type { DoubtReason, RejectionReason } from './model/tag-branch/rule.js';
@@ -32,7 +32,7 @@ export type { ImportOptions, ImportResult } from './api/tags/change/import.js';
 export type { TagInfo, TagOptions } from './api/tags/list.js';
 export type { TagProblem, TagValue } from './api/tags/problems.js';
 export type { PruneResult } from './api/tags/prune.js';
-export type { Push, PushedRef } from './api/tags/push/push.js';
+export type { Push, PushedRef, PushVerdict as TagPushVerdict } from './api/tags/push/push.js';
 export type { SetTagOptions } from './api/tags/change/set.js';
 export type { SyncOptions, SyncResult } from './api/tags/sync.js';
 export type {
@@ -43,6 +43,7 @@ export type {
   RejectedTag,
   RepairedTag,
 } from './api/team/job.js';
+export type { Findings as RecordFindings } from './api/team/findings.js';
 export type { Rejection, TagDoubt } from './api/team/rejection.js';
 
 export type { HeadRelation } from './model/heads/heads.js';
@@ -51,6 +52,7 @@ export type { Outcome as UpdateOutcome } from './api/update/carry.js';
 export type { PushVerdict } from './api/push.js';
 export type { BranchProblem } from './api/heads/branch-check.js';
 export type { RetiredProblem } from './api/retired/push.js';
+export type { RetiredFinding } from './model/retired/rule.js';
 export type { RetiredHolder } from './api/retired/holders.js';
 export type { HeadInfo, HeadsReport, LossInfo } from './api/heads/report.js';
 export type { UpdateOptions, UpdateResult } from './api/update/update.js';
@@ -60,7 +62,7 @@ export type { ReplayReport } from './api/update/onto.js';
 export type { BisectState } from './model/bisect/search.js';
 export type { BisectLabel, BisectSetName, Side, Verdict } from './model/bisect/sets.js';
 export type { StepOptions } from './api/bisect/commands.js';
-export type { BisectRunOptions } from './api/bisect/run.js';
+export type { BisectRunOptions, BisectRunTest } from './api/bisect/run.js';
 export type { BisectStatus } from './api/bisect/status.js';
 
 // A snapshot, and the types of `git-amalgam/model` that it hands out.

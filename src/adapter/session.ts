@@ -45,10 +45,6 @@ export class Session implements Opened {
     return this.options.quietAboutSettings ?? false;
   }
 
-  get hook(): string | undefined {
-    return this.options.hook;
-  }
-
   /** The caller's signal. The backend obeys it, as `Cancellation` describes. */
   get signal(): AbortSignal | undefined {
     return this.options.signal;

@@ -15,10 +15,14 @@ import type { Repository } from './repository.js';
  * const repository = await openRepository({ dir: '.' });
  * const stale = (await repository.tags()).filter((tag) => tag.local && tag.local !== tag.id);
  */
-export async function openRepository(options: OpenOptions): Promise<Repository> {
+export async function openRepository(
+  options: OpenOptions | (Partial<OpenOptions> & { gitdir: string }),
+): Promise<Repository> {
   const warnings: string[] = [];
   const check = objectOf(OPEN_FIELDS, options?.gitdir ? 'gitdir' : 'dir');
-  const given = check(options, 'options', (message) => warnings.push(message)) as OpenOptions;
+  const given = check(options, 'options', (message) =>
+    warnings.push(message),
+  ) as Partial<OpenOptions>;
   const known = Object.entries(given).filter(([key]) => Object.hasOwn(OPEN_FIELDS, key));
   const shared: SessionOptions = {
     ...Object.fromEntries(known),

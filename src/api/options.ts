@@ -33,8 +33,8 @@ export interface RemoteOptions extends CallOptions, HttpOptions {}
 /** Its `signal` stops every call, and its HTTP options serve every call. */
 export interface OpenOptions extends RemoteOptions {
   /** Any folder inside the repository. A relative one is resolved once, on opening. */
-  dir?: string | undefined;
-  /** The Git folder, if it is not `.git`. `dir` is then the work tree, and a bare one needs none. */
+  dir: string;
+  /** The Git folder, if it is not `.git`. `dir` is then the work tree, and a bare one needs no `dir`. */
   gitdir?: string | undefined;
   /** Any that isomorphic-git takes, or a synchronous one. It selects isomorphic-git. */
   fs?: AnyFileSystem | undefined;

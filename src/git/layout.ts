@@ -79,12 +79,11 @@ const OPERATION_FILES: [Operation, string][] = [
 /** What this work tree is in the middle of. */
 export async function operationsInProgress(backend: Backend): Promise<Operation[]> {
   const { storage, layout } = backend;
-  const inReftable = usesReftable(backend);
   const found: Operation[] = [];
   for (const [operation, name] of OPERATION_FILES) {
     const isThere =
       (await storage.exists(`${layout.gitDir}/${name}`)) ||
-      (inReftable && name.endsWith('_HEAD') && (await backend.resolve(name)) !== null);
+      (layout.usesReftable && name.endsWith('_HEAD') && (await backend.resolve(name)) !== null);
     if (isThere) found.push(operation);
   }
   return found;

@@ -1,5 +1,6 @@
 // In one clone, every query and check gives the same answer on both backends, and each change
 // leaves what the other would.
+import * as disk from 'node:fs';
 import t from 'tap';
 import { openBackend } from '../../dist/git/open.js';
 import { openRepository } from 'git-amalgam';
@@ -231,4 +232,43 @@ t.test('a separate gitdir', NEEDS_OLD_FORMATS, async (t) => {
       'a wrong one is named',
     );
   }
+});
+
+t.test('a full disk at each write of a tag', NEEDS_OLD_FORMATS, async (t) => {
+  const source = Repo.init();
+  source.commit('A', { file: 'a' });
+  source.sh('git amalgam tags set old; echo staged > file; git add file');
+  const fine = [];
+  for (let room = 0, isFull = true; isFull; room++) {
+    const repo = source.copy();
+    let writes = 0;
+    const limited =
+      (write) =>
+      (...args) => {
+        if (writes++ >= room) throw Object.assign(new Error('no space'), { code: 'ENOSPC' });
+        return write(...args);
+      };
+    const fs = {
+      ...disk,
+      appendFileSync: limited(disk.appendFileSync),
+      writeFileSync: limited(disk.writeFileSync),
+    };
+    await (
+      await repo.open({ fs })
+    )
+      .setTag('v1')
+      .catch(({ code }) => t.equal(code, 'io', 'the error says so'));
+    isFull = writes > room;
+    await (await repo.open({ fs: disk })).setTag('v2');
+    fine.push(
+      repo.sh(`git fsck --no-dangling 2>&1; git status --short; find .git -name '*.lock'
+      git show HEAD:.gittags | grep -c ' old$\\| v2$'`),
+    );
+  }
+  t.ok(fine.length > 10, 'there are many places to fail');
+  t.strictSame(
+    new Set(fine),
+    new Set(['M  file\n2']),
+    'after each, the next call works and nothing is lost',
+  );
 });

@@ -113,19 +113,20 @@ t.test('renaming over a file that is open, as on Windows', async (t) => {
 t.test('whose lock is taken over', async (t) => {
   const live = spawn('sleep', ['600']);
   t.teardown(() => void live.kill());
+  const isLinux = process.platform === 'linux';
   const ended = Number(new Repo('/').sh('echo $$'));
-  const [now, minute, year] = [0, 60, 365 * 86_400];
-  for (const [holder, pid, host, age, isTaken] of [
+  const [now, minute, day] = [0, 60, 86_400];
+  for (const [holder, pid, host, age, isTaken, word = 'word'] of [
     ['a live process', live.pid, hostname(), now, false],
     ['a process that has ended', ended, hostname(), now, true],
-    ['a process from before the last boot', live.pid, hostname(), 30 * year, true],
+    ['a live process, however old', live.pid, hostname(), 2 * day, false],
     ['another thread of this process', process.pid, hostname(), now, false],
-    ['an earlier process with our id', process.pid, hostname(), 60 * minute, true],
+    ['an earlier process with that id', live.pid, hostname(), now, isLinux, 'word-1'],
     ['another host that renews it', ended, 'elsewhere', minute, false],
     ['a container that is gone', live.pid, 'elsewhere', 10 * minute, true],
   ]) {
     const [storage, path] = [nodeStorage(), `${temporaryFolder()}/x.lock`];
-    await storage.write(path, `${pid} word ${host}`);
+    await storage.write(path, `${pid} ${word} ${host}`);
     await storage.touch(path, Date.now() - 1000 * age);
     const patienceMs = isTaken ? undefined : 50;
     const outcome = await withFileLock({ storage, path, patienceMs }, async () => 'taken').catch(

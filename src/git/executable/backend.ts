@@ -14,7 +14,7 @@ import type {
 } from '../backend.js';
 import { Cancellation } from '../cancellation.js';
 import { Config } from '../config.js';
-import { completeLayout, hasShallowFile, promisorRemote, usesReftable } from '../layout.js';
+import { completeLayout, hasShallowFile, promisorRemote } from '../layout.js';
 import { readReflogAt } from '../reflog.js';
 import { parseRefListing, type ListedRefs, type Refs } from '../refs.js';
 import { remoteTimeLimit } from '../remotes.js';
@@ -121,7 +121,7 @@ class GitBackend implements Backend {
     this.can = capabilitiesOf(git, this);
     const remote = promisorRemote(config);
     this.promisor = remote === undefined ? undefined : { remote, seconds: remoteTimeLimit(config) };
-    if (usesReftable(this))
+    if (layout.usesReftable)
       this.reftableLogs = new ReftableLogs(storage, `${layout.commonDir}/reftable`);
   }
 

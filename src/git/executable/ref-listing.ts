@@ -1,8 +1,6 @@
 import type { Backend } from '../backend.js';
-import { missingObject } from '../commits.js';
-import { usesReftable } from '../layout.js';
-import { BRANCHES, branchInHeadFile, Refs, TAGS, type Head, type RefTarget } from '../refs.js';
-import { isTagRef } from '../remotes.js';
+import { peelRefs } from '../peel-refs.js';
+import { BRANCHES, branchInHeadFile, Refs, type Head, type RefTarget } from '../refs.js';
 import type { GitRunner } from './runner.js';
 
 /**
@@ -19,22 +17,13 @@ export async function completeRefs(
   git: GitRunner,
   listing: string,
 ): Promise<Refs> {
-  const { idLength } = backend.layout;
-  const known = await peeledInPack(backend);
-  const all = new Map<string, RefTarget>();
-  const unpeeled: RefTarget[] = [];
+  const { idLength, commonDir } = backend.layout;
+  const objects = new Map<string, string>();
   for (let at = 0, end; (end = listing.indexOf('\n', at)) >= 0; at = end + 1) {
-    const object = listing.slice(at, at + idLength);
-    const ref = listing.slice(at + idLength, end);
-    const peeled = isTagRef(ref) ? known.get(object) : object;
-    const target = { object, peeled: peeled ?? object };
-    if (peeled === undefined) unpeeled.push(target);
-    all.set(ref, target);
+    objects.set(listing.slice(at + idLength, end), listing.slice(at, at + idLength));
   }
-  (await backend.peel(unpeeled.map(({ object }) => object))).forEach((found, i) => {
-    if (!found) throw missingObject(unpeeled[i].object);
-    unpeeled[i].peeled = found.id;
-  });
+  const packedRefs = (await backend.storage.readText(`${commonDir}/packed-refs`)) ?? '';
+  const all = await peelRefs(backend, objects, packedRefs);
   return withHead(backend, git, all);
 }
 
@@ -46,29 +35,14 @@ export async function withHead(
   return new Refs(await readHead(backend, git, all), all);
 }
 
-/** What an object peels to never changes, so even an outdated `packed-refs` is right about it. */
-async function peeledInPack({ storage, layout }: Backend): Promise<Map<string, string>> {
-  const { idLength, commonDir } = layout;
-  const known = new Map<string, string>();
-  const text = (await storage.readText(`${commonDir}/packed-refs`)) ?? '';
-  if (!/^#.* fully-peeled /.test(text)) return known;
-  // The file is sorted, and tags come last. Our tracking refs mostly have the same objects.
-  const firstTag = text.indexOf(` ${TAGS}`) - idLength;
-  for (let at = firstTag, end; firstTag > 0 && (end = text.indexOf('\n', at)) >= 0; at = end + 1) {
-    if (text[at] === '^') continue;
-    const object = text.slice(at, at + idLength);
-    known.set(object, text[end + 1] === '^' ? text.slice(end + 2, end + 2 + idLength) : object);
-  }
-  return known;
-}
-
 async function readHead(
   backend: Backend,
   git: GitRunner,
   all: ReadonlyMap<string, RefTarget>,
 ): Promise<Head> {
   const path = `${backend.layout.gitDir}/HEAD`;
-  const isPlainFile = !usesReftable(backend) && (await backend.storage.stat(path))?.kind === 'file';
+  const isPlainFile =
+    !backend.layout.usesReftable && (await backend.storage.stat(path))?.kind === 'file';
   const text = isPlainFile
     ? ((await backend.storage.readText(path)) ?? '')
     : `ref: ${await git.ask(['symbolic-ref', '-q', 'HEAD'])}`;

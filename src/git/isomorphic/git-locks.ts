@@ -29,7 +29,7 @@ export async function withGitLocks<T>(
 
 async function take(storage: Storage, lock: string): Promise<void> {
   for (const start = Date.now(); !(await storage.create(lock, '')); await sleep(20)) {
-    const age = Date.now() - ((await storage.stat(lock))?.modified ?? Date.now());
+    const age = Date.now() - ((await storage.stat(lock))?.modified || Date.now());
     if (!storage.onDisk && age > ABANDONED_MS) await storage.remove(lock);
     else if (Date.now() - start > PATIENCE_MS) {
       throw refusal(`another Git process holds ${lock}`, hint('if it has ended', ['rm', lock]));

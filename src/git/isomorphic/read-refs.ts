@@ -2,14 +2,12 @@
 import { AmalgamError } from '../../model/errors.js';
 import { isObjectId } from '../../model/tags/tag-value.js';
 import type { Backend, Layout } from '../backend.js';
-import { missingObject } from '../commits.js';
-import { branchInHeadFile, Refs, type RefTarget } from '../refs.js';
-import { isTagRef } from '../remotes.js';
+import { peelRefs } from '../peel-refs.js';
+import { branchInHeadFile, Refs } from '../refs.js';
 import { cannot } from './discover.js';
 
 const MAX_SYMBOLIC_DEPTH = 5;
 const PER_WORKTREE = /^(?!refs\/)|^refs\/(bisect|worktree|rewritten)\//;
-const ID_LENGTH = 40;
 
 type Place = Pick<Backend, 'storage' | 'layout'>;
 
@@ -20,21 +18,13 @@ export function folderOf({ gitDir, commonDir }: Layout, ref: string): string {
 
 export async function readRefs(backend: Backend): Promise<Refs> {
   const stored = await StoredRefs.read(backend);
-  const all = new Map<string, RefTarget>();
-  const unpeeled: RefTarget[] = [];
+  const objects = new Map<string, string>();
   for (const ref of [...stored.texts.keys()].sort()) {
     if (ref.startsWith('refs/replace/')) throw cannot('read replace refs');
     const object = stored.objectOf(ref);
-    if (object === null || ref === 'HEAD') continue;
-    const peeled = isTagRef(ref) ? stored.peeled.get(object) : object;
-    const target = { object, peeled: peeled ?? object };
-    if (peeled === undefined) unpeeled.push(target);
-    all.set(ref, target);
+    if (object !== null && ref !== 'HEAD') objects.set(ref, object);
   }
-  (await backend.peel(unpeeled.map(({ object }) => object))).forEach((found, i) => {
-    if (!found) throw missingObject(unpeeled[i].object);
-    unpeeled[i].peeled = found.id;
-  });
+  const all = await peelRefs(backend, objects, stored.packedRefs);
   const branch = branchInHeadFile(stored.texts.get('HEAD') ?? '');
   return new Refs({ id: stored.objectOf('HEAD'), branch }, all);
 }
@@ -43,9 +33,7 @@ export async function readRefs(backend: Backend): Promise<Refs> {
 export class StoredRefs {
   /** An id, or `ref: ` and the name of another ref. */
   readonly texts = new Map<string, string>();
-  readonly packed = new Set<string>();
-  /** What an object peels to never changes, so even an outdated `packed-refs` is right about it. */
-  readonly peeled = new Map<string, string>();
+  packedRefs = '';
 
   /** `others` are names such as `BISECT_HEAD`, which no listing shows. */
   static async read({ storage, layout }: Place, others: string[] = []): Promise<StoredRefs> {
@@ -61,7 +49,10 @@ export class StoredRefs {
       if (text !== undefined) stored.texts.set(ref, text.trim());
     }
     // Last, since `git gc` packs a ref before it removes its file.
-    stored.addPacked((await storage.readText(`${layout.commonDir}/packed-refs`)) ?? '');
+    stored.packedRefs = (await storage.readText(`${layout.commonDir}/packed-refs`)) ?? '';
+    for (const [, object, ref] of stored.packedRefs.matchAll(/^(\w{40}) ([^\r\n]+)/gm)) {
+      if (!stored.texts.has(ref)) stored.texts.set(ref, object);
+    }
     return stored;
   }
 
@@ -73,19 +64,5 @@ export class StoredRefs {
     }
     if (text === undefined || isObjectId(text)) return text ?? null;
     throw new AmalgamError('unreadable', `the ref ${ref} is damaged`);
-  }
-
-  private addPacked(text: string): void {
-    const isPeeled = /^#.* fully-peeled /.test(text);
-    let object = '';
-    for (const line of text.split('\n')) {
-      if (line[0] === '^') this.peeled.set(object, line.slice(1));
-      if (line[ID_LENGTH] !== ' ' || line[0] === '#') continue;
-      const ref = line.slice(ID_LENGTH + 1);
-      object = line.slice(0, ID_LENGTH);
-      this.packed.add(ref);
-      if (!this.texts.has(ref)) this.texts.set(ref, object);
-      if (isPeeled) this.peeled.set(object, object);
-    }
   }
 }

@@ -43,11 +43,9 @@ export async function updateRefs(
       if (to !== null) await storage.append(`${fileOf(backend, ref)}.lock`, `${to}\n`);
     }
     await writeLogs(backend, stored, updates, reason);
-    if ([...deleted].some((ref) => stored.packed.has(ref))) {
-      const entries = ((await storage.readText(packedRefs)) ?? '').split(/^(?!\^)/m);
-      const kept = entries.filter((entry) => !deleted.has(entry.split('\n')[0].slice(41)));
-      await storage.write(packedRefs, kept.join(''));
-    }
+    const entries = deleted.size > 0 ? stored.packedRefs.split(/^(?!\^)/m) : [];
+    const kept = entries.filter((entry) => !deleted.has(entry.split('\n')[0].slice(41)));
+    if (kept.length < entries.length) await storage.write(packedRefs, kept.join(''));
     for (const { ref, to } of updates) {
       const file = fileOf(backend, ref);
       if (to === null) {

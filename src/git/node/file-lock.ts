@@ -1,4 +1,5 @@
-// A lock is a file that names its holder: a process id, a random word and a host name.
+// A lock is a file that names its holder: `<process id> <random word>-<its start> <host name>`.
+import { readFileSync } from 'node:fs';
 import { errorCode, refusal } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
 import { throwIfAborted } from '../cancellation.js';
@@ -16,8 +17,8 @@ const MOMENT_MS = 2000;
 
 export async function withFileLock<T>(request: LockRequest, work: () => Promise<T>): Promise<T> {
   const { storage, path, signal, patienceMs = PATIENCE_MS } = request;
-  const os = await import('node:os');
-  const token = `${process.pid} ${Math.random().toString(36).slice(2)} ${os.hostname()}`;
+  const host = (await import('node:os')).hostname();
+  const token = `${process.pid} ${Math.random().toString(36).slice(2)}-${startOf(process.pid)} ${host}`;
   let waiting = { holder: token, since: 0 };
   while (!(await storage.create(path, token))) {
     throwIfAborted(signal);
@@ -25,11 +26,11 @@ export async function withFileLock<T>(request: LockRequest, work: () => Promise<
     if (holder !== waiting.holder) waiting = { holder, since: Date.now() };
     const waited = Date.now() - waiting.since;
     const isLeft =
-      holder === '' ? waited > MOMENT_MS : hasEnded(holder, await ageOf(storage, path), os);
+      holder === '' ? waited > MOMENT_MS : hasEnded(holder, await ageOf(storage, path), host);
     if (isLeft) await takeOver(storage, path, holder);
     if (waited > patienceMs) {
       throw refusal(
-        `another git-amalgam is still at work here (process ${parseInt(holder)})`,
+        `another git-amalgam is still at work here (process ${holder.replace(/ \S+ /, ' on ')})`,
         hint('if it has ended', ['rm', path]),
       );
     }
@@ -46,23 +47,32 @@ export async function withFileLock<T>(request: LockRequest, work: () => Promise<
 }
 
 /**
- * | the holder is                    | it has ended if                                      |
- * | -------------------------------- | ---------------------------------------------------- |
- * | on another host, or a container  | it has stopped renewing the lock                     |
- * | a process with our own id        | the lock is older than this process                  |
- * | another process here             | it is gone, or the lock is older than the last boot  |
+ * | the holder is                     | it has ended if                                        |
+ * | --------------------------------- | ------------------------------------------------------ |
+ * | on another host or in a container | it has stopped renewing the lock                       |
+ * | on this host                      | no process has its id, or one that started another time |
  */
-function hasEnded(holder: string, ageMs: number, os: typeof import('node:os')): boolean {
-  if (!holder.endsWith(` ${os.hostname()}`)) return ageMs > ABANDONED_MS;
+function hasEnded(holder: string, ageMs: number, host: string): boolean {
+  if (!holder.endsWith(` ${host}`)) return ageMs > ABANDONED_MS;
   const pid = parseInt(holder);
-  const uptimeMs = 1000 * (pid === process.pid ? process.uptime() : os.uptime());
-  // An uptime may leave out the time that the machine slept, but a live holder soon renews.
-  if (ageMs > uptimeMs + ABANDONED_MS) return true;
+  const [noted, actual] = [/^\d+ \w+-(\d+) /.exec(holder)?.[1], startOf(pid)];
+  if (noted && actual) return noted !== actual;
   try {
     process.kill(pid, 0);
     return false;
   } catch (error) {
     return errorCode(error) !== 'EPERM';
+  }
+}
+
+/** When a process started, where Linux tells; else empty. A restarted container reuses its ids. */
+function startOf(pid: number): string {
+  try {
+    return readFileSync(`/proc/${pid}/stat`, 'latin1')
+      .replace(/^.*\) /s, '')
+      .split(' ')[19];
+  } catch {
+    return '';
   }
 }
 
@@ -78,5 +88,5 @@ async function takeOver(storage: Storage, path: string, holder: string): Promise
 }
 
 async function ageOf(storage: Storage, path: string): Promise<number> {
-  return Date.now() - ((await storage.stat(path))?.modified ?? Date.now());
+  return Date.now() - ((await storage.stat(path))?.modified || Date.now());
 }
