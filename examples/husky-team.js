@@ -1,4 +1,6 @@
 // One person commits the hooks. Everyone else gets them from `npm install`, through `prepare`.
+// With the package in a subfolder, `prepare` is `cd .. && husky web/.husky && git-amalgam install`.
+// Commit `.husky/* text eol=lf` in .gitattributes too, or a checkout on Windows may break the hooks.
 import { clonesOfOneRemote, heading, packageRoot, shellIn } from './playground.js';
 
 const [lead] = clonesOfOneRemote('lead');

@@ -134,11 +134,11 @@ for (const flags of [[], ['--no-track-tags']]) {
     ];
     for (const [i, command] of COMMANDS.entries()) {
       const [expected, found] = [plain, installed].map((run) => run(command, i + 1));
-      t.same(comparable(found), comparable(expected), command);
+      t.strictSame(comparable(found), comparable(expected), command);
     }
     installed('git amalgam uninstall', 0);
     for (const command of ['git gc -q', 'git for-each-ref', 'git config --local --list'])
-      t.same(installed(command, 100), plain(command, 100), `${command}, after uninstall`);
+      t.strictSame(installed(command, 100), plain(command, 100), `${command}, after uninstall`);
   });
 }
 
@@ -150,21 +150,45 @@ t.test('the differences that remain, and their ways out', async (t) => {
     both(theirs(`git push origin $(git commit-tree -m ${name} HEAD^{tree}):refs/tags/${name}`));
 
   const mentionsTag = (command) => statuses(`${command} | grep -e amalgam/remotes -e refs/tags`);
-  t.same(mentionsTag('git describe --all v1^{} 2>&1'), [1, 0]);
-  t.same(mentionsTag('git remote show origin'), [1, 0]);
+  t.strictSame(
+    mentionsTag('git describe --all v1^{} 2>&1'),
+    [1, 0],
+    'describe --all may pick a tracking ref',
+  );
+  t.strictSame(mentionsTag('git remote show origin'), [1, 0], 'remote show lists them');
 
   stray('stray');
-  t.same(statuses('git fetch; git rev-parse --verify stray'), [128, 0], 'a tag on no branch');
+  t.strictSame(statuses('git fetch; git rev-parse --verify stray'), [128, 0], 'a tag on no branch');
   stray('unwanted');
   const hasCommit = 'git cat-file -e $(git -C ../origin.git rev-parse unwanted)';
-  t.same(statuses(`git fetch --no-tags origin main; ${hasCommit}`), [1, 1], 'naming a branch');
-  t.same(statuses(`git fetch --no-tags; ${hasCommit}`), [1, 0], 'and its commit with --no-tags');
+  t.strictSame(
+    statuses(`git fetch --no-tags origin main; ${hasCommit}`),
+    [1, 1],
+    'naming a branch',
+  );
+  t.strictSame(
+    statuses(`git fetch --no-tags; ${hasCommit}`),
+    [1, 0],
+    'and its commit with --no-tags',
+  );
 
   const branches = "'+refs/heads/*:refs/remotes/origin/*'";
-  t.same(statuses(`git config remote.origin.fetch ${branches}`), [0, 5]);
-  t.same(statuses(`git config remote.origin.fetch ${branches} refs/heads`), [0, 0]);
+  t.strictSame(
+    statuses(`git config remote.origin.fetch ${branches}`),
+    [0, 5],
+    "the refspec can't be set without naming the old one",
+  );
+  t.strictSame(
+    statuses(`git config remote.origin.fetch ${branches} refs/heads`),
+    [0, 0],
+    'but can with it',
+  );
 
   const isMirrored = 'git push -q --mirror ../fork.git; git ls-remote ../fork.git | grep amalgam';
-  t.same(statuses(isMirrored), [1, 0], 'push --mirror copies the tracking refs');
-  t.same(statuses('git remote rename origin renamed 2>&1 | grep -i refspec'), [1, 0]);
+  t.strictSame(statuses(isMirrored), [1, 0], 'push --mirror copies the tracking refs');
+  t.strictSame(
+    statuses('git remote rename origin renamed 2>&1 | grep -i refspec'),
+    [1, 0],
+    'remote rename warns of the refspec',
+  );
 });

@@ -44,7 +44,11 @@ t.test('plain hooks', async (t) => {
   const repo = newClone();
   const before = setup(repo);
   const absent = repo.tryAmalgam('install', '--check');
-  t.match(absent, { status: 1, stderr: /pre-push is not installed/ });
+  t.matchStrict(
+    absent,
+    { status: 1, stderr: /pre-push is not installed/ },
+    'the check names a missing hook',
+  );
   repo.sh(hintsIn(absent.stderr)[0]);
   for (const name of fs.readdirSync(repo.path('.git/hooks'))) {
     t.equal(
@@ -55,25 +59,37 @@ t.test('plain hooks', async (t) => {
   }
   const installed = setup(repo);
   t.equal(setup(repo.installed()), installed, 'safe to repeat');
-  t.match(stalePush(repo), REFUSED);
+  t.matchStrict(stalePush(repo), REFUSED, 'a stale push is refused');
   const tree = new Repo(temporaryFolder());
   repo.git('worktree', 'add', '-q', '--detach', tree.dir);
   t.equal(tree.tryAmalgam('install', '--check').status, 0, 'in a linked worktree');
   fs.chmodSync(repo.path('.git/hooks/post-merge'), 0o644);
-  t.match(repo.tryAmalgam('install', '--check'), { status: 1, stderr: /not executable/ });
+  t.matchStrict(
+    repo.tryAmalgam('install', '--check'),
+    { status: 1, stderr: /not executable/ },
+    'the check notices a hook that is switched off',
+  );
   tree.amalgam('uninstall');
-  t.equal(setup(repo), before);
-  t.match(
+  t.equal(setup(repo), before, 'uninstall undoes all, from any worktree');
+  t.matchStrict(
     repo.installed('--hooks', 'pre-push', '--no-track-tags').json('tags'),
     [{ name: 'v1', live: [/[^0]/] }],
     'no tag looks removed',
   );
-  t.same([fs.readdirSync(repo.path('.git/hooks')), repo.refs('refs/amalgam')], [['pre-push'], '']);
-  t.equal(repo.tryAmalgam('install', '--check').status, 0);
-  t.match(repo.tryAmalgam('install', '--hooks', 'pre-psuh'), {
-    status: 2,
-    stderr: /did you mean "pre-push"/,
-  });
+  t.strictSame(
+    [fs.readdirSync(repo.path('.git/hooks')), repo.refs('refs/amalgam')],
+    [['pre-push'], ''],
+    'only what was asked for is set up',
+  );
+  t.equal(repo.tryAmalgam('install', '--check').status, 0, 'and the check wants no more');
+  t.matchStrict(
+    repo.tryAmalgam('install', '--hooks', 'pre-psuh'),
+    {
+      status: 2,
+      stderr: /did you mean "pre-push"/,
+    },
+    'a misspelt hook gets a suggestion',
+  );
 });
 
 const RECORD = 'echo "$1" > .git/seen; cat >> .git/seen';
@@ -107,15 +123,19 @@ for (const [name, create] of Object.entries(EXISTING)) {
     const expected = repo.read('.git/seen');
     repo.remove('.git/seen');
     repo.installed().installed();
-    t.same(
+    t.strictSame(
       [goodPush(repo).text, repo.read('.git/seen')],
       ['', expected],
       'it keeps its arguments and input',
     );
-    t.match(expected, /^origin\nHEAD \w+ refs\/heads\/topic 0+\n$/);
-    t.match(stalePush(repo), REFUSED);
+    t.match(
+      expected,
+      /^origin\nHEAD \w+ refs\/heads\/topic 0+\n$/,
+      'which name the remote and the ref',
+    );
+    t.matchStrict(stalePush(repo), REFUSED, 'our check runs too');
     repo.amalgam('uninstall');
-    t.equal(setup(repo) + contents(repo, 'scripts'), before);
+    t.equal(setup(repo) + contents(repo, 'scripts'), before, 'uninstall puts it back as it was');
   });
 }
 
@@ -129,15 +149,27 @@ t.test('hooks that must be left alone', async (t) => {
     setup(repo),
     contents(repo, '.git/hooks/post-merge', '.git/hooks/post-rewrite'),
   ];
-  t.match(repo.tryAmalgam('install'), {
-    status: 1,
-    stderr: /post-merge .* may depend on its name[^]*post-rewrite is damaged/,
-  });
-  t.equal(contents(repo, '.git/hooks/post-merge', '.git/hooks/post-rewrite'), untouchable);
+  t.matchStrict(
+    repo.tryAmalgam('install'),
+    {
+      status: 1,
+      stderr: /post-merge .* may depend on its name[^]*post-rewrite is damaged/,
+    },
+    'install names each, and fails',
+  );
+  t.equal(
+    contents(repo, '.git/hooks/post-merge', '.git/hooks/post-rewrite'),
+    untouchable,
+    'they are unchanged',
+  );
   t.equal(goodPush(repo).status, 0, 'a hook that was switched off stays off');
-  t.match(stalePush(repo), REFUSED);
-  t.match(repo.tryAmalgam('uninstall'), { status: 1, stderr: /damaged/ });
-  t.equal(setup(repo), before);
+  t.matchStrict(stalePush(repo), REFUSED, 'the other hooks work');
+  t.matchStrict(
+    repo.tryAmalgam('uninstall'),
+    { status: 1, stderr: /damaged/ },
+    'uninstall names the damaged block',
+  );
+  t.equal(setup(repo), before, 'and undoes the rest');
 });
 
 t.test('a folder, a script that only starts as shell, and linked attributes', async (t) => {
@@ -148,23 +180,35 @@ t.test('a folder, a script that only starts as shell, and linked attributes', as
   repo.write('attributes', '*.png binary\n');
   repo.sh('mkdir -p .git/info; ln -s ../../attributes .git/info/attributes');
   const before = setup(repo);
-  t.match(repo.tryAmalgam('install'), {
-    status: 1,
-    stderr: /post-merge is a folder[^]*post-commit is not a plain shell script/,
-  });
-  t.equal(repo.read('.git/hooks/post-commit'), twoLanguages);
-  t.match(stalePush(repo), REFUSED);
+  t.matchStrict(
+    repo.tryAmalgam('install'),
+    {
+      status: 1,
+      stderr: /post-merge is a folder[^]*post-commit is not a plain shell script/,
+    },
+    'install names both, and fails',
+  );
+  t.equal(repo.read('.git/hooks/post-commit'), twoLanguages, 'the script is unchanged');
+  t.matchStrict(stalePush(repo), REFUSED, 'the other hooks work');
   repo.amalgam('uninstall');
-  t.same([setup(repo), repo.read('attributes')], [before, '*.png binary\n']);
+  t.strictSame(
+    [setup(repo), repo.read('attributes')],
+    [before, '*.png binary\n'],
+    'uninstall leaves the link and its file as they were',
+  );
 });
 
 t.test('an empty core.hooksPath is not the work tree', async (t) => {
   const repo = newClone();
   repo.git('config', 'core.hooksPath', '');
   const { status, stderr } = repo.tryAmalgam('install');
-  t.same([status, repo.git('status', '--porcelain')], [1, '']);
+  t.strictSame(
+    [status, repo.git('status', '--porcelain')],
+    [1, ''],
+    'install refuses, and writes nothing there',
+  );
   repo.sh(hintsIn(stderr)[0]);
-  t.match(stalePush(repo), REFUSED);
+  t.matchStrict(stalePush(repo), REFUSED, 'its hint makes the hooks run');
 });
 
 t.test('core.hooksPath', async (t) => {
@@ -172,7 +216,7 @@ t.test('core.hooksPath', async (t) => {
   local.git('config', 'core.hooksPath', 'my $hooks');
   local.write('sub/file', '');
   local.at('sub').installed();
-  t.match(stalePush(local), REFUSED);
+  t.matchStrict(stalePush(local), REFUSED, "a folder of the repository's own is used");
 
   const home = new Repo(temporaryFolder());
   home.write(
@@ -182,13 +226,13 @@ t.test('core.hooksPath', async (t) => {
   for (const purpose of [/own hooks/, /anyway/]) {
     const repo = newClone().with({ HOME: home.dir });
     const { status, stderr } = repo.tryAmalgam('install');
-    t.same(
+    t.strictSame(
       [status, fs.existsSync(home.path('hooks'))],
       [1, false],
       'a global folder is not written to unasked',
     );
     repo.sh(hintsIn(stderr, purpose)[0]);
-    t.match(stalePush(repo), REFUSED);
+    t.matchStrict(stalePush(repo), REFUSED, 'each hint makes the hooks run');
   }
 });
 
@@ -200,17 +244,29 @@ for (const folder of ['.', 'web']) {
       root.sh(`node '${HUSKY}' ${folder}/.husky; cd ${folder}; git-amalgam install`);
     prepare(repo);
     prepare(repo);
-    t.match(stalePush(repo), REFUSED);
-    t.same([goodPush(repo).text, repo.read('.git/seen').split('\n').length], ['', 3]);
+    t.matchStrict(stalePush(repo), REFUSED, 'a stale push is refused');
+    t.strictSame(
+      [goodPush(repo).text, repo.read('.git/seen').split('\n').length],
+      ['', 3],
+      "the project's own hook still gets its input",
+    );
     t.notMatch(repo.read(`${folder}/.husky/pre-push`), ROOT, 'what is committed names no path');
 
     const tree = new Repo(temporaryFolder());
     repo.git('worktree', 'add', '-q', tree.dir);
-    t.match(tree.tryAmalgam('install', '--check'), { status: 1 });
+    t.matchStrict(
+      tree.tryAmalgam('install', '--check'),
+      { status: 1 },
+      'the check fails in a new worktree',
+    );
     prepare(tree);
-    t.match([tree.tryAmalgam('install', '--check'), stalePush(tree)], [{ status: 0 }, REFUSED]);
+    t.matchStrict(
+      [tree.tryAmalgam('install', '--check'), stalePush(tree)],
+      [{ status: 0 }, REFUSED],
+      'until prepare has run there',
+    );
     repo.amalgam('uninstall');
-    t.equal(repo.git('status', '--porcelain'), '');
+    t.equal(repo.git('status', '--porcelain'), '', 'uninstall leaves the committed hook as it was');
   });
 }
 
@@ -229,20 +285,28 @@ t.test('with little on PATH', async (t) => {
     'for tool in git sh cat git-receive-pack git-upload-pack; do ln -s "$(command -v $tool)" .; done',
   );
   const bare = repo.with({ PATH: bin.dir });
-  t.match(stalePush(bare), REFUSED, 'the hook finds Node');
+  t.matchStrict(stalePush(bare), REFUSED, 'the hook finds Node');
   bin.write('node', '#!/bin/sh\nexit 126\n', 0o755);
-  t.match(stalePush(bare), REFUSED, 'and passes over one that is too old');
+  t.matchStrict(stalePush(bare), REFUSED, 'and passes over one that is too old');
   bin.remove('node');
 
   const launcher = repo.read('.git/amalgam/run');
   repo.write('.git/amalgam/run', launcher.replace(/^for node in .*; do$/m, 'for node in node; do'));
-  t.match(goodPush(bare), { status: 0, stderr: /^git-amalgam: skipped, because node [^\n]*\n$/ });
+  t.matchStrict(
+    goodPush(bare),
+    { status: 0, stderr: /^git-amalgam: skipped, because node [^\n]*\n$/ },
+    'with no Node it says so, and lets the push go',
+  );
   repo.write('.git/amalgam/run', launcher.replace(CLI, '/gone'));
-  t.match(goodPush(bare), {
-    status: 0,
-    stderr: /^git-amalgam: skipped, because it is no longer at \/gone, and not on PATH\n$/,
-  });
-  t.match(stalePush(repo), REFUSED, 'unless it is on PATH');
+  t.matchStrict(
+    goodPush(bare),
+    {
+      status: 0,
+      stderr: /^git-amalgam: skipped, because it is no longer at \/gone, and not on PATH\n$/,
+    },
+    'and so it does when the package has gone',
+  );
+  t.matchStrict(stalePush(repo), REFUSED, 'unless it is on PATH');
   repo.git('config', 'amalgam.strict', 'true');
   t.equal(goodPush(bare).status, 1, 'amalgam.strict');
 });
@@ -250,12 +314,16 @@ t.test('with little on PATH', async (t) => {
 t.test('remotes that are not tracked, or not there', async (t) => {
   const source = newClone();
   for (const flag of ['--depth=1', '--single-branch', '--no-tags', '--mirror']) {
-    t.match(source.clone(flag).json('install').remotes, [{ tracked: false }], flag);
+    t.matchStrict(source.clone(flag).json('install').remotes, [{ tracked: false }], flag);
   }
   source.git('remote', 'set-url', 'origin', source.path('nowhere'));
-  t.match(source.tryAmalgam('install'), {
-    status: 0,
-    stdout: /can't be reached now/,
-    stderr: /^$/,
-  });
+  t.matchStrict(
+    source.tryAmalgam('install'),
+    {
+      status: 0,
+      stdout: /can't be reached now/,
+      stderr: /^$/,
+    },
+    "a remote that can't be reached is no failure",
+  );
 });

@@ -4,6 +4,7 @@ import * as fs from 'node:fs';
 import t from 'tap';
 import { firstRelease } from '../support/release.js';
 import { hintsIn, OUTER_ENV, PLAIN_PATH, Repo, ROOT, team } from '../support/sandbox.js';
+import { needs } from '../support/tools.js';
 
 const MANUAL = new Repo(ROOT).read('docs/hooks.md');
 const tagged = (ann) => ann.git('tag', 'v1');
@@ -38,23 +39,35 @@ const ORDERS = {
     git amalgam install --check 2>&1 | grep 'runs twice'; git amalgam install`,
 };
 for (const [order, script] of Object.entries(ORDERS)) {
-  t.test(`pre-commit ${order}`, async (t) => {
+  t.test(`pre-commit ${order}`, needs('pre-commit'), async (t) => {
     const { repo, remove } = staleClone();
     repo.commit('config', { '.pre-commit-config.yaml': PRE_COMMIT_CONFIG });
     const own = "#!/usr/bin/env node\nrequire('fs').appendFileSync('.git/own', '.');\n";
     repo.write('.git/hooks/post-commit', own, 0o755);
     repo.sh(script);
     remove();
-    t.equal(repo.tryAmalgam('install', '--check').status, 0);
-    t.same([refusals(repo), warningsOfAHead(repo)], [1, 1], 'each hook runs once');
-    t.same([repo.read('.git/own'), repo.read('.git/marked')], ['.', ''], 'and so do the others');
+    t.equal(repo.tryAmalgam('install', '--check').status, 0, 'the check passes');
+    t.strictSame([refusals(repo), warningsOfAHead(repo)], [1, 1], 'each hook runs once');
+    t.strictSame(
+      [repo.read('.git/own'), repo.read('.git/marked')],
+      ['.', ''],
+      'and so do the others',
+    );
 
     repo.amalgam('uninstall');
-    t.equal(repo.run('grep', ['-r', 'amalgam', '.git/hooks']).stdout, '');
-    t.equal(refusals(repo), 0);
+    t.equal(
+      repo.run('grep', ['-r', 'amalgam', '.git/hooks']).stdout,
+      '',
+      'uninstall leaves no trace',
+    );
+    t.equal(refusals(repo), 0, 'and nothing is refused');
     repo.sh('pre-commit uninstall -t pre-push -t post-commit');
-    t.same(fs.readdirSync(repo.path('.git/hooks')), ['post-commit']);
-    t.equal(repo.read('.git/hooks/post-commit'), own);
+    t.strictSame(
+      fs.readdirSync(repo.path('.git/hooks')),
+      ['post-commit'],
+      'without pre-commit, only the first hook is left',
+    );
+    t.equal(repo.read('.git/hooks/post-commit'), own, 'as it was');
   });
 }
 
@@ -94,19 +107,31 @@ t.test("the manual's route for a team, and then simple-git-hooks", async (t) => 
   const teammate = withNpm(remote.clone());
   teammate.sh('npm ci');
   remove();
-  t.same([refusals(teammate), teammate.git('status', '--porcelain')], [1, '']);
-  t.match(teammate.tryGit('amalgam', 'install', '--check'), { status: 0 });
+  t.strictSame(
+    [refusals(teammate), teammate.git('status', '--porcelain')],
+    [1, ''],
+    'npm ci sets a teammate up, and changes no file',
+  );
+  t.matchStrict(
+    teammate.tryGit('amalgam', 'install', '--check'),
+    { status: 0 },
+    'the check passes there',
+  );
 
   teammate.sh(`npm pkg set simple-git-hooks.pre-push='cat >.git/seen'
     npm install --save-dev simple-git-hooks@2; npx simple-git-hooks`);
   t.equal(refusals(teammate), 0, 'it wipes our hooks');
   const overview = teammate.git('amalgam');
-  t.match(overview, 'pre-push is not installed');
-  t.equal(hintsIn(overview)[0], 'git amalgam install');
+  t.match(overview, 'pre-push is not installed', 'the overview says so');
+  t.equal(hintsIn(overview)[0], 'git amalgam install', 'and how to mend it');
 
   const [prepare] = /simple-git-hooks && [^"]*/.exec(MANUAL);
   teammate.sh(`npm pkg set scripts.prepare='${prepare}'; npm install; npm install`);
-  t.same([refusals(teammate), warningsOfAHead(teammate)], [1, 1]);
+  t.strictSame(
+    [refusals(teammate), warningsOfAHead(teammate)],
+    [1, 1],
+    "with the manual's prepare script, each hook runs once",
+  );
   teammate.git('push', '-q');
   t.match(teammate.read('.git/seen'), /^refs\/heads\/main /, 'its own hook gets the input');
 });

@@ -16,19 +16,31 @@ t.test('safe.bareRepository=explicit', async (t) => {
   home.write('config', '[safe]\nbareRepository = explicit\n');
   const env = { GIT_CONFIG_GLOBAL: home.path('config') };
   const listed = { status: 0, stdout: /v1/ };
-  t.match(home.with(env).tryAmalgam('-C', remote.dir, 'tags'), listed);
-  t.match(remote.with({ ...env, GIT_DIR: '.' }).tryAmalgam('tags'), listed);
+  t.matchStrict(
+    home.with(env).tryAmalgam('-C', remote.dir, 'tags'),
+    listed,
+    'one that -C names is opened',
+  );
+  t.matchStrict(
+    remote.with({ ...env, GIT_DIR: '.' }).tryAmalgam('tags'),
+    listed,
+    'and so is one that GIT_DIR names',
+  );
   const unnamed = remote.with(env).tryAmalgam('tags');
-  t.match(
+  t.matchStrict(
     unnamed,
     { status: 3, stderr: /safe.bareRepository/ },
     'one that is not named is refused',
   );
-  t.match(remote.with(env).run('sh', ['-c', hintsIn(unnamed.stderr)[0]]), { status: 0 });
+  t.matchStrict(
+    remote.with(env).run('sh', ['-c', hintsIn(unnamed.stderr)[0]]),
+    { status: 0 },
+    'with a hint that works',
+  );
 
   Object.assign(process.env, env);
   t.teardown(() => delete process.env.GIT_CONFIG_GLOBAL);
-  t.equal(await (await remote.open()).count('all()'), 3);
+  t.equal(await (await remote.open()).count('all()'), 3, 'the library opens it');
 });
 
 t.test('Git in German', async (t) => {
@@ -37,7 +49,11 @@ t.test('Git in German', async (t) => {
   if (!/Kein Git-Repository/.test(outside.tryGit('status').stderr)) {
     return t.pass('this Git has no German', { skip: true });
   }
-  t.match(outside.tryAmalgam('tags').stderr, /^error: not a Git repository/);
+  t.match(
+    outside.tryAmalgam('tags').stderr,
+    /^error: not a Git repository/,
+    'its errors are still understood',
+  );
 
   const repo = Repo.init();
   const [, lost] = [repo.commit('base'), repo.commit('lost')];
@@ -59,6 +75,10 @@ t.test('ending a child without process groups', async (t) => {
     calls.push([command, ...args].join(' '));
     return spawn(`${temporaryFolder()}/no-taskkill`);
   });
-  t.same(await once(child, 'exit'), [null, 'SIGTERM'], 'even if taskkill fails');
-  t.same(calls, [`taskkill /pid ${child.pid} /t /f`]);
+  t.strictSame(await once(child, 'exit'), [null, 'SIGTERM'], 'even if taskkill fails');
+  t.strictSame(
+    calls,
+    [`taskkill /pid ${child.pid} /t /f`],
+    'taskkill is asked to end the whole tree',
+  );
 });
