@@ -46,7 +46,6 @@ async function openForHook(
 ): Promise<Session> {
   const session = await Session.open({
     ...options,
-    hook,
     preloaded,
     prompt: false,
     remembersFailedLogins: true,

@@ -1,29 +1,66 @@
+// The launcher puts Git's answers to our first questions ahead of the hook's own input, and says
+// so in the environment. Launchers stay in clones, so every later release must read each layout:
+//
+//   <config> NUL <refs> NUL <files> NUL all NUL <input>       every ref
+//   <config> NUL <refs> NUL <files> NUL no-tags NUL <input>   branches, here and on the remotes
+//   <config> NUL <refs> NUL peeled NUL <input>                on a server, and from older releases
+//
+// Only the last NUL and the input are certain. Without a known word, Git is asked again.
+import type * as childProcess from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import type { Preloaded } from '../git/executable/backend.js';
+import { createRequire } from 'node:module';
+import type { BlobInfo } from '../git/backend.js';
+import type { BackendOptions } from '../git/open.js';
+import { BRANCHES, ListedRefs, REMOTE_BRANCHES } from '../git/refs.js';
 import { decodeBytes } from '../model/bytes.js';
+import { once } from '../model/collections.js';
+import { AmalgamError } from '../model/errors.js';
 import { isServerHook, type AnyHookName } from './names.js';
 
 export interface HookInput {
   /** What Git gave the hook. */
   text: string;
   isFromLauncher: boolean;
-  preloaded: Preloaded | undefined;
+  preloaded: BackendOptions['preloaded'];
 }
 
-/**
- * The launcher puts the config and the refs ahead of Git's own input, and says so in the
- * environment. Launchers stay in clones, so every later release must read this layout:
- * `<config> NUL <refs> NUL peeled NUL <input>`, of which only the last NUL and the input are
- * certain. Without the word `peeled` the config and the refs are ignored, and Git is asked again.
- */
 export function readHookInput(hook: AnyHookName): HookInput {
   const isFromLauncher = process.env.AMALGAM_PRELOADED === '1';
   delete process.env.AMALGAM_PRELOADED;
   const hasInput = hook === 'pre-push' || isServerHook(hook);
   const whole = isFromLauncher || hasInput ? decodeBytes(readFileSync(0)) : '';
   if (!isFromLauncher) return { text: whole, isFromLauncher, preloaded: undefined };
+
   const fields = whole.split('\0');
-  const [text = '', mark, refs = ''] = [fields.pop(), fields.pop(), fields.pop()];
-  const preloaded = mark === 'peeled' ? { config: fields.join('\0'), refs } : undefined;
-  return { text, isFromLauncher, preloaded };
+  const [text = '', word = ''] = [fields.pop(), fields.pop()];
+  if (!['all', 'no-tags', 'peeled'].includes(word))
+    return { text, isFromLauncher, preloaded: undefined };
+  const files = parseFiles((word !== 'peeled' && fields.pop()) || '');
+  const listing = fields.pop() ?? '';
+  const everyRef = word === 'no-tags' ? once(listEveryRef) : () => listing;
+  const refs = new ListedRefs((prefix) =>
+    prefix.startsWith(BRANCHES) || prefix.startsWith(REMOTE_BRANCHES) ? listing : everyRef(),
+  );
+  return { text, isFromLauncher, preloaded: { config: fields.join('\0'), refs, files } };
+}
+
+/** Each line is `<commit>:<path> missing`, or `<commit>:<path> <id> <type> <size>`. */
+function parseFiles(text: string): Map<string, BlobInfo | null> {
+  const lines = text.matchAll(/^(\S+) (?:missing|(\w+) blob (\d+))\n/gm);
+  return new Map(
+    Array.from(lines, ([, name, id, size]) => [name, id ? { id, size: +size } : null]),
+  );
+}
+
+/** For the rare hook that turns out to need the tags. Refs are read without waiting, so it blocks. */
+function listEveryRef(): string {
+  // Loading this takes a sixth as long as Node's start-up, and most hooks start no process.
+  const { spawnSync } = createRequire(process.execPath)('child_process') as typeof childProcess;
+  const listed = spawnSync('git', ['show-ref', '--dereference'], { maxBuffer: Infinity });
+  // 1 says that there is no ref.
+  if (listed.status === 0 || listed.status === 1) return decodeBytes(listed.stdout);
+  throw new AmalgamError(
+    'unreadable',
+    `git show-ref failed: ${String(listed.error ?? listed.stderr).trim()}`,
+  );
 }

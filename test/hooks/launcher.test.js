@@ -62,7 +62,7 @@ t.test('any other change starts Node', async (t) => {
     'a setting': 'git config amalgam.followRemote fork',
     "a setting of the team's": 'git config -f .gitamalgam amalgam.ignoreRemote fork',
     'a global setting': 'export GIT_CONFIG_GLOBAL=.git/global; cp ~/.gitconfig .git/global',
-    'a stamp that was cut short': 'sed -i 3d .git/amalgam/cache/stamps/main.stamp',
+    'a stamp that was cut short': 'sed -i 4d .git/amalgam/cache/stamps/main.stamp',
     'no cache': 'rm -r .git/amalgam/cache',
   };
   for (const [name, change] of Object.entries(CHANGES)) {
@@ -70,6 +70,14 @@ t.test('any other change starts Node', async (t) => {
     run(COMMIT);
     t.equal(run(`${change}; ${COMMIT}`).starts, 1, name);
   }
+});
+
+t.test("a remote that the team's file no longer ignores", async (t) => {
+  const { run } = watched();
+  run(`git config -f .gitamalgam amalgam.ignoreRemote fork; git add .; ${COMMIT}
+    git update-ref refs/remotes/fork/main $(git commit-tree -m x -p HEAD~ HEAD^{tree}); ${COMMIT}`);
+  t.strictSame(run(COMMIT), SKIPPED, 'costs nothing while it is ignored');
+  t.match(run(`git rm -q .gitamalgam; ${COMMIT}`).text, /fork\/main/, 'and is then told of');
 });
 
 t.test('a remote that is ahead leaves no stamp', async (t) => {

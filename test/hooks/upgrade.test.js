@@ -88,7 +88,7 @@ t.test('the tags of a clone that the first release has used', async (t) => {
 for (const [which, build] of Object.entries({ first: firstRelease, second: secondRelease })) {
   t.test(`the hooks of a clone that the ${which} release has set up`, async (t) => {
     const { root, cli } = build();
-    const { remote, ann, A } = team(withV1);
+    const { remote, ann } = team(withV1);
     const plain = remote.clone();
     plain.write('.git/hooks/post-merge', '#!/usr/bin/env node\n', 0o755);
     const secretUrl = 'https://me:SECRET@127.0.0.1/app.git';
@@ -100,7 +100,7 @@ for (const [which, build] of Object.entries({ first: firstRelease, second: secon
     advance(ann);
     plain.git('pull', '-q', secretUrl, 'main');
     plain.sh(`git fetch -q
-      git update-ref refs/remotes/upstream/main $(git commit-tree -m x -p ${A} HEAD^{tree})`);
+      git update-ref refs/remotes/upstream/main $(git commit-tree -m x -p HEAD HEAD^{tree})`);
     t.match(plain.tryGit(...COMMIT).text, /1 other head/, 'it has told of a head');
 
     upgrade(root);

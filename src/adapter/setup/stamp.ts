@@ -1,15 +1,20 @@
 // What Node saw of a branch when it had nothing to say. After a commit or a switch, hooks/run
-// compares the refs with it, and starts Node only if they differ. Its three lines are:
+// compares the refs with it, and starts Node only if they differ. Its lines are:
 //
 //   the patterns by which `git for-each-ref` finds the branch's family, with members yet to come
+//   `.gitamalgam`, if the work tree has that file
 //   the branch's tip
 //   `<ref>:<id>` for each other ref that the patterns match
+//
+// Settings are compared by the age of their files. A change that this misses, as in an included
+// config file, counts from the next pull or the next move of a remote's branch.
 import { ownPath } from '../../git/layout.js';
 import { BRANCHES, REMOTE_BRANCHES } from '../../git/refs.js';
 import { listRemotes, trackingRef, upstreamOf } from '../../git/remotes.js';
 import { ifPossible } from '../../git/storage.js';
 import { unique } from '../../model/collections.js';
 import type { Session } from '../session.js';
+import { TEAM_FILE } from '../settings.js';
 
 const FOLDER = 'cache/stamps';
 /** Keeps the stamp of a branch `a` out of the way of the folder that `a/b` needs. */
@@ -24,10 +29,11 @@ export async function updateStamp(session: Session, isSettled: boolean): Promise
   const path = ownPath(backend, `${FOLDER}/${branch}${SUFFIX}`);
   if (!isSettled) return ifPossible(storage.remove(path));
   if (!(await storage.exists(path))) await ifPossible(removeStampsOfDeletedBranches(session));
-  await ifPossible(storage.write(path, stampText(session, branch)));
+  const hasTeamFile = await storage.exists(`${backend.layout.workTree}/${TEAM_FILE}`);
+  await ifPossible(storage.write(path, stampText(session, branch, hasTeamFile)));
 }
 
-function stampText({ config, refs }: Session, branch: string): string {
+function stampText({ config, refs }: Session, branch: string, hasTeamFile: boolean): string {
   const own = BRANCHES + branch;
   const isNamesake = (ref: string): boolean =>
     ref.startsWith(REMOTE_BRANCHES) &&
@@ -42,6 +48,7 @@ function stampText({ config, refs }: Session, branch: string): string {
   const others = unique([...configured, ...namesakes]).filter((ref) => refs.all.has(ref));
   return [
     unique([own, `${REMOTE_BRANCHES}*/${branch}`, ...configured]).join(' '),
+    hasTeamFile ? TEAM_FILE : '',
     refs.head.id,
     others.map((ref) => `${ref}:${refs.commitOf(ref)}`).join(' '),
     '',
