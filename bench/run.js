@@ -7,6 +7,7 @@ import { cpus, tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { benchBisectMetric } from './bisect-metric.js';
 import { benchBisectTests } from './bisect-tests.js';
 import { benchHooks, benchManyTags } from './hooks.js';
 import { printHeader } from './measure.js';
@@ -40,6 +41,7 @@ const ONCE = {
   'many-tags': benchManyTags,
   tags: titled('long tag files', benchTagFiles),
   server: benchServer,
+  'bisect-metric': () => benchBisectMetric(),
 };
 const SECTIONS = Object.keys({ ...FOR_EACH, ...ONCE });
 

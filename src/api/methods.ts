@@ -1,6 +1,5 @@
 // Each method of `Repository`: the checks of its arguments, and the command that does its work.
 import type { Session } from '../adapter/session.js';
-import { unlessAborted } from '../git/cancellation.js';
 import {
   boolean,
   callback,
@@ -17,7 +16,7 @@ import {
   type Fields,
 } from './argument-checks.js';
 import { extendBisection, markCommits, resetBisection } from './bisect/commands.js';
-import { runBisection } from './bisect/run.js';
+import { runWithCallback } from './bisect/run.js';
 import { bisectStatus } from './bisect/status.js';
 import { undoMarks } from './bisect/undo.js';
 import { allHeads, branchHeads } from './heads/report.js';
@@ -194,14 +193,15 @@ export const METHODS: Methods = {
   bisectRun: {
     parameters: {
       test: callback,
-      options: optionsOf<'bisectRun'>({ ...CALL_FIELDS, flaky: boolean, confidence: number }),
-    },
-    // A test that the same signal has cut short gives no true verdict, so none is taken after it.
-    run: (session, test, { flaky, confidence } = {}) =>
-      runBisection(session, (id) => unlessAborted(Promise.resolve(test(id)), session.signal), {
-        flaky,
-        confidence,
+      options: optionsOf<'bisectRun'>({
+        ...CALL_FIELDS,
+        flaky: boolean,
+        metric: boolean,
+        confidence: number,
+        timeout: number,
       }),
+    },
+    run: runWithCallback,
   },
   bisectReset: {
     parameters: { options: callOptions },

@@ -1,6 +1,6 @@
 import type { Verdict } from '../model/bisect/sets.js';
 import type { StepOptions } from './bisect/commands.js';
-import type { BisectRunOptions } from './bisect/run.js';
+import type { BisectRunOptions, BisectRunTest } from './bisect/run.js';
 import type { BisectStatus } from './bisect/status.js';
 import type { HeadsReport } from './heads/report.js';
 import type { UpdateOptions, UpdateResult } from './update/update.js';
@@ -56,10 +56,7 @@ export interface Repository {
   /** Takes back the last marking call or command. */
   bisectUndo(options?: StepOptions & CallOptions): Promise<BisectStatus>;
   /** Checks out each commit in turn and asks `test`. What `test` throws becomes the error's `cause`. */
-  bisectRun(
-    test: (id: string) => Verdict | Promise<Verdict>,
-    options?: BisectRunOptions & CallOptions,
-  ): Promise<BisectStatus>;
+  bisectRun(test: BisectRunTest, options?: BisectRunOptions & CallOptions): Promise<BisectStatus>;
   bisectReset(options?: CallOptions): Promise<void>;
 
   /** The ids of a revset. */
