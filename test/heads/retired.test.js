@@ -32,6 +32,7 @@ for (const [form, valueOf] of Object.entries({ id: String, digest: digestOf })) 
       ['a new branch', 'origin', 'topic'],
       ['an annotated tag', 'origin', 'old'],
       ['a ref of another kind', 'origin', `${key}:refs/backup/key`],
+      ['the name of the tag branch', 'origin', 'topic:amalgam/tags'],
       ['a push by URL', remote.dir, 'topic'],
     ]) {
       t.match(push(bob, ...args), REFUSED, `refuses ${name}`);
@@ -147,10 +148,13 @@ t.test('heads --check and the overview', async (t) => {
   job.git('switch', '-q', '--detach', 'origin/shared');
   t.match(check(job), /^1 [^]*HEAD holds/, 'a detached HEAD, as in CI');
 
-  remote.git('branch', '-D', 'shared');
+  const missed = hintsIn(job.amalgam(), /missed/);
+  job.sh(missed[0]);
+  t.equal(subjects(remote, 'shared'), 'one two after retire', "a hint purges the remote's branch");
+
   const overview = bob.amalgam();
   t.match(overview, /3 refs still hold a retired commit/, 'the overview lists them');
-  for (const command of hintsIn(overview)) bob.sh(command);
+  for (const command of hintsIn(overview, /^(?!.*missed)/)) bob.sh(command);
   t.match(check(bob, '--all'), /^0 /, 'its hints clear them all');
   t.equal(subjects(bob, 'topic'), 'one two after retire mine', 'and keep my work');
 });

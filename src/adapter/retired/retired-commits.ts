@@ -10,6 +10,7 @@ import {
   type Declarations,
 } from '../../model/retired/declarations.js';
 import { retiredAncestors } from '../../model/retired/rule.js';
+import { isObjectId } from '../../model/tags/tag-value.js';
 import { historyKey } from '../graph/history-key.js';
 import { JsonCache } from '../json-cache.js';
 import type { Session } from '../session.js';
@@ -58,7 +59,7 @@ export class RetiredCommits {
     const { ids, digests } = this.declared;
     const cache = await JsonCache.open(backend, 'retired');
     const key = [historyKey(this.session), ...[...ids, ...digests].sort()].join(' ');
-    const known = cache.get(key)?.split(' ') ?? [];
+    const known = cache.get(key)?.split(' ').filter(isObjectId) ?? [];
     const isAnyHere =
       known.length > 0 || digests.size > 0 || (await commitsAmong(backend, [...ids])).length > 0;
     if (!isAnyHere) return new Map();
@@ -77,9 +78,9 @@ export class RetiredCommits {
 
     // Below a tip that holds one, the next walk can stop where the retired commits begin.
     const below = [...held.keys()].flatMap((id) => range.get(id)?.parents ?? []);
-    const clean = [...tips, ...below].filter(
-      (id) => range.has(id) && !held.has(id) && !found.has(id),
-    );
+    // The newest commit stands in for tips that are tag objects.
+    const [newest = ''] = range.keys();
+    const clean = [newest, ...tips, ...below].filter((id) => range.has(id) && !held.has(id));
     if (clean.length > 0) {
       cache.keep((other) => other === key);
       cache.set(

@@ -3,7 +3,7 @@ import type { Session } from '../../adapter/session.js';
 import { BRANCHES, isTagBranch, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
 import { defaultRemote } from '../../git/remotes.js';
 import type { Hint } from '../../model/errors.js';
-import { WaysOut } from './ways-out.js';
+import { waysOut } from './ways-out.js';
 
 /** A ref that holds retired commits. */
 export interface RetiredHolder {
@@ -23,13 +23,11 @@ export async function retiredHolders(
   const tipOf = (ref: string): string => (ref === 'HEAD' ? refs.head.id : refs.commitOf(ref)) ?? '';
   const retired = await RetiredCommits.read(session);
   const held = await retired?.heldBy(among.map(tipOf).filter(Boolean));
-  if (!held?.size) return [];
-  const ways = await WaysOut.read(session, defaultRemote(config, refs.head.branch));
+  if (!retired || !held?.size) return [];
+  const hintsFor = await waysOut(session, retired, defaultRemote(config, refs.head.branch));
   return among.flatMap((ref) => {
     const commits = held.get(tipOf(ref));
-    if (commits === undefined) return [];
-    if (ref === 'HEAD') return [{ ref, commits, hints: [] }];
-    return [{ ref: refs.shorten(ref), commits, hints: ways.of(ref) }];
+    return commits ? [{ ref: refs.shorten(ref), commits, hints: hintsFor(ref) }] : [];
   });
 }
 

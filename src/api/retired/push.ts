@@ -2,12 +2,12 @@
 import { askDefaultTip } from '../../adapter/retired/default-tip.js';
 import { defaultBranchOf, RetiredCommits } from '../../adapter/retired/retired-commits.js';
 import type { Session } from '../../adapter/session.js';
-import { BRANCHES, isTagBranch } from '../../git/refs.js';
+import { BRANCHES } from '../../git/refs.js';
 import { defaultRemote, type Remote } from '../../git/remotes.js';
 import type { Hint } from '../../model/errors.js';
 import { judgeRetired, type RetiredFinding } from '../../model/retired/rule.js';
 import { hint } from '../../model/wording.js';
-import { WaysOut } from './ways-out.js';
+import { waysOut } from './ways-out.js';
 
 export interface RetiredProblem extends RetiredFinding {
   /** The remote's ref, in full. */
@@ -44,34 +44,42 @@ interface RefChange {
   to: string | null;
 }
 
+const OVERVIEW = hint('to see the way out', ['git', 'fetch'], ['git', 'amalgam']);
+
 export async function checkRetiredPush(
   session: Session,
   { remote, url, refs: lines, askRemote = true }: OutgoingPush,
 ): Promise<RetiredVerdict> {
   const { config, refs } = session;
+  const retired = await RetiredCommits.read(session, remote);
+  if (retired === null) return { ok: true, problems: [] };
   const orNull = (id: string): string | null => (/[^0]/.test(id) ? id : null);
-  const changes = lines.map(({ source, localId, remoteRef, remoteId }) => ({
+  const changes = lines.map(({ localId, remoteRef, remoteId }) => ({
     ref: remoteRef,
     from: orNull(remoteId),
     to: orNull(localId),
-    source,
   }));
   const lastFetched = refs.commitOf(defaultBranchOf(session, remote) ?? '');
   // The purge may have come after the last fetch, and then a warning would let the commit back.
   const defaultTip = async (): Promise<string | undefined> =>
     (askRemote ? await askDefaultTip(session, url) : undefined) ?? lastFetched;
-  const found = await judge(session, remote, changes, defaultTip);
-  if (found.length === 0) return verdictOf([]);
+  const verdict = await judge(session, retired, changes, defaultTip);
 
-  const ways = await WaysOut.read(session, remote ?? defaultRemote(config, refs.head.branch));
-  return verdictOf(
-    found.map(({ change: { ref, source = ref }, finding }) => {
-      const isHere = refs.head.branch !== null && (source === 'HEAD' || source === '@');
-      const local = isHere ? BRANCHES + refs.head.branch : (refs.expand(source) ?? 'HEAD');
-      const hints = finding.kind === 'on-default-branch' ? [] : ways.of(local);
-      return { ref, ...finding, hints };
-    }),
+  const toAdvise = verdict.problems.filter(({ hints }) => hints.length > 0);
+  if (toAdvise.length === 0) return verdict;
+  const hintsFor = await waysOut(
+    session,
+    retired,
+    remote ?? defaultRemote(config, refs.head.branch),
   );
+  const sources = new Map(lines.map(({ source, remoteRef }) => [remoteRef, source ?? remoteRef]));
+  for (const problem of toAdvise) {
+    const source = sources.get(problem.ref) ?? '';
+    const local = /^(HEAD|@)$/.test(source) ? BRANCHES + refs.head.branch : source;
+    const hints = hintsFor(refs.expand(local) ?? '');
+    if (hints.length > 0) problem.hints = hints;
+  }
+  return verdict;
 }
 
 /** The same on a server, whose `HEAD` is the default branch. */
@@ -79,51 +87,34 @@ export async function checkRetiredReceive(
   session: Session,
   changes: readonly RefChange[],
 ): Promise<RetiredVerdict> {
-  const defaultTip = (): Promise<string | undefined> =>
-    Promise.resolve(session.refs.head.id ?? undefined);
-  const found = await judge(session, undefined, changes, defaultTip);
-  // The server knows nothing of the pusher's clone, but the overview there does.
-  const hints = [hint('to see the way out', ['git', 'fetch'], ['git', 'amalgam'])];
-  return verdictOf(
-    found.map(({ change, finding }) => ({
-      ref: change.ref,
-      ...finding,
-      hints: finding.kind === 'on-default-branch' ? [] : hints,
-    })),
-  );
+  const retired = await RetiredCommits.read(session);
+  if (retired === null) return { ok: true, problems: [] };
+  return judge(session, retired, changes, () => Promise.resolve(session.refs.head.id ?? undefined));
 }
 
-async function judge<Change extends RefChange>(
-  session: Session,
-  remote: Remote | undefined,
-  changes: readonly Change[],
+async function judge(
+  { backend }: Session,
+  retired: RetiredCommits,
+  changes: readonly RefChange[],
   defaultTip: () => Promise<string | undefined>,
-): Promise<{ change: Change; finding: RetiredFinding }[]> {
-  const updates = changes.filter(({ ref, from, to }) => to && to !== from && !isTagBranch(ref));
-  const retired = updates.length > 0 ? await RetiredCommits.read(session, remote) : null;
-  const pushed = await retired?.heldBy(updates.flatMap(({ to }) => to ?? []));
-  if (!retired || !pushed?.size) return [];
+): Promise<RetiredVerdict> {
+  const updates = changes.filter(({ from, to }) => to !== from);
+  const pushed = await retired.heldBy(updates.flatMap(({ to }) => to ?? []));
+  if (pushed.size === 0) return { ok: true, problems: [] };
 
-  const suspects = updates.filter(({ to }) => pushed.has(to ?? ''));
   const tip = await defaultTip();
-  const former = [tip ?? [], suspects.flatMap(({ from }) => from ?? [])].flat();
-  const held = await retired.heldBy(await present(session, former));
-  return suspects.flatMap((change) => {
+  const former = [tip, ...updates.map(({ from }) => from)].flatMap((id) => id ?? []);
+  // In a partial clone, to walk from a missing commit would fetch it.
+  const present = await backend.peel(former);
+  const held = await retired.heldBy(former.filter((_, i) => present[i] !== null));
+  const problems = updates.flatMap(({ ref, from, to }) => {
     const finding = judgeRetired({
-      pushed: pushed.get(change.to ?? '') ?? [],
-      replaced: held.get(change.from ?? '') ?? [],
+      pushed: pushed.get(to ?? '') ?? [],
+      replaced: held.get(from ?? '') ?? [],
       defaultBranch: held.get(tip ?? '') ?? [],
     });
-    return finding ? [{ change, finding }] : [];
+    if (finding === null) return [];
+    return { ref, ...finding, hints: finding.kind === 'on-default-branch' ? [] : [OVERVIEW] };
   });
-}
-
-/** In a partial clone, to walk from a missing commit would fetch it. */
-async function present({ backend }: Session, ids: readonly string[]): Promise<string[]> {
-  const found = await backend.peel(ids);
-  return ids.filter((_, i) => found[i] !== null);
-}
-
-function verdictOf(problems: RetiredProblem[]): RetiredVerdict {
   return { ok: problems.every(({ kind }) => kind !== 'gains'), problems };
 }

@@ -1,76 +1,58 @@
 // What to do about a ref that holds a retired commit.
-import { defaultBranchOf, RetiredCommits } from '../../adapter/retired/retired-commits.js';
+import { defaultBranchOf, type RetiredCommits } from '../../adapter/retired/retired-commits.js';
 import type { Session } from '../../adapter/session.js';
 import { BRANCHES, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
-import { listRemotes, TRACKED_TAGS, upstreamOf, type Remote } from '../../git/remotes.js';
+import { TRACKED_TAGS, trackingRef, upstreamOf, type Remote } from '../../git/remotes.js';
 import type { Hint } from '../../model/errors.js';
-import { hint, operands } from '../../model/wording.js';
+import { hint, operands, shortId } from '../../model/wording.js';
 
-export class WaysOut {
-  private constructor(
-    private readonly session: Session,
-    private readonly remote: Remote | undefined,
-    /** Whether a remote's branch, or its tag, was free of retired commits when last fetched. */
-    private readonly isPurged: (ref: string | undefined) => ref is string,
-  ) {}
+/** Gives the hints for a ref. `remote` is where the purged history comes from. */
+export async function waysOut(
+  session: Session,
+  retired: RetiredCommits,
+  remote: Remote | undefined,
+): Promise<(ref: string) => Hint[]> {
+  const { backend, config, refs } = session;
+  const held = await retired.heldBy(refs.valuesUnder(REMOTE_BRANCHES, TRACKED_TAGS));
+  const isPurged = (ref = ''): boolean =>
+    refs.all.has(ref) && !ref.startsWith(BRANCHES) && !held.has(refs.commitOf(ref) ?? '');
+  const head = defaultBranchOf(session, remote);
+  const trunk = head && ((await backend.readSymbolicRef(head)) ?? head);
 
-  /** `remote` is where the purged history comes from. */
-  static async read(session: Session, remote: Remote | undefined): Promise<WaysOut> {
-    const { refs } = session;
-    const retired = await RetiredCommits.read(session, remote);
-    const held = await retired?.heldBy(refs.valuesUnder(REMOTE_BRANCHES, TRACKED_TAGS));
-    const isPurged = (ref: string | undefined): ref is string => {
-      const id = refs.commitOf(ref ?? '');
-      return id !== undefined && !held?.has(id);
-    };
-    return new WaysOut(session, remote, isPurged);
-  }
+  const fetch = (name: string): Hint =>
+    hint(`if ${name} has been purged`, ['git', 'fetch', '--prune', ...operands(name)]);
+  const moving = (branch: string, onto: string): string[][] => [
+    ...(refs.head.branch === branch ? [] : [['git', 'switch', ...operands(branch)]]),
+    ['git', 'amalgam', 'update', '--onto', refs.shorten(onto)],
+  ];
 
-  of(ref: string): Hint[] {
-    if (ref.startsWith(BRANCHES)) return this.ofBranch(ref.slice(BRANCHES.length));
-    if (ref.startsWith(TAGS)) return this.ofTag(ref.slice(TAGS.length));
-    if (ref.startsWith(REMOTE_BRANCHES)) return this.ofRemoteBranch(ref);
-    return [hint('to list the refs that hold one, and their ways out', ['git', 'amalgam'])];
-  }
+  const ofBranch = (branch: string): Hint[] => {
+    const namesake = remote && trackingRef(remote, BRANCHES + branch);
+    const onto = [upstreamOf(config, branch)?.ref, namesake, trunk].find(isPurged);
+    if (onto === undefined) return remote ? [fetch(remote.name)] : [];
+    return [hint('to move your own commits to the purged history', ...moving(branch, onto))];
+  };
+  const ofTag = (tag: string): Hint[] =>
+    remote && isPurged(`${TRACKED_TAGS}${remote.tagFolder}/${tag}`)
+      ? [hint(`to take ${remote.name}'s tags`, ['git', 'amalgam', 'tags', 'sync'])]
+      : [hint('to delete the tag here', ['git', 'tag', '-d', ...operands(tag)])];
+  const ofRemoteBranch = (ref: string): Hint[] => {
+    const owner = config
+      .subsections('remote')
+      .find((name) => ref.startsWith(`${REMOTE_BRANCHES}${name}/`));
+    if (owner === undefined) return [hint('to forget it', ['git', 'update-ref', '-d', ref])];
+    if (owner !== remote?.name || !trunk || !isPurged(trunk)) return [fetch(owner)];
+    const branch = ref.slice(`${REMOTE_BRANCHES}${owner}/`.length);
+    const lease = `--force-with-lease=${branch}:${shortId(refs.commitOf(ref) ?? '')}`;
+    const push = ['git', 'push', lease, ...operands(owner, branch)];
+    // A branch of that name here has a hint of its own.
+    const moves = refs.all.has(BRANCHES + branch) ? [] : moving(branch, trunk);
+    return [fetch(owner), hint('if that branch was missed, and is yours', ...moves, push)];
+  };
 
-  private ofBranch(branch: string): Hint[] {
-    const { session, remote } = this;
-    const { config, refs } = session;
-    const upstream = upstreamOf(config, branch)?.ref;
-    const bases = [upstream?.startsWith(REMOTE_BRANCHES) ? upstream : undefined, this.trunk()];
-    const onto = bases.find(this.isPurged);
-    if (onto === undefined) return remote ? [fetchHint(remote.name)] : [];
-    const goThere = refs.head.branch === branch ? [] : [['git', 'switch', ...operands(branch)]];
-    const update = ['git', 'amalgam', 'update', '--onto', refs.shorten(onto)];
-    return [hint('to move your own commits to the purged history', ...goThere, update)];
-  }
-
-  /** The default branch under its own name, which reads better than `origin/HEAD`. */
-  private trunk(): string | undefined {
-    const { refs } = this.session;
-    const ref = defaultBranchOf(this.session, this.remote);
-    const named = ['main', 'master'].map((name) => ref?.replace(/HEAD$/, name) ?? '');
-    return named.find((other) => refs.commitOf(other) === refs.commitOf(ref ?? '')) || ref;
-  }
-
-  private ofTag(name: string): Hint[] {
-    const { remote } = this;
-    if (!remote || !this.isPurged(`${TRACKED_TAGS}${remote.tagFolder}/${name}`)) {
-      return [hint('to delete the tag here', ['git', 'tag', '-d', ...operands(name)])];
-    }
-    return [hint(`to take ${remote.name}'s tags`, ['git', 'amalgam', 'tags', 'sync'])];
-  }
-
-  private ofRemoteBranch(ref: string): Hint[] {
-    const prefixOf = (name: string): string => `${REMOTE_BRANCHES}${name}/`;
-    const owner = listRemotes(this.session.config).find(({ name }) =>
-      ref.startsWith(prefixOf(name)),
-    );
-    if (owner) return [fetchHint(owner.name)];
-    return [hint('to forget it', ['git', 'update-ref', '-d', ref])];
-  }
-}
-
-function fetchHint(remote: string): Hint {
-  return hint(`once ${remote} is purged`, ['git', 'fetch', '--prune', ...operands(remote)]);
+  return (ref) => {
+    if (ref.startsWith(BRANCHES)) return ofBranch(ref.slice(BRANCHES.length));
+    if (ref.startsWith(TAGS)) return ofTag(ref.slice(TAGS.length));
+    return ref.startsWith(REMOTE_BRANCHES) ? ofRemoteBranch(ref) : [];
+  };
 }

@@ -2,7 +2,7 @@
 // stash entry, which is dropped only once all of it is back. So a kill loses nothing.
 import type { Session } from '../../adapter/session.js';
 import type { WorkTreeCommands } from '../../git/capabilities/work-tree.js';
-import { AmalgamError, toAmalgamError } from '../../model/errors.js';
+import { AmalgamError, refusal, toAmalgamError } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
 
 export interface Outcome {
@@ -51,10 +51,14 @@ export async function moveViaStash(
   return carrying.catch((error: unknown) => Promise.reject(withStashNamed(error, NEWEST)));
 }
 
+async function isClean(tree: WorkTreeCommands): Promise<boolean> {
+  return (await tree.changes()).changed.size === 0;
+}
+
 /** Only onto a work tree with no changes, where a failure can't have mixed others in. */
 async function putBack(tree: WorkTreeCommands, entry: string): Promise<boolean> {
   if (await tree.rebase.isUnderWay()) return false;
-  const isBack = (await tree.changes()).changed.size === 0 && (await tree.stash.apply(entry, true));
+  const isBack = (await isClean(tree)) && (await tree.stash.apply(entry, true));
   if (isBack) await tree.stash.drop(entry);
   return isBack;
 }
@@ -62,8 +66,10 @@ async function putBack(tree: WorkTreeCommands, entry: string): Promise<boolean> 
 async function reapply(tree: WorkTreeCommands, entry: string): Promise<Outcome> {
   if (await putBack(tree, entry)) return { changes: 'carried', stash: null };
   // What was staged may not fit although the files do. The entry then still has that version.
-  const isUntouched = (await tree.changes()).changed.size === 0;
-  const isApplied = isUntouched && (await tree.stash.apply(entry, false));
+  const isApplied = (await isClean(tree)) && (await tree.stash.apply(entry, false));
+  if (!isApplied && (await isClean(tree))) {
+    throw refusal('the update is done, but Git could not write your changes back');
+  }
   return { changes: isApplied ? 'carried' : 'conflicted', stash: NEWEST };
 }
 
