@@ -1,1 +1,0 @@
-export type { Outcome } from '../update/carry.js';

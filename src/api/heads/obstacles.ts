@@ -1,1 +1,0 @@
-export { keepingHint, strandedCommits } from '../update/obstacles.js';

@@ -1,1 +1,0 @@
-export type { TargetOptions } from '../update/target.js';

@@ -1,1 +1,0 @@
-export { update, type UpdateOptions, type UpdateResult } from '../update/update.js';

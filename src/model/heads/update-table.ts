@@ -1,1 +1,0 @@
-export { UPDATE_TABLE } from '../update/table.js';
