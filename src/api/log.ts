@@ -106,7 +106,7 @@ export class CommitList {
 
   private async entriesOf(commits: number[]): Promise<LogEntry[]> {
     const { backend, refs } = this.session;
-    const { graph, host, bisection } = this.query;
+    const { graph, bisection } = this.query;
     const culprit = await this.culprit();
     const texts = await readCommits(backend, this.idsOf(commits));
     return texts.map(({ id, author, subject }, i) => ({
@@ -116,7 +116,7 @@ export class CommitList {
       author: { name: author.name, email: author.email },
       date: isoDate(author),
       subject,
-      bisect: bisection && bisectLabel(host.bisect(), commits[i]),
+      bisect: bisection && bisectLabel(this.query.bisect(), commits[i]),
       ...(commits[i] === culprit && { culprit: true as const }),
     }));
   }

@@ -1,6 +1,7 @@
-import type { StoredBisection } from '../git/bisect/state.js';
+// Gathers what evaluating a revset needs of a repository.
+import { readBisection, type StoredBisection } from '../git/bisect/state.js';
 import { readBlobs, readCommits } from '../git/commits.js';
-import { BRANCHES, isTagBranch, REMOTE_BRANCHES, TAGS } from '../git/refs.js';
+import { BRANCHES, isTagBranch, REMOTE_BRANCHES, TAG_BRANCH, TAGS } from '../git/refs.js';
 import { defaultRemote } from '../git/remotes.js';
 import { renamesIn } from '../git/renames.js';
 import { haveFile, listFiles } from '../git/trees.js';
@@ -8,38 +9,70 @@ import { bisectSets } from '../model/bisect/sets.js';
 import { hasRawBytes } from '../model/bytes.js';
 import { entryOf, once } from '../model/collections.js';
 import { commitsOf } from '../model/graph/commit-table.js';
+import { REMOVED } from '../model/tags/tag-value.js';
 import type { RevsetHost } from '../revset/host.js';
-import { marksOn } from '../adapter/bisect/marks.js';
+import { nodesOf, textOf, type Node } from '../revset/syntax.js';
+import { markedIds, marksOn } from '../adapter/bisect/marks.js';
 import { familyRefs } from '../adapter/heads/family.js';
 import type { Session } from '../adapter/session.js';
 import type { Names } from './revset-names.js';
 
-type Gathered = Pick<RevsetHost, 'graph' | 'workingParents'> & {
-  names: Names;
-  tags: ReadonlyMap<string, string>;
-  bisection: StoredBisection | null;
-  ignoredRemotes: string[];
-  withTagBranch: boolean;
-};
+/** What costs a process to read, and so is left out unless a revset may use it. */
+export interface Needs {
+  liveTags: boolean;
+  settings: boolean;
+  workingParents: boolean;
+  /** The tag branch is no part of the history, unless a function is given its very name. */
+  tagBranch: boolean;
+}
+
+export type LoadedHost = RevsetHost & { bisection: StoredBisection | null };
 
 /** More paths than this might not fit on a command line. */
 const MAX_PATHS = 100;
 
-export function revsetHost(session: Session, gathered: Gathered): RevsetHost {
+export function needsOf(root: Node): Needs {
+  const calls = [...nodesOf(root)].filter((node) => node.type === 'call');
+  return {
+    liveTags: calls.some(({ name }) => name === 'tag'),
+    settings: calls.some(({ name }) => name === 'branch'),
+    workingParents: calls.some(({ name, args }) => /^p(arents|2)$/.test(name) && args.length === 0),
+    tagBranch: calls.some(
+      ({ name, args: [arg] }) =>
+        /^(bookmark|remotebranch|branch)$/.test(name) && textOf(arg).endsWith(TAG_BRANCH),
+    ),
+  };
+}
+
+/** The graph also holds the commits of the names that are resolved, even if no ref reaches them. */
+export async function loadHost(session: Session, names: Names, needs: Needs): Promise<LoadedHost> {
   const { backend, config, refs } = session;
-  const { graph, names, workingParents, tags, bisection } = gathered;
+  const tags = needs.liveTags ? await names.liveTags() : new Map<string, string>();
+  const merging = needs.workingParents ? await backend.resolve('MERGE_HEAD') : null;
+  const workingParents = [refs.head.id, merging].filter((id) => id !== null);
+  const bisection = await readBisection(session);
+  const settings = needs.settings ? await names.readSettings() : config;
+  const tagBranchTips = needs.tagBranch
+    ? [...refs.all].filter(([ref]) => isTagBranch(ref)).map(([, { peeled }]) => peeled)
+    : [];
+  const named = [...names.resolved.values(), ...tags.values(), ...workingParents, ...tagBranchTips];
+  const graph = await session.graph(
+    named.filter((id) => id !== REMOVED),
+    markedIds(bisection),
+  );
+
   const idsOf = (commits: readonly number[]): string[] =>
     commits.map((commit) => graph.idOf(commit));
   const branchesUnder = (prefix: string): Map<string, string> => {
     const named = [...refs.under(prefix)].filter(
-      ([name]) =>
-        !name.endsWith('/HEAD') && (gathered.withTagBranch || !isTagBranch(prefix + name)),
+      ([name]) => !name.endsWith('/HEAD') && (needs.tagBranch || !isTagBranch(prefix + name)),
     );
     return new Map(named.map(([name, { peeled }]) => [name, peeled]));
   };
   const renames = new Map<string, ReturnType<typeof renamesIn>>();
   return {
     graph,
+    bisection,
     holder: 'clone',
     resolved: names.resolved,
     workingParents,
@@ -62,7 +95,7 @@ export function revsetHost(session: Session, gathered: Gathered): RevsetHost {
     localBranches: once(() => branchesUnder(BRANCHES)),
     remoteBranches: once(() => branchesUnder(REMOTE_BRANCHES)),
     family: (branch) =>
-      familyRefs(session, branch, gathered.ignoredRemotes).flatMap(
+      familyRefs(session, branch, settings.all('amalgam.ignoreRemote')).flatMap(
         (ref) => refs.commitOf(ref) ?? [],
       ),
     bisect: once(() => bisectSets(graph.dag, marksOn(graph, bisection))),

@@ -86,6 +86,8 @@ export class Names implements Vocabulary {
       if (node.type === 'call' && node.name === 'id' && node.args[0]?.type === 'text')
         await this.resolvePrefix(node.args[0].text);
     }
+    // A cut in the history can't change a plain list of names.
+    if (nodes.some(({ type }) => type !== 'name' && type !== 'or')) this.session.warnIfShallow();
   }
 
   /** Git's names come first, then tags that only the tag file or the remote has. */

@@ -9,9 +9,11 @@ import { throwIfCallersOwn, toAmalgamError } from '../model/errors.js';
 import type { TagFile } from '../model/tags/tag-file.js';
 import type { Claim } from '../model/tags/tag-rule.js';
 import { isObjectId } from '../model/tags/tag-value.js';
+import { Evaluator } from '../revset/evaluate.js';
 import { checkThat, objectOf, optional, text } from './argument-checks.js';
 import { CALL_FIELDS, type CallOptions } from './options.js';
-import { openQueries } from './query.js';
+import { loadHost } from './revset-host.js';
+import { Names } from './revset-names.js';
 
 export interface HeadTagFile {
   /** Git's id of a commit that has no child. */
@@ -48,8 +50,17 @@ export async function takeSnapshot(session: Session): Promise<Snapshot> {
   // Read later, the journal could be newer than the refs. A failure waits for those who ask.
   const tagSources = readTagSources(session);
   await tagSources.catch(throwIfCallersOwn);
-  const queries = await openQueries(session);
-  const { graph, bisection } = queries;
+  const names = new Names(session);
+  const needs = { liveTags: true, settings: true, workingParents: true, tagBranch: false };
+  const host = await loadHost(session, names, needs);
+  const { graph, bisection } = host;
+  // All revsets run on this one graph, so that their sets belong to one `Dag`.
+  names.confineTo(graph);
+  const evaluate = async (revset: string): Promise<CommitSet> => {
+    const root = await names.parse(revset);
+    await names.resolveAll(root);
+    return (await new Evaluator({ ...host, holder: 'snapshot' }).select(root)).set;
+  };
   const { dag } = graph;
   const isCommit = checkThat(
     `an integer from 0 to ${dag.size - 1}`,
@@ -69,7 +80,7 @@ export async function takeSnapshot(session: Session): Promise<Snapshot> {
       const signal = options?.signal ?? undefined;
       throwIfAborted(signal);
       // The caller may add to the set, which must not change a later answer.
-      return (await unlessAborted(queries.select(revset), signal)).set.clone();
+      return (await unlessAborted(evaluate(revset), signal)).clone();
     }),
     tagFiles: withOurErrors(async () =>
       (await tagSources).parts.files.map(({ commit, file }) => ({

@@ -1,7 +1,7 @@
 import { decodeBytes, hasRawBytes } from '../model/bytes.js';
 import { AmalgamError } from '../model/errors.js';
 import { hint } from '../model/wording.js';
-import type { Backend, GitObject } from './backend.js';
+import type { Backend } from './backend.js';
 
 export interface Signature {
   name: string;
@@ -30,10 +30,7 @@ export async function readCommits(backend: Backend, ids: readonly string[]): Pro
   });
 }
 
-export async function readBlobs(
-  backend: Backend,
-  ids: readonly string[],
-): Promise<GitObject['content'][]> {
+export async function readBlobs(backend: Backend, ids: readonly string[]): Promise<Uint8Array[]> {
   return (await backend.readObjects(ids)).map((blob, i) => {
     if (!blob) throw missingObject(ids[i]);
     return blob.content;
@@ -47,11 +44,11 @@ export async function commitsAmong(backend: Backend, ids: readonly string[]): Pr
 
 export function missingObject(id: string): AmalgamError {
   return new AmalgamError('unreadable', `object ${id} is missing or damaged`, {
-    hints: [hint('to see what else is', ['git', 'fsck'])],
+    hints: [hint('to see what else is lost', ['git', 'fsck'])],
   });
 }
 
-export function parseCommit(id: string, content: Uint8Array): CommitText {
+function parseCommit(id: string, content: Uint8Array): CommitText {
   const { headers, message } = splitObject(content);
   const values = (key: string): string[] =>
     headers.filter((line) => line.startsWith(key)).map((line) => line.slice(key.length));

@@ -11,9 +11,7 @@ const TREE_BATCH = 500;
 const [NUL, SPACE, SLASH, ZERO] = [0, 0x20, 0x2f, 0x30];
 const [KIND_BITS, FOLDER, SUBMODULE, EXECUTABLE] = [0o170000, 0o040000, 0o160000, 0o100];
 
-export interface TreeSource {
-  readObjects(ids: readonly string[]): Promise<({ type: string; content: Uint8Array } | null)[]>;
-}
+type TreeSource = Pick<Backend, 'readObjects'>;
 
 export interface TreeEntry {
   id: string;
@@ -43,7 +41,8 @@ class Cursor {
 
   advance(): void {
     const { tree } = this;
-    let [at, mode] = [this.next, 0];
+    let at = this.next;
+    let mode = 0;
     while (at < tree.length && tree[at] !== SPACE) mode = 8 * mode + tree[at++] - ZERO;
     this.nameAt = ++at;
     while (at < tree.length && tree[at] !== NUL) at++;
@@ -72,9 +71,10 @@ class Cursor {
 
   /** In the order of a tree, where a folder's name counts as ending in a slash. */
   compareName(other: Cursor): number {
-    let [a, b] = [this.nameAt, other.nameAt];
-    while (a < this.nameEnd && this.tree[a] === other.tree[b]) [a, b] = [a + 1, b + 1];
-    return this.sortedAs(a) - other.sortedAs(b);
+    const shift = other.nameAt - this.nameAt;
+    let at = this.nameAt;
+    while (at < this.nameEnd && this.tree[at] === other.tree[at + shift]) at++;
+    return this.sortedAs(at) - other.sortedAs(at + shift);
   }
 
   hasContentOf(other: Cursor): boolean {

@@ -2,11 +2,6 @@
 
 export const ID_BYTES = 20;
 
-export interface StoredObject {
-  type: string;
-  content: Uint8Array;
-}
-
 /** Both run for each object that is read, so neither waits. */
 export interface Codec {
   /** Inflates a zlib stream that other bytes may follow, to `size` bytes at most. */

@@ -1,8 +1,9 @@
 // Each entry of a pack is a type and a size, for a delta the place of its base, and a zlib stream.
 import { readId } from '../../../model/graph/hex.js';
+import type { GitObject } from '../../backend.js';
 import type { Storage } from '../../storage.js';
 import { applyDelta } from './delta.js';
-import { ID_BYTES, type Codec, type StoredObject } from './format.js';
+import { ID_BYTES, type Codec } from './format.js';
 import { LazyFile } from './lazy-file.js';
 import { PackIndex } from './pack-index.js';
 import { Recent } from './recent.js';
@@ -19,7 +20,7 @@ const OBJECT_OVERHEAD = 300;
 /** Shared by all packs, so that many take no more memory than one. */
 export class PackCaches {
   readonly windows = new Recent<number, Uint8Array>(8 << 20, ({ length }) => length);
-  readonly bases = new Recent<number, StoredObject>(
+  readonly bases = new Recent<number, GitObject>(
     32 << 20,
     ({ content }) => content.length + OBJECT_OVERHEAD,
   );
@@ -60,15 +61,12 @@ export class Pack {
   }
 
   /** `readOutside` gives the base of a delta that the pack lacks, as a thin one does. */
-  async read(
-    start: number,
-    readOutside: (id: string) => Promise<StoredObject>,
-  ): Promise<StoredObject> {
+  async read(start: number, readOutside: (id: string) => Promise<GitObject>): Promise<GitObject> {
     const firstKey = this.firstKey ?? (await this.takeKeys());
     const { bases, windows } = this.caches;
     // A chain may have thousands of deltas, too many to recurse.
     const deltas: { key: number; delta: Uint8Array }[] = [];
-    let object: StoredObject | undefined;
+    let object: GitObject | undefined;
     for (let offset = start; !object;) {
       if (!(offset > 0 && offset < this.size)) throw new Error('an entry lies outside it');
       const key = firstKey + offset;

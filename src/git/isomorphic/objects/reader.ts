@@ -1,10 +1,10 @@
 // The half of the backend that reads objects and history, without the `git` executable.
 import { decodeBytes } from '../../../model/bytes.js';
 import { unique } from '../../../model/collections.js';
-import type { BlobInfo, CommitVisitor, FileChange } from '../../backend.js';
+import type { BlobInfo, CommitVisitor, FileChange, GitObject } from '../../backend.js';
 import { missingObject } from '../../commits.js';
-import { diffTrees, entriesAt, entriesOf, type TreeSource } from '../../trees.js';
-import { ID_BYTES, type StoredObject } from './format.js';
+import { diffTrees, entriesAt, entriesOf } from '../../trees.js';
+import { ID_BYTES } from './format.js';
 import { parseNode, targetOf, type CommitNode } from './links.js';
 import { Recent } from './recent.js';
 import { ObjectFolders, type ObjectPlace } from './store.js';
@@ -21,23 +21,20 @@ export class ObjectReader {
   private readonly store: ObjectFolders;
   private readonly boundary: ReadonlySet<string>;
   private readonly nodes = new Recent<string, CommitNode>(CACHED_COMMITS, () => 1);
-  private readonly trees: TreeSource = { readObjects: (ids) => this.readObjects(ids) };
 
   constructor(place: ReaderPlace) {
     this.store = new ObjectFolders(place);
     this.boundary = place.boundary;
   }
 
-  readObjects(ids: readonly string[]): Promise<(StoredObject | null)[]> {
+  readObjects(ids: readonly string[]): Promise<(GitObject | null)[]> {
     return this.mapInTurn(ids, (id) => this.store.read(id));
   }
 
   peel(ids: readonly string[]): Promise<({ id: string; type: string } | null)[]> {
     return this.mapInTurn(ids, async (id) => {
-      let object = await this.store.read(id);
-      while (object?.type === 'tag')
-        object = await this.store.read((id = targetOf(object.content)));
-      return object && { id, type: object.type };
+      const found = await this.peeled(id);
+      return found && { id: found.id, type: found.type };
     });
   }
 
@@ -83,7 +80,7 @@ export class ObjectReader {
         const before = await this.mapInTurn(parents, async (id) => (await this.commit(id)).tree);
         return { before, after: tree };
       });
-      return diffTrees(this.trees, pairs, under);
+      return diffTrees(this, pairs, under);
     });
   }
 
@@ -134,8 +131,8 @@ export class ObjectReader {
   async *reachableFrom(
     start: string,
     has: (id: string) => Promise<boolean>,
-  ): AsyncGenerator<StoredObject> {
-    const stack: { id: string; object?: StoredObject }[] = [{ id: start }];
+  ): AsyncGenerator<GitObject> {
+    const stack: { id: string; object?: GitObject }[] = [{ id: start }];
     for (let next = stack.pop(); next; next = stack.pop()) {
       const { id } = next;
       if (next.object) yield next.object;
@@ -147,7 +144,7 @@ export class ObjectReader {
     }
   }
 
-  private partsOf(id: string, object: StoredObject): string[] {
+  private partsOf(id: string, object: GitObject): string[] {
     if (object.type === 'blob') return [];
     if (object.type === 'tag') return [targetOf(object.content)];
     if (object.type === 'tree') {
@@ -163,7 +160,7 @@ export class ObjectReader {
     path: string,
   ): Promise<(string | undefined)[]> {
     const roots = (await this.commitsOf(commits)).map((node) => node?.tree);
-    const entries = await entriesAt(this.trees, roots, path);
+    const entries = await entriesAt(this, roots, path);
     return entries.map((entry) => (entry?.kind === 'file' ? entry.id : undefined));
   }
 
@@ -172,25 +169,30 @@ export class ObjectReader {
     return this.mapInTurn(ids, async (id) => {
       const known = this.nodes.get(id);
       if (known) return known;
-      let object = await this.store.read(id);
-      while (object?.type === 'tag')
-        object = await this.store.read((id = targetOf(object.content)));
-      return object?.type === 'commit' ? this.nodes.keep(id, this.nodeOf(id, object)) : undefined;
+      const found = await this.peeled(id);
+      if (found?.type !== 'commit') return undefined;
+      return this.nodes.keep(found.id, this.nodeOf(found.id, found));
     });
+  }
+
+  private async peeled(id: string): Promise<(GitObject & { id: string }) | null> {
+    const object = await this.store.read(id);
+    if (object?.type === 'tag') return this.peeled(targetOf(object.content));
+    return object && { id, ...object };
   }
 
   private async commit(id: string): Promise<CommitNode> {
     return this.nodes.get(id) ?? this.nodes.keep(id, this.nodeOf(id, await this.store.read(id)));
   }
 
-  private nodeOf(id: string, object: StoredObject | null): CommitNode {
+  private nodeOf(id: string, object: GitObject | null): CommitNode {
     if (object?.type !== 'commit') throw missingObject(id);
     const node = parseNode(id, object.content);
     if (this.boundary.has(id)) node.parents = [];
     return node;
   }
 
-  private async object(id: string): Promise<StoredObject> {
+  private async object(id: string): Promise<GitObject> {
     const object = await this.store.read(id);
     if (!object) throw missingObject(id);
     return object;

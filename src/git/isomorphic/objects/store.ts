@@ -2,13 +2,14 @@
 // what is found is hashed and compared with its id, and an object counts as missing only if every
 // index has the right checksum.
 import { decodeBytes } from '../../../model/bytes.js';
-import { once, unique } from '../../../model/collections.js';
+import { entryOf, once, unique } from '../../../model/collections.js';
 import { AmalgamError, errorCode } from '../../../model/errors.js';
 import { hint } from '../../../model/wording.js';
+import type { GitObject } from '../../backend.js';
 import type { Cancellation } from '../../cancellation.js';
 import type { Host } from '../../host.js';
 import type { Storage } from '../../storage.js';
-import type { Codec, StoredObject } from './format.js';
+import type { Codec } from './format.js';
 import { Pack, PackCaches } from './pack.js';
 
 /** Git knows this tree without storing it. */
@@ -50,12 +51,12 @@ export class ObjectFolders {
   }
 
   /** `waiting` has the deltas in other packs that this object is the base of. */
-  async read(id: string, waiting: readonly string[] = []): Promise<StoredObject | null> {
+  async read(id: string, waiting: readonly string[] = []): Promise<GitObject | null> {
     const { cancellation } = this.place;
     if (cancellation.signal) await cancellation.checkpoint();
     if (id === EMPTY_TREE) return { type: 'tree', content: new Uint8Array(0) };
     if (!WHOLE_ID.test(id) || waiting.includes(id)) return null;
-    const readBase = async (base: string): Promise<StoredObject> => {
+    const readBase = async (base: string): Promise<GitObject> => {
       const object = await this.read(base, [...waiting, id]);
       if (!object) throw new Error(`the base ${base} of a delta is missing`);
       return object;
@@ -110,7 +111,7 @@ export class ObjectFolders {
   }
 
   /** A loose object is a zlib stream of its type, a space, its size, a zero byte and its content. */
-  private async readLoose(id: string): Promise<StoredObject | undefined> {
+  private async readLoose(id: string): Promise<GitObject | undefined> {
     for (const folder of this.place.folders) {
       const path = `${folder}/${id.slice(0, 2)}/${id.slice(2)}`;
       const stream = await this.place.storage.read(path);
@@ -126,7 +127,7 @@ export class ObjectFolders {
     return undefined;
   }
 
-  private checked(id: string, object: StoredObject): StoredObject {
+  private checked(id: string, object: GitObject): GitObject {
     const { type, content } = object;
     if (this.codec.sha1(`${type} ${content.length}\0`, content) === id) return object;
     throw new Error(`what it holds for ${id} has another id`);
@@ -153,9 +154,8 @@ export class ObjectFolders {
         const base = file.slice(0, -'.idx'.length);
         if (!/^[^.].*\.idx$/.test(file) || !files.has(`${base}.pack`)) continue;
         const name = `${folder}/pack/${base}`;
-        const pack = this.allPacks.get(name) ?? new Pack(storage, name, this.codec, this.caches);
-        this.allPacks.set(name, pack);
-        packs.push(pack);
+        const make = (): Pack => new Pack(storage, name, this.codec, this.caches);
+        packs.push(entryOf(this.allPacks, name, make));
       }
     }
     const known = new Set(this.packs);
