@@ -5,7 +5,7 @@ import type { Dag } from '../model/graph/dag.js';
 export type End = 'first' | 'last';
 
 /** Batches start small, to fill a screen at once, and double, since each costs a process. */
-const [FIRST_BATCH, LARGEST_BATCH] = [128, 8192];
+const [FIRST_BATCH, LARGEST_BATCH] = [128, 4096];
 /** Reading the files that one commit changes takes as long as reading a hundred commits. */
 const FIRST_COSTLY_BATCH = 16;
 
