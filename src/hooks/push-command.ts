@@ -42,7 +42,10 @@ export function isForcedPush(config: Config, remote: string): boolean | undefine
   return forcing.length > 0 || isConfigured ? undefined : false;
 }
 
-/** The globs of the running push's `amalgam.insist` options, as far as they can be seen. */
+/**
+ * The globs of the running push's `amalgam.insist` options, as far as they can be seen, and of
+ * `git -c amalgam.insist=GLOB push`, which needs neither Linux nor a host that takes options.
+ */
 export function insistedNames(config: Config): string[] {
   const words = pushArguments() ?? [];
   const given = words.flatMap((word, i) => {
@@ -52,5 +55,6 @@ export function insistedNames(config: Config): string[] {
   // As in Git, the command line replaces the config, and an empty value there clears the list.
   const configured = config.all('push.pushOption');
   const options = given.length > 0 ? given : configured.slice(configured.lastIndexOf('') + 1);
-  return options.flatMap((option) => INSISTING.exec(option)?.[1] ?? []);
+  const insisted = options.flatMap((option) => INSISTING.exec(option)?.[1] ?? []);
+  return [...insisted, ...config.all('amalgam.insist')];
 }

@@ -142,7 +142,8 @@ t.test('the live value', async (t) => {
     ['an unpushed rival of a fixed value', 'set:B fetch:A', FIXED, 'A B'],
     ['a fresh floating tag', 'got:A set:X asked:B', FLOATING, 'X'],
     ['an overtaken one', 'got:A set:X fetch:B', FLOATING, 'B'],
-    ['even if the remote then goes back', 'got:A set:X fetch:B fetch:A', FLOATING, 'A'],
+    ['unless the remote has none left', 'got:A set:X fetch:B fetch:0', FLOATING, 'X'],
+    ['but also if it goes back', 'got:A set:X fetch:B fetch:A', FLOATING, 'A'],
     [
       'overtaken on the tag branch',
       'got:A set:X',
@@ -256,7 +257,7 @@ t.test('what gives cause for an alarm', async (t) => {
     ['but not if I saw it move', 'got:A fetch:B', { ...FLOATING, recorded: 'A B' }, 'move from A'],
   ]) {
     const found = suspicionOf(factsOf(story, more), more.onlyHeld ?? false);
-    const move = found?.from && `${found.onlyWarns ? 'warning' : 'move'} from ${found.from}`;
+    const move = found?.from && `${found.unseen ? 'warning' : 'move'} from ${found.from}`;
     t.equal(move ?? found?.kind, expected, claim);
   }
 });
@@ -341,6 +342,7 @@ t.test('the operands of a pull', async (t) => {
   for (const [command, expected] of [
     ['pull -X theirs', []],
     ['pull -Xtheirs origin', ['origin']],
+    ['pull -sours origin main', ['origin', 'main']],
     ['pull -qs ort -X ours fork main', ['fork', 'main']],
     ['pull --strategy-option theirs --cleanup strip -j 4', []],
     ['pull --strategy=ort origin', ['origin']],

@@ -100,14 +100,18 @@ t.test('a floating tag whose branch was squashed and deleted', async (t) => {
 
 t.test('git push -o amalgam.insist', { skip: process.platform !== 'linux' }, async (t) => {
   const { remote, bob } = team(withV1);
-  remote.sh('git config receive.advertisePushOptions true; git tag -d v1');
-  const push = (...words) => bob.tryGit(...words, '-q', '--dry-run', 'origin', 'v1');
+  remote.git('config', 'receive.advertisePushOptions', 'true');
+  const push = (...words) => {
+    remote.git('update-ref', '-d', 'refs/tags/v1');
+    return bob.tryGit(...words, '-q', 'origin', 'v1');
+  };
   const configured = ['-c', 'push.pushOption=amalgam.insist=v1', 'push'];
   for (const words of [
     ['push', '-o', 'amalgam.insist=v1'],
     ['push', '-foamalgam.insist=v*'],
     ['push', '--push-option=ci.skip', '--push-option', 'amalgam.insist=v1'],
     configured,
+    ['-c', 'amalgam.insist=v1', 'push'],
   ]) {
     t.matchStrict(push(...words), QUIET, `${words.join(' ')} passes`);
   }

@@ -52,12 +52,12 @@ export async function findAlarms(
   const reach = await readReach(sources, remote, visible, options);
   const notes: [string, string][] = [];
   for (const [name, move] of visible) {
-    const { now, onlyWarns } = move;
+    const { from, now, unseen } = move;
     const was = judgeMove(move, reach, notedVerdict(sources, name, move));
     if (was !== undefined) notes.push([`${remote.key} ${name}`, was ? `${now} ${was}` : now]);
-    if (was && onlyWarns) alarms.offBranch.add(name);
+    if (was && was === unseen) alarms.offBranch.add(name);
     else if (was) alarms.raised.set(name, { kind: 'stray', was, now });
-    else if (was === undefined && !onlyWarns) alarms.doubtful.add(name);
+    else if (was === undefined && from.some((id) => id !== unseen)) alarms.doubtful.add(name);
   }
   await parts.journal?.addNotes('tag-moves', notes);
   return alarms;

@@ -108,7 +108,7 @@ function claimsOf(facts: TagFacts, evidence: Evidence, pushed?: string): Sourced
       const known = [...recorded, ...(kind === 'floating' ? files : [])].map(({ value }) => value);
       if (kind === 'floating' || isRetagged(local.value, facts, evidence)) recorded = [];
       ({ local, remote } = onTopOf(local, remote, known));
-    } else if (standing === 'overtaken' && kind === 'floating') {
+    } else if (standing === 'overtaken' && kind === 'floating' && theirs !== REMOVED) {
       local = { ...local, history: local.history.filter((value) => value !== theirs) };
     }
   }

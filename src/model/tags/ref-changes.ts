@@ -35,7 +35,7 @@ export function fetchCommandOf(entry: ReflogEntry | undefined): string | undefin
 
 /** The options of `git pull` and `git fetch` whose value may be the next word. */
 const TAKES_VALUE =
-  /^-[a-z46]*[sXo]$|^--(strategy|cleanup|depth|deepen|shallow-[se]|upload-p|refmap|negotiation-|server-o|jobs|filter|submodule-p)[\w-]*$/;
+  /^-[a-np-rt-z46]*[sXo]$|^--(strategy|cleanup|depth|deepen|shallow-[se]|upload-p|refmap|negotiation-|server-o|jobs|filter|submodule-p)[\w-]*$/;
 
 /** The remote and the refspecs in a command line such as `pull -X theirs origin main`. */
 export function operandsOf(command: string): string[] {

@@ -22,10 +22,10 @@ export interface Move {
   from: string[];
   now: string;
   /**
-   * The tag floats, and only the tag branch has its earlier value. Its commit may have been on a
-   * branch that was squashed and deleted since, so it gets a warning and no alarm.
+   * For a floating tag, the one of those that only the tag branch shows. Leaving it gets a warning
+   * and no alarm: the new commit may have been on a branch that was squashed and deleted since.
    */
-  onlyWarns: boolean;
+  unseen: string | undefined;
 }
 
 /**
@@ -62,9 +62,8 @@ export function suspicionOf(facts: TagFacts, onlyHeld: boolean): Alarm | Move | 
   }
   const from = movedFrom(here, there);
   if (from.length === 0 || filed.some(({ value }) => value === now)) return undefined;
-  const wasSeen = (value: string): boolean =>
-    value === lastValue(here) || facts.there.some((step) => step.value === value);
-  return { kind: 'move', from, now, onlyWarns: kind === 'floating' && !from.some(wasSeen) };
+  const wasSeen = earlier === lastValue(here) || valuesOf(facts.there).includes(earlier ?? '');
+  return { kind: 'move', from, now, unseen: kind === 'floating' && !wasSeen ? earlier : undefined };
 }
 
 /** What is known of the commits of the remote's branches. */

@@ -101,12 +101,12 @@ export class Journal {
     const journal = new Journal(backend);
     const stored = await backend.storage.read(journal.path);
     journal.catchUp(stored);
-    const addresses = [...journal.everyAddress].filter((text) => withoutCredentials(text) !== text);
+    const addresses = [...journal.everyAddress].filter((text) => withoutPassword(text) !== text);
     if (!stored || addresses.length === 0) return journal;
 
     let text = decodeBytes(stored);
     for (const address of addresses) {
-      const clean = withoutCredentials(address).replace(/\/*(?:\.git)?\/*$/, '');
+      const clean = withoutPassword(address).replace(/\/*(?:\.git)?\/*$/, '');
       text = text.replaceAll(JSON.stringify(address), () => JSON.stringify(clean));
     }
     await ifPossible(backend.storage.write(journal.path, encodeBytes(text)));
@@ -271,6 +271,11 @@ export class Journal {
     if (isDisproved) steps.pop();
     steps.push(entry);
   }
+}
+
+/** The first release also kept what followed an `@` in a password. */
+function withoutPassword(address: string): string {
+  return withoutCredentials(address).replace(/^[^/]*@/, '');
 }
 
 /** Such an entry notes how a tracking ref stands, and says nothing of the remote. */

@@ -4,7 +4,7 @@ import type { Session } from '../../../adapter/session.js';
 import { findAlarms } from '../../../adapter/tags/alarms.js';
 import { HeadFiles } from '../../../adapter/tags/files/head-files.js';
 import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
-import { Checkpoint } from '../../../adapter/tags/journal/checkpoint.js';
+import { isAtCheckpoint, markCheckpoint } from '../../../adapter/tags/journal/checkpoint.js';
 import type { Journal } from '../../../adapter/tags/journal/journal.js';
 import { observeTags, warnOfDamage } from '../../../adapter/tags/journal/observe.js';
 import {
@@ -27,8 +27,7 @@ export async function newTagProblems(session: Session, reflogAction = ''): Promi
   const path = tagFilePath(session);
   const pull = await readPull(session, reflogAction);
   // Most pulls change no tag, and going through the journal would double the hook's time.
-  const checkpoint = await Checkpoint.read(session, path, pull);
-  if (checkpoint.isPassed) {
+  if (await isAtCheckpoint(session, pull)) {
     await tidyRefs(session);
     return [];
   }
@@ -40,7 +39,7 @@ export async function newTagProblems(session: Session, reflogAction = ''): Promi
   const told = await JsonCache.open(session.backend, 'notes');
   const notes = new PullNotes(await known.withFiles(await heads.presumed()), journal, told);
   const problems = await notes.untoldProblems(pull, heads);
-  if (!notes.wasUnanswered) await checkpoint.mark(journal);
+  if (!notes.wasUnanswered) await markCheckpoint(session, journal, pull);
   return problems;
 }
 

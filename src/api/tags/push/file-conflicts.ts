@@ -2,6 +2,7 @@
 import type { Session } from '../../../adapter/session.js';
 import { HeadFiles } from '../../../adapter/tags/files/head-files.js';
 import { TagSources } from '../../../adapter/tags/sources.js';
+import { commitsAmong } from '../../../git/commits.js';
 import { BRANCHES, REMOTE_BRANCHES, refsUnder, TAG_BRANCH } from '../../../git/refs.js';
 import type { AmalgamError } from '../../../model/errors.js';
 import { addedConflict, type PushedRef } from '../../../model/tags/push-rule.js';
@@ -91,16 +92,14 @@ async function remoteBranches(
   const tracked = new Map(refs.under(`${REMOTE_BRANCHES}${remote?.configured?.name}/`));
   tracked.delete('HEAD');
   const listed = listing ? refsUnder(listing.refs, BRANCHES) : tracked;
-  const actual = new Map([...listed].map(([name, { peeled }]) => [name, peeled]));
-  actual.delete(TAG_BRANCH);
-  setPushedTips(actual, pushed, 'remoteId');
-  const changed = [...actual].filter(([name, id]) => tracked.get(name)?.peeled !== id);
-  const found = await backend.peel(changed.map(([, id]) => id));
-  changed.forEach(([name], i) => {
-    const lastSeen = tracked.get(name)?.peeled;
-    if (found[i] !== null) return;
-    if (lastSeen === undefined) actual.delete(name);
-    else actual.set(name, lastSeen);
-  });
-  return actual;
+  const tips = new Map([...listed].map(([name, { peeled }]) => [name, peeled]));
+  tips.delete(TAG_BRANCH);
+  setPushedTips(tips, pushed, 'remoteId');
+  const had = new Set(await commitsAmong(backend, [...tips.values()]));
+  for (const [name, id] of tips) {
+    const newest = had.has(id) ? id : tracked.get(name)?.peeled;
+    if (newest === undefined) tips.delete(name);
+    else tips.set(name, newest);
+  }
+  return tips;
 }
