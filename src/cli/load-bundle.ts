@@ -1,4 +1,5 @@
 // Without the `node:` prefix, which the oldest versions of Node don't know.
+import { isAscii } from 'buffer';
 import { accessSync, constants, readFileSync, renameSync, writeFileSync } from 'fs';
 import { Script } from 'vm';
 
@@ -13,7 +14,10 @@ export interface Bundle {
  */
 export function loadBundle(folder: string, name: string, use: string): Bundle {
   const filename = `${folder}/${name}.cjs`;
-  const source = `(function (module, require) {${readFileSync(filename, 'utf8')}\n})`;
+  const [start, end] = ['(function (module, require) {', '\n})'].map((text) => Buffer.from(text));
+  const bytes = Buffer.concat([start, readFileSync(filename), end]);
+  // As Latin-1 the text needs no decoding.
+  const source = bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8');
   const cachePath = `${folder}/${use}-${process.arch}-${process.versions.node}.bytecode`;
   const cachedData = attempt(() => readFileSync(cachePath));
   const script = new Script(source, { filename, cachedData });

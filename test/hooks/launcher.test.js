@@ -53,7 +53,7 @@ t.test('a working day', async (t) => {
 t.test('any other change starts Node', async (t) => {
   const apart = '$(git commit-tree -m apart -p HEAD~2 HEAD^{tree})';
   const CHANGES = {
-    'a reset': 'git reset -q --hard HEAD~',
+    'a reset': 'git reset -q --hard HEAD~2',
     'a commit that no hook saw': `AMALGAM_SKIP=1 ${COMMIT}`,
     'a merge to conclude': `git merge -q --no-commit ${apart} 2>/dev/null`,
     'a moved upstream': 'git update-ref refs/remotes/origin/main HEAD~2',
@@ -75,7 +75,7 @@ t.test('any other change starts Node', async (t) => {
 t.test("a remote that the team's file no longer ignores", async (t) => {
   const { run } = watched();
   run(`git config -f .gitamalgam amalgam.ignoreRemote fork; git add .; ${COMMIT}
-    git update-ref refs/remotes/fork/main $(git commit-tree -m x -p HEAD~ HEAD^{tree}); ${COMMIT}`);
+    git update-ref refs/remotes/fork/main $(git commit-tree -m x -p HEAD~ HEAD~2^{tree}); ${COMMIT}`);
   t.strictSame(run(COMMIT), SKIPPED, 'costs nothing while it is ignored');
   t.match(run(`git rm -q .gitamalgam; ${COMMIT}`).text, /fork\/main/, 'and is then told of');
 });
