@@ -81,11 +81,8 @@ export function runJob(remote, ...flags) {
 
 /** Checks a command's exit status, and that what it printed matches. */
 export function ends(t, { status, text }, expected, pattern, name) {
-  t.match(
-    `exit ${status}\n${text}`,
-    new RegExp(`^exit ${expected}\\n[^]*?(?:${pattern.source})`, pattern.flags),
-    name,
-  );
+  const matches = typeof pattern === 'string' ? text.includes(pattern) : pattern.test(text);
+  t.ok(status === expected && matches, name, { status, text, pattern });
 }
 
 /** What a server's hooks said, without Git's `remote:` and padding. */

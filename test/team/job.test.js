@@ -7,10 +7,10 @@ import {
   inBackground,
   recordedTeam,
   recordedValues,
+  ends,
+  runJob,
 } from '../support/record.js';
 import { hintsIn } from '../support/sandbox.js';
-
-const runJob = (remote, ...flags) => checkoutOf(remote).tryAmalgam('tags', 'record', ...flags);
 
 /** Ann has moved `v1` to B and removed `old`, the job has seen that, and a stale clone undid it. */
 function afterRollback() {
@@ -39,29 +39,41 @@ t.test('a dry run pushes nothing', async (t) => {
   const { remote, ann } = afterRollback();
   ann.git('push', '-q', 'origin', 'main:refs/tags/v2');
   const before = remote.refs();
-  t.match(runJob(remote, '--dry-run'), {
-    status: 1,
-    stdout: /would record tag "v2"[^]*rejected: tag "old"/,
-  });
-  t.match(runJob(remote, '--dry-run', '--repair'), {
-    status: 0,
-    stdout: /would be repaired: put back/,
-  });
-  t.equal(remote.refs(), before);
+  ends(
+    t,
+    runJob(remote, '--dry-run'),
+    1,
+    /would record tag "v2"[^]*rejected: tag "old"/,
+    'it reports, and exits as the real run would',
+  );
+  ends(
+    t,
+    runJob(remote, '--dry-run', '--repair'),
+    0,
+    /would be repaired: put back/,
+    'it says what a repair would do',
+  );
+  t.equal(remote.refs(), before, 'no ref has changed');
 });
 
 t.test('each hint of a rejection does what it says', async (t) => {
   const { remote, live } = afterRollback();
   const job = checkoutOf(remote);
   job.sh(hintsIn(job.tryAmalgam('tags', 'record').stdout)[0]);
-  t.equal(remote.refs(), live);
+  t.equal(remote.refs(), live, 'the first hint repairs');
 
   const kept = afterRollback();
   const rolledBack = kept.remote.refs('refs/tags');
   const lead = kept.remote.clone();
   for (const command of hintsIn(runJob(kept.remote).stdout, /keep/)) lead.sh(command);
-  t.match(runJob(kept.remote, '--repair'), { status: 0, stdout: /^nothing new/ });
-  t.equal(kept.remote.refs('refs/tags'), rolledBack);
+  ends(
+    t,
+    runJob(kept.remote, '--repair'),
+    0,
+    /^nothing new/,
+    'what was kept is no longer rejected',
+  );
+  t.equal(kept.remote.refs('refs/tags'), rolledBack, 'the tags stay as they were found');
 });
 
 t.test('two jobs at once both end well, and never force the branch', async (t) => {
@@ -74,14 +86,22 @@ t.test('two jobs at once both end well, and never force the branch', async (t) =
         inBackground(job.with({ TZ: `UTC+${n}` }), 'git amalgam tags record --repair'),
       ),
     );
-    t.match(results, [{ status: 0 }, { status: 0 }]);
+    t.strictSame(
+      results.map(({ status }) => status),
+      [0, 0],
+      'both exit with 0',
+    );
   };
   await twoJobs();
   ann.sh(`git tag -fam Moved v1 ${B}; git push -qf origin v1`);
   await twoJobs();
   stale.git('push', '-qf', '--tags');
   await twoJobs();
-  t.same([remote.id('v1'), recordedValues(remote, 'v1')], [ann.id('v1'), [A, B]]);
+  t.strictSame(
+    [remote.id('v1'), recordedValues(remote, 'v1')],
+    [ann.id('v1'), [A, B]],
+    'the tag is repaired, and the move was recorded once',
+  );
 });
 
 t.test('a job that loses the race for the branch builds on the winner', async (t) => {
@@ -91,8 +111,13 @@ t.test('a job that loses the race for the branch builds on the winner', async (t
     remote,
     `git tag v3 main; cd '${checkoutOf(remote).dir}'; git amalgam tags record`,
   );
-  t.match(job.json('tags', 'record'), { ok: true, recorded: { length: 0 } });
-  t.same([recordedValues(remote, 'v2'), recordedValues(remote, 'v3')], [[C], [C]]);
+  const { ok, recorded } = job.json('tags', 'record');
+  t.strictSame([ok, recorded], [true, []], 'the loser has nothing left to record');
+  t.strictSame(
+    [recordedValues(remote, 'v2'), recordedValues(remote, 'v3')],
+    [[C], [C]],
+    'each tag has one line',
+  );
 });
 
 t.test('a repair never overwrites what changed since it looked', async (t) => {
@@ -102,11 +127,16 @@ t.test('a repair never overwrites what changed since it looked', async (t) => {
     'record',
     '--repair',
   );
-  t.same(
+  t.strictSame(
     result.repaired.map(({ name }) => name),
     ['old'],
+    'only the unchanged tag is repaired',
   );
-  t.same([result.ok, remote.id('v1'), recordedValues(remote, 'v1')], [true, C, [A, B, C]]);
+  t.strictSame(
+    [result.ok, remote.id('v1'), recordedValues(remote, 'v1')],
+    [true, C, [A, B, C]],
+    'the newer value stays, and is recorded',
+  );
 
   const kept = afterRollback();
   kept.ann.sh(
@@ -116,34 +146,44 @@ t.test('a repair never overwrites what changed since it looked', async (t) => {
     kept.remote,
     `git fetch -q --no-tags '${kept.ann.dir}' ${BRANCH}:${BRANCH}`,
   );
-  t.match(job.json('tags', 'record', '--repair'), { ok: true, repaired: { length: 0 } });
-  t.same([kept.remote.id('v1^{}'), kept.remote.id('old')], [A, A], 'nor a decision to keep it');
+  const { ok, repaired } = job.json('tags', 'record', '--repair');
+  t.strictSame([ok, repaired], [true, []], 'a job that is overtaken by a decision repairs nothing');
+  t.strictSame(
+    [kept.remote.id('v1^{}'), kept.remote.id('old')],
+    [A, A],
+    'nor a decision to keep it',
+  );
 });
 
 t.test('a purge stays a purge', async (t) => {
   const { remote, ann, stale } = recordedTeam('job');
   const secret = ann.commit('Secret');
-  ann.sh('git tag -fam Secret v1; git push -qf origin v1');
+  ann.sh('git tag -fam Secret v1; git push -qf origin v1 HEAD:refs/heads/topic');
   runJob(remote);
+  ann.git('push', '-q', 'origin', ':topic');
   stale.git('push', '-qf', '--tags');
   const holder = ann.with({ PATH: process.env.PATH });
   for (const job of [checkoutOf(remote), holder]) {
-    t.match(
-      job.json('tags', 'record', '--repair', '--dry-run'),
-      { ok: true },
-      'on no branch, but still there',
-    );
+    const { ok } = job.json('tags', 'record', '--repair', '--dry-run');
+    t.equal(ok, true, 'a commit on no branch serves while the remote has it');
   }
 
   remote.git('gc', '-q', '--prune=now');
   for (const job of [checkoutOf(remote), holder]) {
-    t.match(job.tryAmalgam('tags', 'record', '--repair'), {
-      status: 1,
-      stdout: `can't repair it: commit ${secret.slice(0, 7)} is gone from origin`,
-    });
+    ends(
+      t,
+      job.tryAmalgam('tags', 'record', '--repair'),
+      1,
+      `can't repair it: commit ${secret.slice(0, 7)} is gone from origin`,
+      'a commit that is gone is an obstacle',
+    );
   }
-  t.equal(remote.id(`${secret}^{commit}`), null);
-  t.match(checkoutOf(remote).sh(hintsIn(runJob(remote, '--repair').stdout)[0]), secret.slice(0, 7));
+  t.equal(remote.id(`${secret}^{commit}`), null, 'no clone has pushed the commit back');
+  t.match(
+    checkoutOf(remote).sh(hintsIn(runJob(remote, '--repair').stdout)[0]),
+    secret.slice(0, 7),
+    'the first hint shows where the tag has been',
+  );
 });
 
 t.test('an old server, which gives out only what its refs point at', async (t) => {
@@ -151,7 +191,7 @@ t.test('an old server, which gives out only what its refs point at', async (t) =
   const job = checkoutOf(remote);
   job.git('config', 'protocol.version', '0');
   job.amalgam('tags', 'record', '--repair');
-  t.equal(remote.refs(), live);
+  t.equal(remote.refs(), live, 'the repair works');
 });
 
 t.test('the kinds of name come from the default branch alone', async (t) => {
@@ -167,14 +207,16 @@ t.test('the kinds of name come from the default branch alone', async (t) => {
     '.gitamalgam': '[amalgam]\nfloatingTag = release-1\nretiredTag = nightly\n',
   });
   const { recorded, rejected } = job.json('tags', 'record', '--repair');
-  t.same(recorded, [{ name: 'nightly', id: A, object: A }]);
-  t.same(
+  t.strictSame(recorded, [{ name: 'nightly', id: A, object: A }], 'a floating tag may go back');
+  t.strictSame(
     rejected.map(({ name, reason }) => `${name} ${reason}`),
     ['purged retired', 'release-1 fixed', 'release-2 fixed'],
+    'fixed and retired names are enforced',
   );
-  t.same(
+  t.strictSame(
     ['purged', 'release-1', 'release-2'].map((name) => remote.id(name)),
     [null, A, A],
+    'the repairs are made',
   );
 });
 
@@ -182,8 +224,12 @@ t.test('a name that is retired later is removed, not put back', async (t) => {
   const { remote, ann, A, B } = recordedTeam('job');
   ann.commit('Retire old', { '.gitamalgam': '[amalgam]\nretiredTag = old\n' });
   ann.git('push', '-q', 'origin', 'main', `+${B}:refs/tags/old`);
-  t.match(runJob(remote, '--repair'), { status: 0, stdout: /"old" is retired/ });
-  t.same([remote.id('old'), recordedValues(remote, 'old')], [null, [A, null]]);
+  ends(t, runJob(remote, '--repair'), 0, /"old" is retired/, 'it is rejected as retired');
+  t.strictSame(
+    [remote.id('old'), recordedValues(remote, 'old')],
+    [null, [A, null]],
+    'its removal is made and recorded',
+  );
 });
 
 t.test("a tag file's decision is taken, once", async (t) => {
@@ -193,14 +239,18 @@ t.test("a tag file's decision is taken, once", async (t) => {
     '.gittags': [A, none, A, A, A].map((id) => `${id} old\n`).join(''),
   });
   ann.git('push', '-q', 'origin', 'HEAD:refs/heads/topic');
-  t.match(checkoutOf(remote).json('tags', 'record', '--repair'), {
-    recorded: [{ name: 'old', id: A }],
-    repaired: [{ name: 'v1' }],
-  });
+  t.hasStrict(
+    checkoutOf(remote).json('tags', 'record', '--repair'),
+    {
+      recorded: [{ name: 'old', id: A }],
+      repaired: [{ name: 'v1' }],
+    },
+    'the decided tag is recorded, and the other repaired',
+  );
   ann.git('push', '-q', 'origin', ':old');
   runJob(remote);
   ann.git('push', '-q', 'origin', 'old');
-  t.match(runJob(remote), { status: 1, stdout: /"old" was removed/ });
+  ends(t, runJob(remote), 1, /"old" was removed/, 'the same lines do not decide again');
 });
 
 t.test("a clone's own hooks and settings don't stop or widen the repair", async (t) => {
@@ -210,7 +260,11 @@ t.test("a clone's own hooks and settings don't stop or widen the repair", async 
   const own = () => [clone.refs('refs/heads', 'refs/tags'), clone.git('status', '--short')];
   const before = own();
   clone.amalgam('tags', 'record', '--repair');
-  t.same([remote.refs(), own()], [live, before]);
+  t.strictSame(
+    [remote.refs(), own()],
+    [live, before],
+    'the remote is repaired, and the clone is as it was',
+  );
 
   for (const flags of [['--mirror'], ['--filter=blob:none']]) {
     const other = afterRollback();
@@ -227,8 +281,14 @@ t.test('a tag that the host protects holds up no other', async (t) => {
     '#!/bin/sh\n[ "$1" != refs/tags/old ] || { echo old is protected; exit 1; }\n',
     0o755,
   );
-  t.match(runJob(remote, '--repair'), { status: 1, stdout: /can't repair it: .*old is protected/ });
-  t.equal(remote.id('v1'), ann.id('v1'));
+  ends(
+    t,
+    runJob(remote, '--repair'),
+    1,
+    /can't repair it: .*old is protected/,
+    "the host's reason is passed on",
+  );
+  t.equal(remote.id('v1'), ann.id('v1'), 'the other tag is repaired');
 });
 
 t.test('after git push --mirror has deleted the branch', async (t) => {
@@ -238,16 +298,22 @@ t.test('after git push --mirror has deleted the branch', async (t) => {
   runJob(remote);
   const [tip, witness] = [remote.id(BRANCH), remote.clone()];
   const restores = (job, how) => {
-    t.match(job.tryAmalgam('tags', 'record', '--repair'), {
-      status: 0,
-      stderr: how,
-      stdout: /repaired/,
-    });
-    t.same([remote.id(BRANCH), remote.id('v1')], [tip, ann.id('v1')]);
+    ends(
+      t,
+      job.tryAmalgam('tags', 'record', '--repair'),
+      0,
+      new RegExp(`repaired[^]*${how.source}`),
+      'the job warns, and repairs',
+    );
+    t.strictSame(
+      [remote.id(BRANCH), remote.id('v1')],
+      [tip, ann.id('v1')],
+      'the branch and the tag are back',
+    );
   };
 
   stale.sh('git fetch -q; git push -q --mirror');
-  t.equal(remote.id(BRANCH), null);
+  t.equal(remote.id(BRANCH), null, 'the push has deleted the branch');
   restores(checkoutOf(remote), /was deleted/);
 
   backup.git('push', '-q');
@@ -255,8 +321,14 @@ t.test('after git push --mirror has deleted the branch', async (t) => {
 
   // The first such push has also deleted this clone's tracking ref.
   stale.git('push', '-q', '--mirror');
-  t.match(runJob(remote), { status: 0, stdout: /^started amalgam\/tags on origin with 2 tags/ });
-  t.same(recordedValues(remote, 'v1'), [A], 'with no copy in reach, the history starts anew');
+  ends(
+    t,
+    runJob(remote),
+    0,
+    /^started amalgam\/tags on origin with 2 tags/,
+    'the job says that it starts anew',
+  );
+  t.strictSame(recordedValues(remote, 'v1'), [A], 'with no copy in reach, the history starts anew');
 });
 
 t.test('a dropped connection does not pass for the lack of a copy', async (t) => {
@@ -266,9 +338,9 @@ t.test('a dropped connection does not pass for the lack of a copy', async (t) =>
   const dropsSecond = 'echo >>"$0-log"; [ $(wc -l <"$0-log") != 2 ] && exec git upload-pack "$@"';
   job.write('.git/flaky', `#!/bin/sh\n${dropsSecond}\n`, 0o755);
   job.git('config', 'remote.origin.uploadpack', job.path('.git/flaky'));
-  t.match(job.tryAmalgam('tags', 'record'), { status: 3, stderr: /can't reach origin/ });
-  t.equal(remote.id(BRANCH), null);
-  t.match(job.tryAmalgam('tags', 'record'), { status: 0, stderr: /restored from a copy/ });
+  ends(t, job.tryAmalgam('tags', 'record'), 3, /can't reach origin/, 'the job fails');
+  t.equal(remote.id(BRANCH), null, 'it starts no new branch');
+  ends(t, job.tryAmalgam('tags', 'record'), 0, /restored from a copy/, 'the next run restores it');
 });
 
 t.test('a tag of a tag, and of a blob', async (t) => {
@@ -278,8 +350,8 @@ t.test('a tag of a tag, and of a blob', async (t) => {
   runJob(remote);
   const live = remote.refs();
   remote.sh('git tag -d release-1 release-key; git gc -q --prune=now');
-  t.match(runJob(remote, '--repair'), { status: 0 });
-  t.equal(remote.refs(), live);
+  t.hasStrict(runJob(remote, '--repair'), { status: 0 }, 'the repair ends well');
+  t.equal(remote.refs(), live, 'both are back, bit for bit');
 });
 
 t.test('over HTTP, to where pushes go, with the password kept out of the log', async (t) => {
@@ -288,41 +360,148 @@ t.test('over HTTP, to where pushes go, with the password kept out of the log', a
   const job = checkoutOf(recordedTeam('none').remote);
   job.git('config', 'remote.origin.pushurl', http.url(remote, 'ci'));
   const byUrl = job.tryAmalgam('tags', 'record', '--remote', http.url(remote, 'ci'));
-  t.match(byUrl, { status: 1, stdout: /rejected/ });
-  t.notMatch(byUrl.text, 'secret');
+  ends(t, byUrl, 1, /rejected/, 'a remote can be given by its URL');
+  t.notMatch(byUrl.text, 'secret', 'the password is not shown');
   job.amalgam('tags', 'record', '--repair');
-  t.equal(remote.refs(), live);
+  t.equal(remote.refs(), live, 'the repair goes to the push URL');
 });
 
 t.test('clear errors', async (t) => {
   const { remote, ann } = recordedTeam('none');
-  t.match(runJob(remote, '--remote=orign'), { status: 2, stderr: /did you mean "origin"/ });
-  t.match(remote.tryAmalgam('tags', 'record'), { status: 2, stderr: /no remote to record/ });
+  ends(
+    t,
+    runJob(remote, '--remote=orign'),
+    2,
+    /did you mean "origin"/,
+    'a slip in the name of the remote',
+  );
+  ends(
+    t,
+    remote.tryAmalgam('tags', 'record'),
+    2,
+    /no remote to record/,
+    'a repository without a remote',
+  );
 
   remote.write('hooks/pre-receive', '#!/bin/sh\necho read-only token; exit 1\n', 0o755);
-  t.match(runJob(remote), {
-    status: 1,
-    stderr: /can't push amalgam\/tags to origin: .*read-only token/,
-  });
+  ends(
+    t,
+    runJob(remote),
+    1,
+    /can't push amalgam\/tags to origin: .*read-only token/,
+    'a token that may not push',
+  );
   remote.remove('hooks/pre-receive');
 
   ann.git('push', '-q', 'origin', 'main:amalgam');
   for (const result of [runJob(remote), remote.tryAmalgam('install', '--server')]) {
-    t.match(result, { status: 1, stderr: /refs\/heads\/amalgam is in the way/ });
+    ends(t, result, 1, /refs\/heads\/amalgam is in the way/, 'a branch in the way');
   }
   const job = checkoutOf(remote);
   remote.remove('');
-  t.match(job.tryAmalgam('tags', 'record'), { status: 3, stderr: /can't reach origin/ });
+  ends(t, job.tryAmalgam('tags', 'record'), 3, /can't reach origin/, 'a remote that is gone');
 });
 
-t.test('a record that was started anew is told of, and not forced back', async (t) => {
+t.test('a job that may not push', async (t) => {
+  const { remote, ann } = afterRollback();
+  ann.git('push', '-q', 'origin', 'main:refs/tags/v2');
+  const banner =
+    'echo; echo ======; echo "error: The branch is protected."; echo; echo Ask an owner.';
+  remote.write('hooks/pre-receive', `#!/bin/sh\n${banner}; exit 1\n`, 0o755);
+  const result = runJob(remote, '--repair');
+  ends(
+    t,
+    result,
+    1,
+    /could not record tag "v2"[^]*rejected: tag "old"[^]*rejected: tag "v1"/,
+    'names all that it found',
+  );
+  const reason = 'The branch is protected. Ask an owner. (pre-receive hook declined)';
+  t.equal(
+    result.stderr,
+    `error: can't push amalgam/tags to origin: ${reason}\n`,
+    "passes on the host's words, without its banner",
+  );
+  const { ok, recorded, unrecorded } = checkoutOf(remote).json('tags', 'record');
+  t.strictSame(
+    [ok, recorded, unrecorded.map(({ name }) => name)],
+    [false, [], ['v2']],
+    'says so in JSON too',
+  );
+  const library = await checkoutOf(remote).open();
+  await t.rejects(library.recordTags(), { code: 'refused' }, 'the library throws');
+});
+
+t.test('each repair gives the command that keeps the tag as it was found', async (t) => {
+  const { remote, ann, A, B } = recordedTeam('job');
+  ann.sh(`git tag -am Again again ${B}; git tag -am Web web ${B}; git tag -am Fixed release-1 ${A}
+    git push -q origin again web release-1 ${A}:refs/tags/release-2`);
+  runJob(remote);
+  checkoutOf(remote).amalgam('tags', 'remove', '--push', 'again', 'web');
+  // One is pushed again to start a release, and one is made on the web, as a lightweight tag.
+  ann.commit('Elsewhere');
+  ann.sh(
+    `git tag -fam Moved release-1; git push -qf origin again ${B}:refs/tags/web release-1 :release-2`,
+  );
+  const found = remote.refs('refs/tags');
+
+  const result = runJob(remote, '--repair');
+  ends(t, result, 0, /"again".*\n.*unpublishes any release/, 'the job says what a removal costs');
+  const repaired = remote.refs();
+  checkoutOf(remote).sh(hintsIn(result.stdout)[0]);
+  t.equal(remote.refs(), repaired, 'the first hint changes nothing');
+  for (const command of hintsIn(result.stdout, /keep/)) checkoutOf(remote).sh(command);
+  t.equal(
+    remote.refs('refs/tags'),
+    found,
+    'the others bring back the very objects, from any checkout',
+  );
+  ends(t, runJob(remote, '--repair'), 0, /^nothing new/, 'and the job leaves them');
+});
+
+t.test('a host without atomic push', async (t) => {
+  const { remote, live } = afterRollback();
+  remote.git('config', 'receive.advertiseAtomic', 'false');
+  remote.write('hooks/update', '#!/bin/sh\n[ "$1" != refs/tags/old ]\n', 0o755);
+  const half = /"v1".*\n  repaired[^]*"old".*\n  can't repair it: .*hook declined/;
+  ends(t, runJob(remote, '--repair'), 1, half, 'a repair that stops half way says what is left');
+  remote.remove('hooks/update');
+  t.strictSame(
+    checkoutOf(remote)
+      .json('tags', 'record', '--repair')
+      .repaired.map(({ name }) => name),
+    ['old'],
+    'a second run does the rest',
+  );
+  t.equal(remote.refs(), live, 'all is as it was recorded');
+});
+
+t.test('no repair brings back a retired commit', async (t) => {
+  const { remote, ann, A, B } = recordedTeam('job');
+  const key = ann.commit('Key');
+  ann.git('push', '-q', 'origin', 'main', 'main:refs/tags/release-1');
+  runJob(remote);
+  ann.git('reset', '-q', '--hard', B);
+  ann.commit('Purge', { '.gitamalgam': `${ann.read('.gitamalgam')}retiredCommit = ${key}\n` });
+  ann.git('push', '-qf', 'origin', 'main', `${A}:refs/tags/release-1`);
+  ends(
+    t,
+    runJob(remote, '--repair'),
+    1,
+    /can't repair it: commit \w+ is retired/,
+    'it is an obstacle',
+  );
+  t.equal(remote.id('release-1'), A, 'the tag stays where the purge put it');
+});
+
+t.test('a tag branch that was started anew is told of, and not forced back', async (t) => {
   const { remote, ann, B } = recordedTeam('job');
   const keeper = remote.clone();
   ann.git('push', '-q', 'origin', `:${BRANCH}`, `${B}:refs/tags/v2`);
   runJob(remote);
   const anew = remote.id(BRANCH);
-  t.match(keeper.tryAmalgam('tags', 'record'), { status: 0, stderr: /rewritten or started anew/ });
-  t.equal(remote.id(BRANCH), anew);
+  ends(t, keeper.tryAmalgam('tags', 'record'), 0, /rewritten or started anew/, 'the job warns');
+  t.equal(remote.id(BRANCH), anew, 'the new branch stays');
 });
 
 t.test('a damaged copy of a tag object is never pushed', async (t) => {
@@ -330,6 +509,10 @@ t.test('a damaged copy of a tag object is never pushed', async (t) => {
   const editor = remote.clone('--branch=amalgam/tags');
   editor.sh(`find tag-objects -type f | while read -r copy; do echo more >>"$copy"; done
     git commit -qam damage; git push -q`);
-  t.match(runJob(remote, '--repair'), { status: 1, stdout: /copy of tag object .* damaged/ });
-  t.same([remote.id('v1'), remote.id('old')], [stale.id('v1'), null]);
+  ends(t, runJob(remote, '--repair'), 1, /copy of tag object .* damaged/, 'the damage is named');
+  t.strictSame(
+    [remote.id('v1'), remote.id('old')],
+    [stale.id('v1'), null],
+    'only the other tag is repaired',
+  );
 });

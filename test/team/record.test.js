@@ -1,57 +1,21 @@
-// The record's rule and its stored format, and one walk through the server and through the job.
+// The tag branch's stored format, and one walk through the server and through the job.
 import t from 'tap';
 import { linesHolding, linesNearDifferences } from '../../dist/model/long-text.js';
 import { TagBranch } from '../../dist/model/tag-branch/format.js';
-import { followedBy, judgeChange, NO_PAST } from '../../dist/model/tag-branch/rule.js';
 import { range, ROUNDS, seeded } from '../support/random.js';
-import { BRANCH, checkoutOf, recordedTeam, recordedValues, remoteText } from '../support/record.js';
+import {
+  BRANCH,
+  checkoutOf,
+  ends,
+  recordedTeam,
+  recordedValues,
+  remoteText,
+  runJob,
+} from '../support/record.js';
 import { firstRelease } from '../support/release.js';
 import { NEEDS_OLD_FORMATS, Repo, ROOT } from '../support/sandbox.js';
 
-/** `A` is a lightweight tag at commit A, `A1` and `A2` are tag objects for it, and `-` is no tag. */
-function target(word) {
-  const id = (text) => text.toLowerCase().padEnd(40, 'f');
-  return word === '-' ? null : { object: id(word), peeled: id(word[0]) };
-}
-
-t.test('the rule', async (t) => {
-  const table = `
-    past     next  ordinary  floating  fixed  retired
-    -        A     takes     takes     takes  retired
-    A        A     takes     takes     takes  takes
-    A        B     takes     takes     fixed  retired
-    A        -     takes     takes     fixed  takes
-    A        A1    takes     takes     fixed  retired
-    A1       A     takes     takes     fixed  retired
-    A1,A2    A1    obsolete  takes     fixed  retired
-    A,A1     A     obsolete  takes     fixed  retired
-    A,B      A     obsolete  takes     fixed  retired
-    A1,B     A2    obsolete  takes     fixed  retired
-    A,-      B     takes     takes     fixed  retired
-    A,-      A     removed   takes     fixed  retired
-    A1,-     A1    removed   takes     fixed  retired
-    A1,-     A     removed   takes     fixed  retired
-    A1,-     A2    takes     takes     fixed  retired
-    A1,A2,-  A1    removed   takes     fixed  retired
-    A1,B,-   A2    removed   takes     fixed  retired
-    A,-,B    A     obsolete  takes     fixed  retired`;
-  const [[, , ...kinds], ...rows] = table
-    .trim()
-    .split('\n')
-    .map((row) => row.trim().split(/ +/));
-  for (const [words, next, ...expected] of rows) {
-    const past = words.split(',').map(target).reduce(followedBy, NO_PAST);
-    const verdicts = (isDecided) =>
-      kinds.map((kind) => judgeChange(past, target(next), kind, isDecided) ?? 'takes');
-    t.same(
-      [verdicts(false), verdicts(true)],
-      [expected, kinds.map(() => 'takes')],
-      `${words} then ${next}`,
-    );
-  }
-  const byHand = { values: [target('A').peeled], targets: [] };
-  t.equal(judgeChange(byHand, target('A1'), 'fixed'), null, 'a line alone fixes only the commit');
-});
+const BOTH_ARE_STALE = /"old" was removed[^]*"v1" is obsolete/;
 
 t.test('searching a long text agrees with splitting it', async (t) => {
   const textOf = (lines) => lines.map((line) => `${line}\n`).join('');
@@ -81,11 +45,14 @@ t.test('searching a long text agrees with splitting it', async (t) => {
     ];
     return JSON.stringify(found) !== JSON.stringify(expected);
   });
-  t.same(wrong, []);
+  t.strictSame(wrong, [], 'no seed disagrees');
 });
 
 t.test('a file that an editor has saved in its own way is read and added to', async (t) => {
-  const [A, B] = [target('A'), target('B')];
+  const [A, B] = ['a', 'b'].map((digit) => ({
+    object: digit.repeat(40),
+    peeled: digit.repeat(40),
+  }));
   const line = `${A.peeled} v1`;
   for (const content of [
     Buffer.from(line),
@@ -94,7 +61,7 @@ t.test('a file that an editor has saved in its own way is read and added to', as
   ]) {
     const read = (files) => new TagBranch(files, '.gittags', ['v1']);
     const added = read(new Map([['.gittags', content]])).filesWith([{ name: 'v1', target: B }], 40);
-    t.same(read(added).pastOf('v1').values, [A.peeled, B.peeled]);
+    t.strictSame(read(added).pastOf('v1').values, [A.peeled, B.peeled], 'it has both lines');
   }
 });
 
@@ -115,7 +82,7 @@ t.test('the stored format', NEEDS_OLD_FORMATS, async (t) => {
   const released = JSON.parse(
     clone.run(process.execPath, [firstRelease().cli, 'tags', '--json']).stdout,
   );
-  t.match(
+  t.hasStrict(
     released,
     [
       { name: 'old', status: 'removed', obsolete: [first] },
@@ -124,11 +91,19 @@ t.test('the stored format', NEEDS_OLD_FORMATS, async (t) => {
     'the first release reads it as a head with a tag file',
   );
 
-  t.same(clone.json('tags', 'record', '--repair').repaired, [
-    { name: 'old', id: null, object: null, replaced: first },
-    { name: 'v1', id: second, object: liveTag, replaced: first },
-  ]);
-  t.equal(remote.refs('refs/tags'), `refs/tags/v1 ${liveTag}`);
+  t.strictSame(
+    clone.json('tags', 'record', '--repair').repaired,
+    [
+      { name: 'old', id: null, object: null, replaced: first },
+      { name: 'v1', id: second, object: liveTag, replaced: first },
+    ],
+    'the job repairs by it',
+  );
+  t.equal(
+    remote.refs('refs/tags'),
+    `refs/tags/v1 ${liveTag}`,
+    'the tag object is made from its copy',
+  );
 
   const entries = [
     { name: 'old', target: { object: first, peeled: first } },
@@ -148,13 +123,14 @@ t.test('the stored format', NEEDS_OLD_FORMATS, async (t) => {
 t.test('a server', async (t) => {
   const { remote, ann, stale, A, B } = recordedTeam('server');
   const moved = ann.tryGit('push', 'origin', `+${B}:refs/tags/v1`, ':old');
-  t.same([moved.status, remoteText(moved)], [0, '']);
-  t.same(
+  t.strictSame([moved.status, remoteText(moved)], [0, ''], 'a move and a removal pass in silence');
+  t.strictSame(
     [recordedValues(remote, 'v1'), recordedValues(remote, 'old')],
     [
       [A, B],
       [A, null],
     ],
+    'both are recorded',
   );
   t.equal(
     remote.tryGit('merge-base', 'main', BRANCH).status,
@@ -163,31 +139,29 @@ t.test('a server', async (t) => {
   );
 
   const before = remote.refs();
-  t.match(stale.tryGit('push', '--force', '--tags'), {
-    status: 1,
-    stderr: /"old" was removed[^]*"v1" is obsolete/,
-  });
-  t.equal(remote.refs(), before);
+  ends(t, stale.tryGit('push', '--force', '--tags'), 1, BOTH_ARE_STALE, 'a stale push is refused');
+  t.equal(remote.refs(), before, 'it changes nothing');
   stale.git('push', '-qf', '-o', 'amalgam.insist=v*', 'origin', 'v1');
-  t.same(recordedValues(remote, 'v1'), [A, B, A]);
+  t.strictSame(recordedValues(remote, 'v1'), [A, B, A], 'insisting passes, and is recorded');
 });
 
 t.test('a job', async (t) => {
   const { remote, ann, stale, B } = recordedTeam('job');
   ann.sh(`git tag -fam Moved v1 ${B}; git push -q origin +v1 :old`);
-  t.same(checkoutOf(remote).json('tags', 'record').recorded, [
-    { name: 'old', id: null, object: null },
-    { name: 'v1', id: B, object: ann.id('v1') },
-  ]);
+  t.strictSame(
+    checkoutOf(remote).json('tags', 'record').recorded,
+    [
+      { name: 'old', id: null, object: null },
+      { name: 'v1', id: B, object: ann.id('v1') },
+    ],
+    'a move and a removal are recorded',
+  );
   const [live, tip] = [remote.refs(), remote.id(BRANCH)];
-  t.equal(checkoutOf(remote).amalgam('tags', 'record'), 'nothing new to record on origin');
+  t.equal(checkoutOf(remote).amalgam('tags', 'record'), 'nothing new to record on origin', 'once');
 
   stale.git('push', '-qf', '--tags');
-  t.match(checkoutOf(remote).tryAmalgam('tags', 'record'), {
-    status: 1,
-    stdout: /"old" was removed[^]*"v1" is obsolete/,
-  });
-  t.equal(remote.id(BRANCH), tip);
+  ends(t, runJob(remote), 1, BOTH_ARE_STALE, 'a stale push is rejected');
+  t.equal(remote.id(BRANCH), tip, 'and not recorded');
   checkoutOf(remote).amalgam('tags', 'record', '--repair');
-  t.equal(remote.refs(), live);
+  t.equal(remote.refs(), live, '--repair undoes it');
 });

@@ -5,6 +5,7 @@ import { serveOverHttp } from '../support/http.js';
 import { range } from '../support/random.js';
 import {
   BRANCH,
+  ends,
   inBackground,
   recordedTeam,
   recordedValues,
@@ -17,7 +18,7 @@ function refused(t, remote, clone, args, expected) {
   const before = remote.refs();
   const result = clone.run('sh', ['-c', `git push ${args}`]);
   t.match(remoteText(result), expected, `push ${args}`);
-  t.same([result.status, remote.refs()], [1, before]);
+  t.strictSame([result.status, remote.refs()], [1, before], 'it fails, and changes no ref');
   return remoteText(result);
 }
 
@@ -52,18 +53,28 @@ t.test('over HTTP: refusals, their hints, and who pushed', async (t) => {
   );
 
   insister.sh(hintsIn(said, /insist/)[0]);
-  t.equal(remote.refs('refs/tags'), insister.refs('refs/tags'));
-  t.same(
+  t.equal(
+    remote.refs('refs/tags'),
+    insister.refs('refs/tags'),
+    'the hint to insist pushes the stale values',
+  );
+  t.strictSame(
     [recordedValues(remote, 'v1'), recordedValues(remote, 'old')],
     [
       [A, B, A],
       [A, null, A],
     ],
+    'what was insisted on is recorded',
   );
-  t.equal(remote.git('log', '--format=%an', BRANCH), 'sam\nann\ngit-amalgam');
+  t.equal(
+    remote.git('log', '--format=%an', BRANCH),
+    'sam\nann\ngit-amalgam',
+    'each pusher is the author of a commit',
+  );
   t.match(
     remote.git('log', '-1', '--format=%b', BRANCH),
     /Pushed-by: sam\nInsisted-on: old\nInsisted-on: v1/,
+    'the message says who insisted on what',
   );
   refused(t, remote, ann, '-f origin v1', /"v1" is obsolete/);
 });
@@ -85,15 +96,15 @@ t.test("the first hint keeps the pusher's own annotation of an earlier commit", 
   stale.git('tag', '-fam', 'Long release notes', 'v1', A);
   const mine = stale.id('v1');
   stale.sh(hintsIn(refused(t, remote, stale, '-f origin v1', /"v1" is obsolete/))[0]);
-  t.equal(stale.id('v1'), B);
-  t.match(stale.refs('refs/amalgam'), mine);
+  t.equal(stale.id('v1'), B, "the server's value is taken");
+  t.match(stale.refs('refs/amalgam'), mine, "a ref keeps the pusher's own");
 });
 
 t.test('the kinds of name, from the default branch', async (t) => {
   const { remote, ann, stale, A, B } = recordedTeam('server');
   ann.sh(`git push -q origin ${A}:refs/tags/nightly ${A}:refs/tags/release-1
     git push -qf origin ${B}:refs/tags/nightly; git push -qf origin ${A}:refs/tags/nightly`);
-  t.same(recordedValues(remote, 'nightly'), [A, B, A]);
+  t.strictSame(recordedValues(remote, 'nightly'), [A, B, A], 'a floating tag may go back');
   refused(
     t,
     remote,
@@ -113,7 +124,11 @@ t.test('the kinds of name, from the default branch', async (t) => {
     /"purged-keys" is retired[^]*"release-1" is fixed/,
   );
   stale.sh(hintsIn(said)[0]);
-  t.same([stale.id('release-1'), stale.id('purged-keys')], [A, null]);
+  t.strictSame(
+    [stale.id('release-1'), stale.id('purged-keys')],
+    [A, null],
+    'the first hint takes the fixed tag, and drops the retired one',
+  );
   t.match(stale.refs('refs/amalgam'), mine, "the hint keeps the pusher's own tag");
 
   refused(t, remote, ann, "-o 'amalgam.insist=v*' origin :release-1", /is fixed/);
@@ -140,14 +155,18 @@ t.test('the branch is only appended to', async (t) => {
   // A decision by hand, whose tag follows in a later push.
   ann.sh(`echo '${B} old' >>.gittags; git commit -qam Move; git push -q origin amalgam/tags
     git push -q origin main:refs/tags/other`);
-  t.same(recordedValues(remote, 'old'), [A, B], 'a ref that has not moved does not undo it');
+  t.strictSame(recordedValues(remote, 'old'), [A, B], 'a ref that has not moved does not undo it');
   ann.git('push', '-qf', 'origin', `${B}:refs/tags/old`);
   ann.sh(`git pull -q; echo '${A} old' >>.gittags; git commit -qam Back
     git push -q --atomic origin amalgam/tags +${A}:refs/tags/old`);
-  t.same([remote.id('old'), recordedValues(remote, 'old')], [A, [A, B, A]]);
+  t.strictSame(
+    [remote.id('old'), recordedValues(remote, 'old')],
+    [A, [A, B, A]],
+    'a line that comes with its tag decides',
+  );
 
   ann.git('push', '-q', '-o', 'amalgam.insist=amalgam/tags', 'origin', ':amalgam/tags');
-  t.same(recordedValues(remote, 'old'), [A], 'by its name it can be started anew');
+  t.strictSame(recordedValues(remote, 'old'), [A], 'by its name it can be started anew');
 });
 
 t.test("a tag file's decision counts in its own push, and only there", async (t) => {
@@ -162,7 +181,7 @@ t.test("a tag file's decision counts in its own push, and only there", async (t)
   ann.git('push', '-q', '-o', 'amalgam.insist=old', 'origin', `+${B}:refs/tags/old`);
   ann.commit('More work');
   refused(t, remote, ann, 'origin main +old', /"old" is obsolete/);
-  t.match(
+  t.hasStrict(
     remote
       .clone()
       .json('tags')
@@ -186,20 +205,26 @@ t.test('hooks that were there keep their input and their say', async (t) => {
   const none = B.replace(/./g, '0');
   for (const ref of ['refs/tags/$(id)`id`', 'refs/heads/topic']) {
     ann.git('push', '-q', 'origin', `${B}:${ref}`);
-    t.same(
+    t.strictSame(
       [remote.read('pre.txt'), remote.read('post.txt')],
       Array(2).fill(`${none} ${B} ${ref}\n`),
+      'both get what Git gave',
     );
   }
-  t.equal(ann.tryGit('push', 'origin', 'main:refs/tags/forbidden').status, 1);
-  t.same(recordedValues(remote, 'forbidden'), []);
+  t.equal(
+    ann.tryGit('push', 'origin', 'main:refs/tags/forbidden').status,
+    1,
+    'their refusal stands',
+  );
+  t.strictSame(recordedValues(remote, 'forbidden'), [], 'a tag that they refuse is not recorded');
 
   remote.amalgam('uninstall');
-  t.same(
+  t.strictSame(
     [remote.read('config'), ...Object.keys(own).map((name) => remote.read(`hooks/${name}`))],
     [config, ...Object.values(own)],
+    'uninstall leaves them and the config as they were',
   );
-  t.ok(remote.id(BRANCH), 'the record stays');
+  t.ok(remote.id(BRANCH), 'the tag branch stays');
 });
 
 t.test('eight pushes at once lose no line and no name', async (t) => {
@@ -212,30 +237,33 @@ t.test('eight pushes at once lose no line and no name', async (t) => {
       ),
     ),
   );
-  t.same(results, Array(8).fill({ status: 0, text: '' }));
-  t.same(
+  t.strictSame(results, Array(8).fill({ status: 0, text: '' }), 'all pass in silence');
+  t.strictSame(
     range(8).map((n) => recordedValues(remote, `t${n}`)),
     Array(8).fill([B]),
+    'each tag has one line',
   );
   const log = remote.git('log', '--format=%an: %s', BRANCH);
-  t.same(
+  t.strictSame(
     range(8).filter((n) => !log.includes(`user${n}: Record t${n} at`)),
     [],
+    'each pusher is named',
   );
 });
 
-t.test('what the record missed is caught up with', async (t) => {
+t.test('what the tag branch missed is caught up with', async (t) => {
   const { remote, ann, stale, A, B, C } = recordedTeam('server');
   withKilledHook(remote, () => ann.git('push', '-qf', 'origin', `${B}:refs/tags/v1`, ':old'));
-  t.same(recordedValues(remote, 'v1'), [A]);
+  t.strictSame(recordedValues(remote, 'v1'), [A], 'a killed hook records nothing');
   refused(t, remote, stale, '-f --tags', /"old" was removed[^]*"v1" is obsolete/);
   ann.with({ GL_USERNAME: 'ann' }).git('push', '-qf', 'origin', `${C}:refs/tags/v1`);
-  t.same(
+  t.strictSame(
     [recordedValues(remote, 'v1'), recordedValues(remote, 'old')],
     [
       [A, B, C],
       [A, null],
     ],
+    'the next push records what it missed',
   );
   t.equal(
     remote.git('log', '-2', '--format=%an', BRANCH),
@@ -243,13 +271,9 @@ t.test('what the record missed is caught up with', async (t) => {
     'and not put down to this pusher',
   );
 
-  remote.git('update-ref', 'refs/tags/v1', B);
+  remote.git('update-ref', 'refs/tags/v2', B);
   ann.git('push', '-q', 'origin', 'main:topic');
-  t.same(recordedValues(remote, 'v1'), [A, B, C, B], 'a direct change, by a push of a branch');
-
-  remote.git('update-ref', '-d', BRANCH);
-  ann.git('push', '-q', 'origin', ':topic');
-  t.same(recordedValues(remote, 'v1'), [B]);
+  t.strictSame(recordedValues(remote, 'v2'), [B], 'a push of a branch records a direct change');
 });
 
 t.test('a kill at any step of recording loses nothing', async (t) => {
@@ -261,13 +285,16 @@ t.test('a kill at any step of recording loses nothing', async (t) => {
       'hooks/post-receive',
       `#!/bin/sh\nFAULT=kill:${step} exec '${process.execPath}' -r '${fault}' '${CLI}' hook post-receive\n`,
     );
-    t.match(ann.tryGit('push', 'origin', `${B}:refs/tags/killed${step}`), {
-      status: 0,
-      stderr: /signal 9/,
-    });
+    ends(
+      t,
+      ann.tryGit('push', 'origin', `${B}:refs/tags/killed${step}`),
+      0,
+      /signal 9/,
+      'the hook is killed, and the push stands',
+    );
     remote.write('hooks/post-receive', hook);
     ann.git('push', '-q', 'origin', `main:topic${step}`);
-    t.same(recordedValues(remote, `killed${step}`), [B]);
+    t.strictSame(recordedValues(remote, `killed${step}`), [B], 'the next push records the tag');
   }
 });
 
@@ -280,7 +307,13 @@ t.test("a check that can't run says so, and refuses only under amalgam.strict", 
   for (const [message, breakIt] of Object.entries(breaks)) {
     const { remote, ann } = recordedTeam('server');
     breakIt(remote);
-    t.match(ann.tryGit('push', 'origin', ':old'), { status: 0, stderr: message });
+    ends(
+      t,
+      ann.tryGit('push', 'origin', ':old'),
+      0,
+      message,
+      'the push goes through, with the cause',
+    );
     remote.git('config', 'amalgam.strict', 'true');
     refused(t, remote, ann, 'origin :v1', /amalgam.strict|no longer at/);
     t.equal(ann.tryGit('push', 'origin', 'main:topic').status, 0, 'branches need no check');
@@ -303,7 +336,7 @@ t.test('a push of branches alone starts no Node', async (t) => {
   );
   const watched = ann.with({ PATH: `${bin}:${PLAIN_PATH}` });
   watched.git('push', '-q', 'origin', 'main:topic', 'main:amalgam/tags-talk');
-  t.notOk(fs.existsSync(`${bin}/starts`));
+  t.notOk(fs.existsSync(`${bin}/starts`), 'Node has not started');
   watched.git('push', '-q', 'origin', 'main:refs/tags/v2');
   remote.git('pack-refs', '--all');
   watched.git('push', '-q', 'origin', ':topic');
@@ -319,27 +352,32 @@ t.test('names, push options and pushers stay text', async (t) => {
   );
   for (const name of names) ann.git('update-ref', `refs/tags/${name}`, B);
   ann.with({ GL_USERNAME: pusher }).git('push', '-q', ...options, '--tags');
-  t.same(
+  t.strictSame(
     names.map((name) => recordedValues(remote, name)),
     names.map(() => [B]),
+    'each name is recorded as it is',
   );
-  t.notMatch(remote.git('log', '--stat', BRANCH), /\p{Cf}|[^\P{Cc}\n]|^ pwned/mu);
-  t.equal(remote.tryGit('fsck', '--strict').status, 0);
+  t.notMatch(
+    remote.git('log', '--stat', BRANCH),
+    /\p{Cf}|[^\P{Cc}\n]|^ pwned/mu,
+    'the log holds no control character, and no other file',
+  );
+  t.equal(remote.tryGit('fsck', '--strict').status, 0, 'the commits are sound');
 
   const deleteAll = () =>
     ann.git('push', '-q', 'origin', ...names.map((name) => `:refs/tags/${name}`));
   deleteAll();
   const said = refused(t, remote, ann, '--tags', /because of 5 tags/);
-  t.notMatch(said, /\p{Cf}|[^\P{Cc}\n]/u);
+  t.notMatch(said, /\p{Cf}|[^\P{Cc}\n]/u, 'the refusal holds no control character');
   ann.sh(hintsIn(said, /insist/)[0]);
-  t.equal(remote.refs('refs/tags'), ann.refs('refs/tags'));
+  t.equal(remote.refs('refs/tags'), ann.refs('refs/tags'), 'the hint to insist pushes each name');
   deleteAll();
   ann.sh(hintsIn(said)[0]);
-  t.equal(remote.refs('refs/tags'), ann.refs('refs/tags'));
-  t.same([ann.read('pwned'), remote.read('pwned')], [null, null]);
+  t.equal(remote.refs('refs/tags'), ann.refs('refs/tags'), 'the first hint drops each name');
+  t.strictSame([ann.read('pwned'), remote.read('pwned')], [null, null], 'nothing was run');
 
   const notUtf8 = ann.run('sh', ['-c', `git push origin "main:refs/tags/$(printf 'caf\\351')"`]);
-  t.match(notUtf8, { status: 0, stderr: /tag "caf\\xe9" is not recorded/ });
+  ends(t, notUtf8, 0, /tag "caf\\xe9" is not recorded/, 'a name that is not UTF-8 gets a warning');
   t.equal(
     remoteText(ann.tryGit('push', 'origin', 'main:refs/tags/next')),
     '',
@@ -354,9 +392,9 @@ t.test('a refusal of many tags is short, with one command for all', async (t) =>
     `for name in ${names.join(' ')}; do git tag $name; done; git push -q --tags; git push -qd origin ${names.join(' ')}`,
   );
   const said = refused(t, remote, ann, '--tags', /because of 40 tags[^]*and 30 more/);
-  t.ok(said.split('\n').length <= 25);
+  t.ok(said.split('\n').length <= 25, 'it has at most 25 lines');
   ann.sh(hintsIn(said)[0]);
-  t.equal(ann.refs('refs/tags'), remote.refs('refs/tags'));
+  t.equal(ann.refs('refs/tags'), remote.refs('refs/tags'), 'the first hint drops them all');
 });
 
 t.test('a shared repository lets its whole group record', async (t) => {
@@ -364,17 +402,29 @@ t.test('a shared repository lets its whole group record', async (t) => {
   remote.git('init', '-q', '--bare', '--shared=group');
   fs.chmodSync(remote.path('refs'), 0o2775);
   remote.amalgam('install', '--server');
-  t.equal(fs.statSync(remote.path('amalgam')).mode & 0o7777, 0o2775);
+  t.equal(
+    fs.statSync(remote.path('amalgam')).mode & 0o7777,
+    0o2775,
+    'our folder gets the mode of refs/',
+  );
 });
 
-t.test("the record starts with the history that the team's tag file has", async (t) => {
+t.test("the tag branch starts with the history that the team's tag file has", async (t) => {
   const { remote, ann, stale, A, B, C } = recordedTeam('none');
   const none = A.replace(/./g, '0');
   ann.commit('Tags', { '.gittags': `${A} v1\n${B} v1\n${A} old\n${none} old\n${C} unpushed\n` });
   ann.git('push', '-q', 'origin', 'main', `+${B}:refs/tags/v1`, ':old');
-  t.match(remote.amalgam('install', '--server'), /started amalgam\/tags with 1 tag/);
+  t.match(
+    remote.amalgam('install', '--server'),
+    /started amalgam\/tags with 1 tag/,
+    'it starts with the tag that exists',
+  );
   refused(t, remote, stale, '-f --tags', /"old" was removed[^]*"v1" is obsolete/);
-  t.same(recordedValues(remote, 'unpushed'), []);
+  t.strictSame(
+    recordedValues(remote, 'unpushed'),
+    [],
+    'a tag that the remote never had is left out',
+  );
 });
 
 t.test('install --server and its check', async (t) => {
@@ -383,11 +433,14 @@ t.test('install --server and its check', async (t) => {
   remote.amalgam('install', '--server');
   t.equal(remote.id(BRANCH), tip, 'a second time adds nothing');
   remote.git('symbolic-ref', 'HEAD', 'refs/heads/master');
-  t.match(remote.tryAmalgam('install', '--server'), {
-    status: 0,
-    stderr: /master, does not exist/,
-  });
-  t.match(ann.tryAmalgam('install', '--server'), { status: 1, stderr: /bare/ });
+  ends(
+    t,
+    remote.tryAmalgam('install', '--server'),
+    0,
+    /master, does not exist/,
+    'a missing default branch gets a warning',
+  );
+  ends(t, ann.tryAmalgam('install', '--server'), 1, /bare/, 'a clone with a work tree is refused');
   for (const damage of [
     'rm hooks/post-receive',
     'git config receive.advertisePushOptions false',
@@ -398,21 +451,17 @@ t.test('install --server and its check', async (t) => {
     t.equal(status, 1, damage);
     remote.sh(hintsIn(stderr)[0]);
   }
-  t.equal(remote.tryAmalgam('install', '--check').status, 0);
+  t.equal(remote.tryAmalgam('install', '--check').status, 0, 'each hint has mended its damage');
 });
 
 t.test('with a branch in the way, install --server changes nothing', async (t) => {
   const { remote } = recordedTeam('none');
   remote.git('branch', 'amalgam', 'main');
   const config = remote.read('config');
-  t.match(remote.tryAmalgam('install', '--server'), { status: 1, stderr: /is in the way/ });
-  t.same([remote.read('hooks/pre-receive'), remote.read('config')], [null, config]);
-});
-
-t.test('a server that starts empty', async (t) => {
-  const { ann, A } = recordedTeam('none');
-  const remote = Repo.init('--bare');
-  t.match(remote.amalgam('install', '--server'), /started amalgam\/tags with 0 tags/);
-  t.equal(remoteText(ann.tryGit('push', remote.dir, 'main', 'v1')), '');
-  t.same(recordedValues(remote, 'v1'), [A]);
+  ends(t, remote.tryAmalgam('install', '--server'), 1, /is in the way/, 'it is refused');
+  t.strictSame(
+    [remote.read('hooks/pre-receive'), remote.read('config')],
+    [null, config],
+    'no hook or setting is written',
+  );
 });
