@@ -90,7 +90,8 @@ export async function tagTimes(
   // The copies serve where an object itself is long gone.
   const copies = await readFiles(session, tip, objects.map(copyPath));
   const others = objects.filter((id) => !copies.has(copyPath(id)));
-  await remote?.fetchIfThere(others);
+  const current = new Set(changes.map(({ target }) => target?.object));
+  await remote?.fetch(others.filter((id) => current.has(id)));
   const read = await session.backend.readObjects(others);
   const originals = new Map(others.map((id, i) => [id, read[i]?.content]));
   return new Map(

@@ -90,7 +90,7 @@ async function fromHgTags(
   const { storage, layout } = session.backend;
   const read = async (given: string): Promise<Uint8Array> => {
     const content = await storage.read(
-      resolvePath(`${layout.workTree ?? '.'}/${layout.prefix}`, given),
+      resolvePath(`${layout.workTree ?? layout.gitDir}/${layout.prefix}`, given),
     );
     if (!content) throw usageError(`no such file: ${given}`);
     return content;
