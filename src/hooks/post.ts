@@ -1,9 +1,8 @@
 // What each `post-*` hook has to tell. Nothing, most of the time.
 import { reflogOf } from '../adapter/heads/logs.js';
 import type { Session } from '../adapter/session.js';
-import { headNews } from '../api/heads/news.js';
+import { headNews, type HeadNews } from '../api/heads/news.js';
 import { backNews, takenNews, type BackNews, type TakenNews } from '../api/heads/pull-news.js';
-import type { HeadsReport } from '../api/heads/report.js';
 import { newTagProblems } from '../api/tags/pull/notes.js';
 import type { TagProblem } from '../api/tags/problems.js';
 import { readCommits } from '../git/commits.js';
@@ -16,20 +15,10 @@ import type { HookName } from './names.js';
 /** Marks a rebase as a pull's, which `git rebase --continue` forgets. Git removes it at the end. */
 const PULL_MARK = 'rebase-merge/amalgam-pull';
 
-export interface HookReport {
-  /** What happened, told only along with other heads. */
-  event?: { kind: 'updated'; id: string; subject: string } | { kind: 'new-head' };
-  /** Only those that are news. */
-  heads?: HeadsReport;
-  /** What has just brought back commits that one of those heads dropped. */
-  restored?: 'merge' | 'rebase';
-  /** By the id of a head, the remotes that can be ignored to hear no more of it. */
-  silencing?: ReadonlyMap<string, string[]>;
+export interface HookReport extends HeadNews {
   taken?: TakenNews;
   back?: BackNews;
   tags?: TagProblem[];
-  /** Until another member of the family moves, no switch and no plain commit can bring news. */
-  isSettled?: boolean;
 }
 
 export async function runPostHook(
@@ -62,12 +51,13 @@ export async function runPostHook(
       event === 'rebase' &&
       (isPull || (await backend.storage.exists(inGitDir(session, PULL_MARK))));
     const [report, taken, back, tags] = await Promise.all([
-      reportHeads(session, branch, id, event),
+      headNews(session, branch, id, event),
       move && canTake ? takenNews(session, move) : undefined,
       move && backNews(session, move, event === 'merge'),
       newTagProblems(session, reflogAction),
     ]);
-    return { ...report, taken, back, tags };
+    const isSettled = report.isSettled && refs.commitOf(BRANCHES + branch) === id;
+    return { ...report, taken, back, tags, isSettled };
   };
   if (endsRebase) return afterJoin('rebase');
   switch (hook) {
@@ -76,9 +66,9 @@ export async function runPostHook(
     case 'post-commit':
       return (await isMergeCommit(session, branch, id))
         ? afterJoin('merge')
-        : reportHeads(session, branch, id, 'commit');
+        : headNews(session, branch, id, 'commit');
     case 'post-checkout':
-      return args[2] === '1' ? reportHeads(session, branch, id, 'switch') : {};
+      return args[2] === '1' ? headNews(session, branch, id, 'switch') : {};
     case 'post-rewrite':
       return {};
   }
@@ -115,29 +105,6 @@ async function formerTip(
   if (stored !== id) return stored;
   const last = (await reflogOf(session, BRANCHES + branch)).at(-1);
   return last?.after === id && /[^0]/.test(last.before) ? last.before : undefined;
-}
-
-/** Other heads, under what has just happened. */
-async function reportHeads(
-  session: Session,
-  branch: string,
-  mine: string,
-  event: HookEvent,
-): Promise<HookReport> {
-  const briefing = await headNews(session, branch, mine, event);
-  const { news } = briefing;
-  const isSettled = briefing.isSettled && session.refs.commitOf(BRANCHES + branch) === mine;
-  if (news === null) return { isSettled };
-  const updated = { kind: 'updated', id: mine, subject: news.mine.subject } as const;
-  const moved = event === 'merge' || event === 'rebase';
-  const isNewHead = event === 'commit' && news.isFirstStep;
-  return {
-    event: moved ? updated : isNewHead ? { kind: 'new-head' } : undefined,
-    heads: { branch, heads: news.heads },
-    restored: news.hasRestored ? (event === 'rebase' ? 'rebase' : 'merge') : undefined,
-    silencing: news.silencing,
-    isSettled,
-  };
 }
 
 async function isMergeCommit(session: Session, branch: string, id: string): Promise<boolean> {

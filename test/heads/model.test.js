@@ -5,7 +5,7 @@ import * as logs from '../../dist/model/heads/branch-logs.js';
 import * as dropped from '../../dist/model/heads/dropped.js';
 import { decideNews, isNoNews, NEWS_TABLE, restoredBy } from '../../dist/model/heads/head-news.js';
 import { descendantsWithin, runsOf } from '../../dist/model/heads/heads.js';
-import { dropsAmong, formerTipsOf, remedyFor } from '../../dist/model/heads/push-rule.js';
+import { dropsAmong, remedyFor, removalsBefore } from '../../dist/model/heads/push-rule.js';
 import { afterSighting, withSightings } from '../../dist/model/heads/sightings.js';
 import { ancestorSets, randomGraph, range, ROUNDS, seeded } from '../support/random.js';
 
@@ -145,8 +145,8 @@ const AMENDED = reflog(['b', 'commit: b'], ['c', 'commit (amend): c']);
 table(
   "a remote branch's former tips",
   ({ moves, isTrusted, ...push }) =>
-    Object.entries(formerTipsOf({ ...push, remoteLog: { moves, isTrusted } })).flatMap(
-      ([how, tips]) => tips.map((tip) => `${how} ${tip}`),
+    Object.entries(removalsBefore({ ...push, remoteLog: { moves, isTrusted } })).flatMap(
+      ([how, found]) => found.map(({ before }) => `${how} ${before}`),
     ),
   { localId: 'd', remoteId: 'c', lastSeen: 'c', moves: [], isTrusted: true, branchLog: AMENDED },
   [

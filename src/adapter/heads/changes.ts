@@ -8,7 +8,7 @@ import type { Session } from '../session.js';
 
 /** A patch takes milliseconds, and a purge can replace all of history. */
 const MAX_COMPARED = 2000;
-/** Among more commits than this, a twin is sought only by its author and date, which a rebase keeps. */
+/** Among more commits than this, a twin is sought only by its author date, which a rebase keeps. */
 const MAX_SEARCHED = 200;
 
 /** With no address set, the name that Git writes in the branch's reflog stands in for it. */
@@ -38,6 +38,7 @@ export async function readChanges(
   return commits.map(({ id, author, committer, subject, message }) => ({
     id,
     stamp: `${author.email} ${author.time} ${subject}`,
+    authored: author.time,
     message,
     authorIsMe: isOwn(author),
     committerIsMe: isOwn(committer),
@@ -51,10 +52,9 @@ export async function patchesFor(
   those: readonly Change[],
 ): Promise<Patches | null> {
   if (these.length === 0 || those.length === 0) return new Map();
-  const originOf = ({ stamp }: Change): string => stamp.split(' ', 2).join(' ');
-  const origins = new Set(these.map(originOf));
+  const dates = new Set(these.map(({ authored }) => authored));
   const searched = those.filter(
-    (change) => those.length <= MAX_SEARCHED || origins.has(originOf(change)),
+    ({ authored }) => those.length <= MAX_SEARCHED || dates.has(authored),
   );
   const ids = unique(idsOf([...these, ...searched]));
   return ids.length > MAX_COMPARED ? null : backend.patchIds(ids);

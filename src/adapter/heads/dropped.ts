@@ -1,6 +1,12 @@
 // The commits of a branch that were removed from a remote by force.
 import { unique } from '../../model/collections.js';
-import { hasRebased, pickedTitles } from '../../model/heads/branch-logs.js';
+import {
+  CLOCK_SKEW_SECONDS,
+  hasRebased,
+  pickedTitles,
+  valuesBefore,
+  type RemoteMove,
+} from '../../model/heads/branch-logs.js';
 import {
   confirmedCopies,
   lossOf,
@@ -24,11 +30,9 @@ export interface DropQuestion {
   branchLog: readonly ReflogEntry[];
   /** The remote's branch as it is now. */
   tip: string;
-  /** Its former values that someone else replaced, and those that I replaced. */
-  forcedTips: readonly string[];
-  ownTips: readonly string[];
-  /** Its `lastForcePush`. */
-  forcePush: string;
+  /** Its moves that may have dropped commits: those that someone else made, and my pushes. */
+  forced: readonly RemoteMove[];
+  own: readonly RemoteMove[];
   /** Commits whose ancestors don't count as dropped. */
   keptBy: readonly string[];
 }
@@ -39,8 +43,8 @@ export async function findDropped(
   question: DropQuestion,
 ): Promise<Dropped | null> {
   const { backend } = session;
-  const { mine, branchLog, tip, forcedTips, ownTips, keptBy } = question;
-  const formerTips = [...forcedTips, ...ownTips];
+  const { mine, branchLog, tip, forced, own, keptBy } = question;
+  const formerTips = valuesBefore([...forced, ...own]);
   if (formerTips.length === 0) return null;
   // As exclusions, former values cost no walk, however old they are.
   const [ours, neverThere, isUnknown] = await Promise.all([
@@ -49,9 +53,9 @@ export async function findDropped(
     isCutOff(session, tip, formerTips),
   ]);
   if (isUnknown) return null;
-  const copies = await findCopies(session, branchLog, {
+  const copies = await findCopies(session, branchLog, forced, {
     own: neverThere,
-    dropped: () => rangeOf(backend, forcedTips, [tip, ...keptBy]),
+    dropped: () => rangeOf(backend, valuesBefore(forced), [tip, ...keptBy]),
     theirs: () => rangeOf(backend, [tip], [mine]),
   });
   let ids = [...ours.keys()].filter((id) => !neverThere.has(id) || copies.has(id));
@@ -60,7 +64,7 @@ export async function findDropped(
     ids = ids.filter((id) => unkept.has(id));
   }
   if (ids.length === 0) return null;
-  ids = withoutKept({ ids, copies, ours }, tip, await keptAfter(session, question.forcePush));
+  ids = withoutKept({ ids, copies, ours }, tip, await keptAfter(session, forced));
   return ids.length === 0 ? null : { ids, copies, ours };
 }
 
@@ -75,14 +79,15 @@ interface CopyRanges {
 export async function findCopies(
   session: Session,
   branchLog: readonly ReflogEntry[],
+  forced: readonly RemoteMove[],
   ranges: CopyRanges,
 ): Promise<Map<string, string[]>> {
-  if (ranges.own.size === 0 || !hasRebased(branchLog)) return new Map();
-  const droppedRange = await ranges.dropped();
-  if (droppedRange.size === 0) return new Map();
-  const [own, dropped] = await Promise.all(
-    [ranges.own, droppedRange].map((range) => readChanges(session, branchLog, range)),
-  );
+  if (forced.length === 0 || !hasRebased(branchLog)) return new Map();
+  const own = await readChanges(session, branchLog, ranges.own);
+  // Work begun since is no copy, which spares the walk of a history that a purge has replaced.
+  const latest = Math.max(...forced.map(({ time }) => time)) + CLOCK_SKEW_SECONDS;
+  if (own.every(({ authored }) => authored > latest)) return new Map();
+  const dropped = await readChanges(session, branchLog, await ranges.dropped());
   const suspects = suspectedCopies(own, dropped, pickedTitles(branchLog));
   if (suspects.length === 0) return new Map();
   const theirs = await readChanges(session, branchLog, (await ranges.theirs?.()) ?? new Map());

@@ -2,6 +2,7 @@
 import { BRANCHES, REMOTE_BRANCHES } from '../../git/refs.js';
 import { listRemotes, trackingRef, upstreamOf, type Remote } from '../../git/remotes.js';
 import type { Session } from '../session.js';
+import { settingsOf } from '../settings.js';
 
 export const IGNORE_REMOTE = 'amalgam.ignoreRemote';
 export const FETCH_HEAD = 'FETCH_HEAD';
@@ -99,8 +100,12 @@ export function branchBehind(remote: Remote, ref: string): string | undefined {
   return source?.startsWith(BRANCHES) ? source.slice(BRANCHES.length) : undefined;
 }
 
-export function isIgnored({ remote }: Member, ignoredRemotes: readonly string[]): boolean {
-  return remote !== null && ignoredRemotes.includes(remote);
+export async function ignoredRemotes(session: Session): Promise<string[]> {
+  return (await settingsOf(session)).all(IGNORE_REMOTE);
+}
+
+export function isIgnored({ remote }: Member, ignored: readonly string[]): boolean {
+  return remote !== null && ignored.includes(remote);
 }
 
 /** The upstream stays in the family even if its remote is ignored. */
@@ -111,9 +116,9 @@ export function withoutIgnored(members: readonly Member[], ignored: readonly str
 export function familyRefs(
   session: Session,
   branch: string,
-  ignoredRemotes: readonly string[] = session.config.all(IGNORE_REMOTE),
+  ignored: readonly string[] = session.config.all(IGNORE_REMOTE),
 ): string[] {
-  return withoutIgnored(familyOf(session, branch), ignoredRemotes).map(({ ref }) => ref);
+  return withoutIgnored(familyOf(session, branch), ignored).map(({ ref }) => ref);
 }
 
 /**

@@ -1,7 +1,7 @@
 // The dropped commits that `update --keep` was told to keep. Each line of the file is
 // `<force-push> <id>`, so a decision lapses when the branch is force-pushed again.
 import { ownPath } from '../../git/layout.js';
-import { lastForcePush } from '../../model/heads/branch-logs.js';
+import { lastForcePush, type RemoteMove } from '../../model/heads/branch-logs.js';
 import { originalsOf, type Dropped } from '../../model/heads/dropped.js';
 import type { Session } from '../session.js';
 import type { Member } from './family.js';
@@ -22,7 +22,12 @@ export async function noteKept(
   await backend.storage.append(ownPath(backend, FILE), lines.join(''));
 }
 
-export async function keptAfter({ backend }: Session, forcePush: string): Promise<Set<string>> {
+/** The commits that were kept after the last force-push among `moves`. */
+export async function keptAfter(
+  { backend }: Session,
+  moves: readonly RemoteMove[],
+): Promise<Set<string>> {
+  const forcePush = lastForcePush(moves);
   const lines = (await backend.storage.readText(ownPath(backend, FILE)))?.split('\n') ?? [];
   const pairs = lines.map((line) => line.split(' '));
   return new Set(pairs.flatMap(([name, id]) => (name === forcePush ? id : [])));

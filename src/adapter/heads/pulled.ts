@@ -1,5 +1,6 @@
 // What a move of my branch has done with commits that a remote once dropped.
 import { BRANCHES } from '../../git/refs.js';
+import { once } from '../../model/collections.js';
 import { droppedBy, possibleRemovals, valuesBefore } from '../../model/heads/branch-logs.js';
 import { lossOf } from '../../model/heads/dropped.js';
 import { ancestorsWithin, type CommitRange } from '../../model/heads/heads.js';
@@ -7,7 +8,7 @@ import { rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
 import { patchesFor, readChanges } from './changes.js';
 import { familyOf, tipsAbove, type Member } from './family.js';
-import { reflogOf, remoteLog } from './logs.js';
+import { isCutOff, reflogOf, remoteLog } from './logs.js';
 
 export interface BranchMove {
   branch: string;
@@ -15,47 +16,50 @@ export interface BranchMove {
   to: string;
 }
 
+/** Commits that a member of the family once dropped, the newest first. */
 export interface Returned {
-  /** The member of the family that dropped them. */
   member: Member;
-  /** The newest first. */
   ids: string[];
-  /** Someone else dropped them all, and that member still lacks them. */
-  isStillDropped: boolean;
+  /** Those that the member still lacks. */
+  stillDropped: string[];
+  /** Some were dropped by a push of mine. */
+  byMe: boolean;
 }
 
-/** The commits that the move gains, and that a followed member of the family has dropped. */
+/** For each followed member, what it once dropped of the commits that the move gains. */
 export async function findReturned(
   session: Session,
   { branch, from, to }: BranchMove,
-): Promise<Returned | null> {
+  family: readonly Member[],
+  gained = once(() => rangeOf(session.backend, [to], [from])),
+): Promise<Returned[]> {
   const { backend } = session;
-  const family = familyOf(session, branch);
   const branchLog = await reflogOf(session, BRANCHES + branch);
-  for (const member of family.filter(({ followed }) => followed)) {
+  const returnedTo = async (member: Member): Promise<Returned[]> => {
     const removals = possibleRemovals((await remoteLog(session, member)).moves, branchLog);
-    if (removals.length === 0) continue;
-    const excluded = [from, ...tipsAbove(member, family)];
+    if (removals.length === 0) return [];
+    const formerTips = valuesBefore(removals);
     // As exclusions, former values cost no walk, however old they are.
-    const [gained, neverThere] = await Promise.all([
-      rangeOf(backend, [to], excluded),
-      rangeOf(backend, [to], [...excluded, ...valuesBefore(removals)]),
+    const [all, neverThere] = await Promise.all([
+      gained(),
+      rangeOf(backend, [to], [from, ...formerTips]),
     ]);
-    if (gained.size === neverThere.size) continue;
+    if (all.size === neverThere.size || (await isCutOff(session, member.id, formerTips))) return [];
 
-    const values = removals.flatMap(({ before, after }) => [before, after]);
-    const range = await rangeOf(backend, [member.id, ...values], excluded);
+    const values = [member.id, ...formerTips, ...removals.map(({ after }) => after)];
+    const range = await rangeOf(backend, values, [from, ...tipsAbove(member, family)]);
     const dropped = droppedBy(removals, range);
-    const ids = [...gained.keys()].filter((id) => dropped.has(id));
-    if (ids.length === 0) continue;
-    const there = new Set(ancestorsWithin(range, [member.id]));
-    const byMe = droppedBy(
+    const droppedByMe = droppedBy(
       removals.filter(({ by }) => by === 'push'),
       range,
     );
-    return { member, ids, isStillDropped: !ids.some((id) => there.has(id) || byMe.has(id)) };
-  }
-  return null;
+    const there = new Set(ancestorsWithin(range, [member.id]));
+    const ids = [...all.keys()].filter((id) => dropped.has(id));
+    const stillDropped = ids.filter((id) => !there.has(id));
+    const byMe = ids.some((id) => droppedByMe.has(id));
+    return ids.length === 0 ? [] : [{ member, ids, stillDropped, byMe }];
+  };
+  return (await Promise.all(family.filter(({ followed }) => followed).map(returnedTo))).flat();
 }
 
 /**

@@ -6,12 +6,12 @@ import { unique } from '../../model/collections.js';
 import {
   forcedFetches,
   isCommitId,
-  lastForcePush,
   valuesBefore,
+  type RemoteMove,
 } from '../../model/heads/branch-logs.js';
 import { originalsOf, type Loss } from '../../model/heads/dropped.js';
 import { ancestorsWithin, type CommitRange } from '../../model/heads/heads.js';
-import { dropsAmong, formerTipsOf } from '../../model/heads/push-rule.js';
+import { dropsAmong, removalsBefore } from '../../model/heads/push-rule.js';
 import type { ReflogEntry } from '../../model/reflog.js';
 import { rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
@@ -105,30 +105,27 @@ export async function findComeback(
   if (ref === undefined || lastSeen === undefined) return null;
   const branchLog = await logOf(session, [line]);
   const log = await remoteLog(session, { ref, id: lastSeen, remote: remote.name });
-  const former = formerTipsOf({ localId, remoteId, lastSeen, remoteLog: log, branchLog });
-  const dropped = await findDropped(session, {
-    mine: localId,
+  const { fetched, unfetched, own } = removalsBefore({
+    ...line,
+    lastSeen,
+    remoteLog: log,
     branchLog,
-    tip: remoteId,
-    forcedTips: [...former.fetched, ...former.unfetched],
-    ownTips: former.own,
-    forcePush: former.unfetched.length > 0 ? 'unfetched' : lastForcePush(log.moves),
-    keptBy: [],
   });
+  const forced = [...fetched, ...unfetched];
+  const question = { mine: localId, branchLog, tip: remoteId, forced, own, keptBy: [] };
+  const dropped = await findDropped(session, question);
   if (dropped === null) return null;
   const { mine } = await findLoss(session, branchLog, dropped, remoteId);
-  const branch = remoteRef.slice(BRANCHES.length);
-  const [fetched, unfetched] = [former.fetched.length > 0, former.unfetched.at(0)];
-  return { ...dropped, line, branch, ref, mine, isCompared: true, fetched, unfetched };
+  const how = { isCompared: true, fetched: fetched.length > 0, unfetched: unfetched.at(0)?.before };
+  return { ...dropped, ...how, line, branch: remoteRef.slice(BRANCHES.length), ref, mine };
 }
 
-/** A remote's branch, with its values before each force-push that was fetched. */
+/** A remote's branch, with the force-pushes of it that were fetched. */
 interface RemoteBranch {
   branch: string;
   ref: string;
   id: string;
-  forcedTips: string[];
-  forcePush: string;
+  forced: RemoteMove[];
 }
 
 function branchesOf(session: Session, remote: Remote): Promise<RemoteBranch[]> {
@@ -140,13 +137,12 @@ function branchesOf(session: Session, remote: Remote): Promise<RemoteBranch[]> {
   return Promise.all(
     tracked.map(async (each) => {
       const { moves } = await remoteLog(session, { ...each, remote: remote.name });
-      const forcedTips = valuesBefore(forcedFetches(moves));
-      return { ...each, forcedTips, forcePush: lastForcePush(moves) };
+      return { ...each, forced: forcedFetches(moves) };
     }),
   );
 }
 
-/** Lost commits that one of the remote's branches dropped, that none has now, and that another ref would get. */
+/** Lost commits that one of the remote's branches dropped and none has now, on other refs. */
 export async function findComebacksElsewhere(
   session: Session,
   remote: Remote,
@@ -156,28 +152,25 @@ export async function findComebacksElsewhere(
   const branches = await branchesOf(session, remote);
   const othersThan = (branch: string): PushLine[] =>
     lines.filter((line) => line.remoteRef !== BRANCHES + branch || !isCommitId(line.remoteId));
-  const forced = branches.filter(
-    ({ branch, forcedTips }) => forcedTips.length > 0 && othersThan(branch).length > 0,
+  const droppers = branches.filter(
+    ({ branch, forced }) => forced.length > 0 && othersThan(branch).length > 0,
   );
-  if (forced.length === 0) return [];
+  if (droppers.length === 0) return [];
+  const moves = droppers.flatMap(({ forced }) => forced);
 
   const there = [...branches.map(({ id }) => id), ...lines.map(({ remoteId }) => remoteId)];
   const excluded = unique(there.filter(isCommitId));
   const tips = lines.map(({ localId }) => localId);
   const [ours, gone] = await Promise.all([
     rangeOf(backend, tips, excluded),
-    rangeOf(
-      backend,
-      forced.flatMap(({ forcedTips }) => forcedTips),
-      excluded,
-    ),
+    rangeOf(backend, valuesBefore(moves), excluded),
   ]);
   const branchLog = await logOf(
     session,
     lines.filter((line) => pushedBranch(session, line)),
   );
   const own = new Map([...ours].filter(([id]) => !gone.has(id)));
-  const copies = await findCopies(session, branchLog, {
+  const copies = await findCopies(session, branchLog, moves, {
     own,
     dropped: () => Promise.resolve(gone),
   });
@@ -187,9 +180,10 @@ export async function findComebacksElsewhere(
   const peeled = await backend.peel(tips);
   const commitOf = new Map(lines.map((line, i) => [line, peeled[i]?.id ?? '']));
   const found: Comeback[] = [];
-  for (const { branch, ref, id: tip, forcedTips, forcePush } of forced) {
+  for (const { branch, ref, id: tip, forced } of droppers) {
+    const forcedTips = valuesBefore(forced);
     const dropped = new Set(ancestorsWithin(gone, forcedTips));
-    (await keptAfter(session, forcePush)).forEach((id) => dropped.delete(id));
+    (await keptAfter(session, forced)).forEach((id) => dropped.delete(id));
     const ids = suspects.filter((id) => originalsOf([id], copies).some((old) => dropped.has(old)));
     if (ids.length === 0 || (await isCutOff(session, tip, forcedTips))) continue;
     const loss = await findLoss(session, branchLog, { ids, copies, ours }, tip);

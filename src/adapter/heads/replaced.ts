@@ -1,14 +1,16 @@
 import { readCommits } from '../../git/commits.js';
 import { BRANCHES } from '../../git/refs.js';
-import { commitsMadeIn, departuresIn, lastDepartures } from '../../model/heads/branch-logs.js';
+import {
+  CLOCK_SKEW_SECONDS,
+  commitsMadeIn,
+  departuresIn,
+  lastDepartures,
+} from '../../model/heads/branch-logs.js';
 import type { CommitRange } from '../../model/heads/heads.js';
 import { rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
 import { isMe } from './changes.js';
 import { reflogOf } from './logs.js';
-
-/** A commit can't leave a branch before it is made, but clocks differ. */
-const CLOCK_SKEW_SECONDS = 86_400;
 
 /**
  * Those of `theirs` that I took off my branch on purpose: any by a rebase or an amend, and

@@ -3,16 +3,15 @@ import { BRANCHES } from '../../git/refs.js';
 import { listRemotes } from '../../git/remotes.js';
 import {
   forcedFetches,
-  lastForcePush,
   ownRemovals,
   ownReplacements,
-  valuesBefore,
   type RemoteMove,
 } from '../../model/heads/branch-logs.js';
 import type { Dropped, Loss } from '../../model/heads/dropped.js';
 import { groupBy, unique } from '../../model/collections.js';
 import {
   familyHeads,
+  hasOnly,
   type CommitRange,
   type HeadRelation,
   type Position,
@@ -20,7 +19,6 @@ import {
 } from '../../model/heads/heads.js';
 import { PositionMemo, rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
-import { settingsOf } from '../settings.js';
 import { twinsAmong } from './changes.js';
 import { findDropped, findLoss } from './dropped.js';
 import {
@@ -28,13 +26,14 @@ import {
   familyOf,
   FETCH_HEAD,
   fetchedUpstream,
-  IGNORE_REMOTE,
+  ignoredRemotes,
   memberAt,
   tipsAbove,
   withoutIgnored,
   type Member,
 } from './family.js';
-import { isCutOff, reflogOf, remoteLog } from './logs.js';
+import { reflogOf, remoteLog } from './logs.js';
+import { findReturned } from './pulled.js';
 import { replacedByMe } from './replaced.js';
 
 /** The members of a family that are at one commit. */
@@ -57,6 +56,8 @@ export interface SurveyedTip extends Tip, TipFacts {
   removed: string[];
   /** Those of them whose patch my branch has. */
   twins: string[];
+  /** Some were dropped by a followed remote, though it may have them again. */
+  holdsReturned: boolean;
   forcePush: ForcePush | null;
 }
 
@@ -123,8 +124,6 @@ export class Survey {
     private readonly session: Session,
     readonly branch: string,
     readonly mine: string,
-    /** Saves a process where the file is known to be absent. */
-    private readonly skipsTeamFile = false,
   ) {
     this.family = familyOf(session, branch).map((member) =>
       member.ref === BRANCHES + branch ? { ...member, id: mine } : member,
@@ -138,15 +137,10 @@ export class Survey {
     return this;
   }
 
-  async ignoredRemotes(): Promise<string[]> {
-    const { session, skipsTeamFile } = this;
-    return (skipsTeamFile ? session.config : await settingsOf(session)).all(IGNORE_REMOTE);
-  }
-
   /** The tips of some members, by default of all that are not ignored. */
   async tips(members?: readonly Member[]): Promise<Tip[]> {
     const { session, family, mine } = this;
-    members ??= withoutIgnored(family, await this.ignoredRemotes());
+    members ??= withoutIgnored(family, await ignoredRemotes(session));
     const memo = new PositionMemo(session);
     const tips = await Promise.all(
       [...groupBy(members, ({ id }) => id)].map(async ([id, here]) => ({
@@ -160,12 +154,12 @@ export class Survey {
   }
 
   async examine(tips: readonly Tip[]): Promise<SurveyedTip[]> {
-    const family = withoutIgnored(this.family, await this.ignoredRemotes());
+    const family = withoutIgnored(this.family, await ignoredRemotes(this.session));
     return Promise.all(tips.map((tip) => this.examineTip(tip, family)));
   }
 
   private async examineTip(tip: Tip, family: readonly Member[]): Promise<SurveyedTip> {
-    const { session, mine } = this;
+    const { session, branch, mine } = this;
     const { id, members, position } = tip;
     const newCommits = (): Promise<CommitRange> => rangeOf(session.backend, [id], [mine]);
     const isApart = position === 'ahead' || position === 'diverged';
@@ -188,15 +182,14 @@ export class Survey {
       position === 'diverged' && !isReplaced && !forcePush && !isBase
         ? await twinsAmong(session, theirs, await rangeOf(session.backend, [mine], [id]))
         : [];
-    const had = new Set([...replaced, ...twins]);
-    const isNew = ([commit, { parents }]: [string, { parents: readonly string[] }]): boolean =>
-      parents.length < 2 && !had.has(commit);
-    const rewritten = isReplaced || (twins.length > 0 && ![...theirs].some(isNew));
+    const rewritten = isReplaced || (twins.length > 0 && hasOnly(theirs, [...replaced, ...twins]));
 
-    const others =
-      isApart && !rewritten ? family.filter((other) => other.followed && other.id !== id) : [];
-    const removals = others.map((other) => this.removedFrom(other, family, id, theirs));
-    const removed = unique([...replaced, ...(await Promise.all(removals)).flat()]);
+    const move = { branch, from: mine, to: id };
+    const returned =
+      isApart && !rewritten
+        ? await findReturned(session, move, family, () => Promise.resolve(theirs))
+        : [];
+    const removed = unique([...replaced, ...returned.flatMap(({ stillDropped }) => stillDropped)]);
     return {
       ...tip,
       theirs,
@@ -207,6 +200,7 @@ export class Survey {
       followed: (forcePush ? [forcePush.member] : members).some(({ followed }) => followed),
       forcePushed: forcePush !== null,
       holdsRemoved: removed.length > 0,
+      holdsReturned: returned.length > 0,
     };
   }
 
@@ -217,39 +211,18 @@ export class Survey {
     keptBy: readonly string[],
   ): Promise<ForcePush | null> {
     const { session, branch, mine } = this;
-    const { moves } = await remoteLog(session, member);
-    const forcedTips = valuesBefore(forcedFetches(moves));
+    const forced = forcedFetches((await remoteLog(session, member)).moves);
     const branchLog = await reflogOf(session, BRANCHES + branch);
     const dropped = await findDropped(session, {
       mine,
       branchLog,
       tip: member.id,
-      forcedTips,
-      ownTips: valuesBefore(own),
-      forcePush: lastForcePush(moves),
+      forced,
+      own,
       keptBy,
     });
     if (dropped === null) return null;
     const loss = await findLoss(session, branchLog, dropped, member.id);
-    return { ...dropped, ...loss, member, wasFetched: forcedTips.length > 0 };
-  }
-
-  /** The commits of `tip` that my branch lacks, and that were removed from `member` by force. */
-  private async removedFrom(
-    member: Member,
-    family: readonly Member[],
-    tip: string,
-    theirs: CommitRange,
-  ): Promise<string[]> {
-    const { session, mine } = this;
-    const { moves } = await remoteLog(session, member);
-    const formerTips = valuesBefore(moves.filter(({ by }) => by !== 'fetch'));
-    if (formerTips.length === 0) return [];
-    const neverThere = await rangeOf(session.backend, [tip], [mine, ...formerTips]);
-    if (neverThere.size === theirs.size || (await isCutOff(session, member.id, formerTips)))
-      return [];
-    const keptBy = [member.id, ...tipsAbove(member, family)];
-    const unkept = await rangeOf(session.backend, [tip], [mine, ...keptBy]);
-    return [...unkept.keys()].filter((id) => !neverThere.has(id));
+    return { ...dropped, ...loss, member, wasFetched: forced.length > 0 };
   }
 }

@@ -1,6 +1,5 @@
 // The hints about heads and dropped commits.
 import { reflogOf } from '../../adapter/heads/logs.js';
-import { findReturned } from '../../adapter/heads/pulled.js';
 import type { FamilyHead } from '../../adapter/heads/survey.js';
 import { RetiredCommits } from '../../adapter/retired/retired-commits.js';
 import type { Session } from '../../adapter/session.js';
@@ -23,8 +22,6 @@ export interface Place {
 }
 
 export interface BranchHeads extends Place {
-  /** The branch's commit. */
-  mine: string;
   heads: readonly FamilyHead[];
 }
 
@@ -86,20 +83,16 @@ export async function adviceOn(
 }
 
 async function caseOf(session: Session, all: BranchHeads, head: FamilyHead): Promise<AdviceCase> {
-  const { branch, mine } = all;
+  const { branch } = all;
   const branchLog = await reflogOf(session, BRANCHES + branch);
   const isOlder = head.members.map(async ({ ref, remote, upstream }) => {
     if (remote === null || upstream === 'base' || head.forcePushed) return false;
     return predatesBranch(await reflogOf(session, ref), branch, branchLog);
   });
-  const [retired, returned] = await Promise.all([
-    retiredAmong(session, head.theirs.keys()),
-    head.followed && findReturned(session, { branch, from: mine, to: head.id }),
-  ]);
   return {
     ...head,
-    holdsRetired: retired.length > 0,
-    holdsRemoved: head.holdsRemoved || Boolean(returned),
+    holdsRetired: (await retiredAmong(session, head.theirs.keys())).length > 0,
+    holdsRemoved: head.holdsRemoved || head.holdsReturned,
     mayBeDeleted: !(await Promise.all(isOlder)).includes(false),
     hasTwins: head.twins.length > 0,
   };

@@ -1,11 +1,6 @@
 // The heads that a hook has to tell of: each once, and again only when it has moved.
 import { rangeOf } from '../../adapter/ancestry.js';
-import {
-  IGNORE_REMOTE,
-  isIgnored,
-  withoutIgnored,
-  type Member,
-} from '../../adapter/heads/family.js';
+import { ignoredRemotes, isIgnored, type Member } from '../../adapter/heads/family.js';
 import { reflogOf, remoteLog } from '../../adapter/heads/logs.js';
 import {
   headsAmong,
@@ -15,8 +10,7 @@ import {
 } from '../../adapter/heads/survey.js';
 import { readTold, storeTold } from '../../adapter/heads/told.js';
 import type { Session } from '../../adapter/session.js';
-import { TEAM_FILE } from '../../adapter/settings.js';
-import { readCommits, type CommitText } from '../../git/commits.js';
+import { readCommits } from '../../git/commits.js';
 import { BRANCHES } from '../../git/refs.js';
 import { forcedFetches, lastForcePush } from '../../model/heads/branch-logs.js';
 import { idsOf } from '../../model/heads/dropped.js';
@@ -33,26 +27,19 @@ import {
   type Told,
 } from '../../model/heads/head-news.js';
 import { remotesToIgnore } from './advice.js';
-import { describeHead, type HeadInfo } from './report.js';
+import { describeHead, type HeadsReport } from './report.js';
 
 export interface HeadNews {
-  /** My own commit. */
-  mine: CommitText;
-  /** Only those to tell of. */
-  heads: HeadInfo[];
-  /** My commit is the branch's first step away from one of them. */
-  isFirstStep: boolean;
-  /** This merge or rebase has brought back commits that one of them dropped. */
-  hasRestored: boolean;
+  /** What happened, told only along with other heads. */
+  event?: { kind: 'updated'; id: string; subject: string } | { kind: 'new-head' };
+  /** Only those that are news. */
+  heads?: HeadsReport;
+  /** What has just brought back commits that one of those heads dropped. */
+  restored?: 'merge' | 'rebase';
   /** By the id of a head, the remotes that can be ignored to hear no more of it. */
-  silencing: Map<string, string[]>;
-}
-
-export interface Briefing {
-  /** Null if there is nothing to tell. */
-  news: HeadNews | null;
+  silencing?: ReadonlyMap<string, string[]>;
   /** Until another member of the family moves, no switch and no plain commit can bring news. */
-  isSettled: boolean;
+  isSettled?: boolean;
 }
 
 /** A member of the family: its case for `decideNews`, and what is to be remembered of it. */
@@ -68,12 +55,10 @@ export async function headNews(
   branch: string,
   mine: string,
   event: HookEvent,
-): Promise<Briefing> {
-  const { storage, layout } = session.backend;
-  const hasTeamFile = await storage.exists(`${layout.workTree}/${TEAM_FILE}`);
-  const survey = await new Survey(session, branch, mine, !hasTeamFile).withFetchedUpstream();
-  const members = withoutIgnored(survey.family, session.config.all(IGNORE_REMOTE));
-  if (members.every(({ id }) => id === mine)) return { news: null, isSettled: true };
+): Promise<HeadNews> {
+  const survey = await new Survey(session, branch, mine).withFetchedUpstream();
+  const members = survey.family;
+  if (members.every(({ id }) => id === mine)) return { isSettled: true };
   const told = await readTold(session, branch);
   for (const member of members) {
     const { id, forcePush } = told.get(member.ref) ?? {};
@@ -81,7 +66,7 @@ export async function headNews(
       id === member.id && forcePush && forcePush !== (await forcePushAt(session, member));
     if (isAgain) told.delete(member.ref);
   }
-  return new NewsDesk(session, survey, event, told).brief(members);
+  return new NewsDesk(session, survey, event, told, await ignoredRemotes(session)).brief();
 }
 
 async function forcePushAt(session: Session, member: Member): Promise<string> {
@@ -94,27 +79,24 @@ class NewsDesk {
     private readonly survey: Survey,
     private readonly event: HookEvent,
     private readonly told: ReadonlyMap<string, Told>,
+    private readonly ignored: readonly string[],
   ) {}
 
-  async brief(members: readonly Member[]): Promise<Briefing> {
+  async brief(): Promise<HeadNews> {
     const { session, survey, event } = this;
-    // Each step starts processes, so those that can run side by side do.
-    const [everyTip, ignored] = await Promise.all([survey.tips(members), survey.ignoredRemotes()]);
-    const placed = everyTip
-      .map((tip) => ({ ...tip, members: withoutIgnored(tip.members, ignored) }))
-      .filter((tip) => tip.members.length > 0);
+    const placed = await survey.tips();
     const isOvertaken = placed.some(({ position }) => position === 'ahead');
     const glances = await Promise.all(
-      placed.flatMap((tip) => tip.members.map((each) => this.glance(each, tip.position, ignored))),
+      placed.flatMap((tip) => tip.members.map((each) => this.glance(each, tip.position))),
     );
     if (glances.every((glance) => isNoNews(glance, event))) {
       const isSettled = !isOvertaken && glances.every((glance) => isNoNews(glance, 'commit'));
-      return { news: null, isSettled };
+      return { isSettled };
     }
 
     const tips = await survey.examine(placed);
     const heads = headsAmong(tips);
-    const judged = await this.judgeAll(tips, heads, ignored);
+    const judged = await this.judgeAll(tips, heads);
     const waiting = judged.filter(({ situation }) => decideNews(situation) === 'wait');
     const decided = judged.filter((member) => !waiting.includes(member));
     const entries = new Map(decided.map(({ ref, entry }) => [ref, entry]));
@@ -124,39 +106,31 @@ class NewsDesk {
       .map(({ ref }) => ref);
     const fresh = heads.filter((head) => head.members.some(({ ref }) => toTell.includes(ref)));
     return {
-      news: fresh.length === 0 ? null : await this.describe(fresh, heads),
+      ...(fresh.length > 0 && (await this.describe(fresh, heads))),
       isSettled:
         !isOvertaken &&
         waiting.every(({ situation }) => decideNews({ ...situation, event: 'commit' }) === 'wait'),
     };
   }
 
-  private async glance(
-    member: Member,
-    position: Glance['position'],
-    ignored: readonly string[],
-  ): Promise<Glance> {
+  private async glance(member: Member, position: Glance['position']): Promise<Glance> {
     const told = this.told.get(member.ref);
     return {
       position,
       upstream: member.upstream,
-      ignored: isIgnored(member, ignored),
+      ignored: isIgnored(member, this.ignored),
       wasForced: forcedFetches((await remoteLog(this.session, member)).moves).length > 0,
       told: told?.id === member.id ? told.level : undefined,
     };
   }
 
-  private judgeAll(
-    tips: readonly SurveyedTip[],
-    heads: readonly FamilyHead[],
-    ignored: readonly string[],
-  ): Promise<Judged[]> {
+  private judgeAll(tips: readonly SurveyedTip[], heads: readonly FamilyHead[]): Promise<Judged[]> {
     const judged = tips.flatMap((tip) => {
       const { position, forcePushed } = tip;
       if (position === 'same' || (position === 'behind' && !forcePushed)) return [];
       const relation = heads.find(({ id }) => id === tip.id)?.relation ?? null;
       // Only the upstream can be both ignored and here. Its force-push is told all the same.
-      const heard = tip.members.filter((member) => forcePushed || !isIgnored(member, ignored));
+      const heard = tip.members.filter((member) => forcePushed || !isIgnored(member, this.ignored));
       return heard.map((member) => this.judge(member, tip, relation));
     });
     return Promise.all(judged);
@@ -210,19 +184,23 @@ class NewsDesk {
   }
 
   private async describe(fresh: FamilyHead[], heads: FamilyHead[]): Promise<HeadNews> {
-    const { session, survey } = this;
-    const [mine, ...commits] = await readCommits(session.backend, [survey.mine, ...idsOf(fresh)]);
-    const all = { branch: survey.branch, mine: mine.id, isCheckedOut: true, heads };
+    const { session, event } = this;
+    const { branch, mine: id } = this.survey;
+    const [mine, ...commits] = await readCommits(session.backend, [id, ...idsOf(fresh)]);
+    const all = { branch, isCheckedOut: true, heads };
     const described = fresh.map((head, i) => describeHead(session, all, head, commits[i].subject));
-    const restorers = await Promise.all(fresh.map((head) => this.restorerOf(head)));
-    return {
-      mine,
-      heads: await Promise.all(described),
-      isFirstStep: fresh.some(({ theirs }) =>
-        [...theirs.values()].some(({ parents }) => parents.includes(mine.parents[0])),
-      ),
-      hasRestored: restorers.some((restorer) => restorer !== undefined),
+    const news = {
+      heads: { branch, heads: await Promise.all(described) },
       silencing: new Map(fresh.map((head) => [head.id, remotesToIgnore(head)])),
     };
+    if (event === 'merge' || event === 'rebase') {
+      const restorers = await Promise.all(fresh.map((head) => this.restorerOf(head)));
+      const restored = restorers.some(Boolean) ? event : undefined;
+      return { ...news, event: { kind: 'updated', id, subject: mine.subject }, restored };
+    }
+    const isFirstStepAway = fresh.some(({ theirs }) =>
+      [...theirs.values()].some(({ parents }) => parents.includes(mine.parents[0])),
+    );
+    return event === 'commit' && isFirstStepAway ? { ...news, event: { kind: 'new-head' } } : news;
   }
 }

@@ -1,4 +1,5 @@
 // What a pull or a merge has just done with commits that a remote once dropped.
+import { familyOf } from '../../adapter/heads/family.js';
 import { findReturned, findTaken, type BranchMove } from '../../adapter/heads/pulled.js';
 import type { Session } from '../../adapter/session.js';
 import type { Hint } from '../../model/errors.js';
@@ -38,15 +39,18 @@ export async function takenNews(
   return { branch: move.branch, commits: await sampleOf(session.backend, ids), hints };
 }
 
-/** After a merge, what the remote still lacks is told with its force-push, and not here. */
+/** After a merge, what someone else dropped and the remote still lacks is told with that force-push, and not here. */
 export async function backNews(
   session: Session,
   move: BranchMove,
   isMerge: boolean,
 ): Promise<BackNews | undefined> {
-  const returned = await findReturned(session, move);
-  if (returned === null || (isMerge && returned.isStillDropped)) return undefined;
-  const { member, ids } = returned;
+  const returned = await findReturned(session, move, familyOf(session, move.branch));
+  const news = returned.find(
+    (each) => !isMerge || each.byMe || each.stillDropped.length < each.ids.length,
+  );
+  if (news === undefined) return undefined;
+  const { member, ids } = news;
   const since = `${inCommand(move.from)}..${inCommand(move.to)}`;
   const graph = ['git', 'log', '--graph', '--format=%h %an: %s', since];
   return {

@@ -1,9 +1,8 @@
 import { rangeOf } from '../../adapter/ancestry.js';
 import { refNamesByCommit } from '../../adapter/graph/ref-names.js';
-import { familyRefs, IGNORE_REMOTE } from '../../adapter/heads/family.js';
+import { familyRefs, ignoredRemotes } from '../../adapter/heads/family.js';
 import { findHeads, type FamilyHead, type ForcePush } from '../../adapter/heads/survey.js';
 import type { Session } from '../../adapter/session.js';
-import { settingsOf } from '../../adapter/settings.js';
 import { readCommits } from '../../git/commits.js';
 import { BRANCHES, isTagBranch, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
 import { upstreamOf } from '../../git/remotes.js';
@@ -144,7 +143,7 @@ export async function headsFrom(
     session.backend,
     heads.map(({ id }) => id),
   );
-  const all = { branch, mine, isCheckedOut: session.refs.head.branch === branch, heads };
+  const all = { branch, isCheckedOut: session.refs.head.branch === branch, heads };
   const described = heads.map((head, i) => describeHead(session, all, head, commits[i].subject));
   return { branch, heads: await Promise.all(described) };
 }
@@ -166,7 +165,7 @@ export async function branchHeads(session: Session, name?: string): Promise<Head
 }
 
 async function heardFamily(session: Session, branch: string): Promise<string[]> {
-  return familyRefs(session, branch, (await settingsOf(session)).all(IGNORE_REMOTE));
+  return familyRefs(session, branch, await ignoredRemotes(session));
 }
 
 /** The same, without a look for retired commits. */

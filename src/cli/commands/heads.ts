@@ -28,7 +28,7 @@ export const HEADS_COMMANDS: Command[] = [
       const { heads, retired = [] } = report;
       call.report(report, () => [
         ...retiredHolderLines(retired),
-        ...(call.has('all') ? allHeadsLines(report) : headsLines(report)),
+        ...(call.has('all') ? allHeadsLines(report) : headsLines(report, Infinity)),
       ]);
       return call.has('check') && (heads.some(isDivergence) || retired.length > 0) ? 1 : 0;
     },

@@ -11,7 +11,7 @@ import { hintLines } from '../failure.js';
 
 /** A hook's message must fit on a small screen, with Git's own. */
 const MAX_NEWS_LINES = 22;
-const MAX_NEWS_HEADS = 4;
+const MAX_HEADS = 4;
 const MAX_SILENCED = 3;
 const MAX_NAMES = 5;
 
@@ -74,7 +74,7 @@ function warnedHeads({ heads }: HeadsReport): HeadInfo[] {
 export function headWarnings(
   report: HeadsReport,
   afterForcePush: string[] = [],
-  limit = Infinity,
+  limit = MAX_HEADS,
 ): string[] {
   const { branch } = report;
   const warned = warnedHeads(report);
@@ -109,7 +109,7 @@ export function headWarnings(
 /** What a `post-*` hook tells of heads, with as many of them spelled out as fit. */
 export function newsLines(report: HookReport): string[] {
   const lines = pullLines(report);
-  for (let limit = MAX_NEWS_HEADS; ; limit--) {
+  for (let limit = MAX_HEADS; ; limit--) {
     const all = [...lines, ...headNewsLines(report, limit)];
     if (all.length <= MAX_NEWS_LINES || limit === 1) return all;
   }
@@ -154,7 +154,7 @@ function pullLines({ taken, back }: HookReport): string[] {
   return lines;
 }
 
-export function headsLines(report: HeadsReport): string[] {
+export function headsLines(report: HeadsReport, limit = MAX_HEADS): string[] {
   const { branch, heads } = report;
   if (heads.length === 0) return [`branch "${branch}" has no commits yet`];
   if (branch === null)
@@ -167,7 +167,7 @@ export function headsLines(report: HeadsReport): string[] {
   const title = heads.length === 1 ? `branch "${branch}" has no other heads` : `branch "${branch}"`;
   return [
     ...(quiet.length > 0 ? [title, ...quiet.map((head) => headLine(head, remarkOn(head)))] : []),
-    ...headWarnings(report),
+    ...headWarnings(report, [], limit),
   ];
 }
 

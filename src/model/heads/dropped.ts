@@ -7,6 +7,7 @@ export interface Change {
   id: string;
   /** Its author, author date and subject, which outlive a rebase and an edit. */
   stamp: string;
+  authored: number;
   message: string;
   authorIsMe: boolean;
   committerIsMe: boolean;

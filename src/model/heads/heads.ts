@@ -103,3 +103,9 @@ export function runsOf(ids: readonly string[], range: CommitRange): string[][] {
   }
   return runs;
 }
+
+/** Whether a range has nothing but these commits and merges. */
+export function hasOnly(range: CommitRange, ids: readonly string[]): boolean {
+  const allowed = new Set(ids);
+  return [...range].every(([id, { parents }]) => parents.length > 1 || allowed.has(id));
+}

@@ -1,6 +1,12 @@
 // The rules of the branch check.
 import type { ReflogEntry } from '../reflog.js';
-import { forcedFetches, ownRemovals, valuesBefore, type RemoteLog } from './branch-logs.js';
+import {
+  forcedFetches,
+  ownRemovals,
+  valuesBefore,
+  type RemoteLog,
+  type RemoteMove,
+} from './branch-logs.js';
 import { idsOf, withoutTwins, type Change, type Patches } from './dropped.js';
 
 /** A push to a branch that the remote has, with what this clone has logged of the two. */
@@ -8,20 +14,20 @@ export interface LoggedPush {
   localId: string;
   remoteId: string;
   /** The value of the tracking ref. */
-  lastSeen: string | undefined;
+  lastSeen: string;
   remoteLog: RemoteLog;
   branchLog: readonly ReflogEntry[];
 }
 
-/** Former values of a remote's branch, whose commits may have been removed from it. */
-export interface FormerTips {
-  fetched: string[];
-  unfetched: string[];
-  own: string[];
+/** Moves of a remote's branch that may have removed commits from it. */
+export interface Removals {
+  fetched: RemoteMove[];
+  unfetched: RemoteMove[];
+  own: RemoteMove[];
 }
 
 /**
- * | the remote's branch left the value by       | it is       |
+ * | the remote's branch has moved by            | it is       |
  * | ------------------------------------------- | ----------- |
  * | a forced update that I have fetched         | `fetched`   |
  * | a move that only the push itself shows      | `unfetched` |
@@ -29,14 +35,20 @@ export interface FormerTips {
  * | the same, but this push goes back to it     | no news     |
  * | my push that only took another one back     | no news     |
  */
-export function formerTipsOf(push: LoggedPush): FormerTips {
+export function removalsBefore(push: LoggedPush): Removals {
   const { localId, remoteId, lastSeen, remoteLog, branchLog } = push;
   const { moves, isTrusted } = remoteLog;
-  const own = valuesBefore(ownRemovals(moves, branchLog));
+  const own = ownRemovals(moves, branchLog);
+  const sinceFetch: RemoteMove = {
+    before: lastSeen,
+    after: remoteId,
+    by: 'forced-fetch',
+    time: Infinity,
+  };
   return {
-    fetched: valuesBefore(forcedFetches(moves)),
-    unfetched: isTrusted && lastSeen !== undefined && lastSeen !== remoteId ? [lastSeen] : [],
-    own: own.includes(localId) ? [] : own,
+    fetched: forcedFetches(moves),
+    unfetched: isTrusted && lastSeen !== remoteId ? [sinceFetch] : [],
+    own: valuesBefore(own).includes(localId) ? [] : own,
   };
 }
 
