@@ -87,6 +87,15 @@ t.test('what hides no retired commit', async (t) => {
   t.match(push(bob, 'origin', 'topic'), REFUSED, 'a replace ref, which a push does not follow');
 });
 
+t.test('a shallow clone that is deepened', async (t) => {
+  const { remote, key } = leaked();
+  const job = cloneFor('Job', remote, '--depth=1');
+  job.git('config', 'amalgam.retiredCommit', digestOf(key));
+  t.equal(job.tryAmalgam('heads', '--check').status, 0, 'holds none while it is cut off');
+  job.git('fetch', '-q', '--unshallow');
+  t.equal(job.tryAmalgam('heads', '--check').status, 1, 'and then holds one');
+});
+
 t.test('a later declaration, and a bad one', async (t) => {
   const { bob, key } = leaked();
   bob.git('config', 'amalgam.retiredCommit', digestOf('another'));

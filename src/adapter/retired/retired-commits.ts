@@ -58,7 +58,7 @@ export class RetiredCommits {
     const { backend } = this.session;
     const { ids, digests } = this.declared;
     const cache = await JsonCache.open(backend, 'retired');
-    const key = [historyKey(this.session), ...[...ids, ...digests].sort()].join(' ');
+    const key = [await historyKey(this.session), ...[...ids, ...digests].sort()].join(' ');
     const known = cache.get(key)?.split(' ').filter(isObjectId) ?? [];
     const isAnyHere =
       known.length > 0 || digests.size > 0 || (await commitsAmong(backend, [...ids])).length > 0;
