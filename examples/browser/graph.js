@@ -1,4 +1,5 @@
 // Draws commits, the newest first, as dots in lanes with lines to their parents.
+/* global document */
 const [ROW, LANE] = [30, 18];
 
 /** Gives each commit the lane of the first line that waits for it, or else a free one. */

@@ -1,4 +1,5 @@
 // Clones into the browser with isomorphic-git, and shows what git-amalgam says of the clone.
+/* global document, location */
 import FS from '@isomorphic-git/lightning-fs';
 import { Buffer } from 'buffer';
 import { openRepository } from 'git-amalgam';

@@ -14,14 +14,16 @@ export interface BackendOptions extends GitOptions {
 }
 
 export async function openBackend(options: BackendOptions): Promise<Opened> {
-  const { fs, backend } = options;
+  const { fs, backend, gitdir } = options;
   throwIfAborted(options.signal);
   if (backend !== undefined && backend !== 'git' && backend !== 'isomorphic-git') {
     throw usageError(`the backend is "git" or "isomorphic-git", not "${String(backend)}"`);
   }
   const storage = PLATFORM.storageOn(fs);
   if (backend === 'git' && !storage.onDisk) throw usageError('git itself can only read the disk');
-  const dir = PLATFORM.absolutePath(options.dir);
+  // A clone that was never checked out may have no work tree yet.
+  const isBare = gitdir !== undefined && !(await storage.exists(options.dir));
+  const dir = PLATFORM.absolutePath(isBare ? gitdir : options.dir);
   if ((await storage.stat(await storage.realPath(dir)))?.kind !== 'folder') {
     throw new AmalgamError('not-a-repository', `no such folder: ${dir}`);
   }

@@ -74,7 +74,11 @@ export class Storage {
   /** The bytes start a buffer of their own, which goes on for `room` bytes more. */
   async readWithRoom(path: string, room: number): Promise<Uint8Array | undefined> {
     const file = await this.open(path);
-    return file?.read(0, file.size, room).finally(() => file.close());
+    try {
+      return await file?.read(0, file.size, room);
+    } finally {
+      await file?.close();
+    }
   }
 
   async open(path: string): Promise<OpenFile | undefined> {

@@ -226,6 +226,8 @@ t.test('a separate gitdir', NEEDS_OLD_FORMATS, async (t) => {
     t.equal(bob.git(`--git-dir=${gitdir}`, 'status', '--short'), '', 'and commits');
     const bare = await openRepository({ backend, gitdir: remote.dir });
     t.equal(await bare.count('all()'), 3, 'a bare one needs no dir');
+    const unborn = await openRepository({ backend, gitdir, dir: bob.path('none') });
+    t.equal(await unborn.count('::main'), 4, 'nor need the work tree exist');
     await t.rejects(
       bob.open({ backend, gitdir: `${gitdir}/none` }),
       { code: 'not-a-repository' },

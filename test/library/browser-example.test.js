@@ -22,12 +22,8 @@ t.test('the page', needs('chromium'), async (t) => {
 
   await page.goto(url).then(settled);
   t.equal(await page.locator('#graph circle').count(), 14, 'it draws every commit');
-  t.strictSame(await text('.badge.tag'), ['v1.1', 'v1.0'], 'with the tags');
-  t.strictSame(
-    await text('.badge.head'),
-    ['main', 'origin/main', 'origin/plugins'],
-    'and the heads',
-  );
+  t.strictSame(await text('li .tag'), ['v1.1', 'v1.0'], 'with the tags');
+  t.strictSame(await text('li .head'), ['main', 'origin/main', 'origin/plugins'], 'and the heads');
   t.match((await text('.subject')).join(), '<b>bold</b> & <i>', 'a subject stays text');
 
   await query('v1.0::mian');

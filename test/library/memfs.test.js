@@ -155,6 +155,18 @@ t.test("the caller's client and headers", NEEDS_OLD_FORMATS, async (t) => {
   );
 });
 
+t.test('the proxy that a clone has noted', NEEDS_OLD_FORMATS, async (t) => {
+  const { remote, place, api } = await cloneInMemory();
+  await git.setConfig({
+    ...place,
+    path: 'remote.origin.url',
+    value: server.routed('closed', remote),
+  });
+  await t.rejects(api.checkTags(), { message: /403/ }, 'without it there is no way out');
+  await git.setConfig({ ...place, path: 'http.corsProxy', value: `${server.routed('proxy')}/?` });
+  t.ok((await api.checkTags()).ok, 'http.corsProxy is used, in the form with a query too');
+});
+
 t.test('a remote or a callback that hangs or throws', NEEDS_OLD_FORMATS, async (t) => {
   const { place, api } = await cloneInMemory();
   const cause = new Error('no keyring');

@@ -21,7 +21,11 @@ const SET_UPS = {
   'only a few promises': () => ({ fs: withFewMethods(memfs().fs) }),
   'only callbacks': () => ({ fs: withOnlyCallbacks(memfs().fs) }),
   "Node's disk": () => ({ fs: disk, dir: temporaryFolder() }),
-  'a separate gitdir': () => ({ fs: memfs().fs, gitdir: '/elsewhere/clone.git', cache: {} }),
+  'a separate gitdir': () => ({
+    fs: memfs({ '/clone': null }).fs,
+    gitdir: '/elsewhere/clone.git',
+    cache: {},
+  }),
   'a proxy as the only way out': () => ({
     fs: memfs().fs,
     corsProxy: server.routed('proxy'),

@@ -16,7 +16,7 @@ import { Cancellation } from '../cancellation.js';
 import { Config } from '../config.js';
 import { completeLayout, hasShallowFile, promisorRemote } from '../layout.js';
 import { readReflogAt } from '../reflog.js';
-import { parseRefListing, type ListedRefs, type Refs } from '../refs.js';
+import type { ListedRefs, Refs } from '../refs.js';
 import { remoteTimeLimit } from '../remotes.js';
 import type { Capabilities } from '../capabilities/index.js';
 import { NODE_HOST } from '../node/host.js';
@@ -44,9 +44,9 @@ import { writeTagObject } from './tag-object.js';
 export interface Preloaded {
   /** As `git config --list -z` prints it. */
   config: string;
-  refs: string | ListedRefs;
+  refs: ListedRefs;
   /** By `<commit>:<path>`; null where there is no such file. */
-  files?: ReadonlyMap<string, BlobInfo | null>;
+  files: ReadonlyMap<string, BlobInfo | null>;
 }
 
 export interface GitOptions extends LoginOptions {
@@ -78,11 +78,7 @@ export async function openWithGit(dir: string, options: GitOptions): Promise<Ope
   const git = runnerFor(here, { storage, layout }, config, options);
   const backend = new GitBackend(git, storage, layout, config, preloaded?.files);
   const refs = preloaded
-    ? await withHead(
-        backend,
-        git,
-        typeof preloaded.refs === 'string' ? parseRefListing(preloaded.refs) : preloaded.refs,
-      )
+    ? await withHead(backend, git, preloaded.refs)
     : await completeRefs(backend, git, await listed);
   return { backend, config, refs };
 }
