@@ -43,6 +43,10 @@ export function benchIsomorphic({ dir, cli, packageRoot, runs }) {
     runs: 1,
     agree: (mine, theirs) => countsAll(mine.stdout, theirs.stdout),
   });
+  besideGit('`log` of every commit', ['log'], {
+    times: 1,
+    holds: (mine, theirs) => mine === theirs,
+  });
   besideGit('a query after a commit', count, {
     before: commit,
     holds: (mine, theirs) => Number(mine) > Number(size) && Number(theirs) === Number(mine) + 1,

@@ -138,7 +138,8 @@ export async function logEntries(
 ): Promise<LogEntry[]> {
   const batches: LogEntry[][] = [];
   const commits = await CommitList.of(session, revset, options);
-  for await (const batch of commits.entries()) batches.push(batch);
+  // Uncopied, each subject would keep the whole text of its commit in memory.
+  for await (const batch of commits.entries()) batches.push(structuredClone(batch));
   return batches.flat();
 }
 
