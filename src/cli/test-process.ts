@@ -13,10 +13,10 @@ const AT_TERMINAL = `trap 'trap - INT; kill -INT $$' INT; ("$@"); exit $?`;
 
 /**
  * The first line stops the command's whole process group when the pipe on descriptor 3 closes,
- * which happens even if this process is killed.
+ * which happens even if this process is killed. The second keeps the shell from saying "Terminated".
  */
 const IN_GROUP = `(trap '' TERM; read -r _ <&3; kill -TERM 0; sleep ${KILL_AFTER_SECONDS}; kill -KILL 0) >/dev/null 2>&1 &
-trap : TERM; ("$@") 3<&-; exit $?`;
+exec 4>&2 2>/dev/null; trap : TERM; ("$@") 2>&4 3<&- 4>&-; exit $?`;
 
 /** They would lead Git in a job's worktree back to the user's. */
 const OWN_REPOSITORY = {

@@ -49,7 +49,7 @@ export async function bisectionOn(
   return { stored, graph, marks: { ...marks, given, tested }, ...confinement };
 }
 
-/** For a search that never leaves its scope: with all that follows the last change of the paths. */
+/** A noisy search can't widen its scope later, so this adds all that follows the last change of the paths. */
 export function fixedScope({
   stored,
   graph: { dag },
@@ -101,7 +101,7 @@ export function insideMerge(
   return next === null ? undefined : { count: merged.count(), next };
 }
 
-/** Good then comes both before and after bad, and that is no contradiction. */
+/** Whether a run has met a bug and its fix. Good before and after bad is then no contradiction. */
 export function runHasMetBoth({ graph, marks }: Bisection): boolean {
   return !marks.tested.isEmpty() && directionsOf(graph.dag, marks).length === 2;
 }
@@ -132,7 +132,7 @@ async function confinementOf(
   const [tips, excluded] = [idsOf(graph, marks[newer]), idsOf(graph, older)];
   const git = capability(backend, 'bisecting', 'read a bisection that is limited to paths');
   const scope = commitsOf(graph, await git.commitsTouching(stored, tips, excluded));
-  // Otherwise the marked end would be blamed, only for being the last candidate.
+  // If no candidate touches the paths, the marked end would be blamed just for being the last one.
   const hasLeftPaths = scope.and(dag.ancestors(dag.setOf([marks[newer].first() ?? 0]))).isEmpty();
   return hasLeftPaths ? { scope: withoutPaths, hasLeftPaths } : { scope };
 }

@@ -13,7 +13,7 @@ import { linesAsEvidence, linesBeforeConclusion, RUN_NOTES } from '../../git/bis
 import { verdictFor } from '../../git/bisect/state.js';
 import type { Prior } from '../../model/bisect/evidence.js';
 import { FlakyBelief } from '../../model/bisect/flaky.js';
-import { MetricBelief } from '../../model/bisect/metric.js';
+import { MetricBelief, MOST_MEASUREMENTS } from '../../model/bisect/metric.js';
 import { NoisySearch } from '../../model/bisect/noisy.js';
 import type { Side } from '../../model/bisect/sets.js';
 import type { CommitSet } from '../../model/graph/commit-set.js';
@@ -25,8 +25,6 @@ import { timeoutNotes, type Choice, type Strategy, type TestResult } from './str
 
 const SHOWN_SUSPECTS = 3;
 const USUAL_CONFIDENCE = 0.95;
-/** A number that changes a little at every commit has no culprit, so a run must give up. */
-const MOST_MEASUREMENTS = 400;
 
 export interface Progress {
   /** How many results there are, those of interrupted runs included. */
@@ -102,7 +100,7 @@ export class NoisyStrategy implements Strategy {
       const isEnd = marks.good.or(marks.bad).has(graph.find(one.id) ?? -1);
       if (this.options.metric && isEnd && one.result === 'skip')
         this.session.warn(
-          `the end ${shortId(one.id)} can't be measured, so its neighbours stand in`,
+          `the end ${shortId(one.id)} can't be measured; its neighbours stand in, and a change beyond them is missed`,
         );
     }
     this.tellProgress();
@@ -136,7 +134,7 @@ export class NoisyStrategy implements Strategy {
     if (!ending && tests < this.mostTests) throw refusal('no commit that is left can be tested');
     if (!ending) {
       session.warn(
-        `no commit stands out after ${tests} measurements; the number may change gradually`,
+        `no commit stands out after ${tests} measurements; the number may change gradually, or too little`,
       );
       return bisectStatus(session);
     }

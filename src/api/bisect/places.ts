@@ -3,7 +3,7 @@ import type { Bisection } from '../../adapter/bisect/search.js';
 import type { Session } from '../../adapter/session.js';
 import type { Bisecting } from '../../git/capabilities/bisecting.js';
 import { capability } from '../../git/capabilities/index.js';
-import type { TreeState, WorkTreeCommands } from '../../git/capabilities/work-tree.js';
+import type { Changes, TreeState, WorkTreeCommands } from '../../git/capabilities/work-tree.js';
 import { ownPath, requireWorkTree } from '../../git/layout.js';
 import { withLock } from '../../git/lock.js';
 import { errorCode } from '../../model/errors.js';
@@ -29,6 +29,13 @@ export function nowhere(session: Session, bisection: Bisection): Place {
   return { root: null, isTemporary: false, visit: (id) => goTo(session, bisection, id) };
 }
 
+/** The work tree as a test found it. */
+interface Before {
+  id: string;
+  state: TreeState;
+  changed: Set<string>;
+}
+
 /**
  * The user's work tree, which a run leaves as it found it. What changes during a test may be the
  * build's doing or an edit of the user's, so it is kept before it is put back.
@@ -36,7 +43,7 @@ export function nowhere(session: Session, bisection: Bisection): Place {
  *     a file that is                              and that a test                is
  *     tracked                                     edits, deletes or stages       put back
  *     untracked, and was there before the run     stages                         unstaged
- *     untracked, and new                          leaves in a checkout's way     moved away
+ *     untracked, and new                          leaves in a tracked one's way  moved away
  */
 export class OwnWorkTree implements Place {
   readonly isTemporary = false;
@@ -47,8 +54,8 @@ export class OwnWorkTree implements Place {
   private readonly keptIn: string;
   private readonly changedFiles = new Set<string>();
   private untracked: string[] = [];
-  /** As the test that is running found it. A clean work tree needs no state to be read. */
-  private before: { id: string; state: TreeState | undefined } | undefined;
+  private moves = 0;
+  private before: Before | undefined;
 
   private constructor(
     private readonly session: Session,
@@ -78,30 +85,30 @@ export class OwnWorkTree implements Place {
     await this.tidy();
     await this.pastLeftovers(id, () => goTo(this.session, this.bisection, id));
     const changes = await this.tree.changes();
+    const { changed } = changes;
     const read = (): Promise<TreeState> => this.tree.states.read(changes);
-    this.before = { id, state: changes.changed.size === 0 ? undefined : await this.locked(read) };
+    const state = changed.size === 0 ? { index: id, files: id } : await this.locked(read);
+    this.before = { id, state, changed };
   }
 
   async tidy(): Promise<void> {
-    if (!this.before) return;
-    const { id, state } = this.before;
+    const { before } = this;
+    if (!before) return;
     const changes = await this.tree.changes();
-    const mayDiffer = state !== undefined || changes.changed.size > 0;
+    const mayDiffer = before.changed.size + changes.changed.size > 0;
     // After a commit or a switch, the old files would no longer belong with `HEAD`.
-    if (mayDiffer && (await this.session.backend.resolve('HEAD')) === id) {
-      await this.locked(async () =>
-        this.restore(id, await this.tree.states.read(changes), state ?? { index: id, files: id }),
-      );
-    }
+    if (mayDiffer && (await this.session.backend.resolve('HEAD')) === before.id)
+      await this.locked(() => this.restore(before, changes));
     this.before = undefined;
   }
 
   /** Goes back to what was checked out when the run began. */
   async leave(): Promise<void> {
     const { id, branch } = this.home;
-    if (id === null || id === this.session.refs.head.id) return;
+    if (id === null) return;
     try {
-      await this.pastLeftovers(id, () => checkOut(this.session, id));
+      if (id !== this.session.refs.head.id)
+        await this.pastLeftovers(id, () => checkOut(this.session, id));
       if (branch !== null) await this.tree.switchTo(branch);
       await this.session.rereadRefs();
     } catch (error) {
@@ -110,19 +117,24 @@ export class OwnWorkTree implements Place {
     }
   }
 
-  private async restore(id: string, now: TreeState, before: TreeState): Promise<void> {
-    if (now.index === before.index && now.files === before.files) return;
+  private async restore({ id, state, changed }: Before, changes: Changes): Promise<void> {
     const { states } = this.tree;
-    const { all, added } = await this.tree.difference(before.files, now.files);
+    const now = await states.read(changes);
+    const { all, added } = await this.tree.difference(state.files, now.files);
     const spared = new Set(added.filter((path) => this.wasUntracked(path)));
-    const files = await states.overlay(now.files, before.files, spared);
-    const changed = all.filter((path) => !spared.has(path));
-    if (changed.length > 0) {
+    const files = await states.overlay(now.files, state.files, spared);
+    const edited = all.filter((path) => !spared.has(path));
+    if (edited.length > 0) {
       const patch = `${this.keptIn}/${shortId(id)}-${shortId(files)}.patch`;
-      await this.session.backend.storage.write(patch, await this.git.patch(before.files, files));
-      for (const path of changed) this.changedFiles.add(path);
+      await this.session.backend.storage.write(patch, await this.git.patch(state.files, files));
+      for (const path of edited) this.changedFiles.add(path);
+      await this.moveAway(await this.tree.untrackedInTheWay(edited));
     }
-    await states.restore({ index: now.index, files }, before);
+    if (now.index !== state.index || now.files !== state.files)
+      await states.restore({ index: now.index, files }, state);
+    // A file with other line endings may have the same blob, and still stop a checkout.
+    const known = new Set([...changed, ...all]);
+    await this.git.rewrite([...changes.changed].filter((path) => !known.has(path)));
   }
 
   private async pastLeftovers(id: string, move: () => Promise<void>): Promise<void> {
@@ -131,20 +143,25 @@ export class OwnWorkTree implements Place {
     } catch (error) {
       if (errorCode(error) !== 'refused' || this.session.signal?.aborted) throw error;
       const { untracked } = await obstaclesTo(this.session, id);
-      const leftovers = untracked.filter((path) => !this.wasUntracked(path));
-      if (leftovers.length === 0) throw error;
-      const { backend, refs } = this.session;
-      for (const path of leftovers) {
-        const kept = `${this.keptIn}/${shortId(refs.head.id ?? id)}/${path}`;
-        await backend.storage.linkOrCopy(
-          `${this.root}/${path}`,
-          await freePath(this.session, kept),
-        );
-        await backend.storage.remove(`${this.root}/${path}`);
-        this.changedFiles.add(path);
-      }
+      if (!(await this.moveAway(untracked))) throw error;
       await move();
     }
+  }
+
+  /** Moves those of some untracked files that are new since the run began. Says if any were. */
+  private async moveAway(untracked: string[]): Promise<boolean> {
+    const { storage } = this.session.backend;
+    const leftovers = untracked.filter((path) => !this.wasUntracked(path));
+    if (leftovers.length > 0) this.moves++;
+    for (const path of leftovers) {
+      await storage.linkOrCopy(
+        `${this.root}/${path}`,
+        `${this.keptIn}/moved-${this.moves}/${path}`,
+      );
+      await storage.remove(`${this.root}/${path}`);
+      this.changedFiles.add(path);
+    }
+    return leftovers.length > 0;
   }
 
   private wasUntracked(path: string): boolean {
@@ -155,11 +172,4 @@ export class OwnWorkTree implements Place {
   private locked<T>(work: () => Promise<T>): Promise<T> {
     return withLock(this.session.backend, 'update', work);
   }
-}
-
-/** The path, or the first like it that no file has yet. */
-async function freePath({ backend }: Session, path: string): Promise<string> {
-  let free = path;
-  for (let n = 2; await backend.storage.exists(free); n++) free = `${path}.${n}`;
-  return free;
 }

@@ -40,11 +40,9 @@ export const BISECT_RUN: Command = {
   async run(call) {
     const interruption = new AbortController();
     let status = 128 + constants.signals.SIGINT;
-    // A test in a process group of its own hears no signal, and the run must tidy up after it.
-    const signals =
-      call.has('jobs') || call.has('timeout')
-        ? (['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
-        : (['SIGINT'] as const);
+    // A test in a process group of its own hears no signal, so the run can and must end it.
+    const isGrouped = call.has('jobs') || call.has('timeout');
+    const signals = ['SIGINT', 'SIGHUP', ...(isGrouped ? (['SIGTERM'] as const) : [])] as const;
     const interrupt = (name: (typeof signals)[number]): void => {
       status = 128 + constants.signals[name];
       interruption.abort();

@@ -21,6 +21,8 @@ export interface Bisecting {
   isTracked(path: string): Promise<boolean>;
   /** Ignored files too. A folder that holds no tracked file is one entry, which ends in a slash. */
   untracked(): Promise<string[]>;
+  /** Writes these files anew, as the index has them. */
+  rewrite(paths: string[]): Promise<void>;
   /** The difference between two trees, as `git apply` takes it. */
   patch(from: string, to: string): Promise<Uint8Array>;
 

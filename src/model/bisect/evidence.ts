@@ -202,7 +202,7 @@ export class Evidence<Result> {
   private dividersOf(commits: CommitSet): CommitSet {
     const { history } = this;
     const afterSome = history.descendants(commits).and(this.testable);
-    // Of two testable commits, the earlier does not descend from the later.
+    // If two of them can be tested, a test of the earlier one divides them.
     const inside = commits.and(this.testable).minus(this.postponed);
     if (inside.count() > 1) return inside;
     let afterAll = afterSome;

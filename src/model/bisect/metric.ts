@@ -9,6 +9,9 @@ import { Belief, type End, type Estimate, type Estimates, type Outlook } from '.
 import { EMPTY_SERIES, extended, scaleOf, type Series } from './series.js';
 import { entropy } from './weights.js';
 
+/** A number that changes a little at every commit has no culprit, so a run gives up after this many. */
+export const MOST_MEASUREMENTS = 400;
+
 const PRIOR_OF_NONE = 0.3;
 /** The search begins after this many measurements, once no difference is this unlikely. */
 const [OPENING, DOUBT] = [4, 0.1];

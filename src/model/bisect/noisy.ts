@@ -46,7 +46,7 @@ export class NoisySearch<Result> {
       const confidence = ending.confidence * this.certainty;
       return { ...ending, confidence, good: sides.good, bad: sides.bad.or(this.badBases) };
     }
-    // The search goes on in another range, which needs the other half of the room for error.
+    // The search will go on in another range, so this part may use only half of the room for error.
     if (ending.confidence < Math.sqrt(wanted)) return undefined;
     this.certainty *= ending.confidence;
     this.badBases = this.badBases.or(ending.newer);

@@ -34,7 +34,8 @@ export class RunPlan {
     this.seeking = trust.seeking;
     this.pool = poolOf(trust.likely);
     this.checks = trust.bases.minus(marked);
-    // A test that calls everything newer looks like a reversal, and the older end tells which.
+    // A broken test that gives one verdict everywhere looks like a second change. The older end
+    // tells the two apart.
     if (!trust.reversals.isEmpty()) this.checks = this.checks.or(this.untestedOlderEnd(trust));
     const isOver = (): boolean => this.pool.open.or(this.checks).isEmpty();
 
@@ -45,7 +46,7 @@ export class RunPlan {
     this.candidates = this.pool.candidates;
     const root = isOver() ? this.mergedRoot(trust) : dag.setOf();
     if (!root.isEmpty()) {
-      // A root is the fix only where all other history is bad from its start.
+      // A root commit is the fix only if the other roots are bad, so those are tested.
       this.checks = rootsAmong(dag, dag.ancestors(trust.older)).minus(marked);
       this.candidates = this.candidates.count() === 1 ? root : this.candidates.or(root);
     }
@@ -65,7 +66,8 @@ export class RunPlan {
     if (end !== undefined && !marks.tested.has(end)) return dag.setOf([end]);
 
     if (pool.candidates.count() === 1 && !this.scope) {
-      // The culprit's parents are its best common ancestors with older marks on other branches.
+      // A culprit that follows no older mark is on a branch that forked early, perhaps from an older
+      // bug. Marks on other branches can't rule that out, so its parents are tested.
       const followsOlder = !dag.ancestors(pool.candidates).and(trust.older).isEmpty();
       const shown = followsOlder ? trust.older.and(marks.tested).or(trust.inherited) : dag.setOf();
       const known = dag.ancestors(shown).or(marks.tested).or(marks.skip).or(marks[this.seeking]);
@@ -83,8 +85,8 @@ export class RunPlan {
   }
 
   /**
-   * A merged history that is good from its root may just never have had the bug, so the fix is
-   * first sought elsewhere. This is that root, if the search has then ended on the merge.
+   * When a fix is sought, an unrelated history that was merged may be good only because it never
+   * had the bug. So its root is a candidate only once the search has ended on that merge.
    */
   private mergedRoot({ inherited, reversals }: Trust): CommitSet {
     const { dag, marks, pool } = this;

@@ -77,7 +77,7 @@ export function contradiction(
   const others = marks[opposite(side)];
   const both = commits.and(others).first();
   if (both !== undefined) return { commit: both, against: both };
-  // Seeking this side, none of its marks may come before the other's; otherwise none after.
+  // Marks of the side that is sought must come after the other side's.
   const seeking = directionOf(dag, marks) ?? 'bad';
   const [forward, backward] = [dag.descendants.bind(dag), dag.ancestors.bind(dag)];
   const [toward, away] = seeking === side ? [backward, forward] : [forward, backward];
@@ -144,7 +144,7 @@ class Search {
     return midpoint(this.dag, region, region.and(this.scope), this.marks.skip) ?? null;
   }
 
-  /** Where the unchecked side of the earliest merge that has one left the checked side. */
+  /** Takes the earliest merge with an unchecked side, and gives the commit where its sides forked. */
   private forkBelow(candidates: CommitSet, seeking: Side): number | null {
     const { dag } = this;
     const checked = dag.ancestors(this.marks[opposite(seeking)]).or(candidates);

@@ -33,7 +33,7 @@ export interface Trust {
   reversals: CommitSet;
   /** All commits that may be the culprit. */
   suspects: CommitSet;
-  /** Those that are left if good marks beside the bad history are taken at their word. */
+  /** The suspects that are left if good marks on other branches clear their ancestors too. */
   likely: CommitSet;
   /** The best common ancestors on which it depends whether a mark can be believed. */
   bases: CommitSet;
@@ -84,7 +84,7 @@ export function rootsAmong(dag: Dag, commits: CommitSet): CommitSet {
   return commits.filter((commit) => dag.parentsOf(commit).length === 0);
 }
 
-/** The bug, unless the user's marks ask for the fix or nothing before the bug is known. */
+/** A run seeks the bug. It seeks the fix if the user's marks ask for it, or if no good mark comes before a bad one. */
 function sideToSeek(dag: Dag, marks: RunMarks, beforeBad: CommitSet): Side {
   const canSeekFix = !marks.good.and(dag.descendants(marks.bad)).minus(beforeBad).isEmpty();
   if (!canSeekFix) return 'bad';

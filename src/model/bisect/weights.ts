@@ -21,7 +21,7 @@ export function lumpsOf(weights: Float64Array, count: number): Lump[] {
     heaviest = Math.max(heaviest, weights[commit]);
     if (weights[commit] > 0) weighty++;
   }
-  // Without the heaviest, so that its rivals are still told apart when it has nearly all.
+  // The heaviest is left out of the sum. With nearly all the weight, it would lump its rivals together.
   const capacity = weighty <= count ? 0 : (total - heaviest) / count;
   const lumps: Lump[] = [];
   let filled = Infinity;

@@ -70,6 +70,13 @@ export function bisecting(git: GitRunner, backend: Backend): Bisecting {
       return (await git.text(['ls-files', ...flags])).split('\0').slice(0, -1);
     },
 
+    async rewrite(paths) {
+      const input = paths.map((path) => `${path}\0`).join('');
+      const flags = ['--quiet', '--force', '--index', '-z', '--stdin'];
+      // It fails for a path that the index lacks, and still writes the others.
+      if (paths.length > 0) await git.attempt(['checkout-index', ...flags], { input });
+    },
+
     async patch(from, to) {
       const flags = ['--patch', '--binary', '--no-renames', '--ignore-submodules=all'];
       return (await git.run(['diff-tree', ...flags, from, to])).stdout;
