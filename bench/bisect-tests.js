@@ -1,5 +1,5 @@
 // How many tests a bisection takes, beside `git bisect run`. The counts don't depend on the load.
-// Alone: node bench/bisect-tests.js [--cases N] [SIZE | PATH]...
+// Alone: node bench/bisect-tests.js [--cases N] [--only PATTERN] [SIZE | PATH]...
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -8,15 +8,18 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { openRepository } from '../dist/index.js';
 import { Dag } from '../dist/model/index.js';
+import { plainRun } from '../test/support/bisect-runs.js';
 import { range } from '../test/support/random.js';
-import { casesOf, KINDS, releaseCycles } from './bisect-cases.js';
+import { casesOf, KINDS, releaseCycles, verdictIn } from './bisect-cases.js';
 import { cloneOf, git, makeHistory } from './repositories.js';
 
 const CASES = 30;
-const GOALS = { 'release to release': 1.03, 'good end in mid-cycle': 1.03 };
+/** Our counts come from the model alone. For this many cases the executable must take the same. */
+const CROSS_CHECKED = 3;
+const GOALS = { 'release to release': 1.02, 'good end in mid-cycle': 1.03 };
 
 /** Looks the commit up in the lists of the case, and counts itself. */
-const TEST = `echo >>.git/tests; read -r id <.git/HEAD; [ -z "\${id##ref:*}" ] && id=$(git rev-parse HEAD)
+const TEST = `echo >>.git/tests; read -r id <.git/BISECT_HEAD
 grep -q "$id" .git/broken && exit 125; ! grep -q "$id" .git/affected`;
 
 /** The number of tests that `tool` takes. It must name the culprit, or list it among a few. */
@@ -25,7 +28,7 @@ function testsTaken(dir, tool, idOf, { bad, good, culprit, range: commits, broke
   for (const [name, set] of Object.entries(lists))
     writeFileSync(join(dir, '.git', name), [...set].map(idOf).join('\n'));
   writeFileSync(join(dir, '.git/tests'), '');
-  git(dir, ['bisect', 'start', idOf(bad), idOf(good)]);
+  git(dir, ['bisect', 'start', '--no-checkout', idOf(bad), idOf(good)]);
   const [program, ...args] = [...tool, 'bisect', 'run', 'sh', '-c', TEST];
   const { stderr } = spawnSync(program, args, { cwd: dir, encoding: 'utf8' });
   if (!git(dir, ['bisect', 'log']).includes(`first bad commit: [${idOf(culprit)}]`))
@@ -34,17 +37,23 @@ function testsTaken(dir, tool, idOf, { bad, good, culprit, range: commits, broke
   return readFileSync(join(dir, '.git/tests')).length;
 }
 
-function printRow(name, { dir, cli }, idOf, cases, goal) {
-  const [theirs, ours] = [['git'], [process.execPath, cli]].map((tool) =>
-    cases.map((one) => testsTaken(dir, tool, idOf, one)),
-  );
+function printRow(name, { dir, cli }, { dag, idOf }, cases, goal) {
+  const theirs = cases.map((one) => testsTaken(dir, ['git'], idOf, one));
+  const ours = cases.map((one, i) => {
+    const ends = { good: [one.good], bad: [one.bad] };
+    const { culprits, tests } = plainRun(dag, ends, (commit) => verdictIn(one, commit));
+    if (!culprits.includes(one.culprit)) throw new Error(`we missed ${idOf(one.culprit)}`);
+    if (i < CROSS_CHECKED && testsTaken(dir, [process.execPath, cli], idOf, one) !== tests.length)
+      throw new Error(`the executable and the model differ on ${idOf(one.culprit)}`);
+    return tests.length;
+  });
   const mean = (counts) => counts.reduce((sum, count) => sum + count) / counts.length;
   const ratio = mean(ours) / mean(theirs);
   const worst = Math.max(...ours.map((count, i) => count / theirs[i]));
   const cells = [
     ...[name, cases.length],
-    ...[theirs, ours].map((counts) => `${mean(counts).toFixed(1)} (${Math.max(...counts)})`),
-    ...[`${ratio.toFixed(2)}×`, `${worst.toFixed(2)}×`],
+    ...[theirs, ours].map((counts) => `${mean(counts).toFixed(2)} (${Math.max(...counts)})`),
+    ...[`${ratio.toFixed(3)}×`, `${worst.toFixed(2)}×`],
     goal(ratio, mean(ours)),
   ];
   console.log(`| ${cells.join(' | ')} |`);
@@ -73,11 +82,17 @@ function benchLine(context, cases) {
     };
   });
   const goal = (_, tests) => `14 tests${tests > 14 ? ' MISSED' : ''}`;
-  printRow('a line of 400, 61 of them broken', { ...context, dir }, (n) => ids[n], planted, goal);
+  printRow(
+    'a line of 400, 61 of them broken',
+    { ...context, dir },
+    { dag, idOf: (n) => ids[n] },
+    planted,
+    goal,
+  );
 }
 
 /** `dir` is a clone to change freely, and `cli` the executable. */
-export async function benchBisectTests(context, cases = CASES) {
+export async function benchBisectTests(context, cases = CASES, only = /./) {
   const snapshot = await (await openRepository({ dir: context.dir })).snapshot();
   const releases = git(context.dir, ['tag'])
     .split('\n')
@@ -96,22 +111,27 @@ export async function benchBisectTests(context, cases = CASES) {
   );
   console.log('| --- | --: | --: | --: | --: | --: | --: |');
   if (cycles.length === 0) console.log('| no two release tags are far enough apart | | | | | | |');
-  for (const kind of cycles.length === 0 ? [] : Object.keys(KINDS)) {
+  for (const kind of cycles.length === 0
+    ? []
+    : Object.keys(KINDS).filter((name) => only.test(name))) {
     const most = GOALS[kind] ?? 1;
     const goal = (ratio) => `${most}×${ratio > most ? ' MISSED' : ''}`;
     printRow(
       kind,
       context,
-      (commit) => snapshot.idOf(commit),
+      { dag: snapshot.dag, idOf: (commit) => snapshot.idOf(commit) },
       casesOf(kind, snapshot.dag, cycles, cases),
       goal,
     );
   }
-  benchLine(context, cases);
+  if (only.test('a line')) benchLine(context, cases);
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const options = { cases: { type: 'string', default: String(CASES) } };
+  const options = {
+    cases: { type: 'string', default: String(CASES) },
+    only: { type: 'string', default: '.' },
+  };
   const { values, positionals } = parseArgs({ allowPositionals: true, options });
   const cli = fileURLToPath(new URL('../dist/git-amalgam.cjs', import.meta.url));
   const scratch = mkdtempSync(join(tmpdir(), 'amalgam-bench-'));
@@ -122,6 +142,6 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
     if (isSize) await makeHistory(source, Number(subject));
     const dir = join(scratch, `clone-${n}`);
     cloneOf(source, dir);
-    await benchBisectTests({ dir, cli }, Number(values.cases));
+    await benchBisectTests({ dir, cli }, Number(values.cases), new RegExp(values.only));
   }
 }

@@ -54,13 +54,18 @@ for (const [name, ...steps] of RUNS) {
       const status = await api.bisect();
       const { state, seeking, remaining, next, culprits, extendTo } = status;
       const expected = verdict.split(' ');
-      if (expected.length === 1) t.equal(state, verdict);
+      if (expected.length === 1) t.equal(state, verdict, `the state after ${marks}`);
       else if (expected[1] === 'testing')
-        t.same([seeking, state, remaining, ids.indexOf(next)].map(String), expected);
+        t.strictSame(
+          [seeking, state, remaining, ids.indexOf(next)].map(String),
+          expected,
+          `the next commit after ${marks}`,
+        );
       else {
-        t.same(
+        t.strictSame(
           [seeking, state, numbers(extendTo ? [extendTo] : []), numbers(culprits)],
           [...expected.slice(0, 2), ...expected.slice(2).map(commitsIn)],
+          `the ending after ${marks}`,
         );
       }
       const wanted = {
@@ -70,8 +75,12 @@ for (const [name, ...steps] of RUNS) {
       const found = {};
       for (const set of Object.keys(wanted))
         found[set] = numbers(await readers[index === 0 ? 1 : 0].select(`bisect(${set})`));
-      t.same(found, wanted, marks);
-      t.equal(status.counts.untested, wanted.untested.length);
+      t.strictSame(found, wanted, marks);
+      t.equal(
+        status.counts.untested,
+        wanted.untested.length,
+        'the status counts the untested commits',
+      );
     }
   });
 }
@@ -82,18 +91,30 @@ t.test('Git can carry on, log and replay, in both directions', async (t) => {
     [1, 18, 'good'],
   ]) {
     repo.amalgam('bisect', 'bad', ids[bad]);
-    t.match(repo.amalgam('bisect', 'good', ids[good]), `seeking the first ${seeking} commit`);
-    t.same([here(), await select('bisect(current)')], [6, [6]]);
+    t.match(
+      repo.amalgam('bisect', 'good', ids[good]),
+      `seeking the first ${seeking} commit`,
+      'the order of the marks sets the direction',
+    );
+    t.strictSame(
+      [here(), await select('bisect(current)')],
+      [6, [6]],
+      'the commit to test is checked out',
+    );
     const before = seeking === 'bad' ? 'good' : 'bad';
     repo.git('bisect', before);
-    t.same(await select('bisect(current)'), [here()], 'Git has chosen the next');
+    t.strictSame(await select('bisect(current)'), [here()], 'Git has chosen the next');
     repo.amalgam('bisect', 'skip', 'file("docs/**") and bisect(untested)');
     const { counts, next } = repo.json('bisect');
-    t.match(counts, { [before]: 2, [seeking]: 1, skip: 2 });
+    t.hasStrict(counts, { [before]: 2, [seeking]: 1, skip: 2 }, 'the marks of both tools count');
     repo.sh('git bisect log > .git/saved; git bisect reset; git bisect replay .git/saved');
-    t.match(repo.json('bisect'), { seeking, next, counts });
+    t.hasStrict(repo.json('bisect'), { seeking, next, counts }, 'a replay gives the same session');
     repo.amalgam('bisect', 'reset');
-    t.same([repo.git('branch', '--show-current'), repo.json('bisect').state], ['main', 'idle']);
+    t.strictSame(
+      [repo.git('branch', '--show-current'), repo.json('bisect').state],
+      ['main', 'idle'],
+      'reset goes back to the branch',
+    );
   }
 });
 
@@ -107,7 +128,7 @@ t.test('a contradiction is refused, and edits are safe', async (t) => {
     ['good', 13, 13],
   ]) {
     const { status, stderr } = repo.tryAmalgam('bisect', mark, ids[commit]);
-    t.same(
+    t.strictSame(
       [
         status,
         stderr.includes(ids[commit].slice(0, 7)),
@@ -115,67 +136,85 @@ t.test('a contradiction is refused, and edits are safe', async (t) => {
         state(),
       ],
       [1, true, true, before],
+      `${mark} on ${commit} names the mark in its way, and changes nothing`,
     );
   }
-  t.match(repo.tryAmalgam('bisect', 'skip', 'none()'), { status: 2 });
+  t.hasStrict(
+    repo.tryAmalgam('bisect', 'skip', 'none()'),
+    { status: 2 },
+    'a revset that selects nothing is a usage error',
+  );
   const start = here();
   repo.amalgam('bisect', 'skip', '--no-checkout');
-  t.equal(here(), start);
+  t.equal(here(), start, '--no-checkout stays here');
   repo.write('number', 'my edit');
   const blocked = repo.tryAmalgam('bisect', 'good', ids[2]);
-  t.same([blocked.status, repo.read('number')], [1, 'my edit']);
+  t.strictSame(
+    [blocked.status, repo.read('number')],
+    [1, 'my edit'],
+    'an edit in the way is not touched',
+  );
   repo.sh(hintsIn(blocked.stderr)[0]);
-  t.equal(repo.id(), repo.json('bisect').next);
+  t.equal(repo.id(), repo.json('bisect').next, 'the hint leads to the next commit');
 });
 
 t.test('every kind of plain session', async (t) => {
   const start = (...args) => repo.git('bisect', 'start', ...args);
   start('--term-old=slow', '--term-new=fast', ids[17], ids[0]);
   repo.git('bisect', 'fast', ids[15]);
-  t.same(
+  t.strictSame(
     [await select('bisect(bad)'), await select('bisect(good)')],
     [[15, 17], [0]],
     'custom terms',
   );
   await api.bisectMark('good', ids[6]);
-  t.match(repo.git('bisect', 'log'), `git bisect slow ${ids[6]}`);
+  t.match(
+    repo.git('bisect', 'log'),
+    `git bisect slow ${ids[6]}`,
+    "our mark is logged in the session's terms",
+  );
 
   repo.git('bisect', 'reset');
   start('--no-checkout', ids[17], ids[0]);
   const tested = repo.id('BISECT_HEAD');
   const { next } = await api.bisectMark('good');
-  t.same(
+  t.strictSame(
     [here(), repo.id(`bisect/good-${tested}`), repo.id('BISECT_HEAD')],
     [18, tested, next],
     '--no-checkout',
   );
 
   start('--first-parent', ids[17], ids[0]);
-  t.match(await api.bisect(), { remaining: 8, next: ids[12] }, '--first-parent');
+  t.hasStrict(await api.bisect(), { remaining: 8, next: ids[12] }, '--first-parent');
   start(ids[13], ids[0], '--', 'docs');
-  t.match(await api.bisect(), { remaining: 2, next: ids[12] }, 'paths');
+  t.hasStrict(await api.bisect(), { remaining: 2, next: ids[12] }, 'paths');
   start(ids[17], ids[0]);
   repo.git('bisect', 'skip', `${ids[8]}..${ids[13]}`);
-  t.same(await select('bisect(skip)'), [11, 12, 13], 'a skipped range');
+  t.strictSame(await select('bisect(skip)'), [11, 12, 13], 'a skipped range');
 
   start(ids[17], ids[11]);
   repo.git('bisect', 'bad', ids[5]);
-  t.match(
+  t.hasStrict(
     await api.bisect(),
     { state: 'testing', seeking: 'bad', remaining: 2, next: ids[2] },
     'a side branch',
   );
-  t.same(await select('bisect(suspects)'), [2, 5]);
-  t.same(repo.json('--backend=isomorphic-git', 'bisect'), repo.json('bisect'));
+  t.strictSame(await select('bisect(suspects)'), [2, 5], 'the suspects are on that side branch');
+  t.strictSame(
+    repo.json('--backend=isomorphic-git', 'bisect'),
+    repo.json('bisect'),
+    'both backends see the same',
+  );
 
   const tree = new Repo(temporaryFolder());
   repo.git('worktree', 'add', '-q', '--detach', tree.dir);
   t.equal(tree.json('bisect').state, 'idle', 'each worktree has its own');
   tree.amalgam('bisect', 'bad', ids[4]);
   tree.git('bisect', 'good', ids[0]);
-  t.match(
+  t.hasStrict(
     [tree.json('bisect'), tree.json('--backend=isomorphic-git', 'bisect')],
     [{ remaining: 4 }, { remaining: 4 }],
+    "both backends read a worktree's session",
   );
   repo.git('worktree', 'remove', tree.dir);
 });
@@ -192,16 +231,25 @@ t.test('each odd ending is explained, with a way on', async (t) => {
     [() => ending([14], 7), /unrelated/, 1],
   ]) {
     const text = said();
-    t.match(text, pattern);
+    t.match(text, pattern, 'the ending is explained');
     repo.sh(hintsIn(text, /go on/)[0]);
-    t.equal(here(), fork);
+    t.equal(here(), fork, 'its hint checks out the common ancestor');
   }
-  t.match(ending([11], 13, 12), /only skipped commits are left[^]*c12\n.*c13\n/);
+  t.match(
+    ending([11], 13, 12),
+    /only skipped commits are left[^]*c12\n.*c13\n/,
+    'skipped commits are listed',
+  );
   t.match(
     ending([13, 10], 15),
     /first bad commit is \w+ c15\nit is a merge whose parents are all good/,
+    'a merge whose parents are good is to blame itself',
   );
-  t.match(repo.tryAmalgam('bisect', 'extend'), { status: 1, stderr: /nothing to extend/ });
+  t.matchStrict(
+    repo.tryAmalgam('bisect', 'extend'),
+    { status: 1, stderr: /nothing to extend/ },
+    'and leaves nothing to extend',
+  );
 });
 
 t.test('run, from the command line', async (t) => {
@@ -214,7 +262,7 @@ t.test('run, from the command line', async (t) => {
     ['sh', '-c', 'exit 200'],
     ['sh', '-c', 'kill -KILL $$'],
   ]) {
-    t.match(
+    t.hasStrict(
       [repo.tryAmalgam('bisect', 'run', ...command).status, repo.json('bisect').counts],
       [1, { good: 1, bad: 1 }],
       command.join(' '),
@@ -238,20 +286,24 @@ t.test('run, from the command line', async (t) => {
     });
     const [status] = await once(child, 'close');
     const { good, bad } = repo.json('bisect').counts;
-    t.same([status, good, bad], [130, 1, 1], `Ctrl-C is no verdict: ${reaction}`);
+    t.strictSame([status, good, bad], [130, 1, 1], `Ctrl-C is no verdict: ${reaction}`);
   }
 
   const { status, stdout, stderr } = repo.tryAmalgam('bisect', 'run', ...isGood);
-  t.match(
+  t.matchStrict(
     [status, stdout, stderr],
     [0, /the first bad commit is \w+ c5\n/, /extending the search/],
     'and the run resumes',
   );
   start();
-  t.match(repo.tryAmalgam('bisect', 'run', 'sh', '-c', 'exit 125'), {
-    status: 1,
-    stdout: /only skipped/,
-  });
+  t.matchStrict(
+    repo.tryAmalgam('bisect', 'run', 'sh', '-c', 'exit 125'),
+    {
+      status: 1,
+      stdout: /only skipped/,
+    },
+    'a test that skips every commit names no culprit',
+  );
 });
 
 t.test('run names the planted culprit in real repositories', async (t) => {
@@ -270,9 +322,10 @@ t.test('run names the planted culprit in real repositories', async (t) => {
     const result = await subject.bisectRun(() =>
       above[made.ids.indexOf(made.repo.id())].has(culprit) ? newer : older,
     );
-    t.same(
+    t.strictSame(
       [result.state, result.seeking, made.numbers(result.culprits)],
       ['found', newer, [culprit]],
+      `seed ${seed}`,
     );
   }
 });

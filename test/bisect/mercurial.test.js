@@ -1,3 +1,7 @@
+// We differ from Mercurial on purpose in three ways:
+// - A named mark outside the range is kept. Mercurial drops it.
+// - After a bad mark on a side branch, the search goes on among the suspects. Mercurial gives up.
+// - `extend` is offered when a side is unchecked. Mercurial offers it when just one parent is marked.
 import t from 'tap';
 import { ancestorSets, randomGraph, range, repoOf, ROUNDS, seeded } from '../support/graphs.js';
 import { Mercurial } from '../support/mercurial.js';
@@ -49,7 +53,7 @@ for (const seed of range(4 * ROUNDS)) {
         const name = `round ${round}, after ${step.join(' ')}`;
         const found = { ...ours, next: numbers([ours.next]), culprits: numbers(ours.culprits) };
         if (expected)
-          t.same(
+          t.strictSame(
             Object.fromEntries(Object.keys(expected).map((key) => [key, found[key]])),
             expected,
             name,
@@ -62,9 +66,9 @@ for (const seed of range(4 * ROUNDS)) {
             ? await hg.revisions(`heads(commonancestors(parents(${found.culprits[0]})))`)
             : [];
         if (fork >= 0 && ours.extendTo && forks.length === 1)
-          t.same(numbers([ours.extendTo]), [fork], `${name}: extends alike`);
+          t.strictSame(numbers([ours.extendTo]), [fork], `${name}: extends alike`);
         for (const set of [...SETS, ...(expected?.next ? ['current'] : [])]) {
-          t.same(
+          t.strictSame(
             numbers(await api.select(`bisect(${set})`)),
             await hg.revisions(`bisect(${set})`),
             `${name}: ${set}`,

@@ -73,6 +73,19 @@ t.test('ends that do not differ', async (t) => {
   t.equal(repo.refs() + repo.git('bisect', 'log'), before, 'it leaves no results behind');
 });
 
+t.test('a number that creeps up at every commit', NEEDS_OLD_FORMATS, async (t) => {
+  const { repo, ids } = bisectingLine(129);
+  repo.git('bisect', 'start', '--no-checkout', 'main', ids[0]);
+  const warnings = [];
+  const api = await repo.open({
+    backend: 'isomorphic-git',
+    onWarning: (text) => warnings.push(text),
+  });
+  const { state, metric } = await api.bisectRun((id) => ids.indexOf(id), { metric: true });
+  t.strictSame([state, metric], ['testing', { good: 0, bad: 128 }], 'has no culprit');
+  t.match(warnings.join(), 'no commit stands out after 400 measurements', 'and the run says so');
+});
+
 t.test('bad input', async (t) => {
   for (const [args, status, message] of [
     [['printf', 'building\\nall done\\n'], 1, /has no number .* its last line is "all done"/],

@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
 import t from 'tap';
 import { FlakyBelief } from '../../dist/model/bisect/flaky.js';
+import { midpoint } from '../../dist/model/bisect/midpoint.js';
 import { NoisySearch } from '../../dist/model/bisect/noisy.js';
 import { differingRates, equalRates } from '../../dist/model/bisect/rates.js';
 import { ancestorSums, lumpsOf } from '../../dist/model/bisect/weights.js';
 import { Dag } from '../../dist/model/index.js';
-import { flakyRun, lineOf, plainRun, runMarks } from '../support/bisect-runs.js';
+import { flakyRun, lineOf, plainRun, runMarks, withMerges } from '../support/bisect-runs.js';
 import { ancestorSets, randomGraph, range, ROUNDS, seeded } from '../support/random.js';
 
 function randomHistory(seed, size = 50) {
@@ -91,14 +92,14 @@ t.test('whatever the results, a run ends, and a constant test blames nobody', as
       `seed ${seed}`,
     );
   }
-  t.pass();
+  t.pass('no seed has failed');
 });
 
 t.test('an older bug on a side branch is not blamed on that branch', async (t) => {
   // 1 is bad and 2 mends it. The side branch 4, 5, 6 forks from 1, and 8 is the new bug.
   const dag = Dag.fromParents([[], [0], [1], [2], [1], [4], [5], [3, 6], [7]]);
   const truth = (c) => ([1, 4, 5, 6, 8].includes(c) ? 'bad' : 'good');
-  t.same(plainRun(dag, { good: [3], bad: [8] }, truth).culprits, [8]);
+  t.strictSame(plainRun(dag, { good: [3], bad: [8] }, truth).culprits, [8], 'the new bug is named');
 });
 
 t.test('a run needs few tests', async (t) => {
@@ -122,8 +123,32 @@ t.test('a run needs few tests', async (t) => {
       (c) => (c >= 700 ? 'bad' : 'good'),
       { jobs },
     );
-    t.match(run, { culprits: [700], rounds }, `${jobs} jobs`);
+    t.hasStrict(run, { culprits: [700], rounds }, `${jobs} jobs`);
   }
+});
+
+t.test('between releases, a run takes hardly more tests than halving does', async (t) => {
+  let [ours, halving] = [0, 0];
+  for (const seed of range(200 * ROUNDS)) {
+    const random = seeded(seed);
+    const dag = withMerges(random, 300);
+    const before = (commit) => dag.ancestors(dag.setOf([commit]));
+    let good = dag.size - 1;
+    while (good > 80) [good] = dag.parentsOf(good);
+    let left = before(dag.size - 1).minus(before(good));
+    const culprit = random.pick(left.toArray());
+    const affected = dag.descendants(dag.setOf([culprit]));
+    const truth = (c) => (affected.has(c) ? 'bad' : 'good');
+    const { culprits, tests } = plainRun(dag, { good: [good], bad: [dag.size - 1] }, truth);
+    assert.deepEqual(culprits, [culprit], `seed ${seed}`);
+    ours += tests.length;
+    // Git's choice, with no check of the answer.
+    for (; left.count() > 1; halving++) {
+      const next = midpoint(dag, dag.all(), left, dag.setOf());
+      left = affected.has(next) ? left.and(before(next)) : left.minus(before(next));
+    }
+  }
+  t.ok(ours <= 1.02 * halving, `${ours} and ${halving} tests`);
 });
 
 t.test('the probabilities of a flaky run are those of Bayes, taken naively', async (t) => {
@@ -157,7 +182,7 @@ t.test('the probabilities of a flaky run are those of Bayes, taken naively', asy
     for (const { commit, probability } of suspects)
       assert.ok(Math.abs(probability - weightOf(commit) / total) < 1e-9, `seed ${seed}`);
   }
-  t.pass();
+  t.pass('no seed has failed');
 });
 
 t.test('flaky jobs save rounds, and none is started only to be stopped', async (t) => {
@@ -187,7 +212,7 @@ t.test('the endings of a flaky run', async (t) => {
     flakyRun(dag, ends, verdictOf, { confidence: 0.9999 });
   const ends = { good: [0], bad: [19] };
   for (const rate of [0, 0.5, 1])
-    t.same(
+    t.strictSame(
       run(
         ends,
         failing(() => rate),
@@ -196,36 +221,55 @@ t.test('the endings of a flaky run', async (t) => {
       `always at ${rate}`,
     );
   for (const culprit of [1, 19])
-    t.same(
+    t.strictSame(
       run(
         ends,
         failing((c) => (c >= culprit ? 0.6 : 0.1)),
       ).culprits,
       [culprit],
+      `a culprit at the edge, ${culprit}`,
     );
-  t.match(
+  t.hasStrict(
     run(
       { bad: [0], good: [19] },
       failing((c) => (c < 7 ? 0.5 : 0)),
     ),
     { seeking: 'good', culprits: [7] },
+    'a fix',
   );
   const past = failing((c) => (c >= 9 ? 0.5 : 0));
-  t.same(run(ends, (c) => (c === 8 || c === 9 ? 'skip' : past(c))).culprits, [8, 9, 10]);
+  t.strictSame(
+    run(ends, (c) => (c === 8 || c === 9 ? 'skip' : past(c))).culprits,
+    [8, 9, 10],
+    'skipped commits leave several',
+  );
   for (const atEnd of ['skip', 'good'])
-    t.equal(run(ends, (c) => (c === 0 ? atEnd : 'skip')).culprits.length, 19);
+    t.equal(
+      run(ends, (c) => (c === 0 ? atEnd : 'skip')).culprits.length,
+      19,
+      `only skips, and ${atEnd} at the good end`,
+    );
 
   // The bug is 1. The good end 5 has the fix 4, and the bad end 7 lacks it.
   const forked = Dag.fromParents([[], [0], [1], [2], [3], [4], [2], [6]]);
   const truth = failing((c) => ([1, 2, 3, 6, 7].includes(c) ? 0.5 : 0));
-  t.match(run({ good: [5], bad: [7] }, truth, forked), { seeking: 'good', culprits: [4] });
-  t.match(run({ good: [0, 5], bad: [7] }, truth, forked), { seeking: 'bad', culprits: [1] });
-  t.same(
+  t.hasStrict(
+    run({ good: [5], bad: [7] }, truth, forked),
+    { seeking: 'good', culprits: [4] },
+    'a bug that both ends share leads to its fix',
+  );
+  t.hasStrict(
+    run({ good: [0, 5], bad: [7] }, truth, forked),
+    { seeking: 'bad', culprits: [1] },
+    'unless an older good commit is marked',
+  );
+  t.strictSame(
     run(
       { good: [5], bad: [7] },
       failing((c) => (c >= 6 ? 0.5 : 0)),
       forked,
     ).culprits,
     [6],
+    'a bug on the bad side alone',
   );
 });

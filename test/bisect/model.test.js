@@ -123,12 +123,16 @@ t.test('a planted culprit is always the one named', async (t) => {
 t.test('states without a search', async (t) => {
   const line = Dag.fromParents([[], [0], [1], [2]]);
   const stateOf = (lists) => bisectSearch(line, marksOf(line, lists)).state;
-  t.equal(stateOf({}), 'idle');
-  t.equal(stateOf({ bad: [3] }), 'waiting');
-  t.equal(stateOf({ good: [1], bad: [1] }), 'inconsistent');
-  t.equal(stateOf({ good: [0, 3], bad: [1] }), 'inconsistent');
-  t.same(contradiction(line, marksOf(line, { good: [0], bad: [2] }), 'good', line.setOf([1, 3])), {
-    commit: 3,
-    against: 2,
-  });
+  t.equal(stateOf({}), 'idle', 'no marks');
+  t.equal(stateOf({ bad: [3] }), 'waiting', 'one side');
+  t.equal(stateOf({ good: [1], bad: [1] }), 'inconsistent', 'both marks on one commit');
+  t.equal(stateOf({ good: [0, 3], bad: [1] }), 'inconsistent', 'good on both sides of bad');
+  t.strictSame(
+    contradiction(line, marksOf(line, { good: [0], bad: [2] }), 'good', line.setOf([1, 3])),
+    {
+      commit: 3,
+      against: 2,
+    },
+    'a contradiction names both commits',
+  );
 });

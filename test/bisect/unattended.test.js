@@ -51,7 +51,7 @@ t.test('one run gets past a rewritten file, a broken stretch and a hang', async 
 });
 
 t.test('whatever a test does to tracked files is put back', async (t) => {
-  const { repo, ids } = editedLine(5);
+  const { repo, ids } = editedLine(4, () => ({ '.gitattributes': '* text=auto\n' }));
   const before = workTreeOf(repo);
   for (const [deed, files] of [
     ['echo rebuilt >>lock', ['lock']],
@@ -62,7 +62,10 @@ t.test('whatever a test does to tracked files is put back', async (t) => {
     ['git reset -q --hard', ['src/a']],
     ['echo rebuilt >>lock; echo new >made; git add -A', ['lock', 'made']],
     ['git mv lock moved', ['lock', 'moved']],
+    ['rm lock; mkdir lock; echo new >lock/made', ['lock', 'lock/made']],
+    ['git rm -q --cached lock', ['lock']],
     ['git add src/a', undefined],
+    [`printf '%s\\r\\n' $(cat n) >lock`, undefined],
   ]) {
     const { culprits, putBack } = repo.json('bisect', 'run', '--json', ...failsFrom(2, deed));
     t.strictSame([culprits, putBack?.files], [[ids[2]], files], `the result after ${deed}`);

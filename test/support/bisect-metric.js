@@ -78,7 +78,7 @@ export function simulate(kind, graphOf, runs, options) {
       options,
     );
     const isRight =
-      culprits.length === Math.min(1, steps.length) && culprits.every((c) => planted.includes(c));
+      culprits?.length === Math.min(1, steps.length) && culprits.every((c) => planted.includes(c));
     return { tests, right: Number(isRight) };
   });
 }

@@ -1,12 +1,10 @@
 // Runs of the bisection's model against a planted culprit, with no repository.
 import { FlakyBelief } from '../../dist/model/bisect/flaky.js';
-import { MetricBelief } from '../../dist/model/bisect/metric.js';
+import { MetricBelief, MOST_MEASUREMENTS } from '../../dist/model/bisect/metric.js';
 import { NoisySearch } from '../../dist/model/bisect/noisy.js';
 import { RunPlan } from '../../dist/model/bisect/plan.js';
 import { Dag } from '../../dist/model/index.js';
 import { range } from './random.js';
-
-const MOST_ROUNDS = 5000;
 
 export function lineOf(size) {
   return Dag.fromParents(range(size).map((commit) => (commit === 0 ? [] : [commit - 1])));
@@ -49,18 +47,18 @@ export function plainRun(dag, ends, verdictOf, { jobs = 1 } = {}) {
   }
 }
 
-export const flakyRun = (...args) => noisyRun(FlakyBelief.before, ...args);
-export const metricRun = (...args) => noisyRun(MetricBelief.before, ...args);
+export const flakyRun = (...args) => noisyRun(FlakyBelief.before, Infinity, ...args);
+export const metricRun = (...args) => noisyRun(MetricBelief.before, MOST_MEASUREMENTS, ...args);
 
-/** `resultOf` is also told how many tests came before. */
-function noisyRun(prior, dag, ends, resultOf, { confidence = 0.95, jobs = 1 } = {}) {
+/** `resultOf` is also told how many tests came before. A run that gives up has null for its culprits. */
+function noisyRun(prior, mostTests, dag, ends, resultOf, { confidence = 0.95, jobs = 1 } = {}) {
   const search = new NoisySearch(dag, runMarks(dag, ends), prior, confidence);
-  for (let [tests, rounds] = [0, 0]; rounds < MOST_ROUNDS; rounds++) {
+  for (let [tests, rounds] = [0, 0]; ; rounds++) {
     const ending = search.ending();
     if (ending) return { ...ending, culprits: [...ending.culprits.toArray()], tests, rounds };
+    if (tests >= mostTests) return { culprits: null, tests, rounds };
     for (const commit of batchOf(search, jobs)) search.observe(commit, resultOf(commit, tests++));
   }
-  throw new Error('the search does not end');
 }
 
 function batchOf(search, jobs) {
