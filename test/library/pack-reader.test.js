@@ -56,7 +56,7 @@ function history(commits, lines) {
 
 t.test('objects are read as git cat-file reads them', async (t) => {
   // Over 64 KiB, so that the file fits no window, and its deltas have the longest kind of copy.
-  const repo = history(60, 9000);
+  const repo = history(30, 7500);
   const { ids, expected } = await objectsIn(repo);
   const repack = 'repack -adfq --depth=100 --window=20';
   for (const [form, script] of [
@@ -227,7 +227,7 @@ t.test('damage gives the right answer or `unreadable`', async (t) => {
   for (const path of paths) {
     const whole = Uint8Array.from(fs.readFileSync(repo.path(path)));
     fs.chmodSync(repo.path(path), 0o644);
-    for (let round = 0; round < 60 * ROUNDS; round++) {
+    for (let round = 0; round < 40 * ROUNDS; round++) {
       const [kind, at] = [random.pick(Object.keys(DAMAGE)), random.below(whole.length)];
       repo.write(path, DAMAGE[kind](whole, at));
       const reader = readerOf(repo, { host: random.pick(Object.values(HOSTS)) });

@@ -19,9 +19,9 @@ const OBJECT_OVERHEAD = 300;
 
 /** Shared by all packs, so that many take no more memory than one. */
 export class PackCaches {
-  readonly windows = new Recent<number, Uint8Array>(8 << 20, ({ length }) => length);
+  readonly windows = new Recent<number, Uint8Array>(4 << 20, ({ length }) => length);
   readonly bases = new Recent<number, GitObject>(
-    32 << 20,
+    24 << 20,
     ({ content }) => content.length + OBJECT_OVERHEAD,
   );
   /** Each pack gets a range of keys of its own, one for each of its bytes. */
@@ -87,7 +87,8 @@ export class Pack {
 
       if (base === undefined) {
         object = { type: TYPES[type], content };
-        if (deltas.length > 0) bases.keep(key, object);
+        // The codec's bytes may be a small part of a large buffer, which would stay in memory.
+        if (deltas.length > 0) bases.keep(key, { ...object, content: new Uint8Array(content) });
         break;
       }
       // In a loop, an entry sooner or later is the one halfway down the chain.
