@@ -1,5 +1,5 @@
 // Three people and three remotes, with real Git and the real hooks. What the hooks say is judged
-// by a record that the simulation keeps itself, without reflogs. `ROUNDS=20` is the full size.
+// by a record that the simulation keeps itself, without reflogs. `ROUNDS=10` is the full size.
 // With `COMPARE=1` no hint is pasted, and each history is also played on release 4110a6f. The refs,
 // the released fields of `heads --json`, and which steps get a warning must then be the same.
 import { symlinkSync } from 'node:fs';
@@ -115,8 +115,16 @@ class Person {
     }
   }
 
-  paste(hint) {
+  /** Pastes the first hint. Where it shows lost commits of this person's, they agree to the loss. */
+  follow(text) {
     if (process.env.COMPARE) return;
+    const [first] = hintsIn(text);
+    this.paste(first);
+    const [leaveOut] = hintsIn(text, /leave them out/);
+    if (first === hintsIn(text, /look at yours/)[0]) this.paste(leaveOut);
+  }
+
+  paste(hint) {
     const { world } = this;
     const had = this.mine;
     const dropped = FOLLOWED.flatMap((remote) => this.droppedFrom(remote));
@@ -239,11 +247,11 @@ class World {
     if (WARNING.test(stderr)) {
       const again = person.repo.run('sh', ['-c', `git hook run ${hook}`]).stderr;
       this.check(!WARNING.test(again), `the hook repeats itself: ${again}`);
-      if (chance(0.6)) person.paste(hintsIn(stderr)[0]);
+      if (chance(0.6)) person.follow(stderr);
     } else if (script.startsWith('git fetch')) {
       const report = person.repo.git('amalgam', 'heads');
       this.log.push(report);
-      if (WARNING.test(report)) person.paste(hintsIn(report)[0]);
+      if (WARNING.test(report)) person.follow(report);
     }
     if (hook && chance(0.4)) person.act(`git push -q${pick(['', 'f'])} ${remote} main`);
   }
@@ -256,7 +264,7 @@ function play(seed, cli) {
 }
 
 const release = process.env.COMPARE && secondRelease();
-for (const seed of range(ROUNDS)) {
+for (const seed of range(2 * ROUNDS)) {
   t.test(`history ${seed}`, async (t) => {
     let transcript;
     t.doesNotThrow(() => (transcript = play(seed, CLI)), 'every hook and hint does as it should');
