@@ -7,11 +7,22 @@ import { withReference } from '../../scripts/revset-reference.js';
 import { copyOfTeam, Repo, ROOT, team } from '../support/sandbox.js';
 
 const project = new Repo(ROOT);
-const PAGES = ['README.md', ...readdirSync(`${ROOT}/docs`).map((name) => `docs/${name}`)];
+const PAGES = readdirSync(`${ROOT}/docs`)
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => `docs/${name}`)
+  .concat('README.md');
 
 function blocksOf(page, language) {
   const pattern = new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm');
   return [...project.read(page).matchAll(pattern)].map(([, code]) => code);
+}
+
+function anchorsOf(page) {
+  const headings = project
+    .read(page)
+    .toLowerCase()
+    .match(/(?<=^#+ ).*/gm);
+  return headings.map((heading) => heading.replace(/[^\w -]/g, '').replaceAll(' ', '-'));
 }
 
 /** What the pages assume: `v1.0`, a branch `topic`, a remote `upstream`, and a test that fails. */
@@ -34,12 +45,13 @@ const READERS_CLONE = makeReadersClone();
 
 for (const page of PAGES) {
   t.test(page, async (t) => {
-    const text = project.read(page);
-    const links = [...text.matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, path]) =>
-      join(ROOT, dirname(page), path),
-    );
+    const links = [...project.read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)/g)];
+    const leadsNowhere = ([, path, anchor]) => {
+      const target = path === '' ? page : join(dirname(page), path);
+      return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
+    };
     t.strictSame(
-      links.filter((path) => !existsSync(path)),
+      links.filter(leadsNowhere).map(([link]) => link),
       [],
       'its links lead somewhere',
     );

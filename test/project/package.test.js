@@ -27,7 +27,7 @@ const tarball = downloads.path(filename);
 
 t.test('the tarball', async (t) => {
   const wanted =
-    /^(LICENSE|README\.md|package\.json|docs\/[\w-]+\.md|hooks\/[\w-]+|examples\/[\w./-]+|dist\/[\w-]+\.(cjs|1)|dist\/(index|shared|model\/index)\.d\.ts|dist\/(index|(adapter|api|git|model|revset)\/.*)\.js)$/;
+    /^(LICENSE|README\.md|package\.json|docs\/[\w-]+\.(md|png)|hooks\/[\w-]+|examples\/[\w./-]+|dist\/[\w-]+\.(cjs|1)|dist\/(index|shared|model\/index)\.d\.ts|dist\/(index|(adapter|api|git|model|revset)\/.*)\.js)$/;
   t.strictSame(
     files.map(({ path }) => path).filter((path) => !wanted.test(path)),
     [],
@@ -139,16 +139,14 @@ t.test("the examples and the manual's TypeScript, against the packed types", asy
   );
 });
 
-t.test('under lefthook, with the lines of the manual', async (t) => {
+t.test('under lefthook, as the example has it', async (t) => {
   const prefix = temporaryFolder();
   npm(downloads, 'install', '--global', '--prefix', prefix, tarball, 'lefthook@2');
   const clone = protects(t, (fresh) => {
     const withPath = fresh.with({ PATH: `${prefix}/bin:${PLAIN_PATH}` });
-    withPath.write('lefthook.yml', /```yaml\n([^]*?)```/.exec(source.read('docs/hooks.md'))[1]);
-    withPath.write(
-      '.lefthook/pre-push/amalgam',
-      /```shell\n([^]*?)```/.exec(source.read('docs/hooks.md'))[1],
-    );
+    const config = source.read('examples/lefthook.yml');
+    withPath.write('lefthook.yml', config);
+    withPath.write('.lefthook/pre-push/amalgam', /^#\s+(exec .*\n)/m.exec(config)[1]);
     withPath.sh('git amalgam install --hooks none; lefthook install');
     return withPath;
   });
