@@ -17,6 +17,7 @@ t.test('Gitea', needs('gitea'), async (t) => {
   await gitea.create('app');
   const installed = gitea.amalgam('app', 'install', '--server');
   t.hasStrict(installed, { status: 0, stderr: '' }, 'install works in an empty repository');
+  t.match(installed.stdout, /will start with the first branch/, 'which gets no tag branch yet');
   gitea.command('admin', 'regenerate', 'hooks');
   t.equal(gitea.amalgam('app', 'install', '--check').status, 0, 'and outlives new hooks');
 

@@ -8,6 +8,9 @@ import { SCRIPTS } from './scripts.js';
 /** How config values run the launcher, from any worktree and after the clone has moved. */
 export const RUN_LAUNCHER = 'sh "$(git rev-parse --git-common-dir)/amalgam/run"';
 
+/** What the second release's launcher kept. `quiet` may hold a URL with its password. */
+const OLD_CACHES = ['cache/quiet', 'cache/merged'];
+
 export function launcherPath({ backend }: Session): string {
   return ownPath(backend, 'run');
 }
@@ -26,8 +29,9 @@ export async function writeLauncher(session: Session): Promise<void> {
     packageRoot === undefined ? "''" : shellWord(withSlashes(saved[name])),
   );
   const path = launcherPath(session);
-  if ((await backend.storage.readText(path)) !== text)
-    await backend.storage.write(path, text, 0o755);
+  if ((await backend.storage.readText(path)) === text) return;
+  await backend.storage.write(path, text, 0o755);
+  for (const name of OLD_CACHES) await backend.storage.remove(ownPath(backend, name));
 }
 
 /** Whether another release wrote the launcher. */

@@ -1,5 +1,6 @@
 import { launcherPath } from '../../adapter/setup/launcher.js';
 import { proposedSettings } from '../../adapter/setup/proposals.js';
+import { BRANCHES } from '../../git/refs.js';
 import { HOOK_NAMES, hookNamed, SERVER_HOOK_NAMES, type HookName } from '../../hooks/names.js';
 import { checkInstall } from '../../hooks/setup/check.js';
 import { install, installServer } from '../../hooks/setup/install.js';
@@ -46,7 +47,7 @@ async function runInstall(call: Invocation): Promise<number> {
     const server = await call.open();
     const installed = await installServer(server, { sharedHooks });
     const report = { ...installed, proposed: await proposedSettings(server) };
-    return finish(call, report, serverLines(report));
+    return finish(call, report, serverLines(report, server.refs.under(BRANCHES).size === 0));
   }
   const session = await openToInstall(() => call.open(), process.env);
   if (typeof session === 'string') {

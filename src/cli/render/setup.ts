@@ -18,12 +18,17 @@ export function installLines(report: Installed & { remotes: RemoteTracking[] }):
 
 export function serverLines(
   report: Installed & { host: HostName | null; recorded: number; started: boolean },
+  hasNoBranch: boolean,
 ): string[] {
   const started = `started amalgam/tags with ${plural(report.recorded, 'tag')}`;
   return [
     installedLine(report),
     ...(report.host ? [HOST_NOTES[report.host]] : []),
-    ...(report.started ? [started] : []),
+    ...(report.started
+      ? [started]
+      : hasNoBranch
+        ? ['amalgam/tags will start with the first branch']
+        : []),
     ...proposalLines(report),
   ];
 }

@@ -3,27 +3,21 @@ import { isLauncherOutdated, writeLauncher } from '../../adapter/setup/launcher.
 import { Ledger } from '../../adapter/setup/ledger.js';
 import { SCRIPTS } from '../../adapter/setup/scripts.js';
 import { hasStartedTagLogs, keepGcQuiet } from '../../adapter/setup/tag-logs.js';
-import { ownPath } from '../../git/layout.js';
 import { toAmalgamError } from '../../model/errors.js';
 import { SERVER_HOOK_NAMES } from '../names.js';
 import { hookFolder } from './folder.js';
 import { HookFile } from './hook-file.js';
-
-/** What the second release's launcher kept. The first may hold a URL with its password. */
-const OLD_CACHES = ['cache/quiet', 'cache/merged'];
 
 /**
  * A package is upgraded without `install` being run in each clone, so the first hook that an older
  * launcher starts brings the clone up to date. A clone's scripts stay, since they may be committed.
  */
 export async function upgradeInstall(session: Session): Promise<void> {
-  const { backend } = session;
   try {
     if (!(await isLauncherOutdated(session))) return;
     const ledger = await Ledger.open(session);
     if (hasStartedTagLogs(ledger)) await keepGcQuiet(ledger);
     if (ledger.stored.server) await renewServerBlocks(session);
-    for (const name of OLD_CACHES) await backend.storage.remove(ownPath(backend, name));
     await writeLauncher(session);
   } catch (error) {
     // The old launcher works, and the next hook tries again.
