@@ -294,6 +294,9 @@ for (const keeper of ['a tag file', 'the job', 'a server']) {
     t.equal(remote.id('v1^{}'), B, 'the hint finishes it');
     ann.amalgam('tags', 'remove', '--push', 'v1');
     t.equal(remote.id('v1'), null, 'a removal goes through in one run');
+    ann.git('config', 'amalgam.floatingTag', 'nightly');
+    for (const id of [B, C]) ann.amalgam('tags', 'set', '-f', '--push', 'nightly', id);
+    t.equal(remote.id('nightly'), C, 'so do a new tag and the move of a floating one');
   });
 }
 

@@ -1,4 +1,4 @@
-// Finds out what the rules ask about changed tags. A new tag asks nothing, and so costs nothing.
+// Gathers what the rules ask about changed tags. A new tag asks nothing, and so costs nothing.
 import { commitsAmong } from '../../git/commits.js';
 import { parseTagger } from '../../git/tag-content.js';
 import { unique } from '../../model/collections.js';
@@ -12,8 +12,15 @@ import {
   type TagPast,
   type TagTarget,
 } from '../../model/tag-branch/rule.js';
-import { mayBeDoubted, type Change } from '../../model/tag-branch/survey.js';
+import {
+  mayBeDoubted,
+  surveyChanges,
+  type Change,
+  type Survey,
+} from '../../model/tag-branch/survey.js';
+import type { TagNames } from '../../model/tags/tag-names.js';
 import type { Session } from '../session.js';
+import { tagFilesAt } from './code-files.js';
 import { readFiles } from './read.js';
 import type { RecordedRemote } from './recorded-remote.js';
 
@@ -23,13 +30,27 @@ export interface TagHost {
   tip: string | null;
   /** Of the other branches. */
   branchTips: readonly string[];
-  /** The objects of the tags that it has now, but for floating and retired names. */
-  lastingTags(): string[];
+  /** The object of each tag that it has now. */
+  tags(): Iterable<readonly [string, string]>;
+  kinds: TagNames;
   /** Where to fetch from. A server has everything. */
   remote?: RecordedRemote;
 }
 
-export async function gatherEvidence(
+/** Judges changes of a host's tags. Its branches' tag files are read only if they could matter. */
+export async function surveyHost(
+  session: Session,
+  host: TagHost,
+  changes: readonly Change[],
+): Promise<Survey> {
+  const evidence = await gatherEvidence(session, host, changes);
+  const survey = surveyChanges(changes, evidence);
+  if (survey.rejected.length === 0 && !survey.taken.some(({ doubt }) => doubt)) return survey;
+  await host.remote?.fetch(host.branchTips);
+  return surveyChanges(changes, evidence, await tagFilesAt(session, host.branchTips));
+}
+
+async function gatherEvidence(
   session: Session,
   host: TagHost,
   changes: readonly Change[],
@@ -118,7 +139,9 @@ export async function isOlderObject(
 async function beyondTags(session: Session, host: TagHost, ids: string[]): Promise<Set<string>> {
   if (ids.length < 2) return new Set();
   const { backend } = session;
-  const tags = host.lastingTags();
+  const tags = [...host.tags()].flatMap(([name, object]) =>
+    mayBeDoubted(host.kinds.kindOf(name)) ? [object] : [],
+  );
   await host.remote?.fetchHistory([...host.branchTips, ...tags]);
   await host.remote?.fetchIfThere(ids);
   const [remaining, found] = await Promise.all([commitsAmong(backend, tags), backend.peel(ids)]);

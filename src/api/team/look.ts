@@ -3,16 +3,20 @@ import { isAncestor } from '../../adapter/ancestry.js';
 import type { Session } from '../../adapter/session.js';
 import { settingsAt } from '../../adapter/settings.js';
 import { codeTips } from '../../adapter/tag-branch/code-files.js';
-import { onBranches, strayCommits, type TagHost } from '../../adapter/tag-branch/evidence.js';
+import {
+  onBranches,
+  strayCommits,
+  surveyHost,
+  type TagHost,
+} from '../../adapter/tag-branch/evidence.js';
 import { readTagBranch, TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import type { RecordedRemote } from '../../adapter/tag-branch/recorded-remote.js';
-import { surveyHost } from '../../adapter/tag-branch/survey.js';
 import type { RemoteListing } from '../../git/backend.js';
 import { refsUnder, TAG_BRANCH, TAGS } from '../../git/refs.js';
 import { unique } from '../../model/collections.js';
 import { standingDoubt } from '../../model/tag-branch/doubt.js';
 import type { TagBranch } from '../../model/tag-branch/format.js';
-import { changesIn, mayBeDoubted, type Survey } from '../../model/tag-branch/survey.js';
+import { changesIn, type Survey } from '../../model/tag-branch/survey.js';
 import { shortId } from '../../model/wording.js';
 import { isRecordable, requireRoomForBranch } from './names.js';
 
@@ -46,8 +50,8 @@ export async function lookAt(
   const host: TagHost = {
     tip: base,
     branchTips: codeTips(listing.refs),
-    lastingTags: () =>
-      [...tags].flatMap(([name, { object }]) => (mayBeDoubted(kinds.kindOf(name)) ? [object] : [])),
+    tags: () => [...tags].map(([name, { object }]) => [name, object] as const),
+    kinds,
     remote,
   };
   const found = unique([...tags.keys(), ...branch.names()])

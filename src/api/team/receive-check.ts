@@ -8,11 +8,10 @@ import { readTagBranch, TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js'
 import { targetsOf } from '../../adapter/tag-branch/server-refs.js';
 import { Server, type Footing } from '../../adapter/tag-branch/server.js';
 import { BRANCHES, TAG_BRANCH } from '../../git/refs.js';
-import { doubtAgainstRepair, isOlder } from '../../model/tag-branch/doubt.js';
 import type { TagBranch } from '../../model/tag-branch/format.js';
-import { isNewTarget, isRecorded, judgeChange, valueOf } from '../../model/tag-branch/rule.js';
+import { isNewTarget, isRecorded, valueOf } from '../../model/tag-branch/rule.js';
 import { appendsValue, decidesAnew } from '../../model/tag-branch/steps.js';
-import { mayBeDoubted, type Change } from '../../model/tag-branch/survey.js';
+import { surveyChanges, type Change } from '../../model/tag-branch/survey.js';
 import { valuesIn } from '../../model/tags/tag-file.js';
 import { checkRetiredReceive, type RetiredVerdict } from '../retired/push.js';
 import { changedTags, insistence, insistsOnBranch, tagBranchChange } from './received.js';
@@ -77,34 +76,33 @@ async function judgeTags(
     ({ name, from }) => !isRecorded(recorded.pastOf(name), targetOf(from)),
   );
   const branch = isBehind ? await caughtUp(server, footing, names) : recorded;
-  const changes = tags.map(({ name, from, to }) => {
-    const kind = settings.tagNames().kindOf(name);
-    return { name, kind, past: branch.pastOf(name), target: targetOf(to), held: from };
+  const changes = tags.flatMap(({ name, to }): Change[] => {
+    const [kind, past, target] = [
+      settings.tagNames().kindOf(name),
+      branch.pastOf(name),
+      targetOf(to),
+    ];
+    const isDecided = appendsValue(recorded.pastOf(name), pushed.pastOf(name), valueOf(target));
+    return isDecided ? [] : [{ name, kind, past, target }];
   });
 
-  const taggedAt = await tagTimes(session, { tip: footing.base }, changes);
-  const rejected = changes.flatMap((change) => {
-    const { name, kind, past, target } = change;
-    const reason = judgeChange(past, target, kind, {
-      isDecided: appendsValue(recorded.pastOf(name), pushed.pastOf(name), valueOf(target)),
-      isOlder: isOlder(target, past.targets.at(-1), { taggedAt }),
-    });
-    return reason === null ? [] : [{ ...change, reason }];
+  // This is evidence enough to reject. New doubts are left to `post-receive`.
+  const host = { tip: footing.base, branchTips: codeTips(session.refs.all) };
+  const { rejected } = surveyChanges(changes, {
+    taggedAt: await tagTimes(session, host, changes),
+    onBranch: await onBranches(session, host, strayCommits(changes.map(({ past }) => past))),
+    beyondTags: new Set(),
   });
   if (rejected.length === 0) return [];
-
-  const branchTips = codeTips(session.refs.all);
-  const isDecided = await decisionsIn(session, push, branchTips);
-  const strays = strayCommits(rejected.map(({ past }) => past));
-  const onBranch = await onBranches(session, { branchTips }, strays);
+  const isDecided = await decisionsIn(session, push, host.branchTips);
+  const held = new Map(tags.map(({ name, from }) => [name, from]));
   return rejected
     .filter((change) => !isDecided(change))
-    .map((change) => {
-      const { kind, past, target, held } = change;
-      const doubt = mayBeDoubted(kind) ? doubtAgainstRepair(past, target, { onBranch }) : undefined;
-      const isNew = target !== null && isNewTarget(past, target);
-      return { ...rejectionOf({ ...change, doubt }), held, isNew };
-    });
+    .map((change) => ({
+      ...rejectionOf(change),
+      held: held.get(change.name) ?? null,
+      isNew: change.target !== null && isNewTarget(change.past, change.target),
+    }));
 }
 
 /** The tag branch as it will be once `post-receive` has recorded what changed while no hook ran. */

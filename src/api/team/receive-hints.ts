@@ -2,7 +2,6 @@
 import { TAGS } from '../../git/refs.js';
 import type { Hint } from '../../model/errors.js';
 import { hint, operands } from '../../model/wording.js';
-import { historyHint } from './findings.js';
 import type { RefusedTag } from './receive-check.js';
 import { INSIST_OPTION } from './received.js';
 
@@ -12,14 +11,6 @@ export const ASSUMED_REMOTE = 'origin';
 /** The pusher has the objects that they pushed, so the start of an id is enough. */
 function shorten(id: string): string {
   return id.slice(0, 12);
-}
-
-/** Shows what became of the tags, and changes nothing. */
-export function showHint(tags: readonly RefusedTag[]): Hint {
-  return historyHint(
-    tags.map(({ name }) => name),
-    ASSUMED_REMOTE,
-  );
 }
 
 /** Makes the pusher's tags match the server's. A value that only they may have is kept under a ref. */

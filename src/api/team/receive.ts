@@ -1,11 +1,10 @@
 // What a server's `post-receive` does: it records the push, and whatever else has changed.
 import type { Session } from '../../adapter/session.js';
-import { settingsOf, TEAM_FILE } from '../../adapter/settings.js';
+import { TEAM_FILE } from '../../adapter/settings.js';
 import { codeTips, firstEntries, tagFilesAt } from '../../adapter/tag-branch/code-files.js';
-import type { TagHost } from '../../adapter/tag-branch/evidence.js';
-import { targetsOf, type ServerRefs } from '../../adapter/tag-branch/server-refs.js';
+import { surveyHost, type TagHost } from '../../adapter/tag-branch/evidence.js';
+import type { ServerRefs } from '../../adapter/tag-branch/server-refs.js';
 import { Server, type Footing } from '../../adapter/tag-branch/server.js';
-import { surveyHost } from '../../adapter/tag-branch/survey.js';
 import { commitEntries, identOf } from '../../adapter/tag-branch/write.js';
 import { withLock } from '../../git/lock.js';
 import { TAG_BRANCH } from '../../git/refs.js';
@@ -67,7 +66,7 @@ function catchUp(server: Server, push: ReceivedPush, comparesAll: boolean): Prom
         return { started: false, taken: [], doubted: [], rejected: [] };
 
       const footing = { base, since: comparesAll ? undefined : since };
-      const { tip, ...news } = await writeNews(session, push, refs, footing);
+      const { tip, overtaken, ...news } = await writeNews(session, push, refs, footing);
       try {
         await server.moveBranch(refs, tip);
       } catch (error) {
@@ -80,18 +79,13 @@ function catchUp(server: Server, push: ReceivedPush, comparesAll: boolean): Prom
         const loss = refs.tip === null ? 'deleted' : 'set back';
         session.warn(`the branch ${TAG_BRANCH} was ${loss}, and has been put back`);
       }
-      const unsettled = [...news.rejected, ...overtaken(push, refs)].map(({ name }) => name);
-      await server.noteCaughtUp(refs, tip, unsettled);
+      await server.noteCaughtUp(refs, tip, [
+        ...news.rejected.map(({ name }) => name),
+        ...overtaken,
+      ]);
       return { ...news, started: base === null };
     }
   });
-}
-
-/** The tags that have changed again since the push. The next hook looks at those. */
-function overtaken(push: ReceivedPush, refs: ServerRefs): { name: string }[] {
-  const tags = changedTags(push);
-  const objects = refs.objectsOf(tags.map(({ name }) => name));
-  return tags.filter(({ to }, i) => to !== objects[i]);
 }
 
 /** Writes one commit for what nobody is known to have done, and one for the push. */
@@ -100,10 +94,10 @@ async function writeNews(
   push: ReceivedPush,
   refs: ServerRefs,
   footing: Footing,
-): Promise<Survey & { tip: string }> {
+): Promise<Survey & { tip: string; overtaken: string[] }> {
   const tags = changedTags(push);
   const unrecorded = await findUnrecorded(session, refs, footing, { push: tags });
-  const { found } = unrecorded;
+  const { found, pushed, overtaken } = unrecorded;
   let [tip, branch] = [footing.base, unrecorded.branch];
   if (tip === null || found.taken.length > 0) {
     const { head } = session.refs;
@@ -115,9 +109,10 @@ async function writeNews(
 
   const own = await surveyPush(session, push, { ...unrecorded, branch });
   // Another push's hook may have found these tags first, and could not say whose they were.
-  const onlyNamesPusher = push.pusher !== null && tags.length > 0 && !tagBranchChange(push);
+  const onlyNamesPusher = push.pusher !== null && pushed.length > 0 && !tagBranchChange(push);
   if (own.taken.length > 0 || onlyNamesPusher) {
-    const shown = own.taken.length > 0 ? own.taken : await entriesOf(session, push);
+    const shown =
+      own.taken.length > 0 ? own.taken : pushed.map(([name, target]) => ({ name, target }));
     tip = await commitEntries(session, {
       tip,
       branch,
@@ -131,6 +126,7 @@ async function writeNews(
   const stands = ({ name }: Change): boolean => !pushedNames.has(name);
   return {
     tip,
+    overtaken,
     taken: [...found.taken, ...own.taken],
     doubted: [...found.doubted.filter(stands), ...own.doubted],
     rejected: found.rejected.filter(stands),
@@ -144,25 +140,14 @@ async function surveyPush(
 ): Promise<Survey> {
   const isInsisted = insistence(push);
   const bringsDecisions = tagBranchChange(push) !== undefined;
-  const changes = changesIn(branch, pushed, (await settingsOf(session)).tagNames()).map(
-    (change): Change => ({
-      ...change,
-      push: bringsDecisions || isInsisted(change.name) ? 'announced' : 'passed',
-    }),
-  );
+  const changes = changesIn(branch, pushed, host.kinds).map((change): Change => ({
+    ...change,
+    push: bringsDecisions || isInsisted(change.name) ? 'announced' : 'passed',
+  }));
   const survey = await surveyHost(session, host, changes);
   const insisted = pushed.flatMap(([name, target]) => (isInsisted(name) ? [{ name, target }] : []));
   const entries = [...survey.taken, ...(await entriesToOutrank(session, host, branch, insisted))];
   return { ...survey, taken: [...new Map(entries.map((entry) => [entry.name, entry])).values()] };
-}
-
-async function entriesOf(session: Session, push: ReceivedPush): Promise<BranchEntry[]> {
-  const tags = changedTags(push);
-  const targetOf = await targetsOf(
-    session,
-    tags.map(({ to }) => to),
-  );
-  return tags.map(({ name, to }) => ({ name, target: targetOf(to) }));
 }
 
 /** What someone has insisted on must also win against the tag files of the code's branches. */

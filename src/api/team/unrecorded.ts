@@ -1,16 +1,15 @@
 // How a server's tags differ from its tag branch, whether or not a hook saw them change.
 import { settingsOf } from '../../adapter/settings.js';
-import type { TagHost } from '../../adapter/tag-branch/evidence.js';
+import { surveyHost, type TagHost } from '../../adapter/tag-branch/evidence.js';
 import { readTagBranch } from '../../adapter/tag-branch/read.js';
 import { targetsOf, type ServerRefs } from '../../adapter/tag-branch/server-refs.js';
 import type { Footing } from '../../adapter/tag-branch/server.js';
-import { surveyHost } from '../../adapter/tag-branch/survey.js';
 import type { Session } from '../../adapter/session.js';
 import { unique } from '../../model/collections.js';
 import type { TagBranch } from '../../model/tag-branch/format.js';
 import type { TagTarget } from '../../model/tag-branch/rule.js';
 import { lackingEnds } from '../../model/tag-branch/steps.js';
-import { changesIn, mayBeDoubted, type Survey } from '../../model/tag-branch/survey.js';
+import { changesIn, type Survey } from '../../model/tag-branch/survey.js';
 import { isRecordable } from './names.js';
 import type { ReceivedTag } from './received.js';
 
@@ -24,6 +23,8 @@ export interface Unrecorded {
   found: Survey;
   /** What the push itself has to add after that. */
   pushed: Values;
+  /** The pushed tags that have changed again since. */
+  overtaken: string[];
 }
 
 /**
@@ -52,24 +53,19 @@ export async function findUnrecorded(
   ]);
 
   const [found, pushed]: Values[] = [[], []];
+  const overtaken: string[] = [];
   names.forEach((name, i) => {
     const [tag, current] = [moves.get(name), targetOf(objects[i])];
     if (!tag) return void found.push([name, current]);
     const move = { from: targetOf(tag.from), to: targetOf(tag.to) };
+    if (tag.to !== objects[i]) overtaken.push(name);
     const lacking = lackingEnds(branch.pastOf(name), move, current);
     if (lacking.from) found.push([name, move.from]);
     if (lacking.to) pushed.push([name, move.to]);
   });
 
   const kinds = settings.tagNames();
-  const host: TagHost = {
-    tip: base,
-    branchTips: refs.branchTips,
-    lastingTags: () =>
-      [...refs.tags()].flatMap(([name, object]) =>
-        mayBeDoubted(kinds.kindOf(name)) ? [object] : [],
-      ),
-  };
+  const host = { tip: base, branchTips: refs.branchTips, tags: refs.tags, kinds };
   const survey = await surveyHost(session, host, changesIn(branch, found, kinds));
-  return { host, branch, found: survey, pushed };
+  return { host, branch, found: survey, pushed, overtaken };
 }

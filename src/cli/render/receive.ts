@@ -1,7 +1,7 @@
 import type { BranchHarm } from '../../adapter/tag-branch/append-only.js';
-import type { Findings } from '../../api/team/findings.js';
+import { historyHint, type Findings } from '../../api/team/findings.js';
 import type { ReceiveVerdict, RefusedTag } from '../../api/team/receive-check.js';
-import { ASSUMED_REMOTE, insistHint, showHint, takeHint } from '../../api/team/receive-hints.js';
+import { ASSUMED_REMOTE, insistHint, takeHint } from '../../api/team/receive-hints.js';
 import { INSIST_OPTION } from '../../api/team/received.js';
 import { TAG_BRANCH } from '../../git/refs.js';
 import { plural } from '../../model/wording.js';
@@ -42,9 +42,13 @@ function refusalLines(refusals: readonly RefusedTag[]): string[] {
   const more = refusals.length - SHOWN_TAGS;
   const certain = refusals.filter(({ doubt }) => !doubt);
   const inDoubt = refusals.filter(({ doubt }) => doubt);
+  const show = historyHint(
+    inDoubt.map(({ name }) => name),
+    ASSUMED_REMOTE,
+  );
   // Where the server's value may be the accident, the pusher may have the only good copy.
   const hints = [
-    ...(inDoubt.length > 0 ? [showHint(inDoubt), insistHint(inDoubt)] : []),
+    ...(inDoubt.length > 0 ? [show, insistHint(inDoubt)] : []),
     ...(certain.length > 0 ? [takeHint(certain)] : []),
     ...(certain.length > 0 && more <= 0 ? [insistHint(certain)] : []),
   ];

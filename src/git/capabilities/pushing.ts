@@ -23,7 +23,7 @@ export interface PushFailure {
 export interface Pushing {
   /**
    * Pushes all of the refs or none, and gives null if that went well. On a host without atomic
-   * push, the first ref goes alone, and the others only once it is there.
+   * push, the first ref goes alone, and the others, which are tags, only once it is there.
    */
   push(remote: string, refs: readonly RefPush[], options: PushOptions): Promise<PushFailure | null>;
   /** Where pushes to a remote go, after `pushurl` and `pushInsteadOf`. */

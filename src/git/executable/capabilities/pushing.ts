@@ -1,6 +1,7 @@
 import { decodeBytes } from '../../../model/bytes.js';
 import { unique } from '../../../model/collections.js';
 import type { PushFailure, Pushing, PushOptions, RefPush } from '../../capabilities/pushing.js';
+import { TAGS } from '../../refs.js';
 import { withoutCredentials } from '../../remotes.js';
 import { attemptOnRemote } from '../remote.js';
 import { gitComplaint, type GitRunner, type RunResult } from '../runner.js';
@@ -16,16 +17,24 @@ export function pushing(git: GitRunner): Pushing {
   const withoutAtomic = new Set<string>();
   return {
     async push(remote, refs, options) {
-      const send = (some: readonly RefPush[], ...flags: string[]): Promise<RunResult> =>
-        attemptOnRemote(git, remote, pushCommand(remote, some, options, flags), options.seconds);
+      const send = (some: readonly RefPush[], flags: string[] = [], settings: string[] = []) => {
+        const command = [...settings, ...pushCommand(remote, some, options, flags)];
+        return attemptOnRemote(git, remote, command, options.seconds);
+      };
       if (refs.length === 1) return failureOf(await send(refs), refs);
       if (!withoutAtomic.has(remote)) {
-        const result = await send(refs, '--atomic');
+        const result = await send(refs, ['--atomic']);
         if (!LACKS_ATOMIC.test(result.stderr)) return failureOf(result, refs);
         withoutAtomic.add(remote);
       }
       const [first, ...rest] = refs;
-      return failureOf(await send([first]), refs) ?? failureOf(await send(rest), rest, true);
+      const failure = failureOf(await send([first]), refs);
+      // Our own hook has passed these beside their decision. Alone, they would look stale to it.
+      const insisted = rest.flatMap(({ ref }) => [
+        '-c',
+        `amalgam.insist=${ref.slice(TAGS.length)}`,
+      ]);
+      return failure ?? failureOf(await send(rest, [], insisted), rest, true);
     },
 
     async pushUrls(remote) {
