@@ -142,6 +142,15 @@ t.test('an ignored file that one of my commits once tracked', async (t) => {
   t.equal(bob.read('env'), 'precious\n', 'and stays');
 });
 
+t.test('a file that is only intended to be added', async (t) => {
+  const { bob } = afterPurge('echo draft >new; git add -N new');
+  const { stderr } = bob.tryAmalgam(...ONTO);
+  t.match(stderr, /"new" was added with --intent-to-add/, 'is named');
+  bob.sh(hintsIn(stderr)[0]);
+  bob.amalgam(...ONTO);
+  t.equal(bob.git('show', ':new'), 'draft', 'and after the hint it is carried');
+});
+
 t.test('a conflict stops the rebase', async (t) => {
   const { bob } = afterPurge('echo Bob >new; git add new; git commit -qm mine', 'commit new');
   const staging = bob.copy();
@@ -223,6 +232,14 @@ t.test('--keep', async (t) => {
   t.equal(snapshot(nothing), before, 'that changes nothing');
 
   retired.git('config', 'amalgam.retiredCommit', key);
+  const copied = retired.copy();
+  act(copied, 'git rebase -q --no-fork-point origin/main');
+  copied.amalgam(...ONTO, '--keep', 'all()');
+  t.equal(
+    subjects(copied),
+    'one two after pushed mine',
+    "a rebase's copy of a retired one is not kept",
+  );
   t.match(retired.tryAmalgam(...ONTO, '--keep', 'all()').stderr, /is retired/, 'a retired commit');
   t.equal(subjects(retired), 'one two after pushed mine', 'is left out all the same');
 });

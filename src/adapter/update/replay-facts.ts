@@ -38,7 +38,12 @@ export async function replayFacts(
   const remote = listRemotes(config).find(({ name }) => name === onto.remote);
   const forcePush = await forcePushOf(session, branch, mine, onto);
   const ours = forcePush?.ours ?? (await rangeOf(backend, [mine], [onto.id]));
-  const retired = (await (await RetiredCommits.read(session, remote))?.among(ours.keys())) ?? [];
+  const withOriginals = (id: string): string[] => [id, ...(forcePush?.copies.get(id) ?? [])];
+  const declared = await RetiredCommits.read(session, remote);
+  const found = (await declared?.among([...ours.keys()].flatMap(withOriginals))) ?? [];
+  const retired = [...ours.keys()].filter((id) =>
+    withOriginals(id).some((it) => found.includes(it)),
+  );
   if (forcePush === null && retired.length === 0) return null;
 
   const commits = await readCommits(backend, [...ours.keys()]);

@@ -58,6 +58,14 @@ export async function refuseToOverwrite(
   );
 }
 
+export function refuseIntended([path]: readonly string[]): void {
+  if (path === undefined) return;
+  throw refusal(
+    `"${path}" was added with --intent-to-add, and Git can't stash that`,
+    hint('to stage it', ['git', 'add', '--', `:(top,literal)${path}`]),
+  );
+}
+
 export async function refuseChangedSubmodule(
   { backend }: Session,
   tree: WorkTreeCommands,

@@ -16,7 +16,12 @@ import { decideUpdate, type UpdateFlag } from '../../model/update/table.js';
 import { hint, operands, shortId } from '../../model/wording.js';
 import { headsFrom, type HeadsReport } from '../heads/report.js';
 import { moveViaStash, warnOfCarriedChanges, withStashNamed, type Outcome } from './carry.js';
-import { refuseChangedSubmodule, refuseToOverwrite, refuseToStrand } from './obstacles.js';
+import {
+  refuseChangedSubmodule,
+  refuseIntended,
+  refuseToOverwrite,
+  refuseToStrand,
+} from './obstacles.js';
 import { describeReplay, type ReplayReport } from './onto.js';
 import { updateTarget, type TargetOptions, type UpdateTarget } from './target.js';
 import { readCheckout, undoUpdate } from './undo.js';
@@ -116,7 +121,7 @@ async function planUpdate(
   const target = await updateTarget(session, tree, options);
   await refuseToStrand(session, tree, target);
 
-  const { changed, deleted, conflicted } = await tree.changes();
+  const { changed, deleted, conflicted, intended } = await tree.changes();
   if (conflicted.length > 0) {
     throw refusal('there are unresolved conflicts', hint('to list them', ['git', 'status']));
   }
@@ -132,6 +137,7 @@ async function planUpdate(
   const difference = await tree.difference(head.id, target.id);
   const overlaps = isRebase ? dirty : difference.all.some((path) => changed.has(path));
   const needsStash = overlaps || action === 'discard';
+  if (needsStash) refuseIntended(intended);
   // A replay writes files that a later commit stops tracking, and a stash puts deleted ones back.
   const replayed = isRebase ? (await session.backend.changedFiles(target.picks)).flat() : [];
   await refuseToOverwrite(tree, [

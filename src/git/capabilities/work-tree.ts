@@ -5,6 +5,8 @@ export interface Changes {
   deleted: string[];
   /** Of those, the ones with an unresolved conflict. */
   conflicted: string[];
+  /** Of those, the ones from `git add --intent-to-add`, which no stash entry can hold. */
+  intended: string[];
 }
 
 /** The index and the tracked files, as two trees. A path with a conflict has, in both, what its file holds. */
@@ -45,7 +47,7 @@ export interface Stash {
 
 /** These work on one copy of the index, so the caller must hold the `update` lock. */
 export interface TreeStates {
-  read(changes: Changes): Promise<TreeState>;
+  read(changes: Pick<Changes, 'changed' | 'conflicted'>): Promise<TreeState>;
   /** The paths that differ between two commits or trees, submodules too. */
   compare(from: string, to: string): Promise<string[]>;
   /** The tree `base`, with `paths` as they are in `source`. */

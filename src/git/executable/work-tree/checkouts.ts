@@ -22,6 +22,7 @@ export class GitCheckouts implements Checkouts {
       changed: new Set(pathsWith(/^/)),
       deleted: pathsWith(/^(D.|.D)/),
       conflicted: pathsWith(/^(U.|.U|AA|DD)/),
+      intended: pathsWith(/^ A/),
     };
   }
 
