@@ -148,5 +148,3 @@ export function benchQueries({ dir, cli, bareNode, runs, size }) {
 
   benchEarlyStops({ dir, cli, runs });
 }
-
-export { benchIsomorphic } from './isomorphic.js';
