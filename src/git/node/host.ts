@@ -1,18 +1,21 @@
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { once } from '../../model/collections.js';
 import type { Host } from '../host.js';
 import { inTurn } from '../turns.js';
 import { withFileLock } from './file-lock.js';
 
+/** Most hooks hash nothing, and loading this would slow each of them. */
+const loadCrypto = once(() => import('node:crypto'));
+
 export const NODE_HOST: Host = {
   env: process.env,
   async digest(algorithm, content) {
-    // Most hooks hash nothing, and loading this would slow each of them.
-    const { createHash } = await import('node:crypto');
+    const { createHash } = await loadCrypto();
     return createHash(algorithm).update(content).digest('hex');
   },
   async codec() {
-    const { createHash } = await import('node:crypto');
+    const { createHash } = await loadCrypto();
     const { inflateSync, constants } = await import('node:zlib');
     // With one chunk of the right size, zlib neither copies nor leaves 16 KiB behind for each object.
     const fitting = (size: number): object => ({
