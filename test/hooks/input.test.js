@@ -3,7 +3,7 @@ import t from 'tap';
 import { ListedRefs, parseRefListing, Refs } from '../../dist/git/refs.js';
 import { decodeBytes, encodeBytes } from '../../dist/model/bytes.js';
 import { range, ROUNDS, seeded } from '../support/random.js';
-import { CLI, team, ZERO } from '../support/sandbox.js';
+import { CLI, NEEDS_OLD_FORMATS, team, ZERO } from '../support/sandbox.js';
 
 const FOLDERS = ['heads/', 'remotes/', 'tags/', 'amalgam/remotes/', 'amalgam/', ''];
 const WORDS = ['a', 'a-b', 'a.b', 'b', 'é', '\uffee', '😀', decodeBytes(Uint8Array.of(0xe9))];
@@ -33,14 +33,15 @@ t.test('refs that are parsed on demand', async (t) => {
   }
 });
 
-t.test('when all is well, Node starts no process', async (t) => {
+// Under reftable, HEAD and the marks of a merge in progress are no files that Node could read.
+t.test('when all is well, Node starts no process', NEEDS_OLD_FORMATS, async (t) => {
   const { ann, bob } = team((first) => first.amalgam('tags', 'set', 'v1'));
   const startedByNode = (hook, input = '') => {
     bob.remove('.git/trace');
     const traced = bob.with({ GIT_TRACE: bob.path('.git/trace') });
     traced.must(`.git/hooks/${hook[0]}`, hook.slice(1), { input });
     // The launcher's own are config, two listings and one cat-file.
-    return bob.read('.git/trace').match(/built-in: git (?!symbolic-ref)/g).length - 4;
+    return bob.read('.git/trace').match(/built-in: git /g).length - 4;
   };
   for (const name of ['one', 'two']) {
     ann.commit(name);
