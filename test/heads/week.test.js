@@ -18,7 +18,7 @@ t.test('an ordinary week', async (t) => {
 
   const heard = [];
   const actor = (name) => (script) => {
-    const said = hear(people[name], script).replace(/^remote:.*\n/gm, '');
+    const said = hear(people[name], script).replace(/^Successfully rebased.*\n/m, '');
     if (said !== '') heard.push(`${name}: ${said.match(/^(?!updated to|created new).*/m)[0]}`);
     return said;
   };
@@ -61,7 +61,7 @@ t.test('an ordinary week', async (t) => {
   quietly(host, publish());
   cy('git switch -q main; git pull -q upstream main; git push -q origin main :retry');
   ann('git pull -q');
-  ann(`git remote add -f cy ${fork.dir}; git switch -q logs; git switch -q main`);
+  ann(`git remote add cy ${fork.dir}; git fetch -q cy; git switch -q logs; git switch -q main`);
   // The host merges main into a branch that its author then rebases instead.
   onHost('git checkout -q origin/logs; git merge -q origin/main; git push -q origin HEAD:logs');
   bob('git fetch -q; git rebase -q origin/main; git push -q --force-with-lease');
