@@ -104,6 +104,9 @@ t.test('what becomes of a tag that was set by hand', async (t) => {
     const { here, there } = factsOf(story);
     t.equal(handSetTag(here, there)?.fate, expected, claim);
   }
+  const backdated = { value: 'B', how: 'set', byHand: true, run: 1, time: 1, order: 20 };
+  const fetched = { value: 'C', how: 'fetch', run: 1, time: 9, order: 10 };
+  t.equal(handSetTag([backdated], [fetched]).fate, 'fresh', 'an old date does not make it stale');
 });
 
 t.test('the live value', async (t) => {

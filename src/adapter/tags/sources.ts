@@ -139,7 +139,7 @@ export class TagSources {
   async withFilesAtHeads(extraTips: readonly string[]): Promise<TagSources> {
     const heads = await HeadFiles.atHeads(this.session, this.path, extraTips);
     const files = await heads.confirmed();
-    if (heads.blobIds().length > 1) this.session.warnIfShallow();
+    if (files.some(({ file }) => file !== files[0].file)) this.session.warnIfShallow();
     heads.warnOfProblems(files);
     return this.withFiles(files);
   }

@@ -107,9 +107,15 @@ export function handSetTag(here: readonly Step[], there: readonly Step[]): HandS
     if (side === 'local') isSet = other === step;
     else if (!isSet) tag.seenBefore = other.value ?? undefined;
     else if (isSameTag(other, step)) return { ...tag, fate: 'published' };
-    else if (other.how === 'fetch' && isAnother) tag.fate = 'overtaken';
+    else if (other.how === 'fetch' && isAnother && !isWrittenBefore(other, step))
+      tag.fate = 'overtaken';
   }
   return tag;
+}
+
+/** A backdated tag seems to have been set before a fetch. The order of the logs' writing tells. */
+function isWrittenBefore(a: Step, b: Step): boolean {
+  return a.run === b.run && (a.order ?? Infinity) < (b.order ?? 0);
 }
 
 export function freshTag(here: readonly Step[], there: readonly Step[]): HandSetTag | undefined {

@@ -91,10 +91,6 @@ export class HeadFiles {
     return new HeadFiles(session, path, tips, await versionsAt(session, tips, path), false);
   }
 
-  blobIds(): string[] {
-    return this.versions.map(({ id }) => id).sort();
-  }
-
   /** Walks no history, and so may include a version that a later commit has taken lines from. */
   async presumed(): Promise<HeadFile[]> {
     if (this.areHeads) return this.confirmed();

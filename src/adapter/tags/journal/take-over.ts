@@ -23,7 +23,7 @@ export async function takeOverCaches(backend: Backend, journal: Journal): Promis
     const clean = withoutCredentials(text);
     const kind = NOTE_KINDS.find((one) => file === `${one}.json`);
     if (kind) await journal.addNotes(kind, pairsIn(clean));
-    if (journal.writeError) return;
+    if (journal.writeError) continue;
     if (file === OFFERS_FILE) await ifPossible(storage.write(ownPath(backend, file), clean));
     if (isOld(file) || clean !== text) await ifPossible(storage.remove(pathOf(file)));
   }
