@@ -384,9 +384,9 @@ t.test('a removed tag that comes back is noticed', async (t) => {
     bob.sh('git push -q origin :v1; git tag -d v1');
     ann.git('push', '-q', '--no-verify', '--tags');
     const { status, stdout } = bob.tryAmalgam('tags', 'check');
-    t.hasStrict(
+    t.matchStrict(
       [status, stdout],
-      [1, 'tag "v1" was removed, but is back on origin'],
+      [1, /tag "v1" was removed, but is back on origin/],
       'check fails',
     );
     t.hasStrict(
