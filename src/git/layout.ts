@@ -76,15 +76,16 @@ const OPERATION_FILES: [Operation, string][] = [
   ['bisect', 'BISECT_START'],
 ];
 
+/** Under reftable these are no files. */
+const KEPT_AS_REFS = ['CHERRY_PICK_HEAD', 'REVERT_HEAD'];
+
 /** What this work tree is in the middle of. */
 export async function operationsInProgress(backend: Backend): Promise<Operation[]> {
   const { storage, layout } = backend;
-  const found: Operation[] = [];
-  for (const [operation, name] of OPERATION_FILES) {
-    const isThere =
-      (await storage.exists(`${layout.gitDir}/${name}`)) ||
-      (layout.usesReftable && name.endsWith('_HEAD') && (await backend.resolve(name)) !== null);
-    if (isThere) found.push(operation);
-  }
-  return found;
+  const isThere = async (name: string): Promise<boolean> =>
+    layout.usesReftable && KEPT_AS_REFS.includes(name)
+      ? (await backend.resolve(name)) !== null
+      : storage.exists(`${layout.gitDir}/${name}`);
+  const found = await Promise.all(OPERATION_FILES.map(([, name]) => isThere(name)));
+  return OPERATION_FILES.flatMap(([operation], i) => (found[i] ? [operation] : []));
 }
