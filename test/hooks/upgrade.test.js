@@ -110,8 +110,13 @@ for (const [which, build] of Object.entries({ first: firstRelease, second: secon
     t.notMatch(repo.read('.git/amalgam/run'), /awk/, 'and has been replaced');
     t.equal(repo.read('.git/hooks/post-commit'), oldBlock, 'under the old scripts');
     t.equal(repo.run('grep', ['-rl', 'SECRET', '.git/amalgam']).text, '', 'no password is left');
-    const said = [1, 2, 3].map(() => repo.tryGit(...COMMIT).text);
-    t.strictSame(said, ['', '', ''], 'the head is not told of again');
+    const spoke = [1, 2, 3].map(() => repo.tryGit(...COMMIT).text !== '');
+    // The first release didn't store what it had told.
+    t.strictSame(
+      spoke,
+      [which === 'first', false, false],
+      'what is stored as told is not told again',
+    );
     t.equal(starts(), 2, 'and only the first of those commits starts Node');
     t.equal(repo.tryAmalgam('install', '--check').status, 0, 'the check passes');
     repo.git('tag', '-am', 'two', 'v2');
