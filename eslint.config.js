@@ -5,6 +5,7 @@ import typescript from 'typescript-eslint';
 
 // Imports run one way: cli → hooks → api → adapter, revset → git → model.
 const LAYERS_ABOVE = {
+  cli: [],
   hooks: ['cli'],
   api: ['cli', 'hooks'],
   adapter: ['cli', 'hooks', 'api', 'revset'],
@@ -25,6 +26,10 @@ const TEST_RULES = [
   { selector: check('same|notSame|has'), message: LOOSE },
   { selector: `${check('match')}[arguments.1.type=/^(Object|Array)Expression$/]`, message: LOOSE },
   {
+    selector: `${check('hasStrict|matchStrict')} > :nth-child(2) Property > ArrayExpression[elements.length=0]`,
+    message: 'in a pattern, [] matches any array',
+  },
+  {
     selector: `${check('ok|notOk|throws|rejects|resolves')}[arguments.length<2]`,
     message: UNNAMED,
   },
@@ -34,29 +39,37 @@ const TEST_RULES = [
   },
 ];
 
-function layerRules(layer, above) {
-  const isPure = PURE_LAYERS.includes(layer);
-  const upward = `^(\\.\\.\\x2f)+((${above.join('|')})\\x2f|index\\.js)`;
-  const message = `${layer} must not import ${above.join(', ')}`;
+function layerRules(layer, { files = [`src/${layer}/**`], needsNode = false } = {}) {
+  const above = LAYERS_ABOVE[layer];
+  const forbidden = [
+    above.length > 0 && {
+      regex: `^(\\.\\.\\x2f)+((${above.join('|')})\\x2f|index\\.js)`,
+      message: `${layer} must not import ${above.join(', ')}`,
+    },
+    layer !== 'git' && {
+      regex: 'git\\x2f(executable|isomorphic)\\x2f',
+      message: 'go through the Backend interface, or a capability',
+    },
+    !needsNode && {
+      regex: '^node:|\\.\\x2f(git\\x2f)?(executable|node)\\x2f',
+      message: 'this also runs in a browser',
+    },
+    PURE_LAYERS.includes(layer) && { regex: '^[^.]', message: `${layer} depends on nothing` },
+  ].filter(Boolean);
+  const dynamically = ({ regex, message }) => ({
+    selector: `ImportExpression[source.value=/${regex}/]`,
+    message,
+  });
   const onlyCli = (property) => ({ object: 'process', property, message: 'only cli may' });
   return {
-    files: [`src/${layer}/**`],
+    files,
     rules: {
-      'no-restricted-imports': [
-        'error',
-        {
-          patterns: [
-            { regex: upward, message },
-            ...(isPure ? [{ regex: '^[^.]', message: `${layer} must run without Node` }] : []),
-          ],
-        },
-      ],
-      'no-restricted-syntax': [
-        'error',
-        { selector: `ImportExpression[source.value=/${upward}/]`, message },
-      ],
-      'no-restricted-globals': ['error', 'console', ...(isPure ? ['process', 'Buffer'] : [])],
-      'no-restricted-properties': ['error', ...HOST_PROPERTIES.map(onlyCli)],
+      'no-restricted-imports': ['error', { patterns: forbidden }],
+      'no-restricted-syntax': ['error', ...forbidden.map(dynamically)],
+      ...(layer !== 'cli' && {
+        'no-restricted-globals': ['error', 'console', ...(needsNode ? [] : ['process', 'Buffer'])],
+        'no-restricted-properties': ['error', ...HOST_PROPERTIES.map(onlyCli)],
+      }),
     },
   };
 }
@@ -73,6 +86,8 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
-  { files: ['test/**'], rules: { 'no-restricted-syntax': ['warn', ...TEST_RULES] } },
-  Object.entries(LAYERS_ABOVE).map(([layer, above]) => layerRules(layer, above)),
+  { files: ['test/**'], rules: { 'no-restricted-syntax': ['error', ...TEST_RULES] } },
+  ['api', 'adapter', 'revset', 'git', 'model'].map((layer) => layerRules(layer)),
+  ['cli', 'hooks'].map((layer) => layerRules(layer, { needsNode: true })),
+  layerRules('git', { files: ['src/git/{executable,node}/**'], needsNode: true }),
 );

@@ -50,8 +50,8 @@ type Methods = {
 type OptionsOf<Name extends keyof Repository> =
   Required<Parameters<Repository[Name]>> extends [...unknown[], infer Last] ? Last : never;
 
-function optionsOf<Name extends keyof Repository>(fields: Partial<Fields<OptionsOf<Name>>>): Check {
-  return optional(objectOf(fields as Fields<OptionsOf<Name>>));
+function optionsOf<Name extends keyof Repository>(fields: Fields<OptionsOf<Name>>): Check {
+  return optional(objectOf(fields));
 }
 
 /** What is no object is passed over, since `.then(repository.status)` gives the call any result. */

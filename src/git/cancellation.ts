@@ -12,6 +12,13 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw abortedBy(signal);
 }
 
+export const KILLED_BY = 'it was killed by';
+
+/** Whether the error, however often it was wrapped, says that this signal ended a Git process. */
+export function isGitKilledBy(signal: string, error: unknown): boolean {
+  return error instanceof Error && error.message.endsWith(`: ${KILLED_BY} ${signal}`);
+}
+
 /** Node prints a warning when a signal gets more than ten listeners, so each gets one of ours. */
 const listeners = new WeakMap<AbortSignal, Set<() => void>>();
 

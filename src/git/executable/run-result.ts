@@ -1,6 +1,5 @@
+import { KILLED_BY } from '../cancellation.js';
 import type { ErrorCode } from '../../model/errors.js';
-
-const KILLED_BY = 'it was killed by';
 
 export interface RunOptions {
   input?: string | Uint8Array;
@@ -45,7 +44,4 @@ export function remoteComplaint(result: RunResult): string {
   return gitComplaint(result).replace(/ Could not read from remote.*| Please make sure you.*/, '');
 }
 
-/** Whether that is the complaint with which an error ends, however often it was wrapped. */
-export function isGitKilledBy(signal: NodeJS.Signals, error: unknown): boolean {
-  return error instanceof Error && error.message.endsWith(`: ${KILLED_BY} ${signal}`);
-}
+export { isGitKilledBy } from '../cancellation.js';
