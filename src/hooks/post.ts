@@ -1,4 +1,5 @@
 // What each `post-*` hook has to tell. Nothing, most of the time.
+import { hasUntrackedUpstream } from '../adapter/heads/family.js';
 import { reflogOf } from '../adapter/heads/logs.js';
 import type { Session } from '../adapter/session.js';
 import { headNews, type HeadNews } from '../api/heads/news.js';
@@ -44,6 +45,13 @@ export async function runPostHook(
   const { id } = refs.head;
   if (isMidway || branch === null || id === null) return {};
 
+  // The launcher watches neither FETCH_HEAD nor a branch that a rebase has yet to move.
+  const isWatched =
+    refs.commitOf(BRANCHES + branch) === id && !hasUntrackedUpstream(session, branch);
+  const headsAfter = async (event: HookEvent): Promise<HookReport> => {
+    const news = await headNews(session, branch, id, event);
+    return { ...news, isSettled: news.isSettled && isWatched };
+  };
   const afterJoin = async (event: HookEvent): Promise<HookReport> => {
     const from = event === 'squash' ? undefined : await formerTip(session, branch, id);
     const move = from === undefined ? undefined : { branch, from, to: id };
@@ -51,24 +59,21 @@ export async function runPostHook(
       event === 'rebase' &&
       (isPull || (await backend.storage.exists(inGitDir(session, PULL_MARK))));
     const [report, taken, back, tags] = await Promise.all([
-      headNews(session, branch, id, event),
+      headsAfter(event),
       move && canTake ? takenNews(session, move) : undefined,
       move && backNews(session, move, event === 'merge'),
       newTagProblems(session, reflogAction),
     ]);
-    const isSettled = report.isSettled && refs.commitOf(BRANCHES + branch) === id;
-    return { ...report, taken, back, tags, isSettled };
+    return { ...report, taken, back, tags };
   };
   if (endsRebase) return afterJoin('rebase');
   switch (hook) {
     case 'post-merge':
       return afterJoin(args[0] === '1' ? 'squash' : 'merge');
     case 'post-commit':
-      return (await isMergeCommit(session, branch, id))
-        ? afterJoin('merge')
-        : headNews(session, branch, id, 'commit');
+      return (await isMergeCommit(session, branch, id)) ? afterJoin('merge') : headsAfter('commit');
     case 'post-checkout':
-      return args[2] === '1' ? headNews(session, branch, id, 'switch') : {};
+      return args[2] === '1' ? headsAfter('switch') : {};
     case 'post-rewrite':
       return {};
   }

@@ -381,13 +381,16 @@ t.test('a quiet push or pull walks no history', async (t) => {
   const walksIn = (...args) => {
     bob.remove('.git/trace');
     traced.git(...args);
-    return bob.read('.git/trace').match(/git (rev-list --parents|merge-base|patch-id)/g);
+    return bob.read('.git/trace').match(/git (rev-list --parents|merge-base \w|patch-id)/g);
   };
   for (const round of ['first', 'second']) {
     bob.commit(round);
     t.equal(walksIn('push', '-q'), null, `the ${round} push`);
     ann.sh('git pull -q; git commit -q --allow-empty -m more; git push -q');
     t.equal(walksIn('pull', '-q'), null, `the ${round} pull`);
+    ann.sh('git commit -q --allow-empty -m again; git push -q');
+    bob.commit('local', { local: round });
+    t.equal(walksIn('pull', '-q', '--rebase'), null, `the ${round} pull that rebases`);
   }
 });
 

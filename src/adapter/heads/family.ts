@@ -66,14 +66,21 @@ function pulledBy({ config }: Session, branch: string): Member['pulled'] {
   return /^refs\/(?!heads\/)/.test(remoteRef) ? { remoteRef, branch } : undefined;
 }
 
+export function hasUntrackedUpstream(session: Session, branch: string): boolean {
+  const { config, refs } = session;
+  return (
+    pulledBy(session, branch) !== undefined && !refs.all.has(upstreamOf(config, branch)?.ref ?? '')
+  );
+}
+
 /** An upstream that has no tracking ref, if the last fetch was of it. */
 export async function fetchedUpstream(
   session: Session,
   branch: string,
 ): Promise<Member | undefined> {
-  const { backend, config, refs } = session;
+  const { backend, config } = session;
   const pulled = pulledBy(session, branch);
-  if (!pulled || refs.all.has(upstreamOf(config, branch)?.ref ?? '')) return undefined;
+  if (!pulled || !hasUntrackedUpstream(session, branch)) return undefined;
   const text = await backend.storage.readText(`${backend.layout.gitDir}/${FETCH_HEAD}`);
   const [id, , source] = text?.split('\t', 3) ?? [];
   if (!source?.startsWith(`'${pulled.remoteRef}' of `)) return undefined;
@@ -86,18 +93,18 @@ export function memberAt(session: Session, branch: string, ref: string): Member 
   const { config, refs } = session;
   const member = familyOf(session, branch).find((other) => other.ref === ref);
   if (member) return member.remote === null ? undefined : member;
-  const remote = listRemotes(config).find((each) => branchBehind(each, ref) !== undefined)?.name;
+  const remote = listRemotes(config).find((each) => branchBehind(each)(ref) !== undefined)?.name;
   const id = refs.commitOf(ref);
   if (remote === undefined || id === undefined) return undefined;
   const followed = followedRemotes(session, branch).includes(remote);
   return { ref, id, remote, followed, upstream: null };
 }
 
-/** The name of the remote's branch that a fetch stores in `ref`. */
-export function branchBehind(remote: Remote, ref: string): string | undefined {
+/** Gives the name of the remote's branch that a fetch stores in a ref. */
+export function branchBehind(remote: Remote): (ref: string) => string | undefined {
   const refspecs = remote.refspecs.map((spec) => spec.replace(/^\+?(.*):(.*)$/s, '$2:$1'));
-  const source = trackingRef({ ...remote, refspecs }, ref);
-  return source?.startsWith(BRANCHES) ? source.slice(BRANCHES.length) : undefined;
+  const reversed = { ...remote, refspecs };
+  return (ref) => /^refs\/heads\/(.*)/s.exec(trackingRef(reversed, ref) ?? '')?.[1];
 }
 
 export async function ignoredRemotes(session: Session): Promise<string[]> {

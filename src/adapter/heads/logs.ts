@@ -1,18 +1,20 @@
 // Reading the reflogs that tell what has left a branch, here or on a remote.
 import { isShallow, usesReftable } from '../../git/layout.js';
 import { readCommits } from '../../git/commits.js';
+import type { Config } from '../../git/config.js';
 import { BRANCHES, type Refs } from '../../git/refs.js';
-import { listRemotes } from '../../git/remotes.js';
+import { listRemotes, type Remote } from '../../git/remotes.js';
 import {
   isCommitId,
   pulledValues,
   remoteLogOf,
+  type Logging,
   type RemoteLog,
   type RemoteMove,
 } from '../../model/heads/branch-logs.js';
 import { idsOf } from '../../model/heads/dropped.js';
 import { withSightings } from '../../model/heads/sightings.js';
-import { entryOf } from '../../model/collections.js';
+import { entryOf, once } from '../../model/collections.js';
 import type { ReflogEntry } from '../../model/reflog.js';
 import { rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
@@ -21,6 +23,7 @@ import type { Member } from './family.js';
 import { sightingsOf } from './seen.js';
 
 const known = new WeakMap<Refs, Map<string, Promise<ReflogEntry[]>>>();
+const loggings = new WeakMap<Config, Map<string, () => Logging>>();
 
 /** With what the library has seen where Git logged nothing. Read once for each reading of the refs. */
 export function reflogOf(session: Session, ref: string): Promise<ReflogEntry[]> {
@@ -41,16 +44,26 @@ export async function remoteLog(
       isTrusted: name !== null,
     };
   }
-  const remote = listRemotes(session.config).find((candidate) => candidate.name === name);
-  if (remote === undefined) return { moves: [], isTrusted: false };
+  const logging = loggingOf(session).get(name ?? '');
+  if (logging === undefined) return { moves: [], isTrusted: false };
   // Only in a reftable does a clone log the refs that it makes, and then with no message.
   const isCloned =
     log[0]?.message === '' && !isCommitId(log[0].before) && usesReftable(session.backend);
-  const entries = isCloned ? log.slice(1) : log;
-  return remoteLogOf(entries, {
-    pushesCount: entries.length > 0 && pushesWhereItFetches(session, remote),
-    logsForce: session.config.boolean('fetch.showForcedUpdates', true),
+  return remoteLogOf(isCloned ? log.slice(1) : log, logging());
+}
+
+/** By remote. A push reads the log of each of its branches, and there may be thousands. */
+function loggingOf(session: Session): Map<string, () => Logging> {
+  const { config } = session;
+  const of = (remote: Remote): Logging => ({
+    pushesCount: pushesWhereItFetches(session, remote),
+    logsForce: config.boolean('fetch.showForcedUpdates', true),
   });
+  return entryOf(
+    loggings,
+    config,
+    () => new Map(listRemotes(config).map((remote) => [remote.name, once(() => of(remote))])),
+  );
 }
 
 /** Git logs nothing of such an upstream, so any value that my branch took may have been replaced. */

@@ -5,6 +5,7 @@ import { trackingRef, type Remote } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
 import {
   forcedFetches,
+  growthIn,
   isCommitId,
   valuesBefore,
   type RemoteMove,
@@ -82,7 +83,8 @@ export async function findDrops(session: Session, line: PushLine): Promise<strin
   const { localId, remoteId } = line;
   const branchLog = await logOf(session, [line]);
   const held = unique(branchLog.flatMap(({ before, after }) => [before, after]));
-  if (held.includes(remoteId)) return [];
+  if (held.includes(remoteId) || growthIn(branchLog)({ before: remoteId, after: localId }))
+    return [];
   const range = await rangeOf(backend, [remoteId], [localId, ...held.filter(isCommitId)]);
   if (range.size === 0) return [];
   const [removed, pushed] = await Promise.all([
@@ -129,9 +131,10 @@ interface RemoteBranch {
 }
 
 function branchesOf(session: Session, remote: Remote): Promise<RemoteBranch[]> {
+  const nameOf = branchBehind(remote);
   const tracked = [...session.refs.under(REMOTE_BRANCHES)].flatMap(([name, { peeled: id }]) => {
     const ref = REMOTE_BRANCHES + name;
-    const branch = branchBehind(remote, ref);
+    const branch = nameOf(ref);
     return branch === undefined || branch === 'HEAD' || isTagBranch(ref) ? [] : { branch, ref, id };
   });
   return Promise.all(

@@ -3,6 +3,7 @@ import { BRANCHES } from '../../git/refs.js';
 import { listRemotes } from '../../git/remotes.js';
 import {
   forcedFetches,
+  growthIn,
   ownRemovals,
   ownReplacements,
   type RemoteMove,
@@ -104,7 +105,7 @@ export async function forcePushOf(
   if (told) return told;
 
   const remote = listRemotes(session.config).find(({ name }) => name === member.remote);
-  const namesake = remote && branchBehind(remote, member.ref);
+  const namesake = remote && branchBehind(remote)(member.ref);
   const own = [
     ...ownRemovals(moves, namesake ? await reflogOf(session, BRANCHES + namesake) : []),
     ...ownReplacements(moves, await rangeOf(session.backend, [member.id], [mine])),
@@ -142,11 +143,14 @@ export class Survey {
     const { session, family, mine } = this;
     members ??= withoutIgnored(family, await ignoredRemotes(session));
     const memo = new PositionMemo(session);
+    const isGrowth = growthIn(await reflogOf(session, BRANCHES + this.branch));
     const tips = await Promise.all(
       [...groupBy(members, ({ id }) => id)].map(async ([id, here]) => ({
         id,
         members: here,
-        position: await memo.positionOf(mine, id, here[0].ref),
+        position: isGrowth({ before: id, after: mine })
+          ? 'behind'
+          : await memo.positionOf(mine, id, here[0].ref),
       })),
     );
     await memo.save();

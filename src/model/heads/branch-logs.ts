@@ -10,6 +10,7 @@ const RENAME = /^(remote|Branch): (renamed|copied) /;
 const AMEND = /^commit \(amend\): /;
 const REBASE =
   /( \(finish\)| finished): refs\/heads\/\S+ onto [0-9a-f]+$|^filter-branch: |^rewritten during rebase$/;
+const PULL_REBASE = /^pull .*\(finish\): \S+ onto ([0-9a-f]+)$/;
 const COMMIT = /^(commit( \((initial|merge|cherry-pick)\))?|cherry-pick|revert|am): /;
 const MERGE = /^(merge|pull|amalgam update)\b.*: (Fast-forward|Merge made by )/;
 const START = /^(?:branch: (?:Created from|Reset to) (.*)|Branch: renamed .*)$/;
@@ -37,7 +38,7 @@ export interface RemoteLog {
   isTrusted: boolean;
 }
 
-interface Logging {
+export interface Logging {
   /** Pushes go where fetches come from. If not, what a push wrote says nothing of the remote. */
   pushesCount: boolean;
   /** False if Git logs every fetch as a fast-forward, so that any may have been forced. */
@@ -81,13 +82,15 @@ function onlyAdds({ message }: ReflogEntry): boolean {
   return [COMMIT, MERGE, RENAME].some((kind) => kind.test(message));
 }
 
-/** Tells the moves that my branch made too, by only gaining commits. They dropped nothing. */
-function growthIn(branchLog: readonly ReflogEntry[]): (move: RemoteMove) => boolean {
+/** Tells whether my branch got from one commit to another by only gaining, which proves ancestry. */
+export function growthIn(
+  branchLog: readonly ReflogEntry[],
+): (move: Pick<RemoteMove, 'before' | 'after'>) => boolean {
   const places = new Map<string, { run: number; index: number }>();
   let run = 0;
   branchLog.forEach((entry, index) => {
     if (!onlyAdds(entry) || entry.before !== branchLog[index - 1]?.after) run = index;
-    const base = REBASE.test(entry.message) ? entry.message.split(' ').at(-1) : undefined;
+    const base = PULL_REBASE.exec(entry.message)?.[1];
     if (base !== undefined) places.set(base, { run, index: index - 1 });
     places.set(entry.after, { run, index });
   });
