@@ -20,7 +20,9 @@ const refusals = (repo) =>
   repo.tryGit('push', '--dry-run', '--tags').text.match(/push refused/g)?.length ?? 0;
 
 function warningsOfAHead(repo) {
-  repo.sh('git update-ref refs/remotes/upstream/main $(git commit-tree -m x -p HEAD~ HEAD^{tree})');
+  repo.sh(
+    'git update-ref refs/remotes/upstream/main $(git commit-tree -m x -p HEAD~ HEAD~2^{tree})',
+  );
   return repo.tryGit('commit', '--allow-empty', '-m', 'mine').text.match(/1 other head/g)?.length;
 }
 
