@@ -46,8 +46,8 @@ export async function checkReceive(session: Session, push: ReceivedPush): Promis
     checkRetiredReceive(session, push.refs),
   ]);
   const ok = harm === null && refusals.length === 0 && retired.ok;
-  // Git lets no ref change during this hook.
-  if (!ok && base !== tip)
+  // Git lets no ref change during this hook. Another push may have moved the branch meanwhile.
+  if (!ok && base !== tip && (await server.listRefs()).tip === tip)
     session.warn(
       `the branch ${TAG_BRANCH} was deleted or set back; the next push that passes puts it back`,
     );

@@ -15,7 +15,9 @@ export interface PushOptions {
 export interface PushFailure {
   /** In the words of the host, or of Git. */
   reason: string;
-  /** The refs that were not pushed: all of them, unless the host has no atomic push. */
+  /** Some refs were pushed, which only a host without atomic push allows. */
+  isPartial: boolean;
+  /** The refs that were not. */
   left: string[];
 }
 

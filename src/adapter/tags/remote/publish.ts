@@ -77,7 +77,7 @@ export class Publisher {
       const author = await recording(session).userIdent();
       const to = await commitEntries(session, { tip, branch, entries, message, author });
       const failure = await this.send([{ ref: TAG_BRANCH_REF, to }, ...tags]);
-      if (!failure?.left.includes(TAG_BRANCH_REF)) return failure;
+      if (!failure || failure.isPartial) return failure;
 
       const again = await askRemote(session, this.journal, this.destination);
       const moved = names.find(

@@ -12,7 +12,6 @@ import type { Journal } from '../../../adapter/tags/journal/journal.js';
 import { moveLocalTags } from '../../../adapter/tags/local-refs.js';
 import { observeTags, warnOfDamage } from '../../../adapter/tags/journal/observe.js';
 import { OwnTagFile, type CommitOptions } from '../../../adapter/tags/files/own-tag-file.js';
-import { TAG_BRANCH_REF } from '../../../adapter/tag-branch/read.js';
 import { Publisher } from '../../../adapter/tags/remote/publish.js';
 import { findTagRemote, knownRemotes, pushRemote } from '../../../adapter/tags/remote/remotes.js';
 import { TagSources } from '../../../adapter/tags/sources.js';
@@ -20,7 +19,7 @@ import { tagFilePath } from '../../../adapter/tags/files/tag-files.js';
 import { capability } from '../../../git/capabilities/index.js';
 import type { PushFailure } from '../../../git/capabilities/pushing.js';
 import { withLock } from '../../../git/lock.js';
-import { BRANCHES, TAGS } from '../../../git/refs.js';
+import { TAGS } from '../../../git/refs.js';
 import { refusal, usageError, type AmalgamError } from '../../../model/errors.js';
 import type { SourcedClaim } from '../../../model/tags/tag-facts.js';
 import { valuesIn } from '../../../model/tags/tag-file.js';
@@ -155,7 +154,7 @@ export class Decider {
         ...raised.keys(),
         ...offBranch,
       ]);
-      if (failure) throw this.pushRefusal(publisher.label, failure, TAG_BRANCH_REF, value);
+      if (failure) throw this.pushRefusal(publisher, failure, value);
     } else if (own) change.commit = await this.commit(own, decisions, subject);
     await moveLocalTags(session, targets, 'amalgam tags set');
     await observeTags(session, { journal });
@@ -165,29 +164,23 @@ export class Decider {
     const failure = publisher.hasTagBranch
       ? null
       : await publisher.push(targets, own !== undefined);
-    const branch = BRANCHES + session.refs.head.branch;
-    if (failure) throw this.pushRefusal(publisher.label, failure, branch, value);
+    if (failure) throw this.pushRefusal(publisher, failure, value);
     await publisher.notePush(targets);
     return { ...change, pushed: publisher.label };
   }
 
-  /** `carrier` is the branch that holds the decision. Without atomic push, it may have gone alone. */
-  private pushRefusal(
-    remote: string,
-    { reason, left }: PushFailure,
-    carrier: string,
-    value: string,
-  ): AmalgamError {
-    const names = left.flatMap((ref) => (ref.startsWith(TAGS) ? [ref.slice(TAGS.length)] : []));
-    if (!left.includes(carrier) && !(this.options.local && names.length === this.names.length)) {
+  private pushRefusal(publisher: Publisher, failure: PushFailure, value: string): AmalgamError {
+    const [remote, { reason, left }] = [publisher.label, failure];
+    if (failure.isPartial) {
+      const names = left.map((ref) => ref.slice(TAGS.length));
       const flags = flagsOf(this.options);
       const rest = names.map((name) => `"${name}"`).join(', ');
       return refusal(
-        `${remote} has no atomic push, and took only a part; still to push is tag ${rest}: ${reason}`,
+        `${remote} has no atomic push, and stopped half way, before tag ${rest}: ${reason}`,
         hint('to finish', ...names.map((name) => settleCommand(name, value, flags))),
       );
     }
-    if (carrier === TAG_BRANCH_REF)
+    if (publisher.hasTagBranch)
       return refusal(`nothing was changed, because ${remote} did not take it: ${reason}`);
     const pull = hint('if the branch is behind, pull and then repeat this', ['git', 'pull']);
     const message = `the change is made here, but ${remote} took none of it: ${reason}`;

@@ -64,7 +64,7 @@ function pushCommand(
 function failureOf(
   result: RunResult,
   refs: readonly RefPush[],
-  mayBePartial = false,
+  isPartial = false,
 ): PushFailure | null {
   if (result.status === 0) return null;
   const lines = [...decodeBytes(result.stdout).matchAll(REF_LINE)];
@@ -72,7 +72,8 @@ function failureOf(
   const causes = lines.flatMap(([, flag, , cause]) => (flag === '!' && cause ? [cause] : []));
   return {
     reason: withoutCredentials(reasonOf(result, causes)),
-    left: refs.map(({ ref }) => ref).filter((ref) => !mayBePartial || !pushed.has(ref)),
+    isPartial,
+    left: refs.map(({ ref }) => ref).filter((ref) => !isPartial || !pushed.has(ref)),
   };
 }
 
