@@ -84,11 +84,14 @@ class Team {
   }
 
   runJob() {
+    const found = this.host.tags();
     const result = this.host.runJob();
     const tags = this.host.tags();
     for (const name of result.repaired) {
       const isAccident = this.accidents.get(name)?.some((value) => isSame(value, tags.get(name)));
       assert.ok(!isAccident, `a repair of ${name} restored an accident: ${this.story}`);
+      const wasMeant = isSame(found.get(name), this.meant.get(name));
+      assert.ok(!wasMeant, `a repair of ${name} undid a correction: ${this.story}`);
       if (this.decided.has(name)) this.tally.add('enforced');
     }
     for (const name of this.decided) {
