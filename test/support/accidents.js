@@ -214,10 +214,11 @@ class Team {
     this.pushBack(name);
   }
 
-  /** A new tag object at the right commit is a new value only for a tag that was erased. */
+  /** A new tag object at the right commit is a new value, unless the tag has been at another since. */
   remake(name) {
     const pairs = [[name, this.value(name, this.meant.get(name).peeled, true)]];
-    if (this.accidents.get(name).at(-1) === null) this.mean(pairs);
+    const isElsewhere = (value) => value !== null && value.peeled !== pairs[0][1].peeled;
+    if (!this.accidents.get(name).some(isElsewhere)) this.mean(pairs);
     else {
       this.host.change(pairs);
       this.neverRecorded.add(pairs[0][1].object);

@@ -463,7 +463,7 @@ t.test('a host without atomic push', async (t) => {
   const { remote, live } = afterRollback();
   remote.git('config', 'receive.advertiseAtomic', 'false');
   remote.write('hooks/update', '#!/bin/sh\n[ "$1" != refs/tags/old ]\n', 0o755);
-  const half = /"v1".*\n  repaired[^]*"old".*\n  can't repair it: .*hook declined/;
+  const half = /"v1".*\n +repaired[^]*"old".*\n +can't repair it: .*hook declined/;
   ends(t, runJob(remote, '--repair'), 1, half, 'a repair that stops half way says what is left');
   remote.remove('hooks/update');
   t.strictSame(

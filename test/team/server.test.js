@@ -11,7 +11,7 @@ import {
   recordedValues,
   remoteText,
 } from '../support/record.js';
-import { CLI, hintsIn, PLAIN_PATH, Repo, temporaryFolder } from '../support/sandbox.js';
+import { CLI, hintsIn, PLAIN_PATH, temporaryFolder } from '../support/sandbox.js';
 
 /** Pushes, expects a refusal that changes nothing, and gives what the server said. */
 function refused(t, remote, clone, args, expected) {

@@ -17,7 +17,11 @@ export function pushing(git: GitRunner): Pushing {
   const withoutAtomic = new Set<string>();
   return {
     async push(remote, refs, options) {
-      const send = (some: readonly RefPush[], flags: string[] = [], settings: string[] = []) => {
+      const send = (
+        some: readonly RefPush[],
+        flags: string[] = [],
+        settings: string[] = [],
+      ): Promise<RunResult> => {
         const command = [...settings, ...pushCommand(remote, some, options, flags)];
         return attemptOnRemote(git, remote, command, options.seconds);
       };

@@ -10,7 +10,12 @@ import type { GitRunner } from '../runner.js';
 import { writeCommit } from '../write-objects.js';
 
 export function recording(git: GitRunner): Recording {
-  const talkTo = async (remote: string, args: string[], seconds: number, input?: string) => {
+  const talkTo = async (
+    remote: string,
+    args: string[],
+    seconds: number,
+    input?: string,
+  ): Promise<string> => {
     const result = await attemptOnRemote(git, remote, args, seconds, input);
     if (result.status !== 0) throw unreachable(remote, remoteComplaint(result));
     return decodeBytes(result.stdout);
