@@ -2,7 +2,7 @@ import { PLATFORM } from '#platform';
 import { AmalgamError, errorCode, usageError } from '../model/errors.js';
 import type { BackendName, Opened } from './backend.js';
 import { throwIfAborted } from './cancellation.js';
-import type { GitOptions } from './executable/backend.js';
+import type { GitOptions } from './git-options.js';
 import type { AnyFileSystem } from './file-system.js';
 
 export interface BackendOptions extends GitOptions {

@@ -1,5 +1,5 @@
 import type { Opened } from './backend.js';
-import type { GitOptions } from './executable/backend.js';
+import type { GitOptions } from './git-options.js';
 import type { AnyFileSystem } from './file-system.js';
 import type { Host } from './host.js';
 import type { Storage } from './storage.js';

@@ -13,10 +13,11 @@ import type {
   RemoteListing,
 } from '../backend.js';
 import { Cancellation } from '../cancellation.js';
+import type { GitOptions, Preloaded } from '../git-options.js';
 import { Config } from '../config.js';
 import { completeLayout, hasShallowFile, promisorRemote } from '../layout.js';
 import { readReflogAt } from '../reflog.js';
-import type { ListedRefs, Refs } from '../refs.js';
+import type { Refs } from '../refs.js';
 import { remoteTimeLimit } from '../remotes.js';
 import type { Capabilities } from '../capabilities/index.js';
 import { NODE_HOST } from '../node/host.js';
@@ -25,7 +26,6 @@ import type { Storage } from '../storage.js';
 import { capabilitiesOf } from './capabilities/index.js';
 import { FileCommitter } from './commit-file.js';
 import { discover, forNamedFolder, runnerFor, runnerIn } from './discover.js';
-import type { LoginOptions } from './login.js';
 import { asLines, blobsAt, changedFiles, describeObjects, readObjects } from './objects.js';
 import {
   prefetchObjects,
@@ -39,23 +39,6 @@ import { ReftableLogs } from './reftable-logs.js';
 import { fetchQuietly, listRemote } from './remote.js';
 import { failureOf, type GitRunner } from './runner.js';
 import { writeTagObject } from './tag-object.js';
-
-/** What the launcher has asked Git while Node was starting. */
-export interface Preloaded {
-  /** As `git config --list -z` prints it. */
-  config: string;
-  refs: ListedRefs;
-  /** By `<commit>:<path>`; null where there is no such file. */
-  files: ReadonlyMap<string, BlobInfo | null>;
-}
-
-export interface GitOptions extends LoginOptions {
-  /** Let `GIT_DIR` and its kin choose the repository, as they do for Git itself. */
-  obeyGitDir?: boolean | undefined;
-  /** The Git folder, where it is not to be searched for. `dir` is then the work tree. */
-  gitdir?: string | undefined;
-  preloaded?: Preloaded | undefined;
-}
 
 export async function openWithGit(dir: string, options: GitOptions): Promise<Opened> {
   const { obeyGitDir = false, gitdir, preloaded } = options;

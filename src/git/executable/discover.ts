@@ -11,7 +11,8 @@ import { resolvePath } from '../paths.js';
 import type { Storage } from '../storage.js';
 import { FailedLogins } from './failed-logins.js';
 import { settingsEnv } from './git-settings.js';
-import { Login, type LoginOptions } from './login.js';
+import type { LoginOptions } from '../git-options.js';
+import { Login } from './login.js';
 import { withoutPrompts } from './no-prompts.js';
 import { gitComplaint, GitRunner } from './runner.js';
 

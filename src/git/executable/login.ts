@@ -6,23 +6,14 @@ import type { AmalgamError } from '../../model/errors.js';
 import { shellWord } from '../../model/wording.js';
 import { unlessAborted } from '../cancellation.js';
 import type { Config } from '../config.js';
-import { headersFor, type HttpOptions } from '../http-options.js';
+import type { LoginOptions } from '../git-options.js';
+import { headersFor } from '../http-options.js';
 import { rewriteUrl, unreachable, withoutCredentials } from '../remotes.js';
 import type { FailedLogins } from './failed-logins.js';
 import { settingsEnv } from './git-settings.js';
 import { sparingJumpHosts, sshInBatchMode, withoutPrompts } from './no-prompts.js';
 import { passwordCacheSettings } from './password-cache.js';
 import { remoteComplaint, type RunOptions, type RunResult } from './run-result.js';
-
-export interface LoginOptions extends HttpOptions {
-  /** The hook that is running, if one is. */
-  hook?: string | undefined;
-  /** After a failed login, leave that remote alone for a day, so that no account gets locked. */
-  remembersFailedLogins?: boolean | undefined;
-  /** Let Git and SSH ask for a password. */
-  prompt?: boolean | undefined;
-  signal?: AbortSignal | undefined;
-}
 
 export interface Conversation {
   /** A remote's name, or a URL. */
@@ -65,7 +56,7 @@ export class Login {
   ) {}
 
   get mayPrompt(): boolean {
-    return this.options.prompt === true && this.options.hook === undefined;
+    return this.options.prompt === true;
   }
 
   async converse(conversation: Conversation): Promise<RunResult> {
@@ -73,8 +64,7 @@ export class Login {
     const url = this.urlOf(remote, isPush);
     // Under `amalgam.strict` a remembered failure would refuse every tag push for a day.
     const remembers =
-      (this.options.remembersFailedLogins ?? this.options.hook !== undefined) &&
-      !this.config.boolean('amalgam.strict', false);
+      this.options.remembersFailedLogins === true && !this.config.boolean('amalgam.strict', false);
     const earlier = remembers ? await this.failures.recall(url, this.means(url)) : undefined;
     if (earlier !== undefined) throw notTriedAgain(remote, earlier);
 
