@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { Session } from '../../adapter/session.js';
 import { sessionWords } from '../../api/bisect/describe.js';
 import { runBisection } from '../../api/bisect/run.js';
-import { isGitKilledBy } from '../../git/executable/run-result.js';
+import { isGitKilledBy } from '../../git/cancellation.js';
 import { hint } from '../../model/wording.js';
 import { JSON_FLAG, type Command, type Flag, type Invocation } from '../command.js';
 import { reportFailure } from '../failure.js';
