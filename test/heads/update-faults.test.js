@@ -4,7 +4,7 @@ import { CLI, Repo, temporaryFolder } from '../support/sandbox.js';
 import { needs } from '../support/tools.js';
 import { act, leaked, subjects } from './update-story.js';
 
-const CHANGING = ['stash', 'rebase', 'merge', 'switch', 'write-tree'];
+const CHANGING = ['stash', 'rebase', 'merge', 'switch', 'update-index'];
 
 /** Each runs in a process below the command, whose id and process group is `$command`. */
 const FAULTS = {

@@ -142,13 +142,22 @@ t.test('an ignored file that one of my commits once tracked', async (t) => {
   t.equal(bob.read('env'), 'precious\n', 'and stays');
 });
 
-t.test('a file that is only intended to be added', async (t) => {
-  const { bob } = afterPurge('echo draft >new; git add -N new');
-  const { stderr } = bob.tryAmalgam(...ONTO);
-  t.match(stderr, /"new" was added with --intent-to-add/, 'is named');
-  bob.sh(hintsIn(stderr)[0]);
-  bob.amalgam(...ONTO);
-  t.equal(bob.git('show', ':new'), 'draft', 'and after the hint it is carried');
+t.test('edits that no stash entry would hold', async (t) => {
+  for (const [name, script, reason] of [
+    ['a file that is only intended', 'git add -N new', /"new" was added with --intent-to-add/],
+    [
+      'a file that is assumed unchanged',
+      'commit new; git update-index --assume-unchanged new two',
+      /"new" has edits that would be lost/,
+    ],
+  ]) {
+    const { bob } = afterPurge(`mkdir sub; : >new; ${script}; echo draft >new; echo edited >one`);
+    const { stderr } = bob.at('sub').tryAmalgam(...ONTO);
+    t.match(stderr, reason, `${name} is named`);
+    bob.at('sub').sh(hintsIn(stderr)[0]);
+    bob.amalgam(...ONTO);
+    t.equal(bob.read('new'), 'draft\n', `${name} is carried after the hint`);
+  }
 });
 
 t.test('a conflict stops the rebase', async (t) => {

@@ -66,6 +66,19 @@ export function refuseIntended([path]: readonly string[]): void {
   );
 }
 
+export async function refuseOverlooked(
+  { backend }: Session,
+  tree: WorkTreeCommands,
+): Promise<void> {
+  const [path] = await tree.states.overlooked();
+  if (path === undefined) return;
+  const fromHere = backend.layout.prefix.replace(/[^/]+/g, '..') + path;
+  throw refusal(
+    `"${path}" has edits that would be lost, because Git assumes that it is unchanged`,
+    hint('to let Git see them', ['git', 'update-index', '--no-assume-unchanged', '--', fromHere]),
+  );
+}
+
 export async function refuseChangedSubmodule(
   { backend }: Session,
   tree: WorkTreeCommands,

@@ -17,6 +17,8 @@ export interface OntoTarget {
   id: string;
   ref: string;
   branch: string;
+  /** The branch's tip before the replay. */
+  mine: string;
   plan: ReplayPlan;
   facts: ReplayFacts;
   /** The plan's steps, with what each merge added in place of that merge. */
@@ -69,7 +71,7 @@ export async function ontoTarget(
     if (extra.kind === 'tangled') throw await tangledMerge(session, id, name, facts, plan);
     if (extra.kind === 'commit') picks.push(extra.id);
   }
-  return { kind: 'rebase', id: onto.id, ref: onto.ref, branch, plan, facts, picks };
+  return { kind: 'rebase', id: onto.id, ref: onto.ref, branch, mine, plan, facts, picks };
 }
 
 export async function describeReplay(

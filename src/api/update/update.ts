@@ -19,6 +19,7 @@ import { moveViaStash, warnOfCarriedChanges, withStashNamed, type Outcome } from
 import {
   refuseChangedSubmodule,
   refuseIntended,
+  refuseOverlooked,
   refuseToOverwrite,
   refuseToStrand,
 } from './obstacles.js';
@@ -138,6 +139,7 @@ async function planUpdate(
   const overlaps = isRebase ? dirty : difference.all.some((path) => changed.has(path));
   const needsStash = overlaps || action === 'discard';
   if (needsStash) refuseIntended(intended);
+  if (needsStash || isRebase) await refuseOverlooked(session, tree);
   // A replay writes files that a later commit stops tracking, and a stash puts deleted ones back.
   const replayed = isRebase ? (await session.backend.changedFiles(target.picks)).flat() : [];
   await refuseToOverwrite(tree, [
@@ -187,7 +189,7 @@ async function carryOut(session: Session, tree: WorkTreeCommands, plan: Plan): P
 
 /** False if a rebase has stopped at a conflict. */
 async function moveTo(tree: WorkTreeCommands, target: UpdateTarget): Promise<boolean> {
-  if (target.kind === 'rebase') return tree.rebase.start(target.id, target.picks);
+  if (target.kind === 'rebase') return tree.rebase.start(target.mine, target.id, target.picks);
   if (target.kind === 'detach') await tree.detach(target.id);
   else if (target.kind === 'switch') await tree.switchTo(target.branch, target.ref);
   else await tree.fastForward(target.branch, target.id);

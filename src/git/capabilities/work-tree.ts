@@ -48,6 +48,8 @@ export interface Stash {
 /** These work on one copy of the index, so the caller must hold the `update` lock. */
 export interface TreeStates {
   read(changes: Pick<Changes, 'changed' | 'conflicted'>): Promise<TreeState>;
+  /** The edited files that Git was told to assume unchanged. A stash or an abort wipes those edits. */
+  overlooked(): Promise<string[]>;
   /** The paths that differ between two commits or trees, submodules too. */
   compare(from: string, to: string): Promise<string[]>;
   /** The tree `base`, with `paths` as they are in `source`. */
@@ -65,10 +67,10 @@ export type MergeExtra = { kind: 'none' } | { kind: 'commit'; id: string } | { k
 export interface Rebasing {
   extraOf(merge: string): Promise<MergeExtra>;
   /**
-   * Puts the branch on `onto` and replays `picks`, in a work tree with no changes. Says whether it
-   * got through. If not, it has stopped at a conflict; any other failure is aborted and thrown.
+   * Moves the branch from `from` to `onto` and replays `picks`, in a work tree with no changes.
+   * False if it has stopped at a conflict. Any other failure is aborted and thrown.
    */
-  start(onto: string, picks: readonly string[]): Promise<boolean>;
+  start(from: string, onto: string, picks: readonly string[]): Promise<boolean>;
   /** Has Git apply a stash commit when the stopped rebase ends, as it does with an autostash. */
   applyAtEnd(stash: string): Promise<void>;
   isUnderWay(): Promise<boolean>;

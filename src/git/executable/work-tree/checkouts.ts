@@ -6,6 +6,8 @@ import type { GitRunner, RunOptions } from '../runner.js';
 
 /** The command reports for itself, so our hooks would only repeat it. */
 export const CHANGING: RunOptions = { env: { AMALGAM_SKIP: '1' }, failure: 'refused' };
+/** For what Ctrl-C must not stop half way. */
+export const WHOLE: RunOptions = { ...CHANGING, uninterruptible: true };
 
 export class GitCheckouts implements Checkouts {
   constructor(

@@ -5,7 +5,7 @@ import { readCommits } from '../../commits.js';
 import { ownPath } from '../../layout.js';
 import { asLines } from '../objects.js';
 import { failureOf, type GitRunner } from '../runner.js';
-import { CHANGING } from './checkouts.js';
+import { CHANGING, WHOLE } from './checkouts.js';
 
 export class GitRebasing implements Rebasing {
   constructor(
@@ -54,7 +54,7 @@ export class GitRebasing implements Rebasing {
     return { tree, conflicts };
   }
 
-  async start(onto: string, picks: readonly string[]): Promise<boolean> {
+  async start(from: string, onto: string, picks: readonly string[]): Promise<boolean> {
     const { storage } = this.backend;
     const todo = ownPath(this.backend, 'rebase-todo');
     await storage.write(todo, asLines(['noop', ...picks.map((id) => `pick ${id}`)]));
@@ -67,7 +67,9 @@ export class GitRebasing implements Rebasing {
     if (await this.isUnderWay()) {
       const isConflict = (await this.git.text(['ls-files', '--unmerged'])) !== '';
       if (isConflict) return false;
-      await this.git.attempt(['rebase', '--abort'], { ...CHANGING, uninterruptible: true });
+      // A Git that died before it wrote the index has left files that would stop the abort.
+      const reset = ['read-tree', '--reset', '-u', '--no-recurse-submodules', from];
+      for (const step of [reset, ['rebase', '--abort']]) await this.git.attempt(step, WHOLE);
     }
     throw failureOf(args, result, 'refused');
   }

@@ -1,10 +1,7 @@
 import type { Backend } from '../../backend.js';
 import type { Stash } from '../../capabilities/work-tree.js';
-import type { GitRunner, RunOptions } from '../runner.js';
-import { CHANGING } from './checkouts.js';
-
-/** A Git that is stopped half way would leave some of the changes in the work tree. */
-const WHOLE: RunOptions = { ...CHANGING, uninterruptible: true };
+import type { GitRunner } from '../runner.js';
+import { WHOLE } from './checkouts.js';
 
 export class GitStash implements Stash {
   constructor(

@@ -28,6 +28,19 @@ export class GitTreeStates implements TreeStates {
     });
   }
 
+  async overlooked(): Promise<string[]> {
+    const listing = (await this.git.text(['ls-files', '-v', '-z'])).split('\0');
+    const assumed = new Set(listing.flatMap((line) => (line[0] === 'h' ? line.slice(2) : [])));
+    if (assumed.size === 0) return [];
+    return this.withScratch(async () => {
+      const input = [...assumed].map((path) => `${path}\0`).join('');
+      const clear = ['update-index', '--no-assume-unchanged', '-z', '--stdin'];
+      await this.git.run(clear, { ...this.onScratch, input });
+      const modified = await this.git.text(['ls-files', '--modified', '-z'], this.onScratch);
+      return modified.split('\0').filter((path) => assumed.has(path));
+    });
+  }
+
   async compare(from: string, to: string): Promise<string[]> {
     return [...(await this.differingEntries(from, to)).keys()];
   }
