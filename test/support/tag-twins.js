@@ -27,6 +27,8 @@ const SAME_MEANING = [
   [/,\s+"branch": "amalgam\/tags"/g, ''],
   [/ -f \S+git rev-parse \S+| && git add :\/.gitamalgam|, commit and push this/g, ''],
   [/(refs\/tags\/\w+:[0-9a-f]{12}|origin [0-9a-f]{12})[0-9a-f]+/g, '$1'],
+  // The branch check's hints are not about tags.
+  [/^git .*amalgam\.branchCheck.*/gm, ''],
 ];
 
 /** What the repositories of one game share. */

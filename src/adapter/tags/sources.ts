@@ -80,6 +80,7 @@ export async function readTagSources(
 export class TagSources {
   readonly path: string;
   readonly remote: TagRemote | undefined;
+  private readonly logsTags: boolean;
   private readonly pushesElsewhere: boolean;
   /** Many heads share one version of the file. */
   private readonly distinctFiles: HeadFile[];
@@ -91,6 +92,7 @@ export class TagSources {
     readonly parts: SourceParts,
   ) {
     ({ path: this.path, remote: this.remote } = parts);
+    this.logsTags = session.config.get('core.logAllRefUpdates') === 'always';
     const configured = this.remote?.configured;
     this.pushesElsewhere = configured !== undefined && !pushesWhereItFetches(session, configured);
     const seen = new Set<HeadFile['file']>();
@@ -204,15 +206,15 @@ export class TagSources {
   /** With `pushed`, that value takes the place of the local ref. */
   async weigh(name: string, pushed?: string): Promise<WeighedTag> {
     const facts = this.facts(name);
-    const logsTags = this.session.config.get('core.logAllRefUpdates') === 'always';
-    const isQuiet =
-      (pushed ?? lastValue(facts.here)) === lastValue(facts.here) && isUnanimous(facts);
-    if (isQuiet) return weighTag(facts, { logsTags }, pushed);
     const descents: Descent[] = [];
-    for (const pair of ancestryQuestions(facts, logsTags, pushed)) {
+    for (const pair of ancestryQuestions(facts, this.logsTags, pushed)) {
       if (await entryOf(this.descents, pair.join(), () => this.descends(pair))) descents.push(pair);
     }
-    return weighTag(facts, { logsTags, descents, ...(await this.fromTagBranch(facts)) }, pushed);
+    const evidence: Evidence = { logsTags: this.logsTags, descents };
+    if (facts.tagBranch && (pushed !== undefined || !isUnanimous(facts))) {
+      Object.assign(evidence, await this.fromTagBranch(facts, facts.tagBranch));
+    }
+    return weighTag(facts, evidence, pushed);
   }
 
   async claims(name: string): Promise<SourcedClaim[]> {
@@ -224,9 +226,8 @@ export class TagSources {
     return (await readTagBranch(this.session, tip, [name])).pastOf(name);
   }
 
-  private async fromTagBranch(facts: TagFacts): Promise<Partial<Evidence>> {
-    const { name, here, there, tagBranch, recorded } = facts;
-    if (!tagBranch) return {};
+  private async fromTagBranch(facts: TagFacts, tagBranch: FiledClaim): Promise<Partial<Evidence>> {
+    const { name, here, there, recorded } = facts;
     const evidence: Partial<Evidence> = {
       isTagBranchAhead: tagBranch.head !== (this.parts.answer?.tagBranchTip ?? tagBranch.head),
     };
@@ -264,7 +265,10 @@ function isMisplaced({ how, listed }: Step): boolean {
 
 function claimAt({ commit, file, place }: HeadFile, name: string): FiledClaim | undefined {
   const tag = file.tags.get(name);
-  return tag && { ...fileClaim(tag.values), source: 'file', head: commit, lines: tag.lines, place };
+  if (!tag) return undefined;
+  // Spreading an object is slow, and this runs for every line of the file.
+  const { kind, value, history } = fileClaim(tag.values);
+  return { kind, value, history, source: 'file', head: commit, lines: tag.lines, place };
 }
 
 /** Of files with the same history for the name, the first; it is on a branch if any of them is. */

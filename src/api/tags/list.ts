@@ -58,8 +58,8 @@ export async function tagListing(
     if (claims.length === 0) continue;
     const local = refs.commitOf(TAGS + name) ?? null;
     const there = byRemote.map((one) => ({
-      ...one.remote,
-      id: idOrNull(remoteValue(one.facts(name)) ?? REMOVED),
+      remote: one.remote,
+      id: idOrNull(remoteValue(one === sources ? facts : one.facts(name)) ?? REMOVED),
     }));
     listing.tags.push({
       name,
@@ -71,7 +71,9 @@ export async function tagListing(
       missing: false,
       validRef: refs.all.has(TAGS + name) || isRefName(name),
       remotes: Object.fromEntries(
-        there.flatMap(({ configured, id }) => (configured ? [[configured.name, id]] : [])),
+        there.flatMap(({ remote, id }) =>
+          remote?.configured ? [[remote.configured.name, id]] : [],
+        ),
       ),
     });
     // Without a tracking ref, a push that may have gone through leaves it open.
@@ -79,7 +81,7 @@ export async function tagListing(
     if (local === value && isKnown && remoteValue(facts) !== local) {
       listing.unpushed.set(
         name,
-        there.flatMap(({ label = '', id }) => (id === local ? [label] : [])),
+        there.flatMap(({ remote, id }) => (remote && id === local ? [remote.label] : [])),
       );
     }
   }
@@ -108,8 +110,8 @@ function sourcesByRemote(sources: TagSources): Promise<TagSources[]> {
   const { journal } = parts;
   return Promise.all(
     (journal ? knownRemotes(session, journal) : []).map(async (remote) =>
-      remote.key === sources.remote?.key
-        ? sources.with({ remote, files: [] })
+      remote.key === sources.remote?.key && remote.label === sources.remote.label
+        ? sources
         : TagSources.read(session, { path, journal, remote }),
     ),
   );

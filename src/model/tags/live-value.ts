@@ -45,7 +45,8 @@ export function weighTag(facts: TagFacts, evidence: Evidence, pushed?: string): 
   const claims = claimsOf(facts, evidence, pushed);
   const resolution = resolveTag(claims);
   const winner = winnerByKind(facts, evidence, resolution);
-  return { ...(winner ? resolutionWith(claims, [winner]) : resolution), facts, claims };
+  const { status, value, live, obsolete } = winner ? resolutionWith(claims, [winner]) : resolution;
+  return { status, value, live, obsolete, facts, claims };
 }
 
 /** The pairs of commits whose order `weighTag` may ask for. */
