@@ -71,12 +71,12 @@ class Team {
   }
 
   /** The job sees only how tags stand, so it has to run between an accident and other changes. */
-  suffer(accidents, staleValues = []) {
+  suffer(accidents, changes = accidents) {
     for (const [name, value] of accidents) {
       this.accidents.set(name, [...(this.accidents.get(name) ?? []), value]);
       this.decided.delete(name);
     }
-    this.host.change([...accidents, ...staleValues]);
+    this.host.change(changes);
     const { ok, doubted } = this.runJob();
     const untold = accidents.filter(([name]) => !doubted.includes(name));
     assert.deepEqual([ok, untold], [false, []], `an accident went untold: ${this.story}`);
@@ -181,13 +181,12 @@ class Team {
           [...this.accidents.keys()].every((name) => tags.has(name) || !now.has(name)),
       ),
     );
-    const erased = clone && [...now.keys()].filter((name) => !clone.has(name));
-    return (
-      clone &&
-      this.suffer(
-        erased.map((name) => [name, null]),
-        [...clone],
-      )
+    if (!clone) return false;
+    const erased = [...now.keys()].filter((name) => !clone.has(name)).map((name) => [name, null]);
+    // To lose a tag that was meant to be gone is no accident.
+    return this.suffer(
+      erased.filter(([name]) => this.meant.get(name)),
+      [...erased, ...clone],
     );
   }
 
