@@ -87,6 +87,24 @@ t.test('what hides no retired commit', async (t) => {
   t.match(push(bob, 'origin', 'topic'), REFUSED, 'a replace ref, which a push does not follow');
 });
 
+t.test('several ids on one line of history', async (t) => {
+  const { bob, key } = leaked();
+  const [root, two, after] = ['@~3', '@~2', '@'].map((name) => bob.id(name));
+  for (const declared of [
+    [after, two, key],
+    [key, root],
+    [two, after],
+  ]) {
+    const GIT_CONFIG_PARAMETERS = declared.map((id) => `'amalgam.retiredCommit=${id}'`).join(' ');
+    const [{ commits }] = bob.with({ GIT_CONFIG_PARAMETERS }).json('heads').retired;
+    t.strictSame(
+      commits.sort(),
+      declared.sort(),
+      'all are found, in whatever order they are given',
+    );
+  }
+});
+
 t.test('a shallow clone that is deepened', async (t) => {
   const { remote, key } = leaked();
   const job = cloneFor('Job', remote, '--depth=1');

@@ -1,9 +1,10 @@
 // Finding the retired commits that a tip holds.
-import type { CommitVisitor } from '../../git/backend.js';
+import type { Backend, CommitVisitor } from '../../git/backend.js';
 import { commitsAmong } from '../../git/commits.js';
 import { BRANCHES } from '../../git/refs.js';
 import { defaultRemote, trackingRef, type Remote } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
+import type { CommitRange } from '../../model/heads/heads.js';
 import {
   parseDeclarations,
   RETIRED_COMMIT,
@@ -59,15 +60,14 @@ export class RetiredCommits {
     const { ids, digests } = this.declared;
     const cache = await JsonCache.open(backend, 'retired');
     const key = [await historyKey(this.session), ...[...ids, ...digests].sort()].join(' ');
-    const known = cache.get(key)?.split(' ').filter(isObjectId) ?? [];
-    const isAnyHere =
-      known.length > 0 || digests.size > 0 || (await commitsAmong(backend, [...ids])).length > 0;
-    if (!isAnyHere) return new Map();
+    let known = cache.get(key)?.split(' ').filter(isObjectId) ?? [];
+    if (known.length === 0 && digests.size === 0) {
+      const present = await commitsAmong(backend, [...ids]);
+      if (present.length === 0) return new Map();
+      known = await olderThanAll(backend, present);
+    }
 
-    const range = new Map<string, { time: number; parents: string[] }>();
-    const visit: CommitVisitor = (id, time, parents) => void range.set(id, { time, parents });
-    // A push sends the parents that are stored, and `git filter-repo` leaves replace refs behind.
-    await backend.walk(tips, known, visit, { asStored: true });
+    const range = await storedRange(backend, tips, known);
     const held = retiredAncestors(range, await this.among(range.keys()));
     const peeled = held.size === 0 ? [] : await backend.peel(tips);
     const found = new Map<string, string[]>();
@@ -106,4 +106,28 @@ export class RetiredCommits {
     }
     return retired;
   }
+}
+
+/** A push sends the parents that are stored, and `git filter-repo` leaves replace refs behind. */
+async function storedRange(
+  backend: Backend,
+  tips: readonly string[],
+  excluded: readonly string[],
+  limit = Infinity,
+): Promise<CommitRange> {
+  const range = new Map<string, { time: number; parents: string[] }>();
+  const visit: CommitVisitor = (id, time, parents) => range.set(id, { time, parents }).size < limit;
+  await backend.walk(tips, excluded, visit, { asStored: true });
+  return range;
+}
+
+/** The parents of one of some commits, such that they hold none of the others. */
+async function olderThanAll(backend: Backend, commits: readonly string[]): Promise<string[]> {
+  let parents: readonly string[] = [];
+  for (let oldest = commits.at(0); oldest !== undefined;) {
+    parents = (await storedRange(backend, [oldest], [], 1)).get(oldest)?.parents ?? [];
+    const newer = await storedRange(backend, commits, parents);
+    oldest = parents.length === 0 ? undefined : commits.find((id) => !newer.has(id));
+  }
+  return [...parents];
 }
