@@ -21,6 +21,7 @@ t.match(
   /so far is \w+ Merge the cache[^]*first bad commit is \w+ Skip the lock/,
   'extend goes on past a merge',
 );
+t.match(output('bisect-metric'), /the number is .* when good/, 'a real slowdown is measured');
 t.match(
   output('husky-team'),
   /teammate\$ git push --tags\n.*refused.*\ntag "v1" was removed/,

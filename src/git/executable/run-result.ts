@@ -43,5 +43,3 @@ export function gitComplaint({ stderr, status, signal }: RunResult): string {
 export function remoteComplaint(result: RunResult): string {
   return gitComplaint(result).replace(/ Could not read from remote.*| Please make sure you.*/, '');
 }
-
-export { isGitKilledBy } from '../cancellation.js';
