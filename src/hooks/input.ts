@@ -7,7 +7,7 @@
 //
 // Only the last NUL and the input are certain. Without a known word, Git is asked again.
 import type * as childProcess from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { BlobInfo } from '../git/backend.js';
 import type { BackendOptions } from '../git/open.js';
@@ -16,6 +16,9 @@ import { decodeBytes } from '../model/bytes.js';
 import { once } from '../model/collections.js';
 import { AmalgamError } from '../model/errors.js';
 import { isServerHook, type AnyHookName } from './names.js';
+
+/** What stays unused of it costs nothing. */
+const FIRST_BUFFER_BYTES = 1 << 22;
 
 export interface HookInput {
   /** What Git gave the hook. */
@@ -28,7 +31,7 @@ export function readHookInput(hook: AnyHookName): HookInput {
   const isFromLauncher = process.env.AMALGAM_PRELOADED === '1';
   delete process.env.AMALGAM_PRELOADED;
   const hasInput = hook === 'pre-push' || isServerHook(hook);
-  const whole = isFromLauncher || hasInput ? decodeBytes(readFileSync(0)) : '';
+  const whole = isFromLauncher || hasInput ? decodeBytes(readStandardInput()) : '';
   if (!isFromLauncher) return { text: whole, isFromLauncher, preloaded: undefined };
 
   const fields = whole.split('\0');
@@ -42,6 +45,17 @@ export function readHookInput(hook: AnyHookName): HookInput {
     prefix.startsWith(BRANCHES) || prefix.startsWith(REMOTE_BRANCHES) ? listing : everyRef(),
   );
   return { text, isFromLauncher, preloaded: { config: fields.join('\0'), refs, files } };
+}
+
+/** `readFileSync` reads a pipe in small pieces, which takes twice as long for thousands of tags. */
+function readStandardInput(): Uint8Array {
+  let bytes = Buffer.allocUnsafeSlow(FIRST_BUFFER_BYTES);
+  for (let length = 0; ;) {
+    if (length === bytes.length) bytes = Buffer.concat([bytes], 2 * length);
+    const count = readSync(0, bytes, length, bytes.length - length, null);
+    if (count === 0) return bytes.subarray(0, length);
+    length += count;
+  }
 }
 
 /** Each line is `<commit>:<path> missing`, or `<commit>:<path> <id> <type> <size>`. */

@@ -69,9 +69,11 @@ t.test('the layouts of older launchers', async (t) => {
   const { ann, bob } = team((first) => first.git('tag', 'v1'));
   ann.git('push', '-q', 'origin', ':v1');
   const config = bob.git('config', '--list', '-z');
+  const refs = `${bob.git('show-ref', '-d')}\n`;
   const LAYOUTS = {
-    peeled: `${config}\0${bob.git('show-ref', '-d')}\n\0peeled`,
+    peeled: `${config}\0${refs}\0peeled`,
     branches: `${config}\0${bob.git('show-ref', '--heads')}\n\0branches`,
+    'one of five megabytes': `x.y\n${'z'.repeat(5e6)}\0${config}\0${refs}\0peeled`,
     'one that was cut short': config.slice(0, 20),
   };
   for (const [name, start] of Object.entries(LAYOUTS)) {
