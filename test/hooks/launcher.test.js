@@ -105,6 +105,15 @@ t.test('a remote whose branches are fetched to another place', async (t) => {
   t.match(run(`git fetch -q odd; ${COMMIT}`).text, /1 other head/, 'and is watched');
 });
 
+t.test('a branch whose remote is a URL', async (t) => {
+  for (const url of ['https://me:SECRET@127.0.0.1/app', 'SECRET@127.0.0.1:app']) {
+    const { bob, run } = watched();
+    run(`git config branch.main.remote ${url}; ${COMMIT}`);
+    t.strictSame(run(COMMIT), SKIPPED, 'gets a stamp');
+    t.equal(bob.run('grep', ['-rl', 'SECRET', '.git/amalgam']).text, '', 'without its password');
+  }
+});
+
 t.test('in the middle of a rebase', async (t) => {
   const { run, publish } = watched();
   run(`echo work >work; git add work; ${COMMIT}; ${COMMIT}`);

@@ -13,6 +13,7 @@ import { BRANCHES, REMOTE_BRANCHES } from '../../git/refs.js';
 import { listRemotes, trackingRef, upstreamOf } from '../../git/remotes.js';
 import { ifPossible } from '../../git/storage.js';
 import { unique } from '../../model/collections.js';
+import { isRefName } from '../../model/tags/tag-value.js';
 import type { Session } from '../session.js';
 import { TEAM_FILE } from '../settings.js';
 
@@ -41,7 +42,10 @@ function stampText({ config, refs }: Session, branch: string, hasTeamFile: boole
   const configured = [
     upstreamOf(config, branch)?.ref,
     ...listRemotes(config).map((remote) => trackingRef(remote, own)),
-  ].filter((ref): ref is string => ref !== undefined && ref !== own && !isNamesake(ref));
+  ]
+    // A branch's remote may be a URL with a password in it. That makes no valid name.
+    .filter((ref): ref is string => ref !== undefined && isRefName(ref))
+    .filter((ref) => ref !== own && !isNamesake(ref));
   const namesakes = [...refs.under(REMOTE_BRANCHES).keys()]
     .map((name) => REMOTE_BRANCHES + name)
     .filter(isNamesake);
