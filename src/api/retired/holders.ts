@@ -25,10 +25,12 @@ export async function retiredHolders(
   const held = await retired?.heldBy(among.map(tipOf).filter(Boolean));
   if (!retired || !held?.size) return [];
   const hintsFor = await waysOut(session, retired, defaultRemote(config, refs.head.branch));
-  return among.flatMap((ref) => {
+  const holders: RetiredHolder[] = [];
+  for (const ref of among) {
     const commits = held.get(tipOf(ref));
-    return commits ? [{ ref: refs.shorten(ref), commits, hints: hintsFor(ref) }] : [];
-  });
+    if (commits) holders.push({ ref: refs.shorten(ref), commits, hints: await hintsFor(ref) });
+  }
+  return holders;
 }
 
 /** The current branch comes first, so that the first hint is about it. */

@@ -76,7 +76,7 @@ export async function checkRetiredPush(
   for (const problem of toAdvise) {
     const source = sources.get(problem.ref) ?? '';
     const local = /^(HEAD|@)$/.test(source) ? BRANCHES + refs.head.branch : source;
-    const hints = hintsFor(refs.expand(local) ?? '');
+    const hints = await hintsFor(refs.expand(local) ?? '');
     if (hints.length > 0) problem.hints = hints;
   }
   return verdict;

@@ -1,17 +1,20 @@
 // What to do about a ref that holds a retired commit.
+import { memberAt } from '../../adapter/heads/family.js';
+import { forcePushOf } from '../../adapter/heads/survey.js';
 import { defaultBranchOf, type RetiredCommits } from '../../adapter/retired/retired-commits.js';
 import type { Session } from '../../adapter/session.js';
 import { BRANCHES, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
 import { TRACKED_TAGS, trackingRef, upstreamOf, type Remote } from '../../git/remotes.js';
 import type { Hint } from '../../model/errors.js';
 import { hint, operands, shortId } from '../../model/wording.js';
+import { ontoHints } from '../heads/advice.js';
 
 /** Gives the hints for a ref. `remote` is where the purged history comes from. */
 export async function waysOut(
   session: Session,
   retired: RetiredCommits,
   remote: Remote | undefined,
-): Promise<(ref: string) => Hint[]> {
+): Promise<(ref: string) => Promise<Hint[]>> {
   const { backend, config, refs } = session;
   const held = await retired.heldBy(refs.valuesUnder(REMOTE_BRANCHES, TRACKED_TAGS));
   const isPurged = (ref = ''): boolean =>
@@ -26,11 +29,19 @@ export async function waysOut(
     ['git', 'amalgam', 'update', '--onto', refs.shorten(onto)],
   ];
 
-  const ofBranch = (branch: string): Hint[] => {
+  const ofBranch = async (branch: string): Promise<Hint[]> => {
     const namesake = remote && trackingRef(remote, BRANCHES + branch);
     const onto = [upstreamOf(config, branch)?.ref, namesake, trunk].find(isPurged);
     if (onto === undefined) return remote ? [fetch(remote.name)] : [];
-    return [hint('to move your own commits to the purged history', ...moving(branch, onto))];
+    const [member, tip] = [memberAt(session, branch, onto), refs.commitOf(BRANCHES + branch)];
+    const forcePush = member && tip ? await forcePushOf(session, branch, tip, member) : null;
+    // A commit of mine that is lost and not retired may have gone by accident.
+    const lost = forcePush?.mine ?? [];
+    const purged = await retired.among(lost);
+    const mine = lost.filter((id) => !purged.includes(id));
+    const place = { branch, isCheckedOut: refs.head.branch === branch };
+    const dropped = { ref: onto, mine, ours: forcePush?.ours ?? new Map() };
+    return ontoHints(session, place, dropped, 'to move your own commits to the purged history');
   };
   const ofTag = (tag: string): Hint[] =>
     remote && isPurged(`${TRACKED_TAGS}${remote.tagFolder}/${tag}`)
@@ -50,7 +61,7 @@ export async function waysOut(
     return [fetch(owner), hint('if that branch was missed, and is yours', ...moves, push)];
   };
 
-  return (ref) => {
+  return async (ref) => {
     if (ref.startsWith(BRANCHES)) return ofBranch(ref.slice(BRANCHES.length));
     if (ref.startsWith(TAGS)) return ofTag(ref.slice(TAGS.length));
     return ref.startsWith(REMOTE_BRANCHES) ? ofRemoteBranch(ref) : [];
