@@ -53,7 +53,7 @@ class World {
         '-c',
         `${ADD}; ${place}; (set -e; ${script}) > /dev/null
         [ $? = 0 ] || git rebase --abort 2>&- || git merge --abort 2>&-
-        git rev-parse ${revs}; git log --format='> %H %an %P' --raw --no-renames ${revs}`,
+        AMALGAM_SKIP=1 git switch -q main; git rev-parse ${revs}; git log --format='> %H %an %P' --raw --no-renames ${revs}`,
       ]);
     const said = stderr.replace(/.*\r(.\[K)?/g, '');
     this.log[this.log.length - 1] += `\n${said}`;

@@ -188,6 +188,17 @@ t.test('a pull that brings a dropped commit back', async (t) => {
   t.match(hear(bob, 'git pull -q'), /are back/, 'that someone else dropped');
 });
 
+t.test('a purge that also took a commit of mine', async (t) => {
+  const { ann, bob } = forcePushed('add bot');
+  bob.sh(`git config amalgam.retiredCommit ${ann.id('refs/tags/hers')}; git fetch -q`);
+  bob.sh(hintsIn(bob.tryGit('push', '-qf').stderr)[0]);
+  const report = bob.git('amalgam');
+  bob.sh(hintsIn(report)[0]);
+  t.equal(subjects(bob), 'hers his local', "the first way out of a retired commit doesn't lose it");
+  bob.sh(hintsIn(report)[1]);
+  t.equal(subjects(bob), 'bot his local', 'the second keeps it, without the retired one');
+});
+
 t.test('the other refs that hold a lost commit are named', async (t) => {
   const { bob, C } = forcePushed('pick his');
   quietly(bob, `git branch topic; git tag -am v1 v1 @~2; git branch clean ${C}; git fetch -q`);
