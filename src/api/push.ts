@@ -42,10 +42,17 @@ export async function runPushChecks(
   const remote = remoteAt(session, push);
   const isForced = running?.isForced ?? (() => undefined);
   const askRemote = push.askRemote ?? session.config.boolean('amalgam.askRemote', true);
+  const tagCheck = checkTagPush(session, push, running);
+  // A push of tags asks the remote anyway, and may so learn of a purge that was never fetched.
+  const checkRetired = async (): Promise<RetiredVerdict> => {
+    const askedTip = (await tagCheck.catch(() => undefined))?.defaultTip;
+    const url = push.url ?? push.remote;
+    return checkRetiredPush(session, { remote, url, refs, askRemote, askedTip });
+  };
   const checks = await Promise.allSettled([
-    checkTagPush(session, push, running),
+    tagCheck.then(({ verdict }) => verdict),
     checkBranches(session, { target: push.remote, remote, refs, isForced }),
-    checkRetiredPush(session, { remote, url: push.url ?? push.remote, refs, askRemote }),
+    checkRetired(),
   ]);
   const [tags, branches, retired] = checks;
   const isRetired = valueOf(retired)?.ok === false;

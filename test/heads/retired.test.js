@@ -186,6 +186,13 @@ t.test('heads --check and the overview', async (t) => {
   t.equal(subjects(bob, 'topic'), 'one two after retire mine', 'and keep my work');
 });
 
+t.test('a push of a tag learns of a purge that was never fetched', async (t) => {
+  const { bob, key, purge } = leaked();
+  act(bob, 'git tag -am old old');
+  purge(declaring(digestOf(key)));
+  t.match(push(bob, 'origin', 'old'), REFUSED, 'since it asks the remote anyway');
+});
+
 t.test('the server', async (t) => {
   const { remote, ann, key, purge } = leaked();
   remote.installed('--server');

@@ -120,7 +120,7 @@ t.test('in the middle of a rebase', async (t) => {
   publish();
   t.equal(run('git fetch -q; git rebase -q').starts, 1, 'Node starts only at the end');
   publish();
-  t.equal(run('git pull -q --rebase').starts, 2, 'and also at the start, if that is a pull');
+  t.equal(run('git pull -q --rebase').starts, 1, 'also if that is a pull');
   t.strictSame(run(`git switch -q --detach; ${COMMIT}`), SKIPPED, 'and never on no branch');
 });
 

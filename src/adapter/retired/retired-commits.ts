@@ -37,14 +37,18 @@ export class RetiredCommits {
 
   /**
    * Reads Git's config, and the team's file at `HEAD` and at the default branches of this branch's
-   * remote and of `remote`. Null if nothing is declared.
+   * remote and of `remote`, and at `newerTip`. Null if nothing is declared.
    */
-  static async read(session: Session, remote?: Remote): Promise<RetiredCommits | null> {
+  static async read(
+    session: Session,
+    remote?: Remote,
+    newerTip?: string,
+  ): Promise<RetiredCommits | null> {
     const { backend, config, refs } = session;
     const tips = [defaultRemote(config, refs.head.branch), remote].flatMap(
       (each) => refs.commitOf(defaultBranchOf(session, each) ?? '') ?? [],
     );
-    const values = (await settingsOf(session, tips)).all(RETIRED_COMMIT);
+    const values = (await settingsOf(session, tips.concat(newerTip ?? []))).all(RETIRED_COMMIT);
     const declared = parseDeclarations(values, backend.layout.idLength);
     for (const warning of declared.warnings.slice(0, SHOWN_WARNINGS)) session.warn(warning);
     const isEmpty = declared.ids.size + declared.digests.size === 0;

@@ -35,6 +35,8 @@ export interface OutgoingPush {
   }[];
   /** Whether the remote may be asked for its default branch, once a retired commit is found. */
   askRemote?: boolean | undefined;
+  /** The tip of that branch, if the remote has just said. */
+  askedTip?: string | undefined;
 }
 
 /** Null where there is no ref. */
@@ -48,10 +50,10 @@ const OVERVIEW = hint('to see the way out', ['git', 'fetch'], ['git', 'amalgam']
 
 export async function checkRetiredPush(
   session: Session,
-  { remote, url, refs: lines, askRemote = true }: OutgoingPush,
+  { remote, url, refs: lines, askRemote = true, askedTip }: OutgoingPush,
 ): Promise<RetiredVerdict> {
   const { config, refs } = session;
-  const retired = await RetiredCommits.read(session, remote);
+  const retired = await RetiredCommits.read(session, remote, askedTip);
   if (retired === null) return { ok: true, problems: [] };
   const orNull = (id: string): string | null => (/[^0]/.test(id) ? id : null);
   const changes = lines.map(({ localId, remoteRef, remoteId }) => ({
@@ -62,7 +64,7 @@ export async function checkRetiredPush(
   const lastFetched = refs.commitOf(defaultBranchOf(session, remote) ?? '');
   // The purge may have come after the last fetch, and then a warning would let the commit back.
   const defaultTip = async (): Promise<string | undefined> =>
-    (askRemote ? await askDefaultTip(session, url) : undefined) ?? lastFetched;
+    askedTip ?? (askRemote ? await askDefaultTip(session, url) : undefined) ?? lastFetched;
   const verdict = await judge(session, retired, changes, defaultTip);
 
   const toAdvise = verdict.problems.filter(({ hints }) => hints.length > 0);

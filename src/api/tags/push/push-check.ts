@@ -27,11 +27,17 @@ import { pushWarnings } from '../warnings.js';
 import { changesTagFile, conflictsAdded } from './file-conflicts.js';
 import type { Push, PushContext, PushVerdict } from './push.js';
 
+export interface TagPushCheck {
+  verdict: PushVerdict;
+  /** The remote's default branch, if the check has asked for it. */
+  defaultTip?: string | undefined;
+}
+
 export async function checkPush(
   session: Session,
   push: Push,
   { isFromGit = false, insisted = () => [] }: PushContext = {},
-): Promise<PushVerdict> {
+): Promise<TagPushCheck> {
   const refs = validRefs(push.refs ?? []);
   const path = tagFilePath(session);
   const branches = refs.filter(
@@ -42,7 +48,7 @@ export async function checkPush(
     .concat(push.tags ?? []);
   const addsLines = await changesTagFile(session, path, push.remote, branches);
   if (names.length === 0 && !addsLines) {
-    return { ok: true, refusals: [], warnings: [], incomplete: null };
+    return { verdict: { ok: true, refusals: [], warnings: [], incomplete: null } };
   }
 
   const journal = await observeTags(session, { thorough: names });
@@ -79,7 +85,8 @@ export async function checkPush(
   const isStrict = incomplete !== null && session.config.boolean('amalgam.strict', false);
   const ok = refusals.length === 0 && !isStrict;
   if (ok && push.refs) await awaitPush(session, journal, push.remote, remote, tags);
-  return { ok, refusals, warnings, incomplete, ...remedyFor(refusals, list) };
+  const verdict = { ok, refusals, warnings, incomplete, ...remedyFor(refusals, list) };
+  return { verdict, defaultTip: answer.defaultTip };
 }
 
 function validRefs(refs: readonly PushedRef[]): PushedRef[] {
