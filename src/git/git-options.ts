@@ -1,5 +1,6 @@
-// The options of the backend that runs the executable.
-import type { BlobInfo } from './backend.js';
+// The options of opening a backend.
+import type { BackendName, BlobInfo } from './backend.js';
+import type { AnyFileSystem } from './file-system.js';
 import type { HttpOptions } from './http-options.js';
 import type { ListedRefs } from './refs.js';
 
@@ -26,4 +27,12 @@ export interface GitOptions extends LoginOptions {
   /** The Git folder, where it is not to be searched for. `dir` is then the work tree. */
   gitdir?: string | undefined;
   preloaded?: Preloaded | undefined;
+}
+
+export interface BackendOptions extends GitOptions {
+  dir: string;
+  fs?: AnyFileSystem | undefined;
+  backend?: BackendName | undefined;
+  /** isomorphic-git's own. */
+  cache?: object | undefined;
 }

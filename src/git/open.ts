@@ -1,17 +1,10 @@
 import { PLATFORM } from '#platform';
 import { AmalgamError, errorCode, usageError } from '../model/errors.js';
-import type { BackendName, Opened } from './backend.js';
+import type { Opened } from './backend.js';
 import { throwIfAborted } from './cancellation.js';
-import type { GitOptions } from './git-options.js';
-import type { AnyFileSystem } from './file-system.js';
+import type { BackendOptions } from './git-options.js';
 
-export interface BackendOptions extends GitOptions {
-  dir: string;
-  fs?: AnyFileSystem | undefined;
-  backend?: BackendName | undefined;
-  /** isomorphic-git's own. */
-  cache?: object | undefined;
-}
+export type { BackendOptions };
 
 export async function openBackend(options: BackendOptions): Promise<Opened> {
   const { fs, backend, gitdir } = options;

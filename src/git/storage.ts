@@ -2,7 +2,6 @@ import { concatBytes, decodeBytes, encodeBytes, hasRawBytes } from '../model/byt
 import { errorCode } from '../model/errors.js';
 import type { FileCalls } from './file-calls.js';
 import type { FileStats } from './file-system.js';
-import type { Host } from './host.js';
 import { openFile, wholeFile, type OpenFile } from './open-file.js';
 import { dirnameOf } from './paths.js';
 import { inTurn, sleep } from './turns.js';
@@ -22,6 +21,20 @@ export interface FileInfo {
   links: number;
 }
 
+export interface LockRequest {
+  storage: Storage;
+  /** The lock's name, and its file where locks are files. */
+  path: string;
+  /** A waiter gives up when one and the same holder has kept it waiting this long. */
+  patienceMs?: number | undefined;
+  signal?: AbortSignal | undefined;
+}
+
+export interface Locks {
+  /** Runs `work` while no other call, process, tab or worker holds the lock. */
+  withLock<T>(request: LockRequest, work: () => Promise<T>): Promise<T>;
+}
+
 type Stats = FileStats & { mtimeMs?: number; birthtimeMs?: number; nlink?: number };
 
 const ABSENT = /^(ENOENT|ENOTDIR|EISDIR|ENAMETOOLONG)$/;
@@ -39,7 +52,7 @@ export class Storage {
 
   constructor(
     readonly calls: FileCalls,
-    private readonly host: Host,
+    private readonly host: Locks,
     private readonly realPathOnDisk?: (path: string) => string,
   ) {
     this.onDisk = realPathOnDisk !== undefined;
