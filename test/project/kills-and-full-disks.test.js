@@ -133,12 +133,15 @@ t.test('a Git that is killed has not said no', async (t) => {
   const repo = editing.copy();
   const state = () => [repo.refs(), repo.read('A.txt')];
   const before = state();
-  for (const args of [['log', 'present("HEAD@{0}")'], ['update']]) {
+  for (const [question, ...args] of [
+    ['rev-parse', 'log', 'present("HEAD@{0}")'],
+    ['merge-base', 'update'],
+  ]) {
     t.matchStrict(
-      withGitThat(repo, '--verify', 'kill -KILL $$').tryAmalgam(...args),
+      withGitThat(repo, question, 'kill -KILL $$').tryAmalgam(...args),
       {
         status: 3,
-        stderr: /^error: git rev-parse failed: it was killed by SIGKILL\n$/,
+        stderr: new RegExp(`^error: git ${question} failed: it was killed by SIGKILL\n$`),
       },
       `${args[0]} names the signal`,
     );

@@ -3,8 +3,7 @@ import { readFileSync } from 'node:fs';
 import { errorCode, refusal } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
 import { throwIfAborted } from '../cancellation.js';
-import type { LockRequest } from '../host.js';
-import { ifPossible, type Storage } from '../storage.js';
+import { type LockRequest, ifPossible, type Storage } from '../storage.js';
 import { sleep } from '../turns.js';
 
 const PATIENCE_MS = 30_000;
