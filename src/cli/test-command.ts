@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Purpose } from '../api/bisect/strategy.js';
 import { TIMED_OUT, type BisectTest, type TestContext } from '../api/bisect/worker.js';
-import { lastNumberIn } from '../model/bisect/metric.js';
+import { lastNumberIn, type PrintedNumber } from '../model/bisect/printed-number.js';
 import type { Verdict } from '../model/bisect/sets.js';
 import { refusal, type AmalgamError, type Hint } from '../model/errors.js';
 import { shortId } from '../model/wording.js';
@@ -33,11 +33,14 @@ export interface TestSetting {
   /** Aborted by Ctrl-C. */
   interruption: AbortController;
   goOn: Hint;
+  warn: (message: string) => void;
 }
 
 /** The user's command as a test, judged by its exit status as `git bisect run` judges it. */
 export class TestCommand {
   private hasRun = false;
+  private firstUnit: string | undefined;
+  private hasWarned = false;
 
   constructor(private readonly setting: TestSetting) {}
 
@@ -65,6 +68,7 @@ export class TestCommand {
     const number = lastNumberIn(output);
     if (number) {
       tell(`${shortId(id)} measured ${number.text}`);
+      this.warnIfMisread(number);
       return number.value;
     }
     const line = output
@@ -74,6 +78,19 @@ export class TestCommand {
       ?.slice(-LONGEST_QUOTE);
     const found = line ? `its last line is "${line}"` : 'it is empty';
     throw refusal(`the test of ${shortId(id)} has no number on its standard output: ${found}`);
+  }
+
+  /** Once in a run. Many timers go from `950ms` to `1.2s`, which would read as a fall. */
+  private warnIfMisread({ text, unit, followsComma }: PrintedNumber): void {
+    this.firstUnit ??= unit;
+    const hasOtherUnit = unit !== undefined && unit !== this.firstUnit;
+    if (this.hasWarned || !(hasOtherUnit || followsComma)) return;
+    this.hasWarned = true;
+    this.setting.warn(
+      hasOtherUnit
+        ? `the test has printed both ${this.firstUnit} and ${unit}, and units are not converted; make it keep to one`
+        : `only the ${text} after the comma was read; if that is a decimal comma, make the test print a point`,
+    );
   }
 
   private async run(id: string, context: TestContext): Promise<{ status: number; output: string }> {

@@ -1,6 +1,6 @@
 // `ROUNDS=20` makes 500 runs of each case, at which size the goals hold as they are stated.
 import t from 'tap';
-import { lastNumberIn } from '../../dist/model/bisect/metric.js';
+import { lastNumberIn } from '../../dist/model/bisect/printed-number.js';
 import { GRAPHS, simulate, TUNED, UNTUNED } from '../support/bisect-metric.js';
 import { lineOf, meetsGoals, metricRun } from '../support/bisect-runs.js';
 import { ROUNDS } from '../support/random.js';
@@ -22,8 +22,36 @@ t.test('the last number in some output', async (t) => {
     ['12errors', 12],
     ['1e999', undefined],
     ['done', undefined],
+    ['real\t1m2.500s', 62.5],
+    ['real\t0m1,250s', 1.25],
+    ['real\t1m 2.50s', 62.5],
+    ['took 1h0m3s', 3603],
+    ['1:02.50elapsed', 62.5],
+    ['sort: 1:02.500 (m:ss.mmm)', 62.5],
+    ['run1:25.5', 25.5],
+    ['3:25', 25],
+    ['2m5ms', 5],
+    ['1_234_567 ns/iter', 1234567],
+    ["1'234.5", 1234.5],
+    ['1\u202f234', 1234],
+    ['\u22120.5', -0.5],
+    ['1.5E-3s', 0.0015],
   ])
     t.equal(lastNumberIn(output)?.value, value, JSON.stringify(output));
+});
+
+t.test('what stands beside the number', async (t) => {
+  for (const [output, unit, followsComma] of [
+    ['950ms', 'ms', false],
+    ['1.2 GiB', 'GiB', false],
+    ['1m2s', 's', false],
+    ['7 samples', undefined, false],
+    ['mean 12,5 s', 's', true],
+    ['1,250', undefined, false],
+    ['3,4,12', undefined, false],
+    ['3,12.5', undefined, false],
+  ])
+    t.hasStrict(lastNumberIn(output), { unit, followsComma }, JSON.stringify(output));
 });
 
 for (const [name, kind] of Object.entries(TUNED)) {

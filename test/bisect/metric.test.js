@@ -23,6 +23,9 @@ t.test('the result, and what is stored of it', async (t) => {
     ['c0', 'c11', 'c0', 'c11'],
     'the ends go first, in turn',
   );
+  const leads = [...stderr.matchAll(/leading suspects: \w+ (\d+)/g)].map(([, lead]) => +lead);
+  t.ok(leads.length > 0 && Math.min(...leads) >= 50, 'suspects are named once one stands out');
+  t.notMatch(stderr, 'warning', 'nothing is warned of');
   t.match(stdout, /first bad commit is \w+ c7\n/, 'the culprit is named');
   t.match(stdout, 'is 101 when good and 151 when bad, a change of +50.0%', 'with both levels');
   t.match(
@@ -71,6 +74,34 @@ t.test('ends that do not differ', async (t) => {
     'and says why',
   );
   t.equal(repo.refs() + repo.git('bisect', 'log'), before, 'it leaves no results behind');
+});
+
+t.test('an end that gives no number', async (t) => {
+  const test = benchmark('[ $n -lt 7 ] || exit 1');
+  const { status, stdout } = run(...test);
+  t.equal(status, 1, 'the run fails');
+  t.notMatch(stdout, 'two ends', "it doesn't claim to have compared the ends");
+  t.match(stdout, `the end ${ids[11].slice(0, 7)} was skipped`, 'and names that one');
+  const { alike } = JSON.parse(run('--json', ...test).stdout);
+  t.strictSame(alike.skippedEnds, [ids[11]], 'as does the JSON');
+});
+
+t.test('a test that always fails', async (t) => {
+  const before = repo.refs();
+  const { stderr } = run('false');
+  t.notMatch(stderr, 'suspects', 'has no suspects');
+  repo.sh(hintsIn(stderr)[0]);
+  t.equal(repo.refs(), before, 'and the hint takes its skips back');
+});
+
+t.test('a number that may have been misread is warned of once', async (t) => {
+  for (const [printed, warning] of [
+    ['[ $(cat n) -lt 7 ] && echo 950ms || echo 1.2s', 'printed both ms and s'],
+    ['echo 12,5', 'only the 5 after the comma'],
+  ]) {
+    repo.git('bisect', 'start', 'main', ids[0]);
+    t.equal(run('sh', '-c', printed).stderr.split(warning).length, 2, warning);
+  }
 });
 
 t.test('a number that creeps up at every commit', NEEDS_OLD_FORMATS, async (t) => {

@@ -20,11 +20,14 @@ import type { CommitSet } from '../../model/graph/commit-set.js';
 import { commitsOf, idsOf } from '../../model/graph/commit-table.js';
 import { refusal } from '../../model/errors.js';
 import { shortId } from '../../model/wording.js';
+import { UNDO } from './commands.js';
 import { bisectStatus, statusOf, withoutAnswer, type BisectStatus } from './status.js';
 import { timeoutNotes, type Choice, type Strategy, type TestResult } from './strategy.js';
 
 const SHOWN_SUSPECTS = 3;
 const USUAL_CONFIDENCE = 0.95;
+/** A metric run's first suspects are all alike, so it names none until one is this likely. */
+const WORTH_NAMING = 0.5;
 
 export interface Progress {
   /** How many results there are, those of interrupted runs included. */
@@ -103,7 +106,9 @@ export class NoisyStrategy implements Strategy {
           `the end ${shortId(one.id)} can't be measured; its neighbours stand in, and a change beyond them is missed`,
         );
     }
-    this.tellProgress();
+    if (results.every(({ result }) => result === 'skip')) return;
+    const lead = this.search.suspects(1).at(0)?.probability ?? 0;
+    if (!this.options.metric || lead >= WORTH_NAMING) this.tellProgress();
   }
 
   store(results: TestResult[]): Promise<void> {
@@ -131,7 +136,8 @@ export class NoisyStrategy implements Strategy {
   finish(): Promise<BisectStatus> {
     const { session, tests, failures } = this;
     const ending = this.search.ending();
-    if (!ending && tests < this.mostTests) throw refusal('no commit that is left can be tested');
+    if (!ending && tests < this.mostTests)
+      throw refusal('no commit that is left can be tested', UNDO);
     if (!ending) {
       session.warn(
         `no commit stands out after ${tests} measurements; the number may change gradually, or too little`,
@@ -142,11 +148,13 @@ export class NoisyStrategy implements Strategy {
       const now = await requireBisection(session);
       if (ending.culprits.isEmpty()) {
         const { metric } = statusOf(now);
+        const { good, bad, skip } = now.marks;
+        const skippedEnds = idsOf(now.graph, good.or(bad).and(skip));
         // These results would mislead the next run, which may have a better test.
         await dropRuns(session, now);
         return {
           ...withoutAnswer(await bisectStatus(session)),
-          alike: { tests, failures },
+          alike: { tests, failures, ...(skippedEnds.length > 0 && { skippedEnds }) },
           ...(metric && { metric }),
         };
       }

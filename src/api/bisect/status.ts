@@ -46,8 +46,11 @@ export interface BisectStatus {
   undone?: { id: string; verdict: Verdict }[];
   /** The run found this marked end to have the other `verdict`, and took its own marks back. */
   disputed?: { id: string; verdict: Side };
-  /** A flaky or a metric run found that the two ends don't differ, and dropped its results. */
-  alike?: { tests: number; failures: number };
+  /**
+   * A flaky or a metric run found that the two ends don't differ, and dropped its results. With
+   * `skippedEnds`, it could compare only other commits in their place.
+   */
+  alike?: { tests: number; failures: number; skippedEnds?: string[] };
 }
 
 const NO_COUNTS = Object.fromEntries(

@@ -91,6 +91,7 @@ async function run(
     stdout: call.has('json') ? 2 : 1,
     metric,
     timeout,
+    warn: (message) => session.warn(message),
     outcomes: {
       good: flaky ? 'passed' : `is ${words.good}`,
       bad: flaky ? 'failed' : `is ${words.bad}`,

@@ -134,6 +134,14 @@ function contradictionLines(status: Description): string[] {
   }
   if (alike) {
     const { metric } = status;
+    if (alike.skippedEnds)
+      return [
+        `no culprit: the commits that could be tested don't differ in ${plural(alike.tests, 'test')}`,
+        ...alike.skippedEnds.map(
+          (id) =>
+            `the end ${shortId(id)} was skipped, so the change may be there, or in skipped commits beside it`,
+        ),
+      ];
     const seen = metric
       ? levelsLine(metric, 'bad', words, false)
       : `${alike.failures} of them failed, and no more often at the ${words.bad} end`;

@@ -103,19 +103,6 @@ function hasBothSides({ sides }: Series): boolean {
   return sides.includes(0) && sides.includes(1);
 }
 
-/** As `12`, `-0.5`, `1e-3` or `1,234.5`. A dash after a letter or a digit is no minus. */
-const NUMBER =
-  /(?:(?<![\w-])-)?(?:(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d+)?|(?<![\w.])\.\d+)(?:e[-+]?\d+\b)?/gi;
-// eslint-disable-next-line no-control-regex
-const COLOR_CODE = /\u001b\[[\d;?]*[a-z]/gi;
-
-/** The last number in a test's output, and the text that it was read from. */
-export function lastNumberIn(output: string): { value: number; text: string } | undefined {
-  const text = output.replace(COLOR_CODE, ' ').match(NUMBER)?.at(-1);
-  const value = Number(text?.replaceAll(',', ''));
-  return text !== undefined && Number.isFinite(value) ? { value, text } : undefined;
-}
-
 /** The level of some measurements, which no outlier moves. */
 export function median(values: readonly number[]): number {
   const sorted = [...values].sort((a, b) => a - b);
