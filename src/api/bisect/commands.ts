@@ -8,16 +8,10 @@ import {
   requireBisection,
 } from '../../adapter/bisect/store.js';
 import type { Session } from '../../adapter/session.js';
+import type { SessionKind, Terms } from '../../git/bisect/kind.js';
 import { leavingFirstParents } from '../../git/bisect/log.js';
 import { beginSession, endSession, setFirstParent } from '../../git/bisect/session.js';
-import {
-  readBisection,
-  termFor,
-  USUAL_TERMS,
-  verdictFor,
-  type SessionKind,
-  type Terms,
-} from '../../git/bisect/state.js';
+import { readBisection, termFor, USUAL_TERMS, verdictFor } from '../../git/bisect/state.js';
 import { contradiction } from '../../model/bisect/search.js';
 import { opposite, type BisectMarks, type Side, type Verdict } from '../../model/bisect/sets.js';
 import type { CommitSet } from '../../model/graph/commit-set.js';

@@ -2,7 +2,8 @@
 import { refusal, usageError } from '../../model/errors.js';
 import type { Opened } from '../backend.js';
 import { capability } from '../capabilities/index.js';
-import { startLine, statePath, type SessionKind, type Terms } from './state.js';
+import type { SessionKind, Terms } from './kind.js';
+import { startLine, statePath } from './state.js';
 
 const VERBS = /^(extend|help|log|next|replay|reset|run|skip|start|terms|undo|view|visualize)$/;
 const STATE_FILES = ['START', 'NAMES', 'LOG', 'TERMS', 'ANCESTORS_OK', 'RUN', 'FIRST_PARENT'];

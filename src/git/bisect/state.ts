@@ -1,22 +1,10 @@
 // A bisection as Git stores it: `refs/bisect/*` and the `BISECT_*` files of one worktree.
 import type { Side, Verdict } from '../../model/bisect/sets.js';
 import { unique } from '../../model/collections.js';
+import type { SessionKind, Terms } from './kind.js';
 import { markIn, parseLogSteps, type LoggedMark, type LogStep } from './log.js';
 import { usesReftable } from '../layout.js';
 import type { Backend, Opened } from '../backend.js';
-
-/** Git's words for the two sides. It looks for the first commit that is `new`. */
-export interface Terms {
-  new: string;
-  old: string;
-}
-
-export interface SessionKind {
-  terms: Terms;
-  firstParent: boolean;
-  noCheckout: boolean;
-  paths: string[];
-}
 
 export interface StoredBisection extends SessionKind {
   /** Those that only the log has may have been pruned. */

@@ -13,8 +13,8 @@ import {
   USUAL_TERMS,
   verdictFor,
   type StoredBisection,
-  type Terms,
 } from './state.js';
+import type { Terms } from './kind.js';
 
 export interface SessionChange {
   /** All marks from now on. Git keeps a ref for only the first of the side that is sought. */

@@ -1,4 +1,4 @@
-import type { SessionKind } from '../bisect/state.js';
+import type { SessionKind } from '../bisect/kind.js';
 
 /** The parts of a bisection that need a work tree, or Git's own reading of paths. */
 export interface Bisecting {

@@ -3,9 +3,9 @@ import type { ReflogEntry } from '../../model/reflog.js';
 import type { Backend, FileCommit, Layout, Opened, RefUpdate, RemoteListing } from '../backend.js';
 import { Cancellation } from '../cancellation.js';
 import type { Config } from '../config.js';
+import type { BackendOptions } from '../git-options.js';
 import type { Host } from '../host.js';
 import { hasShallowFile } from '../layout.js';
-import type { BackendOptions } from '../open.js';
 import { readReflogAt } from '../reflog.js';
 import type { Refs } from '../refs.js';
 import type { Storage } from '../storage.js';
@@ -48,8 +48,6 @@ export async function openWithIsomorphicGit(
   return { backend, config, refs: await backend.readRefs() };
 }
 
-export type { IsomorphicBackend };
-
 /** Reads objects with our own reader. isomorphic-git writes them, and speaks to remotes. */
 class IsomorphicBackend extends ObjectReader implements Backend {
   readonly name = 'isomorphic-git';
@@ -58,7 +56,7 @@ class IsomorphicBackend extends ObjectReader implements Backend {
   readonly host: Host;
   readonly layout: Layout;
   readonly cancellation: Cancellation;
-  readonly writer: ObjectWriter;
+  private readonly writer: ObjectWriter;
   private readonly remotes: Remotes;
 
   constructor(parts: Parts, options: BackendOptions) {
@@ -69,8 +67,12 @@ class IsomorphicBackend extends ObjectReader implements Backend {
     this.layout = parts.layout;
     this.cancellation = parts.cancellation;
     this.writer = new ObjectWriter(this, options.cache);
-    this.remotes = new Remotes(this, new HttpRemotes(this, options), [...parts.boundary], (dir) =>
-      openWithIsomorphicGit(storage, host, dir, { ...options, gitdir: undefined }),
+    this.remotes = new Remotes(
+      this,
+      this.writer,
+      new HttpRemotes(this, options),
+      [...parts.boundary],
+      (dir) => openWithIsomorphicGit(storage, host, dir, { ...options, gitdir: undefined }),
     );
   }
 
@@ -136,11 +138,11 @@ class IsomorphicBackend extends ObjectReader implements Backend {
   }
 
   async commitFile(commit: FileCommit): Promise<string> {
-    await new FileCommitter(this, commit.path).commit(commit);
+    await new FileCommitter(this, this.writer, commit.path).commit(commit);
     return '';
   }
 
   undoInterruptedCommit(path: string): Promise<void> {
-    return new FileCommitter(this, path).undoInterrupted();
+    return new FileCommitter(this, this.writer, path).undoInterrupted();
   }
 }

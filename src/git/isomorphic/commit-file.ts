@@ -1,14 +1,14 @@
 import { decodeBytes, encodeBytes, equalBytes } from '../../model/bytes.js';
 import { refusal, toAmalgamError } from '../../model/errors.js';
-import type { FileCommit } from '../backend.js';
+import type { Backend, FileCommit } from '../backend.js';
 import { readBlobs, readCommits } from '../commits.js';
 import { requireWorkTree, unfinishedCopyPath } from '../layout.js';
 import { BRANCHES } from '../refs.js';
-import type { IsomorphicBackend } from './backend.js';
 import { cannot } from './discover.js';
 import { treeWithFile } from './edit-tree.js';
 import { withGitLocks } from './git-locks.js';
 import { identity } from './identity.js';
+import type { ObjectWriter } from './write-objects.js';
 
 /**
  * Builds the commit on `HEAD`'s tree rather than the index, which leaves staged changes out.
@@ -20,7 +20,8 @@ export class FileCommitter {
   private readonly copy: string;
 
   constructor(
-    private readonly backend: IsomorphicBackend,
+    private readonly backend: Backend,
+    private readonly writer: ObjectWriter,
     private readonly path: string,
   ) {
     this.dir = requireWorkTree(backend, 'commit the tag file from');
@@ -120,8 +121,8 @@ export class FileCommitter {
     }
   }
 
-  private indexPlace(): IsomorphicBackend['writer']['place'] & { dir: string } {
-    return { ...this.backend.writer.place, dir: this.dir, gitdir: this.backend.layout.gitDir };
+  private indexPlace(): ObjectWriter['place'] & { dir: string } {
+    return { ...this.writer.place, dir: this.dir, gitdir: this.backend.layout.gitDir };
   }
 
   private withIndex(work: () => Promise<void>): Promise<void> {

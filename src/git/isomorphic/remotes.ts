@@ -1,20 +1,22 @@
 import { unique } from '../../model/collections.js';
-import type { Opened, RemoteListing } from '../backend.js';
+import type { Backend, Opened, RemoteListing } from '../backend.js';
 import { commitsAmong } from '../commits.js';
 import { dirnameOf } from '../paths.js';
 import { localPathOf, rewriteUrl, unreachable } from '../remotes.js';
-import type { IsomorphicBackend } from './backend.js';
 import type { HttpRemotes } from './http-remote.js';
+import type { ObjectReader } from './objects/reader.js';
+import type { ObjectWriter } from './write-objects.js';
 
 /** A server finds a common commit among far fewer, and may refuse a long request. */
 const MAX_HAVES = 256;
 
-type Neighbour = Opened & { backend: IsomorphicBackend };
+type Neighbour = Opened & { backend: ObjectReader };
 
 /** Reaches a remote over HTTP, or opens it directly if it is on the same file system. */
 export class Remotes {
   constructor(
-    private readonly here: IsomorphicBackend,
+    private readonly here: Backend,
+    private readonly writer: ObjectWriter,
     private readonly http: HttpRemotes,
     /** The commits at which a shallow clone's history is cut off. */
     private readonly shallow: readonly string[],
@@ -36,7 +38,7 @@ export class Remotes {
       const start = ref === 'HEAD' ? neighbour.refs.head.id : neighbour.refs.all.get(ref)?.object;
       if (!start) continue;
       for await (const { type, content } of neighbour.backend.reachableFrom(start, has)) {
-        await here.writeObject(type, content);
+        await this.writer.write(type, content);
       }
     }
   }
@@ -58,7 +60,7 @@ export class Remotes {
     const tips = unique([theirs.head ?? [], ours.branchTips(), ours.tips()].flat());
     const haves = await commitsAmong(here, tips.slice(0, MAX_HAVES));
     const pack = await http.fetchPack(url, { wants, haves, shallow }, seconds);
-    const isWhole = await here.writer.addPack(pack);
+    const isWhole = await this.writer.addPack(pack);
     if (!isWhole) throw unreachable(url, 'the pack that it sent is damaged');
   }
 

@@ -1,11 +1,12 @@
+import type { Backend } from '../backend.js';
 import { BRANCHES, type Refs } from '../refs.js';
 import { upstreamOf } from '../remotes.js';
-import type { IsomorphicBackend } from './backend.js';
 import { cannot } from './discover.js';
+import type { ObjectReader } from './objects/reader.js';
 
 /** The commit that a name in Git's syntax stands for, with steps such as `~2` after it. */
 export async function resolveName(
-  backend: IsomorphicBackend,
+  backend: Backend & ObjectReader,
   expression: string,
 ): Promise<string | null> {
   const plain = expression.replace(/\^\{(commit)?\}/g, '^0');
@@ -17,7 +18,7 @@ export async function resolveName(
 }
 
 async function objectNamed(
-  backend: IsomorphicBackend,
+  backend: Backend & ObjectReader,
   refs: Refs,
   name: string,
 ): Promise<string | null | undefined> {

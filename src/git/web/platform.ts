@@ -5,11 +5,11 @@ import { toHex } from '../../model/bytes.js';
 import { refusal, usageError } from '../../model/errors.js';
 import { onAbort, throwIfAborted } from '../cancellation.js';
 import { callsOf } from '../file-calls.js';
-import type { Host, LockRequest } from '../host.js';
+import type { Host } from '../host.js';
 import { PORTABLE_CODEC } from '../isomorphic/objects/portable-codec.js';
 import { resolvePath } from '../paths.js';
 import type { Platform } from '../platform.js';
-import { Storage } from '../storage.js';
+import { Storage, type LockRequest } from '../storage.js';
 import { inTurn } from '../turns.js';
 
 interface WebLocks {
