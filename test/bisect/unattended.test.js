@@ -50,6 +50,17 @@ t.test('one run gets past a rewritten file, a broken stretch and a hang', async 
   }
 });
 
+t.test('a test that leaves a merge unfinished', async (t) => {
+  const { repo, ids } = bisectingLine(8);
+  repo.sh(`git switch -qc fix ${ids[0]}; echo fix >fix; git add fix; git commit -qm fix
+    git switch -q main; echo mine >notes`);
+  const before = workTreeOf(repo);
+  const { stdout } = run(repo, ...failsFrom(5, 'git merge -q --no-commit --no-ff fix'));
+  t.match(stdout, /first bad commit is \w+ c5\n/, 'does not stop the run');
+  t.equal(workTreeOf(repo), before, 'my work tree is as it was');
+  t.not(repo.tryGit('rev-parse', '--verify', 'MERGE_HEAD').status, 0, 'with no merge in progress');
+});
+
 t.test('whatever a test does to tracked files is put back', async (t) => {
   const { repo, ids } = editedLine(4, () => ({ '.gitattributes': '* text=auto\n' }));
   const before = workTreeOf(repo);

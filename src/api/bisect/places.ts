@@ -99,6 +99,8 @@ export class OwnWorkTree implements Place {
     // After a commit or a switch, the old files would no longer belong with `HEAD`.
     if (mayDiffer && (await this.session.backend.resolve('HEAD')) === before.id)
       await this.locked(() => this.restore(before, changes));
+    // A test that merges a fix for the build may be ended before it takes that back.
+    await this.git.quitMerge();
     this.before = undefined;
   }
 

@@ -23,6 +23,8 @@ export interface Bisecting {
   untracked(): Promise<string[]>;
   /** Writes these files anew, as the index has them. */
   rewrite(paths: string[]): Promise<void>;
+  /** Forgets a merge that is in progress, if one is, and changes no file. */
+  quitMerge(): Promise<void>;
   /** The difference between two trees, as `git apply` takes it. */
   patch(from: string, to: string): Promise<Uint8Array>;
 

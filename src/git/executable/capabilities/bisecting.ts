@@ -77,6 +77,11 @@ export function bisecting(git: GitRunner, backend: Backend): Bisecting {
       if (paths.length > 0) await git.attempt(['checkout-index', ...flags], { input });
     },
 
+    async quitMerge() {
+      if (await backend.storage.exists(`${backend.layout.gitDir}/MERGE_HEAD`))
+        await git.run(['merge', '--quit'], { uninterruptible: true });
+    },
+
     async patch(from, to) {
       const flags = ['--patch', '--binary', '--no-renames', '--ignore-submodules=all'];
       return (await git.run(['diff-tree', ...flags, from, to])).stdout;
