@@ -2,8 +2,6 @@ import type { HttpClient } from './http-options.js';
 import type { Codec } from './isomorphic/objects/format.js';
 import type { Locks } from './storage.js';
 
-export type { LockRequest } from './storage.js';
-
 /** What shared code needs of the program that it runs in, be that Node or a browser. */
 export interface Host extends Locks {
   /** Empty in a browser. */

@@ -46,10 +46,6 @@ export function globMatcher(
   };
 }
 
-export function escapeGlob(text: string): string {
-  return text.replace(/[\\*?[\]{},]/g, '\\$&');
-}
-
 function parseGlob(glob: string, subject: string): (Step | '{' | ',' | '}')[] | undefined {
   let depth = 0;
   const parse = (part: string): Step | '{' | ',' | '}' => {

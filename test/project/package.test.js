@@ -139,9 +139,12 @@ t.test("the examples and the manual's TypeScript, against the packed types", asy
   );
 });
 
+/** It prints an empty line for any hook, even one that runs `true`. */
+const LEFTHOOKS_OWN = /^\n$/;
+
 t.test('under lefthook, as the example has it', async (t) => {
   const prefix = temporaryFolder();
-  npm(downloads, 'install', '--global', '--prefix', prefix, tarball, 'lefthook@2');
+  npm(downloads, 'install', '--global', '--prefix', prefix, tarball, 'lefthook@2.3.3');
   const clone = protects(t, (fresh) => {
     const withPath = fresh.with({ PATH: `${prefix}/bin:${PLAIN_PATH}` });
     const config = source.read('examples/lefthook.yml');
@@ -151,7 +154,7 @@ t.test('under lefthook, as the example has it', async (t) => {
     return withPath;
   });
   clone.sh(
-    'git update-ref refs/remotes/fork/main $(git commit-tree -m other -p HEAD~ HEAD^{tree}); git reset -q --hard HEAD~',
+    'git update-ref refs/remotes/fork/main $(git commit-tree -m other -p HEAD~ HEAD~2^{tree}); git reset -q --hard HEAD~',
   );
   t.match(
     clone.tryGit('pull').text,
@@ -161,12 +164,12 @@ t.test('under lefthook, as the example has it', async (t) => {
   clone.remove('.git/amalgam/told-heads');
   t.matchStrict(
     [clone.tryGit('switch', '-qc', 'topic').text, clone.tryGit('switch', 'main').text],
-    [/^$/, /1 other head/],
+    [LEFTHOOKS_OWN, /1 other head/],
     'a switch tells of it only on that branch',
   );
   t.matchStrict(
     clone.tryGit('commit', '-q', '--allow-empty', '-m', 'mine'),
-    { status: 0, text: /^$/ },
+    { status: 0, text: LEFTHOOKS_OWN },
     'a commit is silent',
   );
 });
