@@ -200,6 +200,13 @@ t.test('a lost commit on any other ref', async (t) => {
   t.hasStrict(push(bob, 'origin', 'topic'), { status: 0, text: '' }, 'which then goes through');
 });
 
+t.test('a ref at a tip of the remote hides no other in the same push', async (t) => {
+  const { bob } = purgedWithTopic();
+  quietly(bob, 'git tag -am clean clean origin/main');
+  t.equal(push(bob, '-n', 'origin', 'clean').text, '', 'it is no news itself');
+  t.match(push(bob, 'origin', 'clean', 'mark').stderr, /tag "mark" brings back/, 'the other is');
+});
+
 t.test('what is no news on another ref', async (t) => {
   const rebased = purgedWithTopic('git commit -q --amend -m reworded').bob;
   t.equal(push(rebased, 'origin', 'topic').text, '', 'a commit that was dropped, but not lost');

@@ -188,6 +188,25 @@ t.test('a pull that brings a dropped commit back', async (t) => {
   t.match(hear(bob, 'git pull -q'), /are back/, 'that someone else dropped');
 });
 
+t.test("a topic's pull that brings back what the default branch dropped", async (t) => {
+  const { ann, bob } = annAndBob();
+  quietly(ann, 'add key; git push -q');
+  quietly(bob, 'git pull -q; git switch -qc topic; add mine; git push -qu origin topic');
+  quietly(ann, 'git reset -q --hard @~; git push -qf');
+  quietly(bob, 'git fetch -q; git amalgam update --onto origin/main');
+  for (const pull of ['git pull -q --no-rebase', 'git pull -q --rebase']) {
+    const said = hear(bob.copy(), pull);
+    t.match(
+      said,
+      /^1 commit that was removed from origin\/main by force is back\n +\w+ key /m,
+      pull,
+    );
+  }
+
+  quietly(bob, 'git switch -qc other; add own; git rebase -qf @~');
+  t.equal(hear(bob, 'git merge -q origin/topic'), '', 'a branch that never had it hears nothing');
+});
+
 t.test('a purge that also took a commit of mine', async (t) => {
   const { ann, bob } = forcePushed('add bot');
   bob.sh(`git config amalgam.retiredCommit ${ann.id('refs/tags/hers')}; git fetch -q`);

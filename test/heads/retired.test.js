@@ -49,6 +49,15 @@ for (const [form, valueOf] of Object.entries({ id: String, digest: digestOf })) 
   });
 }
 
+t.test("a clone that doesn't know the remote's HEAD", async (t) => {
+  for (const name of ['trunk', 'develop']) {
+    const { remote, bob } = purged();
+    remote.git('branch', '-m', 'main', name);
+    bob.sh('git fetch -q --prune; git remote set-head origin -d');
+    t.match(push(bob, 'origin', 'topic'), REFUSED, `reads the declaration from ${name}`);
+  }
+});
+
 t.test('where a declaration is read, and when it takes hold', async (t) => {
   const { remote, ann, bob, key, purge } = leaked();
   act(bob, 'git switch -qc topic; commit mine; git push -q origin topic:shared');

@@ -89,6 +89,38 @@ t.test('what a merge added of its own', { skip: !canMergeAgain && 'needs Git 2.3
   t.match(bob.tryAmalgam(...ONTO).stdout, /has stopped/, 'a choice of one side is met again');
 });
 
+t.test('a dropped merge of mine', { skip: !canMergeAgain && 'needs Git 2.38' }, async (t) => {
+  const rebasedByAnn = (addition) => {
+    const { ann, bob } = leaked();
+    act(
+      bob,
+      `git switch -qc side; commit side; git switch -q main; commit mine
+      git merge -q --no-commit side; ${addition}; git add -A; git commit -qm merge; git push -q`,
+    );
+    act(ann, 'git pull -q; git rebase -qf --onto @~2 @~2; git push -qf');
+    bob.git('fetch', '-q');
+    return bob;
+  };
+  t.equal(rebasedByAnn(':').tryAmalgam(...ONTO).status, 0, 'a plain one is left out');
+
+  const bob = rebasedByAnn('echo glue >glue');
+  const before = snapshot(bob);
+  const { status, stderr } = bob.tryAmalgam(...ONTO);
+  t.match(
+    `${status} ${stderr}`,
+    /^1 error: .* a merge in which you made changes/,
+    'another is named',
+  );
+  t.equal(snapshot(bob), before, 'and nothing has changed');
+  const [show, keep, leave] = hintsIn(stderr);
+  t.match(bob.sh(show), /\+glue/, 'the first hint shows what it added');
+  bob.sh(keep);
+  t.equal(bob.read('glue'), 'glue\n', 'the second keeps that');
+  bob.amalgam('update', '--undo');
+  t.match(bob.sh(leave), /left out: \w{7} merge /, 'the third names the merge');
+  t.equal(bob.id(), bob.id('origin/main'), 'and leaves it out');
+});
+
 t.test("commits of the remote's other branches", async (t) => {
   const { ann, bob } = leaked();
   act(ann, 'git switch -qc feat; commit f1; git push -qu origin feat');

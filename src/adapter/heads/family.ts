@@ -100,6 +100,18 @@ export function memberAt(session: Session, branch: string, ref: string): Member 
   return { ref, id, remote, followed, upstream: null };
 }
 
+/** The remote's branch that a name stands for, as `branch` sees it. */
+export async function remoteBranchNamed(
+  session: Session,
+  branch: string,
+  name: string,
+): Promise<Member | undefined> {
+  if (name === FETCH_HEAD) return fetchedUpstream(session, branch);
+  const ref = session.refs.expand(name);
+  const target = ref?.endsWith('/HEAD') ? await session.backend.readSymbolicRef(ref) : ref;
+  return target ? memberAt(session, branch, target) : undefined;
+}
+
 /** Gives the name of the remote's branch that a fetch stores in a ref. */
 export function branchBehind(remote: Remote): (ref: string) => string | undefined {
   const refspecs = remote.refspecs.map((spec) => spec.replace(/^\+?(.*):(.*)$/s, '$2:$1'));

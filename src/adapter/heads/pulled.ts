@@ -1,13 +1,21 @@
 // What a move of my branch has done with commits that a remote once dropped.
 import { BRANCHES } from '../../git/refs.js';
+import { defaultRemote } from '../../git/remotes.js';
 import { once } from '../../model/collections.js';
-import { droppedBy, possibleRemovals, valuesBefore } from '../../model/heads/branch-logs.js';
+import {
+  droppedBy,
+  forcedFetches,
+  possibleRemovals,
+  tipsBeforeRebases,
+  valuesBefore,
+} from '../../model/heads/branch-logs.js';
 import { lossOf } from '../../model/heads/dropped.js';
 import { ancestorsWithin, type CommitRange } from '../../model/heads/heads.js';
 import { rangeOf } from '../ancestry.js';
+import { defaultBranchOf } from '../retired/retired-commits.js';
 import type { Session } from '../session.js';
 import { patchesFor, readChanges } from './changes.js';
-import { familyOf, tipsAbove, type Member } from './family.js';
+import { familyOf, remoteBranchNamed, tipsAbove, type Member } from './family.js';
 import { isCutOff, reflogOf, remoteLog } from './logs.js';
 
 export interface BranchMove {
@@ -60,6 +68,29 @@ export async function findReturned(
     return ids.length === 0 ? [] : [{ member, ids, stillDropped, byMe }];
   };
   return (await Promise.all(family.filter(({ followed }) => followed).map(returnedTo))).flat();
+}
+
+/**
+ * What the default branch dropped, and a topic has regained after a rebase took it off. The topic's
+ * own upstream still has it until it is force-pushed too, and Git advises a pull.
+ */
+export async function findRegained(
+  session: Session,
+  move: BranchMove,
+): Promise<Returned | undefined> {
+  const { backend, config } = session;
+  const { branch, from, to } = move;
+  const rebasedTips = tipsBeforeRebases(await reflogOf(session, BRANCHES + branch));
+  const name = defaultBranchOf(session, defaultRemote(config, branch));
+  if (rebasedTips.length === 0 || name === undefined) return undefined;
+  const trunk = await remoteBranchNamed(session, branch, name);
+  if (trunk === undefined || trunk.upstream !== null) return undefined;
+  if (forcedFetches((await remoteLog(session, trunk)).moves).length === 0) return undefined;
+  const [returned] = await findReturned(session, move, [trunk]);
+  if (returned === undefined) return undefined;
+  const neverHeld = await rangeOf(backend, [to], [from, ...rebasedTips]);
+  const ids = returned.stillDropped.filter((id) => !neverHeld.has(id));
+  return ids.length === 0 ? undefined : { ...returned, ids };
 }
 
 /**

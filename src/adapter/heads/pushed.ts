@@ -10,7 +10,7 @@ import {
   valuesBefore,
   type RemoteMove,
 } from '../../model/heads/branch-logs.js';
-import { originalsOf, type Loss } from '../../model/heads/dropped.js';
+import { idsOf, originalsOf, type Loss } from '../../model/heads/dropped.js';
 import { ancestorsWithin, type CommitRange } from '../../model/heads/heads.js';
 import { dropsAmong, removalsBefore } from '../../model/heads/push-rule.js';
 import type { ReflogEntry } from '../../model/reflog.js';
@@ -122,27 +122,32 @@ export async function findComeback(
   return { ...dropped, ...how, line, branch: remoteRef.slice(BRANCHES.length), ref, mine };
 }
 
-/** A remote's branch, with the force-pushes of it that were fetched. */
 interface RemoteBranch {
   branch: string;
   ref: string;
   id: string;
-  forced: RemoteMove[];
 }
 
-function branchesOf(session: Session, remote: Remote): Promise<RemoteBranch[]> {
+function branchesOf({ refs }: Session, remote: Remote): RemoteBranch[] {
   const nameOf = branchBehind(remote);
-  const tracked = [...session.refs.under(REMOTE_BRANCHES)].flatMap(([name, { peeled: id }]) => {
+  return [...refs.under(REMOTE_BRANCHES)].flatMap(([name, { peeled: id }]) => {
     const ref = REMOTE_BRANCHES + name;
     const branch = nameOf(ref);
     return branch === undefined || branch === 'HEAD' || isTagBranch(ref) ? [] : { branch, ref, id };
   });
-  return Promise.all(
-    tracked.map(async (each) => {
-      const { moves } = await remoteLog(session, { ...each, remote: remote.name });
-      return { ...each, forced: forcedFetches(moves) };
-    }),
-  );
+}
+
+/** Those whose force-pushes were fetched, with these. It reads the log of each branch. */
+async function forcedAmong(
+  session: Session,
+  remote: Remote,
+  branches: readonly RemoteBranch[],
+): Promise<(RemoteBranch & { forced: RemoteMove[] })[]> {
+  const logged = branches.map(async (each) => {
+    const { moves } = await remoteLog(session, { ...each, remote: remote.name });
+    return { ...each, forced: forcedFetches(moves) };
+  });
+  return (await Promise.all(logged)).filter(({ forced }) => forced.length > 0);
 }
 
 /** Lost commits that one of the remote's branches dropped and none has now, on other refs. */
@@ -151,17 +156,24 @@ export async function findComebacksElsewhere(
   remote: Remote,
   lines: readonly PushLine[],
 ): Promise<Comeback[]> {
-  const { backend } = session;
-  const branches = await branchesOf(session, remote);
+  const { backend, refs } = session;
+  const branches = branchesOf(session, remote);
+  // A tag or a new branch at the tip of one of them brings no commit, so no log need be read.
+  const remoteTips = new Set(idsOf(branches));
+  const isThere = ({ source, localId }: PushLine): boolean => {
+    const ref = refs.all.get(source);
+    return remoteTips.has(ref?.object === localId ? ref.peeled : localId);
+  };
+  if (lines.every(isThere)) return [];
   const othersThan = (branch: string): PushLine[] =>
     lines.filter((line) => line.remoteRef !== BRANCHES + branch || !isCommitId(line.remoteId));
-  const droppers = branches.filter(
-    ({ branch, forced }) => forced.length > 0 && othersThan(branch).length > 0,
+  const droppers = (await forcedAmong(session, remote, branches)).filter(
+    ({ branch }) => othersThan(branch).length > 0,
   );
   if (droppers.length === 0) return [];
   const moves = droppers.flatMap(({ forced }) => forced);
 
-  const there = [...branches.map(({ id }) => id), ...lines.map(({ remoteId }) => remoteId)];
+  const there = [...remoteTips, ...lines.map(({ remoteId }) => remoteId)];
   const excluded = unique(there.filter(isCommitId));
   const tips = lines.map(({ localId }) => localId);
   const [ours, gone] = await Promise.all([

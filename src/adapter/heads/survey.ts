@@ -25,10 +25,8 @@ import { findDropped, findLoss } from './dropped.js';
 import {
   branchBehind,
   familyOf,
-  FETCH_HEAD,
   fetchedUpstream,
   ignoredRemotes,
-  memberAt,
   tipsAbove,
   withoutIgnored,
   type Member,
@@ -74,18 +72,6 @@ export async function findHeads(
 ): Promise<FamilyHead[]> {
   const survey = await new Survey(session, branch, mine).withFetchedUpstream();
   return headsAmong(await survey.examine(await survey.tips()));
-}
-
-/** The remote's branch that a name stands for, as `branch` sees it. */
-export async function remoteBranchNamed(
-  session: Session,
-  branch: string,
-  name: string,
-): Promise<Member | undefined> {
-  if (name === FETCH_HEAD) return fetchedUpstream(session, branch);
-  const ref = session.refs.expand(name);
-  const target = ref?.endsWith('/HEAD') ? await session.backend.readSymbolicRef(ref) : ref;
-  return target ? memberAt(session, branch, target) : undefined;
 }
 
 /** What a branch at `mine` holds of the commits that any remote's branch has dropped. */

@@ -21,10 +21,10 @@ import { settingsOf } from '../settings.js';
 const REMEMBERED_TIPS = 50;
 const SHOWN_WARNINGS = 5;
 
-/** The tracking ref of a remote's default branch. */
+/** The tracking ref of a remote's default branch. After `remote add` or a rename, only its name tells. */
 export function defaultBranchOf({ refs }: Session, remote: Remote | undefined): string | undefined {
   if (remote === undefined) return undefined;
-  return ['HEAD', 'main', 'master']
+  return ['HEAD', 'main', 'master', 'trunk', 'develop']
     .map((name) => trackingRef(remote, BRANCHES + name))
     .find((ref) => ref !== undefined && refs.all.has(ref));
 }

@@ -3,6 +3,7 @@ import { readCommits, type CommitText, type Signature } from '../../git/commits.
 import { BRANCHES, isTagBranch, REMOTE_BRANCHES } from '../../git/refs.js';
 import { listRemotes } from '../../git/remotes.js';
 import { groupBy, unique } from '../../model/collections.js';
+import { idsOf } from '../../model/heads/dropped.js';
 import type { CommitRange } from '../../model/heads/heads.js';
 import { firstParentLine, type CommitFacts } from '../../model/update/replay.js';
 import { rangeOf } from '../ancestry.js';
@@ -26,6 +27,8 @@ export interface ReplayFacts {
   of: (id: string) => Omit<CommitFacts, 'selected'>;
   /** Of a dropped or retired commit: `onto` lacks its change. */
   isLost: (id: string) => boolean;
+  /** The dropped merges that I made, that are not retired, and that no filter has carried over. */
+  lostMerges: string[];
 }
 
 /** Null if the branch holds no commit that is retired, or that `onto` is known to have dropped. */
@@ -54,7 +57,8 @@ export async function replayFacts(
   if (retired.some((id) => !dropped.has(id))) {
     for (const id of await oldHistory(session, commits, twins, question, isMine)) dropped.add(id);
   }
-  const applied = await appliedAmong(session, twins);
+  const isMerge = (id: string): boolean => (ours.get(id)?.parents.length ?? 0) > 1;
+  const applied = await appliedAmong(session, new Map([...twins].filter(([id]) => !isMerge(id))));
   const borrowed = await borrowedAmong(
     session,
     question,
@@ -70,7 +74,11 @@ export async function replayFacts(
   const [logged, lost] = [new Set(forcePush?.ids), new Set(forcePush?.lost)];
   const isLost = (id: string): boolean =>
     retired.includes(id) || (logged.has(id) ? lost.has(id) : !applied.has(id));
-  return { ours, forcePush, of, isLost };
+  const own = commits.filter((commit) => isMine(commit.author) && !wasFiltered(commit, twins));
+  const lostMerges = idsOf(own).filter(
+    (id) => isMerge(id) && dropped.has(id) && !retired.includes(id),
+  );
+  return { ours, forcePush, of, isLost, lostMerges };
 }
 
 /** For each of my commits that has any, those of `onto` with its author, author date and subject. */
@@ -87,15 +95,23 @@ async function twinsOf(
   const byStamp = groupBy(theirs, stampOf);
   return new Map(
     commits.flatMap((commit) => {
-      const twins = commit.parents.length < 2 && byStamp.get(stampOf(commit));
+      const twins = byStamp.get(stampOf(commit));
       return twins ? [[commit.id, twins]] : [];
     }),
   );
 }
 
+/** A filter keeps both dates of a commit that it rewrites, which no amend or rebase does. */
+function wasFiltered(
+  { id, committer }: CommitText,
+  twins: ReadonlyMap<string, CommitText[]>,
+): boolean {
+  return twins.get(id)?.some((twin) => twin.committer.time === committer.time) ?? false;
+}
+
 /**
- * A filter keeps the dates of a commit that it rewrites, which no amend or rebase does. And a
- * commit that someone else wrote and committed was pulled, unless my family's remotes still have it.
+ * The commits that a filter has rewritten, and those that I must have pulled: someone else wrote
+ * and committed them, and my family's remotes no longer have them.
  */
 async function oldHistory(
   session: Session,
@@ -106,10 +122,9 @@ async function oldHistory(
 ): Promise<string[]> {
   const shared = familyOf(session, branch).flatMap(({ remote, id }) => (remote ? [id] : []));
   const unshared = await rangeOf(session.backend, [mine], [onto.id, ...shared]);
-  const isOld = ({ id, author, committer }: CommitText): boolean =>
-    twins.get(id)?.some((twin) => twin.committer.time === committer.time) ||
-    (unshared.has(id) && !isMine(author) && !isMine(committer));
-  return commits.filter(isOld).map(({ id }) => id);
+  const wasPulled = ({ id, author, committer }: CommitText): boolean =>
+    unshared.has(id) && !isMine(author) && !isMine(committer);
+  return idsOf(commits.filter((commit) => wasFiltered(commit, twins) || wasPulled(commit)));
 }
 
 async function appliedAmong(

@@ -1,6 +1,11 @@
 // What a pull or a merge has just done with commits that a remote once dropped.
 import { familyOf } from '../../adapter/heads/family.js';
-import { findReturned, findTaken, type BranchMove } from '../../adapter/heads/pulled.js';
+import {
+  findRegained,
+  findReturned,
+  findTaken,
+  type BranchMove,
+} from '../../adapter/heads/pulled.js';
 import type { Session } from '../../adapter/session.js';
 import type { Hint } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
@@ -46,9 +51,9 @@ export async function backNews(
   isMerge: boolean,
 ): Promise<BackNews | undefined> {
   const returned = await findReturned(session, move, familyOf(session, move.branch));
-  const news = returned.find(
-    (each) => !isMerge || each.byMe || each.stillDropped.length < each.ids.length,
-  );
+  const news =
+    returned.find((each) => !isMerge || each.byMe || each.stillDropped.length < each.ids.length) ??
+    (returned.length === 0 ? await findRegained(session, move) : undefined);
   if (news === undefined) return undefined;
   const { member, ids } = news;
   const since = `${inCommand(move.from)}..${inCommand(move.to)}`;

@@ -1,5 +1,5 @@
 // The target of `update --onto`: a remote's branch, and the commits to replay on it.
-import { remoteBranchNamed } from '../../adapter/heads/survey.js';
+import { remoteBranchNamed } from '../../adapter/heads/family.js';
 import type { Session } from '../../adapter/session.js';
 import { replayFacts, type ReplayFacts } from '../../adapter/update/replay-facts.js';
 import type { WorkTreeCommands } from '../../git/capabilities/work-tree.js';
@@ -9,6 +9,7 @@ import { AmalgamError, refusal } from '../../model/errors.js';
 import { ancestorsWithin } from '../../model/heads/heads.js';
 import { planReplay, type ReplayPlan } from '../../model/update/replay.js';
 import { didYouMean, hint, shortId } from '../../model/wording.js';
+import { inCommand } from '../heads/advice.js';
 import { sampleOf, type CommitSample } from '../heads/commit-sample.js';
 import { runQuery } from '../query.js';
 
@@ -23,6 +24,8 @@ export interface OntoTarget {
   facts: ReplayFacts;
   /** The plan's steps, with what each merge added in place of that merge. */
   picks: string[];
+  /** The dropped merges of mine that are left out although they added changes of their own. */
+  lossyMerges: string[];
 }
 
 export interface ReplayReport {
@@ -64,6 +67,13 @@ export async function ontoTarget(
     selected: selected.has(id),
   }));
 
+  const lossyMerges: string[] = [];
+  for (const id of facts.lostMerges.filter((each) => !selected.has(each))) {
+    // A rebase meets a merge's conflicts again. Only what a clean merge added goes unseen.
+    if ((await tree.rebase.extraOf(id)).kind === 'commit') lossyMerges.push(id);
+  }
+  if (lossyMerges.length > 0 && keep === undefined) throw lossyRefusal(lossyMerges, name);
+
   const picks: string[] = [];
   for (const id of plan.steps) {
     const isMerge = (facts.ours.get(id)?.parents.length ?? 0) > 1;
@@ -71,17 +81,26 @@ export async function ontoTarget(
     if (extra.kind === 'tangled') throw await tangledMerge(session, id, name, facts, plan);
     if (extra.kind === 'commit') picks.push(extra.id);
   }
-  return { kind: 'rebase', id: onto.id, ref: onto.ref, branch, mine, plan, facts, picks };
+  return {
+    kind: 'rebase',
+    id: onto.id,
+    ref: onto.ref,
+    branch,
+    mine,
+    plan,
+    facts,
+    picks,
+    lossyMerges,
+  };
 }
 
 export async function describeReplay(
   { backend }: Session,
-  { plan, facts, picks }: OntoTarget,
+  { plan, facts, picks, lossyMerges }: OntoTarget,
 ): Promise<ReplayReport> {
+  const isLost = (id: string): boolean => facts.isLost(id) || lossyMerges.includes(id);
   const [dropped, lost, borrowed] = await Promise.all(
-    [plan.dropped, plan.dropped.filter(facts.isLost), plan.borrowed].map((ids) =>
-      sampleOf(backend, ids),
-    ),
+    [plan.dropped, plan.dropped.filter(isLost), plan.borrowed].map((ids) => sampleOf(backend, ids)),
   );
   return { commits: picks.length, kept: plan.kept.length, dropped, lost, borrowed, stopped: false };
 }
@@ -97,6 +116,18 @@ async function toKeep(session: Session, revset: string, facts: ReplayFacts): Pro
     session.warn(`${shortId(id)} is retired, so --keep leaves it out`);
   }
   return new Set(selected);
+}
+
+/** The hooks compare no merges, so no one has been told that these changes are lost. */
+function lossyRefusal(merges: readonly string[], onto: string): AmalgamError {
+  const ids = merges.map(inCommand);
+  const keeping = ['git', 'amalgam', 'update', '--onto', onto, '--keep'];
+  return refusal(
+    `${onto} has dropped a merge in which you made changes: ${merges.map(shortId).join(', ')}`,
+    hint('to see them', ['git', 'show', ...ids]),
+    hint('if that was an accident, to keep them', [...keeping, ids.join('+')]),
+    hint('if it was meant, to leave them out', [...keeping, 'none()']),
+  );
 }
 
 async function tangledMerge(

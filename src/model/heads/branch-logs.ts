@@ -200,6 +200,12 @@ export function hasRebased(entries: readonly ReflogEntry[]): boolean {
   return entries.some(({ message }) => REBASE.test(message));
 }
 
+/** Where the branch was before each rebase that was not a pull's. */
+export function tipsBeforeRebases(entries: readonly ReflogEntry[]): string[] {
+  const rebases = entries.filter(({ message }) => REBASE.test(message) && !/^pull\b/.test(message));
+  return rebases.map(({ before }) => before);
+}
+
 export function commitsMadeIn(entries: readonly ReflogEntry[]): Set<string> {
   const made = entries.filter(({ message }) => COMMIT.test(message) || AMEND.test(message));
   return new Set(made.map(({ after }) => after));
