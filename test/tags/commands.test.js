@@ -1,5 +1,6 @@
 import t from 'tap';
-import { hintsIn, NEW_FORMATS, Repo, team, ZERO } from '../support/sandbox.js';
+import { hintsIn, NEW_FORMATS, Repo, ZERO } from '../support/sandbox.js';
+import { team } from '../support/tags.js';
 
 function solo() {
   const repo = Repo.init();

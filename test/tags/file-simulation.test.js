@@ -3,7 +3,8 @@
 import assert from 'node:assert/strict';
 import t from 'tap';
 import { range, ROUNDS, seeded } from '../support/random.js';
-import { team, ZERO } from '../support/sandbox.js';
+import { ZERO } from '../support/sandbox.js';
+import { team } from '../support/tags.js';
 import { compareAnswers, TWIN, twinTeam } from '../support/tag-twins.js';
 
 const STEPS = 40;

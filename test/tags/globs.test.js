@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import t from 'tap';
 import { globMatcher } from '../../dist/model/glob.js';
 import { globsIn, TagNames } from '../../dist/model/tags/tag-names.js';
-import { team } from '../support/sandbox.js';
+import { team } from '../support/tags.js';
 
 const AS_REGEX = {
   paths: { '*': '[^/]*', '?': '[^/]' },

@@ -1,7 +1,7 @@
 // Floating, fixed and retired names, the alarm, and the team's settings.
 import t from 'tap';
-import { copyOfTeam, hintsIn, team } from '../support/sandbox.js';
-import { advance, offBranch, QUIET, refusedAs, withV1 } from '../support/tags.js';
+import { copyOfTeam, hintsIn } from '../support/sandbox.js';
+import { advance, offBranch, QUIET, refusedAs, team, withV1 } from '../support/tags.js';
 
 const SETTINGS = '[amalgam]\n\tfloatingTag = nightly\n\tfixedTag = r*\n\tretiredTag = leak*\n';
 

@@ -1,6 +1,7 @@
 // Each row of the push check's table, through a real `git push`, with and without a tag file.
 import t from 'tap';
-import { copyOfTeam, hintsIn, team } from '../support/sandbox.js';
+import { copyOfTeam, hintsIn } from '../support/sandbox.js';
+import { team } from '../support/tags.js';
 
 for (const withFile of [false, true]) {
   const branch = withFile ? ['main'] : [];
@@ -37,7 +38,7 @@ for (const withFile of [false, true]) {
         `${theirs?.slice(0, 7) ?? 'removed'}  from ${withFile ? '.gittags, commit' : 'origin'}`,
         'their value and its source',
       );
-      if (withFile) t.match(stderr, 'by Tester', 'and its author');
+      if (withFile) t.match(stderr, /by (Ann|Tester)/, 'and its author');
       t.strictSame(state(setup), before, 'no ref has moved, there or here');
 
       for (const [purpose, expected] of [
@@ -165,7 +166,7 @@ for (const purpose of [/take/, /insist/]) {
     t.strictSame([status, remote.id('topic')], [1, null], 'the push is refused');
     t.match(
       stderr,
-      `yours   ${B.slice(0, 7)}  from .gittags, commit ${bob.id().slice(0, 7)} by Tester`,
+      `yours   ${B.slice(0, 7)}  from .gittags, commit ${bob.id().slice(0, 7)} by Bob`,
       'and names my line',
     );
     bob.sh(hintsIn(stderr, purpose)[0]);

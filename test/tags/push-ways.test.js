@@ -6,10 +6,9 @@ import {
   hintsIn,
   NEEDS_OLD_FORMATS,
   Repo,
-  team,
   temporaryFolder,
 } from '../support/sandbox.js';
-import { QUIET, refusedAs, withV1 } from '../support/tags.js';
+import { QUIET, refusedAs, team, withV1 } from '../support/tags.js';
 
 /** Bob still has `moved` and `gone`, annotated, at A. */
 function makeStale() {

@@ -1,7 +1,7 @@
 // Releases and purges as people make them, to a remote, with the hooks installed.
 import t from 'tap';
-import { hintsIn, OUTER_ENV, team } from '../support/sandbox.js';
-import { QUIET, refusedAs } from '../support/tags.js';
+import { hintsIn, OUTER_ENV } from '../support/sandbox.js';
+import { QUIET, refusedAs, team } from '../support/tags.js';
 
 t.test('npm version', async (t) => {
   const { remote, ann, bob } = team((first) =>

@@ -1,7 +1,7 @@
 // Forks, renamed remotes, and a tag branch that lags behind its remote.
 import t from 'tap';
-import { hintsIn, Repo, team } from '../support/sandbox.js';
-import { advance, offBranch, QUIET, refusedAs, withV1 } from '../support/tags.js';
+import { hintsIn, Repo } from '../support/sandbox.js';
+import { advance, offBranch, QUIET, refusedAs, team, withV1 } from '../support/tags.js';
 
 t.test("a fetch is not put down to a remote that it wasn't from", async (t) => {
   const { ann, bob } = team();

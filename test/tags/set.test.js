@@ -2,8 +2,8 @@
 import t from 'tap';
 import { range } from '../support/random.js';
 import { ends, inBackground, recordedValues } from '../support/record.js';
-import { hintsIn, Repo, team } from '../support/sandbox.js';
-import { advance, withV1 } from '../support/tags.js';
+import { hintsIn, Repo } from '../support/sandbox.js';
+import { advance, team, withV1 } from '../support/tags.js';
 
 const QUIET = { status: 0, stderr: '' };
 const OBSOLETE = /push refused[^]*tag "[^"]+" is obsolete/;
@@ -307,4 +307,35 @@ t.test('with atomic push, a tag that the host refuses holds back its decision', 
   const before = remote.refs();
   ends(t, ann.tryAmalgam('tags', 'remove', '--push', 'v1'), 1, /nothing was changed/, 'it fails');
   t.equal(remote.refs(), before, 'no ref has changed');
+});
+
+t.test('several tags are set in one push, or none is', async (t) => {
+  const { remote, ann, A, B, C } = team();
+  const before = [ann.refs(), remote.refs()];
+  for (const [words, cause] of [
+    [['a', A, 'b', B], 'several tags need --push'],
+    [['--push', 'a', A, 'b'], '"b" needs its REV'],
+    [['--push', 'a', A, 'a', B], '"a" is given twice'],
+    [['--push', 'a', A, 'a/b', B], 'beside the tag "a"'],
+    [['--push', 'a', A, 'b', 'nowhere'], 'nowhere'],
+  ]) {
+    t.match(ann.tryAmalgam('tags', 'set', ...words), { status: 2, stderr: cause }, cause);
+  }
+  t.strictSame([ann.refs(), remote.refs()], before, 'a refusal changes nothing');
+
+  const changes = ann.json('tags', 'set', '--push', 'a', A, 'b', 'HEAD');
+  const where = { commit: remote.id('main'), pushed: 'origin' };
+  t.strictSame(
+    changes,
+    [
+      { names: ['a'], id: A, ...where },
+      { names: ['b'], id: C, ...where },
+    ],
+    'each has its result',
+  );
+  t.strictSame(
+    ['a', 'b', 'main^'].map((name) => remote.id(name)),
+    [A, C, C],
+    'one commit has both',
+  );
 });

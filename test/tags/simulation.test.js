@@ -5,7 +5,8 @@
 import assert from 'node:assert/strict';
 import t from 'tap';
 import { range, ROUNDS, seeded } from '../support/random.js';
-import { hintsIn, team } from '../support/sandbox.js';
+import { hintsIn } from '../support/sandbox.js';
+import { team } from '../support/tags.js';
 import { compareAnswers, TWIN, twinTeam } from '../support/tag-twins.js';
 
 const STEPS = 20;

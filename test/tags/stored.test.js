@@ -2,8 +2,8 @@
 // password reaches the disk.
 import t from 'tap';
 import { secondRelease } from '../support/release.js';
-import { NEEDS_OLD_FORMATS, Repo, team } from '../support/sandbox.js';
-import { advance, offBranch, QUIET, refusedAs, withV1 } from '../support/tags.js';
+import { NEEDS_OLD_FORMATS, Repo } from '../support/sandbox.js';
+import { advance, offBranch, QUIET, refusedAs, team, withV1 } from '../support/tags.js';
 
 const release = secondRelease();
 const CACHE = '.git/amalgam/cache';

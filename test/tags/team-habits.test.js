@@ -1,7 +1,7 @@
 // What a clone makes of floating tags, a tag branch, push options and odd tag files.
 import t from 'tap';
-import { hintsIn, team } from '../support/sandbox.js';
-import { advance, offBranch, QUIET, refusedAs, withV1 } from '../support/tags.js';
+import { hintsIn } from '../support/sandbox.js';
+import { advance, offBranch, QUIET, refusedAs, team, withV1 } from '../support/tags.js';
 
 function withStaging(ann, { A }) {
   ann.commit('settings', { '.gitamalgam': '[amalgam]\nfloatingTag = staging\n' });

@@ -3,8 +3,8 @@ import t from 'tap';
 import { pathInUrl } from '../../dist/git/remotes.js';
 import { serveOverHttp } from '../support/http.js';
 import { range } from '../support/random.js';
-import { hintsIn, NEEDS_OLD_FORMATS, NEW_FORMATS, Repo, team } from '../support/sandbox.js';
-import { advance, countConnections, QUIET, refusedAs, withV1 } from '../support/tags.js';
+import { hintsIn, NEEDS_OLD_FORMATS, NEW_FORMATS, Repo } from '../support/sandbox.js';
+import { advance, countConnections, QUIET, refusedAs, team, withV1 } from '../support/tags.js';
 
 t.test('a trace of a removal is put to the remote, once', async (t) => {
   const { remote, ann, bob } = team(withV1);

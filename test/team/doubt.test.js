@@ -133,6 +133,61 @@ t.test('a stale --mirror erases releases, their commits and the tag branch', asy
   t.equal(remote.refs('refs/tags'), meant, 'the hint fetches commits that no ref holds');
 });
 
+t.test('one short command restores many tags, in one commit', async (t) => {
+  const { remote, ann, stale } = recordedTeam('job');
+  const names = ['rc/1', 'v2', 'v3', 'v4', 'v5', 'v6'];
+  for (const name of names) ann.git('update-ref', `refs/tags/${name}`, ann.commit(name));
+  ann.sh('git tag -fam Six v6; git push -q origin main --tags');
+  runJob(remote);
+  const meant = remote.refs('refs/tags');
+  stale.git('push', '-q', '--prune', '--tags', 'origin');
+  const [restore] = hintsIn(runJob(remote).stdout, /restore/);
+  t.match(restore, /^git amalgam tags set -f --push( \S+ \w{12}){6}$/, 'it lists pairs');
+  const before = remote.id(BRANCH);
+  checkoutOf(remote).sh(restore);
+  t.equal(remote.refs('refs/tags'), meant, 'all are back');
+  t.equal(remote.id(`${BRANCH}^`), before, 'by one decision');
+});
+
+t.test('after two accidents, to restore brings back neither', async (t) => {
+  const { remote, stale, happen, meant, A } = beforeAccident('server', 'older');
+  happen();
+  stale.with({ GIT_COMMITTER_DATE: '2000-01-01T00:00:00Z' }).git('tag', '-fam', 'Sketch', 'v1', A);
+  checkoutOf(remote).sh(hintsIn(remoteText(happen()), /restore/)[0]);
+  t.equal(remote.refs('refs/tags'), meant, 'the tag is as before the first');
+});
+
+t.test('a server tells nobody to take a value that it has rejected itself', async (t) => {
+  const { remote, ann, A, C } = recordedTeam('server');
+  ann.sh(`git tag release ${A}; git push -q origin release`);
+  for (const onWeb of [
+    ['-f', 'release', C],
+    ['-d', 'release'],
+  ]) {
+    remote.git('tag', ...onWeb);
+    const said = remoteText(ann.tryGit('push', '-f', 'origin', 'HEAD^:refs/tags/release'));
+    t.match(said, /is fixed at[^]*the server's own is wrong too/, `it tells of tag ${onWeb[0]}`);
+    ann.sh(hintsIn(said)[0]);
+    t.equal(ann.id('release'), A, 'the first hint leaves the good copy');
+  }
+});
+
+t.test("a clone's own hook tells nobody to drop the good copy either", async (t) => {
+  const { remote, happen, meant } = beforeAccident('server', 'erased');
+  const clone = remote.clone().installed();
+  happen();
+  const refused = clone.tryGit('push', '--tags');
+  ends(t, refused, 1, /"v2" was removed[^]*may be an accident/, 'it says that there is a doubt');
+  clone.sh(hintsIn(refused.stderr)[0]);
+  t.equal(clone.refs('refs/tags'), meant, 'the first hint only shows');
+  const { remedy } = await (await clone.open()).checkPush({ remote: 'origin', tags: ['v2', 'v3'] });
+  t.equal(remedy.command, 'git amalgam tags check', 'so does the one for all');
+
+  clone.sh(hintsIn(refused.stderr, /insist/)[0]);
+  clone.git('push', '-q', '-o', 'amalgam.insist=refs/tags/v3', 'origin', 'v3');
+  t.equal(remote.refs('refs/tags'), meant, "to insist restores them, by a ref's whole name too");
+});
+
 t.test('what a team does on purpose is not doubted', async (t) => {
   const { remote, ann, A, B, C } = recordedTeam('job');
   const isGreenAfter = (script, name) => {

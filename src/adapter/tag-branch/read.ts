@@ -1,6 +1,6 @@
 import { readBlobs } from '../../git/commits.js';
 import { BRANCHES, TAG_BRANCH } from '../../git/refs.js';
-import { TagBranch } from '../../model/tag-branch/format.js';
+import { DOUBTS_FILE, TagBranch } from '../../model/tag-branch/format.js';
 import type { Session } from '../session.js';
 import { tagFilePath } from '../tags/files/tag-files.js';
 
@@ -21,6 +21,12 @@ export async function readTagBranch(
     tagFile,
     names,
   );
+}
+
+/** The same, but empty for a branch that has never had a doubt, which then costs one look. */
+export async function readIfDoubting(session: Session, tip: string | null): Promise<TagBranch> {
+  const hasDoubts = tip !== null && (await session.backend.blobsAt(tip, [DOUBTS_FILE])).size > 0;
+  return readTagBranch(session, hasDoubts ? tip : null);
 }
 
 /** Those of the paths that are files in the commit. Damage is an error, never an absent file. */

@@ -1,10 +1,11 @@
 // The commands that a tag's problem offers. People paste the first without reading it, so the
 // first never changes a remote on a guess, and keeps a copy of any local tag that it replaces.
 import { TEAM_FILE } from '../../adapter/settings.js';
+import { readIfDoubting } from '../../adapter/tag-branch/read.js';
 import type { TagSources } from '../../adapter/tags/sources.js';
 import { TAGS } from '../../git/refs.js';
 import { defaultRemote } from '../../git/remotes.js';
-import { groupBy, unique } from '../../model/collections.js';
+import { groupBy, once, unique } from '../../model/collections.js';
 import type { Hint } from '../../model/errors.js';
 import type { WeighedTag } from '../../model/tags/live-value.js';
 import { lastObject, valuesOf } from '../../model/tags/ref-steps.js';
@@ -32,6 +33,11 @@ export function settleCommand(name: string, value: string, flags: readonly strin
 export class TagHints {
   /** The hints whose command takes any number of names. */
   private readonly batchable = new Map<Hint, { command: string[]; name: string }>();
+  /** The first hints that only show, since the live value may be an accident. */
+  private readonly undecided = new Set<Hint>();
+  private readonly doubts = once(() =>
+    readIfDoubting(this.sources.session, this.sources.parts.tagBranch?.commit ?? null),
+  );
 
   constructor(private readonly sources: TagSources) {}
 
@@ -56,6 +62,18 @@ export class TagHints {
         ? (await this.sources.weigh(name)).status !== 'conflict'
         : live.length === 1;
     const sync = hint('to take the live value', this.command('sync'));
+    if (isSettled && (await this.mayBeGoodCopy(facts, held.value))) {
+      const show = hint('that may be an accident; to see what happened', [
+        ...this.command('history'),
+        ...operands(name),
+      ]);
+      this.undecided.add(show);
+      return [
+        show,
+        this.insist(name, held.value),
+        this.named(sync.purpose, this.command('sync'), name),
+      ];
+    }
     return [
       ...rivals.slice(0, 1).map(({ value }) => (isSettled ? sync : this.takeTheirs(facts, value))),
       this.insist(name, held.value),
@@ -88,8 +106,10 @@ export class TagHints {
     return hint('to insist on yours', this.settle(name, value, false));
   }
 
-  /** One command that does what each of these does. */
+  /** One command that does what each of these does, unless a person has to look first. */
   forAll(hints: readonly Hint[]): Hint {
+    if (hints.length === 0 || hints.some((one) => this.undecided.has(one)))
+      return hint('to see what changed', this.command('check'));
     const batches = groupBy(
       hints.flatMap((one) => this.batchable.get(one) ?? []),
       ({ command }) => command.join(' '),
@@ -109,6 +129,12 @@ export class TagHints {
   /** A `tags` command for the remote in question. */
   command(name: string): string[] {
     return [...AMALGAM_TAGS, name, ...this.remoteFlag()];
+  }
+
+  /** Whether the tag had this value before a doubted change. A stray commit has its own alarm. */
+  private async mayBeGoodCopy({ name, kind }: TagFacts, value: string): Promise<boolean> {
+    const { doubt } = (await this.doubts()).pastOf(name);
+    return kind === 'ordinary' && doubt?.before.peeled === value && doubt.reason !== 'stray';
   }
 
   /** In a conflict. A tag file that has the name must be told, or the conflict stays. */

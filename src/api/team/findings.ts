@@ -135,14 +135,12 @@ function keepHint(change: RejectedChange, context: HintContext): Hint {
 
 function commandsFor(choices: readonly Choice[], context: HintContext): string[][] {
   const removed = choices.flatMap(({ name, target }) => (target ? [] : [name]));
-  const set = tagsCommand(context, 'set', '-f', '--push');
+  const pairs = choices.flatMap(({ name, past, target }) =>
+    target ? [name, revisionOf(target, past)] : [],
+  );
   const remove = [...tagsCommand(context, 'remove', '--push'), ...operands(...removed)];
-  return [
-    ...(removed.length > 0 ? [remove] : []),
-    ...choices.flatMap(({ name, past, target }) =>
-      target ? [[...set, ...operands(name), revisionOf(target, past)]] : [],
-    ),
-  ];
+  const set = [...tagsCommand(context, 'set', '-f', '--push'), ...operands(...pairs)];
+  return [...(removed.length > 0 ? [remove] : []), ...(pairs.length > 0 ? [set] : [])];
 }
 
 /** What makes `tags set` choose this very object, in a clone that may have to fetch it. */

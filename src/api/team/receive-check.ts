@@ -13,8 +13,9 @@ import { isNewTarget, isRecorded, valueOf } from '../../model/tag-branch/rule.js
 import { appendsValue, decidesAnew } from '../../model/tag-branch/steps.js';
 import { surveyChanges, type Change } from '../../model/tag-branch/survey.js';
 import { valuesIn } from '../../model/tags/tag-file.js';
+import { insistence } from '../../model/tags/tag-names.js';
 import { checkRetiredReceive, type RetiredVerdict } from '../retired/push.js';
-import { changedTags, insistence, insistsOnBranch, tagBranchChange } from './received.js';
+import { changedTags, insistsOnBranch, tagBranchChange } from './received.js';
 import type { ReceivedPush } from './received.js';
 import { rejectionOf, type Rejection } from './rejection.js';
 import { findUnrecorded } from './unrecorded.js';
@@ -61,7 +62,7 @@ async function judgeTags(
   pushedTip: string | null,
 ): Promise<RefusedTag[]> {
   const { session } = server;
-  const isInsisted = insistence(push);
+  const isInsisted = insistence(push.insisted);
   const tags = changedTags(push).filter(({ name }) => !isInsisted(name));
   if (tags.length === 0) return [];
   const names = tags.map(({ name }) => name);

@@ -12,11 +12,12 @@ import type { BranchEntry, TagBranch } from '../../model/tag-branch/format.js';
 import { valueOf } from '../../model/tag-branch/rule.js';
 import { changesIn, type Change, type Survey } from '../../model/tag-branch/survey.js';
 import { valuesIn } from '../../model/tags/tag-file.js';
+import { insistence } from '../../model/tags/tag-names.js';
 import { fileClaim, valuesToSettle } from '../../model/tags/tag-rule.js';
 import { findingsOf, type Findings } from './findings.js';
 import { commitMessage } from './messages.js';
 import { ASSUMED_REMOTE } from './receive-hints.js';
-import { changedTags, insistence, insistsOnBranch, tagBranchChange } from './received.js';
+import { changedTags, insistsOnBranch, tagBranchChange } from './received.js';
 import type { ReceivedPush } from './received.js';
 import { findUnrecorded, type Unrecorded } from './unrecorded.js';
 
@@ -138,7 +139,7 @@ async function surveyPush(
   push: ReceivedPush,
   { host, branch, pushed }: Unrecorded,
 ): Promise<Survey> {
-  const isInsisted = insistence(push);
+  const isInsisted = insistence(push.insisted);
   const bringsDecisions = tagBranchChange(push) !== undefined;
   const changes = changesIn(branch, pushed, host.kinds).map((change): Change => ({
     ...change,

@@ -2,7 +2,6 @@
 import { TAG_BRANCH_REF } from '../../adapter/tag-branch/read.js';
 import { TAG_BRANCH, TAGS } from '../../git/refs.js';
 import { compare } from '../../model/collections.js';
-import { tagMatcher } from '../../model/tags/tag-names.js';
 
 export interface ReceivedRef {
   ref: string;
@@ -39,10 +38,4 @@ export function tagBranchChange({ refs }: ReceivedPush): ReceivedRef | undefined
 /** Only its name counts: a glob that is meant for tags must not cost the team its tag branch. */
 export function insistsOnBranch(push: ReceivedPush): boolean {
   return push.insisted.includes(TAG_BRANCH) && tagBranchChange(push) !== undefined;
-}
-
-/** A name always matches itself, though braces in it would make it a glob. */
-export function insistence({ insisted }: ReceivedPush): (name: string) => boolean {
-  const matchers = insisted.flatMap((glob) => tagMatcher(glob) ?? []);
-  return (name) => insisted.includes(name) || matchers.some((matches) => matches(name));
 }

@@ -19,7 +19,7 @@ export interface RecordedTag {
 /** Why a change looks like an accident. */
 export interface TagDoubt {
   reason: DoubtReason;
-  /** What the tag held before that change. */
+  /** The tag's last value that was not in doubt. */
   before: { id: string; object: string };
 }
 

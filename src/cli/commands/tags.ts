@@ -9,8 +9,10 @@ import { importTags } from '../../api/tags/change/import.js';
 import { listingWarnings, tagListing } from '../../api/tags/list.js';
 import { pruneTags } from '../../api/tags/prune.js';
 import { publishHint } from '../../api/tags/change/publish-hint.js';
-import { removeTags, setTag } from '../../api/tags/change/set.js';
+import { removeTags, setTags } from '../../api/tags/change/set.js';
 import { syncTags } from '../../api/tags/sync.js';
+import { inBatches } from '../../model/collections.js';
+import { usageError } from '../../model/errors.js';
 import { mergeTagFiles } from '../../model/tags/tag-merge.js';
 import { shortId } from '../../model/wording.js';
 import { JSON_FLAG, type Command, type Flag, type Invocation } from '../command.js';
@@ -52,17 +54,42 @@ function warn(warnings: readonly string[] = []): void {
   for (const warning of warnings) tell(`warning: ${warning}`);
 }
 
-async function reportChange(call: Invocation, session: Session, change: TagChange): Promise<void> {
+/** Several pairs need `--push`, so that a list of names is not taken for them by a slip. */
+function revsByName(call: Invocation): Map<string, string> {
+  const { operands } = call;
+  if (operands.length <= 2) return new Map([[operands[0], operands.at(1) ?? 'HEAD']]);
+  if (!call.has('push'))
+    throw usageError(`unexpected argument "${operands[2]}"; several tags need --push`);
+  const revs = new Map<string, string>();
+  for (const pair of inBatches(operands, 2)) {
+    const [name, rev] = pair;
+    if (pair.length < 2) throw usageError(`tag "${name}" needs its REV`);
+    if (revs.has(name)) throw usageError(`tag "${name}" is given twice`);
+    revs.set(name, rev);
+  }
+  return revs;
+}
+
+async function changeLines(session: Session, change: TagChange): Promise<string[]> {
   const hints = await publishHint(session, change);
   const { names, id, commit, pushed } = change;
   const recorded = commit === null ? '' : ` (recorded in commit ${shortId(commit)})`;
   const where = `${pushed === undefined ? '' : `, here and on ${pushed}`}${recorded}`;
-  call.report(change, () => [
+  return [
     ...names.map(
       (name) => `tag "${name}" is ${id === null ? 'removed' : `at ${shortId(id)}`}${where}`,
     ),
     ...hintLines(hints),
-  ]);
+  ];
+}
+
+async function reportChanges(
+  call: Invocation,
+  session: Session,
+  changes: TagChange[],
+): Promise<void> {
+  const lines = await Promise.all(changes.map((change) => changeLines(session, change)));
+  call.report(changes.length === 1 ? changes[0] : changes, () => lines.flat());
 }
 
 export const TAG_COMMANDS: Command[] = [
@@ -95,7 +122,7 @@ export const TAG_COMMANDS: Command[] = [
   },
   {
     name: 'tags set',
-    operands: ['NAME', '[REV]'],
+    operands: ['NAME', '[REV]', '[NAME REV...]'],
     flags: [
       { name: 'force', short: 'f', help: 'move or reword a tag that exists, even a fixed one' },
       { name: 'message', short: 'm', value: 'MSG', help: 'make an annotated tag' },
@@ -109,16 +136,16 @@ export const TAG_COMMANDS: Command[] = [
     examples: [
       ["tags set v1.1 -m 'Release 1.1'", 'tag HEAD'],
       ['tags set -f --push v1.0 main', 'move a tag for the whole team'],
+      ['tags set -f --push v1 1d33686 v2 873b500', 'move several in one push'],
     ],
     async run(call) {
       const session = await call.open();
-      const change = await setTag(session, call.operands[0], {
-        rev: call.operands.at(1),
+      const changes = await setTags(session, revsByName(call), {
         force: call.has('force'),
         message: call.value('message'),
         ...changeOptions(call),
       });
-      await reportChange(call, session, change);
+      await reportChanges(call, session, changes);
     },
   },
   {
@@ -129,11 +156,8 @@ export const TAG_COMMANDS: Command[] = [
     examples: [['tags remove v1.0', 'so that no clone brings it back']],
     async run(call) {
       const session = await call.open();
-      await reportChange(
-        call,
-        session,
-        await removeTags(session, call.operands, changeOptions(call)),
-      );
+      const change = await removeTags(session, call.operands, changeOptions(call));
+      await reportChanges(call, session, [change]);
     },
   },
   {

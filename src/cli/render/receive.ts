@@ -17,6 +17,8 @@ const HARMS: Record<BranchHarm, string> = {
   mixes: 'merges other history into',
 };
 
+const WRONG_ON_SERVER = "  the server's own is wrong too: it was changed there without a push";
+
 export function receiveLines({ harm, refusals, retired }: ReceiveVerdict): string[] {
   const causes = [
     ...(harm === null ? [] : [`the branch ${TAG_BRANCH}`]),
@@ -38,10 +40,16 @@ function harmLines(harm: BranchHarm): string[] {
   ];
 }
 
+/** The server's own ref holds a change that the tag branch has rejected. */
+function isWrongOnServer({ reason, held, live }: RefusedTag): boolean {
+  return reason !== 'retired' && held !== live.object;
+}
+
 function refusalLines(refusals: readonly RefusedTag[]): string[] {
   const more = refusals.length - SHOWN_TAGS;
-  const certain = refusals.filter(({ doubt }) => !doubt);
-  const inDoubt = refusals.filter(({ doubt }) => doubt);
+  const isInDoubt = (tag: RefusedTag): boolean => Boolean(tag.doubt) || isWrongOnServer(tag);
+  const certain = refusals.filter((tag) => !isInDoubt(tag));
+  const inDoubt = refusals.filter(isInDoubt);
   const show = historyHint(
     inDoubt.map(({ name }) => name),
     ASSUMED_REMOTE,
@@ -53,7 +61,9 @@ function refusalLines(refusals: readonly RefusedTag[]): string[] {
     ...(certain.length > 0 && more <= 0 ? [insistHint(certain)] : []),
   ];
   return [
-    ...refusals.slice(0, SHOWN_TAGS).map(rejectionLine),
+    ...refusals
+      .slice(0, SHOWN_TAGS)
+      .flatMap((tag) => [rejectionLine(tag), ...(isWrongOnServer(tag) ? [WRONG_ON_SERVER] : [])]),
     ...(more > 0 ? [`and ${more} more; to insist, push with -o ${INSIST_OPTION}GLOB`] : []),
     ...hintLines(hints),
     `nothing was pushed; in the hints, "${ASSUMED_REMOTE}" stands for this server`,

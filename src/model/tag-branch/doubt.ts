@@ -46,6 +46,8 @@ export function looksErased(commits: readonly string[], { beyondTags }: Evidence
  *     one of the first two, seen from the value before a doubt       the same, not new
  *     another removal of a doubted tag, as half of a correction      as it was
  *     any other                                                      none
+ *
+ * A doubt upon a doubt keeps the first `before`, so that to restore it brings back no accident.
  */
 export function doubtAfter(
   past: TagPast,
@@ -60,7 +62,7 @@ export function doubtAfter(
   const [live, earlier] = [liveTarget(past), standingDoubt(past, evidence)];
   const erased = live && !next && isErased ? ({ reason: 'erased', before: live } as const) : null;
   const doubt = erased ?? doubtFrom(live);
-  if (doubt) return { doubt, isNew: true };
+  if (doubt) return { doubt: { ...doubt, before: (earlier ?? doubt).before }, isNew: true };
   return { doubt: next ? doubtFrom(earlier?.before) : earlier, isNew: false };
 }
 

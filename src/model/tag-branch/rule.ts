@@ -15,7 +15,7 @@ export type DoubtReason = (typeof DOUBT_REASONS)[number];
 /** A change that looked like an accident, and that nobody has settled. See `doubt.ts`. */
 export interface Doubt {
   reason: DoubtReason;
-  /** What the tag held before that change. */
+  /** The last value that was not in doubt. */
   before: TagTarget;
 }
 

@@ -89,6 +89,12 @@ export function tagMatcher(glob: string): ((name: string) => boolean) | undefine
   return isReadable ? globMatcher(glob, 'text') : undefined;
 }
 
+/** The names that `amalgam.insist` covers. A name matches itself, even one with braces. */
+export function insistence(globs: readonly string[]): (name: string) => boolean {
+  const matchers = globs.flatMap((glob) => tagMatcher(glob.replace(/^refs\/tags\//, '')) ?? []);
+  return (name) => globs.includes(name) || matchers.some((matches) => matches(name));
+}
+
 function literalsIn(glob: string): number {
   return glob.replace(/\[[^\]]*\]|\{[^}]*\}/g, '.').replace(/[*?]/g, '').length;
 }

@@ -24,7 +24,7 @@ import { refusal, usageError, type AmalgamError } from '../../../model/errors.js
 import type { SourcedClaim } from '../../../model/tags/tag-facts.js';
 import { valuesIn } from '../../../model/tags/tag-file.js';
 import { valuesToSettle } from '../../../model/tags/tag-rule.js';
-import { fitsTagFile, idOrNull } from '../../../model/tags/tag-value.js';
+import { fitsTagFile } from '../../../model/tags/tag-value.js';
 import { hint } from '../../../model/wording.js';
 import { settleCommand } from '../hints.js';
 
@@ -46,6 +46,17 @@ export interface TagChange {
   /** With `push`, the remote that has taken it. */
   pushed?: string;
 }
+
+/** A value to give a name. */
+export interface Choice {
+  name: string;
+  value: string;
+  /** For its ref: null deletes that, and undefined is for a name that can be no ref. */
+  object: string | null | undefined;
+}
+
+/** Where choices have gone. */
+export type Settled = Pick<TagChange, 'commit' | 'pushed'>;
 
 /** The flags that repeat a command's options, for a hint. */
 export function flagsOf(options: RemoveTagOptions & { message?: string | undefined }): string[] {
@@ -70,12 +81,12 @@ export class Decider {
   ) {}
 
   /** Writers take turns, and each reads what the last one wrote. */
-  static run(
+  static run<T>(
     session: Session,
     names: readonly string[],
     options: RemoveTagOptions,
-    decide: (decider: Decider) => Promise<TagChange>,
-  ): Promise<TagChange> {
+    decide: (decider: Decider) => Promise<T>,
+  ): Promise<T> {
     return withLock(session.backend, 'tags', async () => {
       await session.rereadRefs();
       return decide(await Decider.open(session, names, options));
@@ -130,17 +141,17 @@ export class Decider {
     return claims;
   }
 
-  /** `targets` has the object for each name that can be a ref, or null to delete it. */
-  async settle(
-    value: string,
-    targets: ReadonlyMap<string, string | null>,
-    subject: string,
-  ): Promise<TagChange> {
+  /** Takes one choice for each of its names. */
+  async settle(choices: readonly Choice[], subject: string): Promise<Settled> {
     const { names, journal, publisher, own } = this;
     const { session } = this.sources;
     const decisions: Decision[] = [];
-    for (const name of names) decisions.push({ name, value, claims: await this.claims(name) });
-    const change: TagChange = { names: [...names], id: idOrNull(value), commit: null };
+    const targets = new Map<string, string | null>();
+    for (const { name, value, object } of choices) {
+      decisions.push({ name, value, claims: await this.claims(name) });
+      if (object !== undefined) targets.set(name, object);
+    }
+    const change: Settled = { commit: null };
 
     // The decision goes first: after a kill between the two, the same command sets the refs.
     if (publisher?.hasTagBranch) {
@@ -154,7 +165,7 @@ export class Decider {
         ...raised.keys(),
         ...offBranch,
       ]);
-      if (failure) throw this.pushRefusal(publisher, failure, value);
+      if (failure) throw this.pushRefusal(publisher, failure, choices);
     } else if (own) change.commit = await this.commit(own, decisions, subject);
     await moveLocalTags(session, targets, 'amalgam tags set');
     await observeTags(session, { journal });
@@ -164,20 +175,24 @@ export class Decider {
     const failure = publisher.hasTagBranch
       ? null
       : await publisher.push(targets, own !== undefined);
-    if (failure) throw this.pushRefusal(publisher, failure, value);
+    if (failure) throw this.pushRefusal(publisher, failure, choices);
     await publisher.notePush(targets);
     return { ...change, pushed: publisher.label };
   }
 
-  private pushRefusal(publisher: Publisher, failure: PushFailure, value: string): AmalgamError {
+  private pushRefusal(
+    publisher: Publisher,
+    failure: PushFailure,
+    choices: readonly Choice[],
+  ): AmalgamError {
     const [remote, { reason, left }] = [publisher.label, failure];
     if (failure.isPartial) {
-      const names = left.map((ref) => ref.slice(TAGS.length));
+      const undone = choices.filter(({ name }) => left.includes(TAGS + name));
       const flags = flagsOf(this.options);
-      const rest = names.map((name) => `"${name}"`).join(', ');
+      const rest = undone.map(({ name }) => `"${name}"`).join(', ');
       return refusal(
         `${remote} has no atomic push, and stopped half way, before tag ${rest}: ${reason}`,
-        hint('to finish', ...names.map((name) => settleCommand(name, value, flags))),
+        hint('to finish', ...undone.map(({ name, value }) => settleCommand(name, value, flags))),
       );
     }
     if (publisher.hasTagBranch)

@@ -14,9 +14,10 @@ export async function publishHint(
   session: Session,
   { names, id, commit, pushed }: TagChange,
 ): Promise<Hint[]> {
+  if (pushed !== undefined) return [];
   const journal = await Journal.open(session.backend);
   const remote = await findTagRemote(session, journal);
-  if (!remote || pushed !== undefined) return [];
+  if (!remote) return [];
   const unpublished = names.filter(isRefName).filter((name) => {
     const there = journal.memory(remote.key, name).steps.at(-1);
     const object = session.refs.all.get(TAGS + name)?.object;

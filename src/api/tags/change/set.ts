@@ -10,7 +10,7 @@ import { fixedClaim } from '../../../model/tags/tag-facts.js';
 import { isObjectId, isRefName, REMOVED } from '../../../model/tags/tag-value.js';
 import { hint, shortId } from '../../../model/wording.js';
 import { selectOne } from '../../query.js';
-import { Decider, flagsOf, type RemoveTagOptions, type TagChange } from './decide.js';
+import { Decider, flagsOf, type Choice, type RemoveTagOptions, type TagChange } from './decide.js';
 import { settleCommand } from '../hints.js';
 import { unknownTag } from '../history.js';
 import { TIP_WARNING } from '../warnings.js';
@@ -29,46 +29,72 @@ export async function setTag(
   name: string,
   options: SetTagOptions = {},
 ): Promise<TagChange> {
-  const rev = options.rev ?? 'HEAD';
-  // A writer that goes first moves HEAD by its commit, and that is not what the user meant to tag.
-  const head = rev === 'HEAD' ? session.refs.head.id : null;
-  return Decider.run(session, [name], options, async (decider) => {
-    const { sources } = decider;
-    // A name from someone's tag file can be settled there, though it can never be a ref.
-    const fileOnly = !options.local && !isRefName(name) && (await decider.claims(name)).length > 0;
-    const obstacle = fileOnly
-      ? undefined
-      : new RefNames(session, session.refs.under(TAGS).keys()).claim(name);
-    if (obstacle !== undefined) throw usageError(`can't make the tag "${name}": ${obstacle}`);
-    if (sources.facts(name).kind === 'retired')
-      throw refusal(`the name "${name}" is retired (amalgam.retiredTag)`);
-    if (name === 'tip') session.warn(TIP_WARNING);
-    const named = await targetNamedBy(decider, name, rev);
-    const id = head ?? named?.id ?? (await selectOne(session, rev));
+  const [change] = await setTags(session, new Map([[name, options.rev ?? 'HEAD']]), options);
+  return change;
+}
 
-    const { live, facts } = await sources.weigh(name);
-    const previous = live.find((value) => value !== id && value !== REMOVED);
-    const isReuse = (fixedClaim(facts)?.value ?? id) !== id;
-    if ((previous !== undefined || isReuse) && !options.force) {
-      const state =
-        previous === undefined
-          ? 'is fixed, and was published before'
-          : `is at ${shortId(previous)} already`;
-      throw refusal(
-        `tag "${name}" ${state}`,
-        hint('to move it', settleCommand(name, id, flagsOf(options))),
-      );
+/** Sets each name to its revset, in one commit and one push. */
+export function setTags(
+  session: Session,
+  revs: ReadonlyMap<string, string>,
+  options: Omit<SetTagOptions, 'rev'>,
+): Promise<TagChange[]> {
+  // A writer that goes first moves HEAD by its commit, and that is not what the user meant to tag.
+  const head = session.refs.head.id;
+  const names = [...revs.keys()];
+  return Decider.run(session, names, options, async (decider) => {
+    const refNames = new RefNames(session, session.refs.under(TAGS).keys());
+    const choices = [];
+    for (const [name, rev] of revs) {
+      const id = rev === 'HEAD' ? head : null;
+      choices.push(await choose(decider, refNames, { name, rev, id }, options));
     }
-    const exact = options.message === undefined ? named?.object : undefined;
-    const targets = new Map(
-      fileOnly ? [] : [[name, exact ?? (await objectFor(decider, name, id, options))]],
-    );
-    const subject =
-      previous === undefined
-        ? `Add tag ${name} for ${shortId(id)}`
-        : `Move tag ${name} to ${shortId(id)}`;
-    return decider.settle(id, targets, subject);
+    const subject = choices.length === 1 ? choices[0].subject : `Set ${choices.length} tags`;
+    const settled = await decider.settle(choices, subject);
+    return choices.map(({ name, value }) => ({ names: [name], id: value, ...settled }));
   });
+}
+
+/** Checks that the tag may be set. `wanted.id` is the commit of `rev`, where that is known. */
+async function choose(
+  decider: Decider,
+  refNames: RefNames,
+  wanted: { name: string; rev: string; id: string | null },
+  options: SetTagOptions,
+): Promise<Choice & { subject: string }> {
+  const { name, rev } = wanted;
+  const { sources } = decider;
+  const { session } = sources;
+  // A name from someone's tag file can be settled there, though it can never be a ref.
+  const fileOnly = !options.local && !isRefName(name) && (await decider.claims(name)).length > 0;
+  const obstacle = fileOnly ? undefined : refNames.claim(name);
+  if (obstacle !== undefined) throw usageError(`can't make the tag "${name}": ${obstacle}`);
+  if (sources.facts(name).kind === 'retired')
+    throw refusal(`the name "${name}" is retired (amalgam.retiredTag)`);
+  if (name === 'tip') session.warn(TIP_WARNING);
+  const named = await targetNamedBy(decider, name, rev);
+  const id = wanted.id ?? named?.id ?? (await selectOne(session, rev));
+
+  const { live, facts } = await sources.weigh(name);
+  const previous = live.find((value) => value !== id && value !== REMOVED);
+  const isReuse = (fixedClaim(facts)?.value ?? id) !== id;
+  if ((previous !== undefined || isReuse) && !options.force) {
+    const state =
+      previous === undefined
+        ? 'is fixed, and was published before'
+        : `is at ${shortId(previous)} already`;
+    throw refusal(
+      `tag "${name}" ${state}`,
+      hint('to move it', settleCommand(name, id, flagsOf(options))),
+    );
+  }
+  const exact = options.message === undefined ? named?.object : undefined;
+  const object = fileOnly ? undefined : (exact ?? (await objectFor(decider, name, id, options)));
+  const subject =
+    previous === undefined
+      ? `Add tag ${name} for ${shortId(id)}`
+      : `Move tag ${name} to ${shortId(id)}`;
+  return { name, value: id, object, subject };
 }
 
 export function removeTags(
@@ -84,7 +110,8 @@ export function removeTags(
       if (!isKnown) throw unknownTag(name, decider.sources.names());
     }
     const subject = `Remove tag${names.length === 1 ? '' : 's'} ${names.join(', ')}`;
-    return decider.settle(REMOVED, new Map(names.map((name) => [name, null])), subject);
+    const choices = names.map((name) => ({ name, value: REMOVED, object: null }));
+    return { names, id: null, ...(await decider.settle(choices, subject)) };
   });
 }
 

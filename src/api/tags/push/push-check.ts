@@ -18,9 +18,8 @@ import {
   type PushedTag,
 } from '../../../model/tags/push-rule.js';
 import { remoteValue } from '../../../model/tags/tag-facts.js';
-import { tagMatcher } from '../../../model/tags/tag-names.js';
+import { insistence } from '../../../model/tags/tag-names.js';
 import { isObjectId, NULL_ID, REMOVED, toTagValue } from '../../../model/tags/tag-value.js';
-import { hint } from '../../../model/wording.js';
 import { unknownTag } from '../history.js';
 import { ProblemList, type TagProblem } from '../problems.js';
 import { pushWarnings } from '../warnings.js';
@@ -97,12 +96,6 @@ function validRefs(refs: readonly PushedRef[]): PushedRef[] {
   });
 }
 
-/** A name always matches itself, though braces in it would make it a glob. */
-function insistence(globs: readonly string[]): (name: string) => boolean {
-  const matchers = globs.flatMap((glob) => tagMatcher(glob) ?? []);
-  return (name) => globs.includes(name) || matchers.some((matches) => matches(name));
-}
-
 /** Which versions are at heads takes a walk to tell, and matters only if the sources differ. */
 async function withFilesFor(
   tags: readonly PushedTag[],
@@ -166,6 +159,5 @@ async function hasCommit({ backend, refs }: Session, id: string): Promise<boolea
 function remedyFor(refusals: TagProblem[], { hints }: ProblemList): Pick<PushVerdict, 'remedy'> {
   if (refusals.length < 2) return {};
   const firsts = refusals.filter(({ alarm }) => !alarm).map((problem) => problem.hints[0]);
-  const show = hint('to see what changed', hints.command('check'));
-  return { remedy: firsts.length > 0 ? hints.forAll(firsts) : show };
+  return { remedy: hints.forAll(firsts) };
 }
