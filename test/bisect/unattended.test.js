@@ -76,6 +76,8 @@ t.test('whatever a test does to tracked files is put back', async (t) => {
     ['rm lock; mkdir lock; echo new >lock/made', ['lock', 'lock/made']],
     ['git rm -q --cached lock', ['lock']],
     ['git add src/a', undefined],
+    ['echo rebuilt >>lock; git commit -qam build', ['lock']],
+    ['git add -A; git commit -qm all', undefined],
     [`printf '%s\\r\\n' $(cat n) >lock`, undefined],
   ]) {
     const { culprits, putBack } = repo.json('bisect', 'run', '--json', ...failsFrom(2, deed));

@@ -41,7 +41,7 @@ interface Before {
  * build's doing or an edit of the user's, so it is kept before it is put back.
  *
  *     a file that is                              and that a test                is
- *     tracked                                     edits, deletes or stages       put back
+ *     tracked                                     edits, deletes or commits      put back
  *     untracked, and was there before the run     stages                         unstaged
  *     untracked, and new                          leaves in a tracked one's way  moved away
  */
@@ -94,10 +94,11 @@ export class OwnWorkTree implements Place {
   async tidy(): Promise<void> {
     const { before } = this;
     if (!before) return;
+    // What a test has committed, perhaps with the user's edits, then counts as a change of files.
+    const head = await this.session.backend.resolve('HEAD');
+    if (head !== before.id) await this.tree.pointHead(null, before.id, head);
     const changes = await this.tree.changes();
-    const mayDiffer = before.changed.size + changes.changed.size > 0;
-    // After a commit or a switch, the old files would no longer belong with `HEAD`.
-    if (mayDiffer && (await this.session.backend.resolve('HEAD')) === before.id)
+    if (before.changed.size + changes.changed.size > 0)
       await this.locked(() => this.restore(before, changes));
     // A test that merges a fix for the build may be ended before it takes that back.
     await this.git.quitMerge();
