@@ -32,19 +32,13 @@ export type { ImportOptions, ImportResult } from './api/tags/change/import.js';
 export type { TagInfo, TagOptions } from './api/tags/list.js';
 export type { TagProblem, TagValue } from './api/tags/problems.js';
 export type { PruneResult } from './api/tags/prune.js';
-export type { Push, PushedRef, PushVerdict as TagPushVerdict } from './api/tags/push/push.js';
+export type { Push, PushVerdict as TagPushVerdict } from './api/tags/push/push.js';
+export type { PushedRef } from './model/tags/push-rule.js';
 export type { SetTagOptions } from './api/tags/change/set.js';
 export type { SyncOptions, SyncResult } from './api/tags/sync.js';
-export type {
-  DoubtedTag,
-  RecordedTag,
-  RecordOptions,
-  RecordResult,
-  RejectedTag,
-  RepairedTag,
-} from './api/team/job.js';
-export type { Findings as RecordFindings } from './api/team/findings.js';
-export type { Rejection, TagDoubt } from './api/team/rejection.js';
+export type { RecordOptions, RecordResult, RepairedTag } from './api/team/job.js';
+export type { Findings as RecordFindings, RejectedTag, DoubtedTag } from './api/team/findings.js';
+export type { Rejection, TagDoubt, RecordedTag } from './api/team/rejection.js';
 
 export type { HeadRelation } from './model/heads/heads.js';
 export type { CommitSample } from './api/heads/commit-sample.js';
@@ -61,7 +55,7 @@ export type { ReplayReport } from './api/update/onto.js';
 
 export type { BisectState } from './model/bisect/search.js';
 export type { BisectLabel, BisectSetName, Side, Verdict } from './model/bisect/sets.js';
-export type { StepOptions } from './api/bisect/commands.js';
+export type { StepOptions } from './api/bisect/checkout.js';
 export type { BisectRunOptions, BisectRunTest } from './api/bisect/run.js';
 export type { BisectStatus } from './api/bisect/status.js';
 

@@ -1,5 +1,5 @@
 import type { Verdict } from '../model/bisect/sets.js';
-import type { StepOptions } from './bisect/commands.js';
+import type { StepOptions } from './bisect/checkout.js';
 import type { BisectRunOptions, BisectRunTest } from './bisect/run.js';
 import type { BisectStatus } from './bisect/status.js';
 import type { HeadsReport } from './heads/report.js';

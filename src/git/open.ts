@@ -4,8 +4,6 @@ import type { Opened } from './backend.js';
 import { throwIfAborted } from './cancellation.js';
 import type { BackendOptions } from './git-options.js';
 
-export type { BackendOptions };
-
 export async function openBackend(options: BackendOptions): Promise<Opened> {
   const { fs, backend, gitdir } = options;
   throwIfAborted(options.signal);

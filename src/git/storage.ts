@@ -6,8 +6,6 @@ import { openFile, wholeFile, type OpenFile } from './open-file.js';
 import { dirnameOf } from './paths.js';
 import { inTurn, sleep } from './turns.js';
 
-export type { OpenFile };
-
 /** What is known of a file without reading it. */
 export interface FileInfo {
   kind: 'file' | 'folder' | 'link';

@@ -10,7 +10,7 @@ import type * as childProcess from 'node:child_process';
 import { readSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { BlobInfo } from '../git/backend.js';
-import type { BackendOptions } from '../git/open.js';
+import type { BackendOptions } from '../git/git-options.js';
 import { BRANCHES, ListedRefs, REMOTE_BRANCHES } from '../git/refs.js';
 import { decodeBytes } from '../model/bytes.js';
 import { once } from '../model/collections.js';

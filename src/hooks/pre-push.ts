@@ -2,7 +2,7 @@ import type { PushLine } from '../adapter/heads/pushed.js';
 import type { Session } from '../adapter/session.js';
 import { runPushChecks, type PushChecks } from '../api/push.js';
 import { askGitConfig } from '../git/node/platform.js';
-import type { BackendOptions } from '../git/open.js';
+import type { BackendOptions } from '../git/git-options.js';
 import { usageError } from '../model/errors.js';
 import { isObjectId } from '../model/tags/tag-value.js';
 import { insistedNames, isForcedPush } from './push-command.js';

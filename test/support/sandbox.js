@@ -11,7 +11,7 @@ export const ROOT = fileURLToPath(new URL('../..', import.meta.url)).slice(0, -1
 export const CLI = join(ROOT, 'dist/git-amalgam.cjs');
 
 /**
- * With NEW_GIT set to a folder that .ci/new-git has filled, the tests run on that Git, and new
+ * With NEW_GIT set to the folder of another Git, 2.45 or later, the tests run on that, and new
  * repositories have reftable and SHA-256, as they will in Git 3.
  */
 export const NEW_FORMATS = Boolean(process.env.NEW_GIT);

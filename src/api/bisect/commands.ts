@@ -22,8 +22,6 @@ import { runQuery, selectOne } from '../query.js';
 import { handOver, requireCanCheckOut, type StepOptions } from './checkout.js';
 import { statusOf, type BisectStatus } from './status.js';
 
-export type { StepOptions };
-
 export const START_OVER = hint('to start over', ['git', 'amalgam', 'bisect', 'reset']);
 export const UNDO = hint('to take back the last marks', ['git', 'amalgam', 'bisect', 'undo']);
 

@@ -16,9 +16,6 @@ import { commitMessage } from './messages.js';
 import { idsOf, rejectionOf, type RecordedTag } from './rejection.js';
 import { prepareRepairs, pushRepairs } from './repair.js';
 
-export type { DoubtedTag, RejectedTag } from './findings.js';
-export type { RecordedTag } from './rejection.js';
-
 /** How often to look again while others keep changing the remote. */
 const MAX_LOOKS = 12;
 /** What a host says while another push holds the ref, and may yet change it. */

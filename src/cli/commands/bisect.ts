@@ -5,8 +5,8 @@ import {
   markCommits,
   resetBisection,
   startBisection,
-  type StepOptions,
 } from '../../api/bisect/commands.js';
+import type { StepOptions } from '../../api/bisect/checkout.js';
 import { bisectStatus, type BisectStatus } from '../../api/bisect/status.js';
 import { bisectLog, undoMarks } from '../../api/bisect/undo.js';
 import { USUAL_TERMS } from '../../git/bisect/state.js';

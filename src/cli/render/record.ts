@@ -1,5 +1,6 @@
-import type { Findings } from '../../api/team/findings.js';
-import type { JobReport, RecordedTag, RejectedTag } from '../../api/team/job.js';
+import type { Findings, RejectedTag } from '../../api/team/findings.js';
+import type { JobReport } from '../../api/team/job.js';
+import type { RecordedTag } from '../../api/team/rejection.js';
 import { TAG_BRANCH } from '../../git/refs.js';
 import { plural, shortId } from '../../model/wording.js';
 import { hintLines } from '../failure.js';

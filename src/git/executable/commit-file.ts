@@ -3,7 +3,8 @@ import { refusal } from '../../model/errors.js';
 import { hint } from '../../model/wording.js';
 import type { Backend, FileCommit } from '../backend.js';
 import { requireWorkTree, unfinishedCopyPath } from '../layout.js';
-import type { GitRunner, RunResult } from './runner.js';
+import type { GitRunner } from './runner.js';
+import type { RunResult } from './run-result.js';
 
 /** The edit is ours, so Git need not warn of its line ends, or of its place in a sparse checkout. */
 const OWN_EDIT = ['-c', 'core.safecrlf=false', '-c', 'advice.sparseIndexExpanded=false'];

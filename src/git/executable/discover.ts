@@ -14,7 +14,8 @@ import { settingsEnv } from './git-settings.js';
 import type { LoginOptions } from '../git-options.js';
 import { Login } from './login.js';
 import { withoutPrompts } from './no-prompts.js';
-import { gitComplaint, GitRunner } from './runner.js';
+import { GitRunner } from './runner.js';
+import { gitComplaint } from './run-result.js';
 
 /** What Git sets for hooks and aliases. Each would override the folder that we are told. */
 const REPOSITORY_VARIABLES = [

@@ -12,8 +12,6 @@ const CHANGING =
   /^(add|apply|bisect|checkout(-index)?|commit|merge|push|read-tree|rebase|reset|restore|rm|stash|switch|update-(index|ref)|worktree)$/;
 const STDERR_GRACE_MS = 200;
 
-export { gitComplaint, type RunOptions, type RunResult };
-
 export function failureOf(
   args: readonly string[],
   result: RunResult,

@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import { openWithGit } from '../executable/backend.js';
 import { runnerIn } from '../executable/discover.js';
-import type { BackendOptions } from '../open.js';
+import type { BackendOptions } from '../git-options.js';
 import { withSlashes } from '../paths.js';
 import type { Platform } from '../platform.js';
 import { NODE_HOST, packageRoot } from './host.js';

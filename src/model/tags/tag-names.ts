@@ -83,7 +83,7 @@ export function globsIn(value: string): string[] {
 }
 
 /** Undefined if the glob can't be read. */
-export function tagMatcher(glob: string): ((name: string) => boolean) | undefined {
+function tagMatcher(glob: string): ((name: string) => boolean) | undefined {
   // No tag has a bracket in its name, so one that is left open is a slip.
   const isReadable = glob.length <= LONGEST_GLOB && !/\[[^\]]*$/.test(glob);
   return isReadable ? globMatcher(glob, 'text') : undefined;

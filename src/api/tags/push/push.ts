@@ -3,8 +3,6 @@ import type { Hint } from '../../../model/errors.js';
 import type { PushedRef } from '../../../model/tags/push-rule.js';
 import type { TagProblem } from '../problems.js';
 
-export type { PushedRef };
-
 export interface Push {
   /** A remote's name, or a URL. */
   remote: string;

@@ -4,7 +4,8 @@ import type { PushFailure, Pushing, PushOptions, RefPush } from '../../capabilit
 import { TAGS } from '../../refs.js';
 import { withoutCredentials } from '../../remotes.js';
 import { attemptOnRemote } from '../remote.js';
-import { gitComplaint, type GitRunner, type RunResult } from '../runner.js';
+import { type GitRunner } from '../runner.js';
+import { gitComplaint, type RunResult } from '../run-result.js';
 
 /** No setting may add to the refs given. */
 const ONLY_THESE = ['--no-follow-tags', '--recurse-submodules=no'];

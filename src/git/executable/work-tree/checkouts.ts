@@ -2,7 +2,8 @@ import { unique } from '../../../model/collections.js';
 import type { Backend } from '../../backend.js';
 import type { Changes, Checkouts } from '../../capabilities/work-tree.js';
 import { BRANCHES, foldersOf } from '../../refs.js';
-import type { GitRunner, RunOptions } from '../runner.js';
+import type { GitRunner } from '../runner.js';
+import type { RunOptions } from '../run-result.js';
 
 /** The command reports for itself, so our hooks would only repeat it. */
 export const CHANGING: RunOptions = { env: { AMALGAM_SKIP: '1' }, failure: 'refused' };

@@ -2,7 +2,8 @@ import { utimesSync } from 'node:fs';
 import type { Backend } from '../../backend.js';
 import type { Changes, TreeState, TreeStates } from '../../capabilities/work-tree.js';
 import { ownPath } from '../../layout.js';
-import type { GitRunner, RunOptions } from '../runner.js';
+import type { GitRunner } from '../runner.js';
+import type { RunOptions } from '../run-result.js';
 
 export class GitTreeStates implements TreeStates {
   private readonly scratch: string;

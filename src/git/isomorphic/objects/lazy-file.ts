@@ -1,4 +1,5 @@
-import type { OpenFile, Storage } from '../../storage.js';
+import type { Storage } from '../../storage.js';
+import type { OpenFile } from '../../open-file.js';
 
 /** A file that opens when it is read, so that it can be closed between any two calls. */
 export class LazyFile {
