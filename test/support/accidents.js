@@ -231,10 +231,11 @@ class Team {
   paste(name) {
     this.host.restore(name);
     const value = this.host.tags().get(name);
-    assert.ok(
-      isSame(value, this.meant.get(name)),
-      `the hint did not restore ${name}: ${this.story}`,
-    );
+    // A tag that was put aside on purpose is itself in doubt, so the hint may go further back.
+    const isRestored = this.offBranch.has(this.meant.get(name).peeled)
+      ? !this.accidents.get(name).some((accident) => isSame(accident, value))
+      : isSame(value, this.meant.get(name));
+    assert.ok(isRestored, `the hint did not restore ${name}: ${this.story}`);
     this.mean([[name, value]], 'pasted');
   }
 

@@ -72,6 +72,7 @@ t.test('a glob that protects nothing gets a warning', async (t) => {
     '/^v/',
     '(v|r)*',
     '!v*',
+    'tags/v*',
     'v{1',
     '',
   ]) {

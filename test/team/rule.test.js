@@ -177,6 +177,7 @@ t.test('what may be repaired', async (t) => {
     A,S,B    A     ABC          yes
     A,S,-    A     ABC          no
     A,S,-    S     ABC          yes
+    A,B,S,-  A     ABC          no
     A2,A1    A2    ABC          no
     A,-      A     ABC          yes
     A,!      A     ABC          no

@@ -1,6 +1,6 @@
 // What a push does to a remote's commits, by Git's input and this clone's reflogs alone.
 import { commitsAmong } from '../../git/commits.js';
-import { BRANCHES, isTagBranch, REMOTE_BRANCHES } from '../../git/refs.js';
+import { BRANCHES, isTagBranch, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
 import { trackingRef, type Remote } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
 import {
@@ -161,7 +161,7 @@ export async function findComebacksElsewhere(
   // A tag or a new branch at the tip of one of them brings no commit, so no log need be read.
   const remoteTips = new Set(idsOf(branches));
   const isThere = ({ source, localId }: PushLine): boolean => {
-    const ref = refs.all.get(source);
+    const ref = source.startsWith(TAGS) ? refs.all.get(source) : undefined;
     return remoteTips.has(ref?.object === localId ? ref.peeled : localId);
   };
   if (lines.every(isThere)) return [];

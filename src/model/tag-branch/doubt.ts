@@ -96,8 +96,8 @@ export function standingDoubt(
  *     the branch ends at                 next                        may be repaired
  *     a value that is not in doubt       any                         yes
  *     a doubted value, or erased         any                         no: that could be the accident
- *     the removal of a doubted value     the commit before that      no: that could be the correction
- *     the removal of a doubted value     another                     yes
+ *     the removal of a doubted value     that value again            yes
+ *     the removal of a doubted value     another                     no: that could be the correction
  */
 export function doubtAgainstRepair(
   past: TagPast,
@@ -106,5 +106,5 @@ export function doubtAgainstRepair(
 ): Doubt | undefined {
   const doubt = standingDoubt(past, evidence);
   const wasRemovedSince = liveValue(past) === REMOVED && doubt?.reason !== 'erased';
-  return wasRemovedSince && next?.peeled !== doubt?.before.peeled ? undefined : doubt;
+  return wasRemovedSince && next?.object === past.targets.at(-1)?.object ? undefined : doubt;
 }

@@ -10,7 +10,8 @@ export type NameKind = DeclaredKind | 'ordinary';
 /** A glob may come from someone else, and is tried on every tag. */
 const LONGEST_GLOB = 1000;
 /** Marks of a regular expression or of a CI service's filter, and what no tag's name can hold. */
-const NOT_A_GLOB = /^[!/]|^refs\/heads\/|[~:^(|]|\$$|\]\+|\\d|(^v|[-_/])\.[*+]|\]\{\d|\.\.|\/$/;
+const NOT_A_GLOB =
+  /^[!/]|^(refs\/heads|tags)\/|[~:^(|]|\$$|\]\+|\\d|(^v|[-_/])\.[*+]|\]\{\d|\.\.|\/$/;
 
 interface Rule {
   kind: DeclaredKind;
