@@ -143,11 +143,14 @@ async function forcedAmong(
   remote: Remote,
   branches: readonly RemoteBranch[],
 ): Promise<(RemoteBranch & { forced: RemoteMove[] })[]> {
-  const logged = branches.map(async (each) => {
+  const found = [];
+  // One at a time, since thousands of waiting reads keep the garbage collector busy.
+  for (const each of branches) {
     const { moves } = await remoteLog(session, { ...each, remote: remote.name });
-    return { ...each, forced: forcedFetches(moves) };
-  });
-  return (await Promise.all(logged)).filter(({ forced }) => forced.length > 0);
+    const forced = forcedFetches(moves);
+    if (forced.length > 0) found.push({ ...each, forced });
+  }
+  return found;
 }
 
 /** Lost commits that one of the remote's branches dropped and none has now, on other refs. */
