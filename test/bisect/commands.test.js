@@ -11,7 +11,7 @@ import {
   ROUNDS,
   seeded,
 } from '../support/graphs.js';
-import { CLI, hintsIn, Repo, ROOT, temporaryFolder } from '../support/sandbox.js';
+import { CLI, hintsIn, NEW_FORMATS, Repo, ROOT, temporaryFolder } from '../support/sandbox.js';
 
 const SETS = ['goods', 'bads', 'range', 'pruned', 'untested', 'ignored'];
 
@@ -34,7 +34,7 @@ const { repo, ids, numbers } = repoOf(NINETEEN, {
   }),
 });
 const api = await repo.open();
-const readers = [await repo.open({ backend: 'isomorphic-git' }), api];
+const readers = NEW_FORMATS ? [api] : [await repo.open({ backend: 'isomorphic-git' }), api];
 const select = async (revset) => numbers(await api.select(revset));
 const here = () => ids.indexOf(repo.id());
 t.afterEach(() => repo.sh('git reset -q --hard; git bisect reset'));

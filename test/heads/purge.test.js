@@ -1,13 +1,13 @@
 // Follows the recipe of docs/purge.md as it is written.
 import { readFileSync } from 'node:fs';
 import t from 'tap';
-import { hintsIn, NEW_FORMATS, Repo, ROOT } from '../support/sandbox.js';
-import { needs } from '../support/tools.js';
+import { hintsIn, Repo, ROOT } from '../support/sandbox.js';
+import { needsOldFormatsAnd } from '../support/tools.js';
 import { act, cloneFor, subjects } from './update-story.js';
 
 const page = readFileSync(`${ROOT}/docs/purge.md`, 'utf8');
 const [LEAD, TEAMMATE] = [...page.matchAll(/^```bash\n([^]*?)^```/gm)].map(([, script]) => script);
-const options = NEW_FORMATS ? { skip: 'filter-repo 2.38 needs SHA-1' } : needs('git-filter-repo');
+const options = needsOldFormatsAnd('git-filter-repo');
 
 t.test('after a purge with git filter-repo', options, async (t) => {
   const remote = Repo.init('--bare');

@@ -5,12 +5,12 @@ import t from 'tap';
 import * as vite from 'vite';
 import { serveOverHttp } from '../support/http.js';
 import { NEEDS_OLD_FORMATS, Repo, ROOT, temporaryFolder } from '../support/sandbox.js';
-import { needs } from '../support/tools.js';
+import { needsOldFormatsAnd } from '../support/tools.js';
 import { startChromium } from './chromium.js';
 import { checkStory, stageStory } from './story.js';
 
 const ENTRY = `${ROOT}/test/library/browser-entry.js`;
-const IN_CHROMIUM = { skip: NEEDS_OLD_FORMATS.skip || needs('chromium').skip };
+const IN_CHROMIUM = needsOldFormatsAnd('chromium');
 const server = await serveOverHttp(t);
 
 /** Each writes `program.js`, and gives its warnings and the files that went in. */

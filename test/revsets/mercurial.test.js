@@ -19,6 +19,7 @@
 import t from 'tap';
 import { randomGraph, range, repoOf, ROUNDS, seeded } from '../support/graphs.js';
 import { Mercurial } from '../support/mercurial.js';
+import { needs } from '../support/tools.js';
 
 const SIZE = 30;
 const PATHS = ['a.c', 'src/b.c', 'src/deep/c.h', 'docs/d.md'];
@@ -100,7 +101,7 @@ function randomRevset(random, depth) {
 }
 
 for (const seed of range(3 * ROUNDS)) {
-  t.test(`random revsets equal Mercurial's (seed ${seed})`, async (t) => {
+  t.test(`random revsets equal Mercurial's (seed ${seed})`, needs('hg'), async (t) => {
     const random = seeded(seed);
     const { repo, ids, numbers } = repoOf(randomGraph(random, SIZE, { maxParents: 2 }), {
       dateOf: (i) => 1e9 + i * 86400,
@@ -167,7 +168,7 @@ function randomFileChanges(random) {
 }
 
 for (const seed of range(2 * ROUNDS)) {
-  t.test(`follow equals Mercurial's (seed ${seed})`, async (t) => {
+  t.test(`follow equals Mercurial's (seed ${seed})`, needs('hg'), async (t) => {
     const { repo, ids, numbers } = repoOf(
       range(SIZE).map((i) => (i === 0 ? [] : [i - 1])),
       { detail: randomFileChanges(seeded(seed)) },

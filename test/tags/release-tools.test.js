@@ -2,6 +2,7 @@
 import t from 'tap';
 import { hintsIn, OUTER_ENV } from '../support/sandbox.js';
 import { QUIET, refusedAs, team } from '../support/tags.js';
+import { needsOldFormatsAnd } from '../support/tools.js';
 
 t.test('npm version', async (t) => {
   const { remote, ann, bob } = team((first) =>
@@ -30,7 +31,7 @@ t.test('npm version', async (t) => {
   t.equal(bob.refs('refs/tags'), remote.refs('refs/tags'), "a pull's hint takes it");
 });
 
-t.test('git filter-repo', async (t) => {
+t.test('git filter-repo', needsOldFormatsAnd('git-filter-repo'), async (t) => {
   const { remote, ann, bob } = team((first) => {
     first.commit('oops', { secret: 'key' });
     first.sh('git tag -am 1 v1; git tag light');
