@@ -34,7 +34,7 @@ const { repo, ids, numbers } = repoOf(NINETEEN, {
   }),
 });
 const api = await repo.open();
-const readers = NEW_FORMATS ? [api] : [await repo.open({ backend: 'isomorphic-git' }), api];
+const isomorphic = NEW_FORMATS ? api : await repo.open({ backend: 'isomorphic-git' });
 const select = async (revset) => numbers(await api.select(revset));
 const here = () => ids.indexOf(repo.id());
 t.afterEach(() => repo.sh('git reset -q --hard; git bisect reset'));
@@ -74,7 +74,7 @@ for (const [name, ...steps] of RUNS) {
       };
       const found = {};
       for (const set of Object.keys(wanted))
-        found[set] = numbers(await readers[index === 0 ? 1 : 0].select(`bisect(${set})`));
+        found[set] = numbers(await (index === 0 ? api : isomorphic).select(`bisect(${set})`));
       t.strictSame(found, wanted, marks);
       t.equal(
         status.counts.untested,
