@@ -4,7 +4,7 @@ import * as esbuild from 'esbuild';
 import t from 'tap';
 import * as vite from 'vite';
 import { serveOverHttp } from '../support/http.js';
-import { NEEDS_OLD_FORMATS, Repo, ROOT, temporaryFolder } from '../support/sandbox.js';
+import { Repo, ROOT, temporaryFolder } from '../support/sandbox.js';
 import { needsOldFormatsAnd } from '../support/tools.js';
 import { startChromium } from './chromium.js';
 import { checkStory, stageStory } from './story.js';

@@ -319,7 +319,8 @@ t.test('several tags are set in one push, or none is', async (t) => {
     [['--push', 'a', A, 'a/b', B], 'beside the tag "a"'],
     [['--push', 'a', A, 'b', 'nowhere'], 'nowhere'],
   ]) {
-    t.match(ann.tryAmalgam('tags', 'set', ...words), { status: 2, stderr: cause }, cause);
+    const refused = ann.tryAmalgam('tags', 'set', ...words);
+    t.matchStrict(refused, { status: 2, stderr: new RegExp(cause) }, cause);
   }
   t.strictSame([ann.refs(), remote.refs()], before, 'a refusal changes nothing');
 
