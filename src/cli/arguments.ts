@@ -46,7 +46,7 @@ export function parseArguments(given: readonly string[], commands: readonly Comm
     if (flag.value !== undefined) value = attached ?? words.shift();
     else if (attached !== undefined && isLong) throw wrong(`${spelling} takes no value`);
     else if (attached !== undefined) words.unshift(`-${attached}`);
-    if (value === undefined) throw wrong(`${spelling} needs its ${flag.value}`);
+    if (value === undefined) throw wrong(`${spelling} needs a value: ${spelling} ${flag.value}`);
     if (flag.name === 'directory') value = resolve(parsed.flags.get(flag.name) ?? '.', value);
     else used.set(flag.name, spelling);
     parsed.flags.set(flag.name, value);

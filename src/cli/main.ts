@@ -28,7 +28,8 @@ export async function main(args: string[], packageRoot: string): Promise<number>
       packageRoot,
       // npm runs `install` for each teammate, and its first fetch can wait for their next pull.
       prompt: command.name !== 'install',
-      onWarning: (message) => tell(`warning: ${message}`),
+      // What a commit hook prints comes this way too, with its own labels and indents.
+      onWarning: (line) => tell(/^(hint: |warning: | )/.test(line) ? line : `warning: ${line}`),
       onProgress: isatty(2) ? progressMeter() : undefined,
     };
     const status = await command.run({

@@ -34,7 +34,9 @@ const { repo, ids, numbers } = repoOf(NINETEEN, {
   }),
 });
 const api = await repo.open();
-const isomorphic = NEW_FORMATS ? api : await repo.open({ backend: 'isomorphic-git' });
+// isomorphic-git reads neither reftable nor SHA-256.
+const backend = NEW_FORMATS ? 'git' : 'isomorphic-git';
+const isomorphic = await repo.open({ backend });
 const select = async (revset) => numbers(await api.select(revset));
 const here = () => ids.indexOf(repo.id());
 t.afterEach(() => repo.sh('git reset -q --hard; git bisect reset'));
@@ -201,7 +203,7 @@ t.test('every kind of plain session', async (t) => {
   );
   t.strictSame(await select('bisect(suspects)'), [2, 5], 'the suspects are on that side branch');
   t.strictSame(
-    repo.json('--backend=isomorphic-git', 'bisect'),
+    repo.json(`--backend=${backend}`, 'bisect'),
     repo.json('bisect'),
     'both backends see the same',
   );
@@ -212,7 +214,7 @@ t.test('every kind of plain session', async (t) => {
   tree.amalgam('bisect', 'bad', ids[4]);
   tree.git('bisect', 'good', ids[0]);
   t.hasStrict(
-    [tree.json('bisect'), tree.json('--backend=isomorphic-git', 'bisect')],
+    [tree.json('bisect'), tree.json(`--backend=${backend}`, 'bisect')],
     [{ remaining: 4 }, { remaining: 4 }],
     "both backends read a worktree's session",
   );

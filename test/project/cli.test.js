@@ -28,7 +28,7 @@ t.test('mistakes get one clear line', async (t) => {
     [['tags', 'snyc'], 2, 'did you mean "tags sync"'],
     [['heads', '--chekc'], 2, 'did you mean "--check"'],
     [['heads', '--all=1'], 2, 'takes no value'],
-    [['tags', '--remote'], 2, 'needs its R'],
+    [['tags', '--remote'], 2, 'needs a value: --remote R'],
     [['tags', '--remote', 'nope'], 2, 'unknown remote'],
     [['tags', '--all', 'sync'], 2, 'unknown|take'],
     [['tags', 'set'], 2, 'needs NAME'],

@@ -205,7 +205,7 @@ t.test('a damaged journal is kept and reported', async (t) => {
     repo.tryGit('push', 'origin', 'gone'),
     {
       status: 1,
-      stderr: /2 lines from 2 on are damaged[^]*was removed/,
+      stderr: /line 2 and 1 more are damaged[^]*was removed/,
     },
     'the push check tells of it, and goes on',
   );

@@ -106,6 +106,17 @@ for (const [name, script] of [
   });
 }
 
+t.test("a commit hook's output is passed on", async (t) => {
+  const { repo } = solo();
+  const script = `#!/bin/sh\nprintf '%s\\n' 'too long' '  line 3' 'hint: wrap it'\n`;
+  repo.write('.git/hooks/pre-commit', script, 0o755);
+  t.equal(
+    repo.tryAmalgam('tags', 'set', 'v1').stderr,
+    'warning: too long\n  line 3\nhint: wrap it\n',
+    'its hints and indented lines get no second label',
+  );
+});
+
 t.test('a detached HEAD is told of', async (t) => {
   const { bob } = team();
   bob.git('switch', '-q', '--detach');

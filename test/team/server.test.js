@@ -82,7 +82,7 @@ t.test('over HTTP: refusals, their hints, and who pushed', async (t) => {
 t.test('tag objects', async (t) => {
   const { remote, ann, stale, A } = recordedTeam('server');
   ann.sh(`git tag -fam 'Better words' v1 ${A}; git push -qf origin v1`);
-  refused(t, remote, stale, '-f origin v1', /"v1" is obsolete as the tag object/);
+  refused(t, remote, stale, '-f origin v1', /"v1" is obsolete: .* no longer the tag object/);
   ann.git('push', '-q', 'origin', ':v1');
   refused(t, remote, ann, 'origin v1', /"v1" was removed/);
   refused(t, remote, ann, `origin ${A}:refs/tags/v1`, /"v1" was removed/);

@@ -129,7 +129,7 @@ async function hintsFor(
     case 'join':
       return [onBranch(all, `to join them${how}`, joinCommand(session, all.branch, name))];
     case 'rebase': {
-      const purpose = `to join them${how}, and have no change twice`;
+      const purpose = `to join them${how}, without duplicates`;
       return [onBranch(all, purpose, rebaseCommand(session, [name]))];
     }
     case 'onto': {

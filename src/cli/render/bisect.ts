@@ -70,8 +70,9 @@ function stateLines(status: Description): string[] {
       const lacking = (['bad', 'good'] as const)
         .filter((side) => counts[side] === 0)
         .map((side) => words[side]);
+      const wanted = lacking.map((word) => `${/^[aeiou]/.test(word) ? 'an' : 'a'} ${word}`);
       return [
-        `waiting for a ${lacking.join(' and a ')} commit: mark one with git amalgam bisect ${lacking[0]} REV`,
+        `waiting for ${wanted.join(' and ')} commit: mark one with git amalgam bisect ${lacking[0]} REV`,
       ];
     }
     case 'testing':

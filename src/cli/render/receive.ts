@@ -12,7 +12,7 @@ import { retiredPushLines } from './retired.js';
 
 const HARMS: Record<BranchHarm, string> = {
   deletes: 'deletes',
-  drops: 'rewrites, or is behind,',
+  drops: 'rewrites or sets back',
   edits: 'rewrites lines or files of',
   mixes: 'merges other history into',
 };
@@ -35,7 +35,8 @@ export function receiveLines({ harm, refusals, retired }: ReceiveVerdict): strin
 
 function harmLines(harm: BranchHarm): string[] {
   return [
-    `the push ${HARMS[harm]} ${TAG_BRANCH}, the history of this server's tags, which is only appended to`,
+    `the push ${HARMS[harm]} ${TAG_BRANCH}`,
+    "that branch is the history of this server's tags, and may only grow",
     'push your branches and tags by name, without --mirror, --prune or --all',
   ];
 }

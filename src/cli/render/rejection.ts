@@ -41,7 +41,7 @@ function reasonLine({ name, reason, id, object, live }: Rejection): string {
   const other = id === object ? 'a lightweight tag' : `the tag object ${shortId(object ?? '')}`;
   if (reason === 'obsolete') {
     return id === live.id
-      ? `${tag} is obsolete as ${other}: another has replaced it at the same commit`
+      ? `${tag} is obsolete: the commit is the same, but it is no longer ${other}`
       : `${tag} is obsolete at ${value}: it has moved to ${where}`;
   }
   const change =

@@ -47,7 +47,9 @@ export function warnOfDamage(session: Session, { damagedLines, path }: Journal):
   const lines = unique(damagedLines);
   if (lines.length === 0) return;
   const which =
-    lines.length === 1 ? `line ${lines[0]} is` : `${lines.length} lines from ${lines[0]} on are`;
+    lines.length === 1
+      ? `line ${lines[0]} is`
+      : `line ${lines[0]} and ${lines.length - 1} more are`;
   session.warn(`in the journal ${path}, ${which} damaged; the rest counts`);
 }
 

@@ -197,7 +197,7 @@ export class Decider {
     }
     if (publisher.hasTagBranch)
       return refusal(`nothing was changed, because ${remote} did not take it: ${reason}`);
-    const pull = hint('if the branch is behind, pull and then repeat this', ['git', 'pull']);
+    const pull = hint('if the branch is behind, try again after', ['git', 'pull']);
     const message = `the change is made here, but ${remote} took none of it: ${reason}`;
     return refusal(message, ...(this.own ? [pull] : []));
   }
