@@ -100,6 +100,14 @@ export function memberAt(session: Session, branch: string, ref: string): Member 
   return { ref, id, remote, followed, upstream: null };
 }
 
+/** The tracking ref of a remote's default branch. After `remote add` or a rename, only its name tells. */
+export function defaultBranchOf({ refs }: Session, remote: Remote | undefined): string | undefined {
+  if (remote === undefined) return undefined;
+  return ['HEAD', 'main', 'master', 'trunk', 'develop']
+    .map((name) => trackingRef(remote, BRANCHES + name))
+    .find((ref) => ref !== undefined && refs.all.has(ref));
+}
+
 /** The remote's branch that a name stands for, as `branch` sees it. */
 export async function remoteBranchNamed(
   session: Session,

@@ -12,10 +12,9 @@ import {
 import { lossOf } from '../../model/heads/dropped.js';
 import { ancestorsWithin, type CommitRange } from '../../model/heads/heads.js';
 import { rangeOf } from '../ancestry.js';
-import { defaultBranchOf } from '../retired/retired-commits.js';
 import type { Session } from '../session.js';
 import { patchesFor, readChanges } from './changes.js';
-import { familyOf, remoteBranchNamed, tipsAbove, type Member } from './family.js';
+import { defaultBranchOf, familyOf, remoteBranchNamed, tipsAbove, type Member } from './family.js';
 import { isCutOff, reflogOf, remoteLog } from './logs.js';
 
 export interface BranchMove {

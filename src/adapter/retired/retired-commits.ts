@@ -1,8 +1,7 @@
 // Finding the retired commits that a tip holds.
 import type { Backend, CommitVisitor } from '../../git/backend.js';
 import { commitsAmong } from '../../git/commits.js';
-import { BRANCHES } from '../../git/refs.js';
-import { defaultRemote, trackingRef, type Remote } from '../../git/remotes.js';
+import { defaultRemote, type Remote } from '../../git/remotes.js';
 import { unique } from '../../model/collections.js';
 import type { CommitRange } from '../../model/heads/heads.js';
 import {
@@ -13,6 +12,7 @@ import {
 import { retiredAncestors } from '../../model/retired/rule.js';
 import { isObjectId } from '../../model/tags/tag-value.js';
 import { historyKey } from '../graph/history-key.js';
+import { defaultBranchOf } from '../heads/family.js';
 import { JsonCache } from '../json-cache.js';
 import type { Session } from '../session.js';
 import { settingsOf } from '../settings.js';
@@ -20,14 +20,6 @@ import { settingsOf } from '../settings.js';
 /** Enough for the branches that one person, or a server, has lately pushed. */
 const REMEMBERED_TIPS = 50;
 const SHOWN_WARNINGS = 5;
-
-/** The tracking ref of a remote's default branch. After `remote add` or a rename, only its name tells. */
-export function defaultBranchOf({ refs }: Session, remote: Remote | undefined): string | undefined {
-  if (remote === undefined) return undefined;
-  return ['HEAD', 'main', 'master', 'trunk', 'develop']
-    .map((name) => trackingRef(remote, BRANCHES + name))
-    .find((ref) => ref !== undefined && refs.all.has(ref));
-}
 
 export class RetiredCommits {
   private constructor(

@@ -4,14 +4,14 @@ import { BRANCHES, isTagBranch, REMOTE_BRANCHES } from '../../git/refs.js';
 import { listRemotes } from '../../git/remotes.js';
 import { groupBy, unique } from '../../model/collections.js';
 import { idsOf } from '../../model/heads/dropped.js';
-import type { CommitRange } from '../../model/heads/heads.js';
+import { isMergeIn, type CommitRange } from '../../model/heads/heads.js';
 import { firstParentLine, type CommitFacts } from '../../model/update/replay.js';
 import { rangeOf } from '../ancestry.js';
 import { isMe } from '../heads/changes.js';
-import { familyOf, type Member } from '../heads/family.js';
+import { defaultBranchOf, familyOf, type Member } from '../heads/family.js';
 import { reflogOf } from '../heads/logs.js';
 import { forcePushOf, type ForcePush } from '../heads/survey.js';
-import { defaultBranchOf, RetiredCommits } from '../retired/retired-commits.js';
+import { RetiredCommits } from '../retired/retired-commits.js';
 import type { Session } from '../session.js';
 
 export interface ReplayQuestion {
@@ -57,8 +57,8 @@ export async function replayFacts(
   if (retired.some((id) => !dropped.has(id))) {
     for (const id of await oldHistory(session, commits, twins, question, isMine)) dropped.add(id);
   }
-  const isMerge = (id: string): boolean => (ours.get(id)?.parents.length ?? 0) > 1;
-  const applied = await appliedAmong(session, new Map([...twins].filter(([id]) => !isMerge(id))));
+  const plainTwins = new Map([...twins].filter(([id]) => !isMergeIn(ours, id)));
+  const applied = await appliedAmong(session, plainTwins);
   const borrowed = await borrowedAmong(
     session,
     question,
@@ -76,7 +76,7 @@ export async function replayFacts(
     retired.includes(id) || (logged.has(id) ? lost.has(id) : !applied.has(id));
   const own = commits.filter((commit) => isMine(commit.author) && !wasFiltered(commit, twins));
   const lostMerges = idsOf(own).filter(
-    (id) => isMerge(id) && dropped.has(id) && !retired.includes(id),
+    (id) => isMergeIn(ours, id) && dropped.has(id) && !retired.includes(id),
   );
   return { ours, forcePush, of, isLost, lostMerges };
 }

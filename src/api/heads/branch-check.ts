@@ -1,7 +1,7 @@
 // The check of a push: does it drop others' commits, or bring removed ones back?
 // It opens no connection.
 import { rangeOf } from '../../adapter/ancestry.js';
-import { familyOf, memberAt, tipsAbove } from '../../adapter/heads/family.js';
+import { defaultBranchOf, familyOf, memberAt, tipsAbove } from '../../adapter/heads/family.js';
 import {
   findComeback,
   findComebacksElsewhere,
@@ -11,7 +11,6 @@ import {
   type Comeback,
   type PushLine,
 } from '../../adapter/heads/pushed.js';
-import { defaultBranchOf } from '../../adapter/retired/retired-commits.js';
 import type { Session } from '../../adapter/session.js';
 import { settingsOf } from '../../adapter/settings.js';
 import { promisorRemote } from '../../git/layout.js';

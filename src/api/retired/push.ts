@@ -1,6 +1,7 @@
 // The check that no push gives a ref a retired commit, in a clone and on a server.
+import { defaultBranchOf } from '../../adapter/heads/family.js';
 import { askDefaultTip } from '../../adapter/retired/default-tip.js';
-import { defaultBranchOf, RetiredCommits } from '../../adapter/retired/retired-commits.js';
+import { RetiredCommits } from '../../adapter/retired/retired-commits.js';
 import type { Session } from '../../adapter/session.js';
 import { BRANCHES } from '../../git/refs.js';
 import { defaultRemote, type Remote } from '../../git/remotes.js';

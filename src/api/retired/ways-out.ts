@@ -1,7 +1,7 @@
 // What to do about a ref that holds a retired commit.
-import { memberAt } from '../../adapter/heads/family.js';
+import { defaultBranchOf, memberAt } from '../../adapter/heads/family.js';
 import { forcePushOf } from '../../adapter/heads/survey.js';
-import { defaultBranchOf, type RetiredCommits } from '../../adapter/retired/retired-commits.js';
+import type { RetiredCommits } from '../../adapter/retired/retired-commits.js';
 import type { Session } from '../../adapter/session.js';
 import { BRANCHES, REMOTE_BRANCHES, TAGS } from '../../git/refs.js';
 import { TRACKED_TAGS, trackingRef, upstreamOf, type Remote } from '../../git/remotes.js';

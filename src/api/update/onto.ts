@@ -6,7 +6,7 @@ import type { WorkTreeCommands } from '../../git/capabilities/work-tree.js';
 import { readCommits } from '../../git/commits.js';
 import { REMOTE_BRANCHES } from '../../git/refs.js';
 import { AmalgamError, refusal } from '../../model/errors.js';
-import { ancestorsWithin } from '../../model/heads/heads.js';
+import { ancestorsWithin, isMergeIn } from '../../model/heads/heads.js';
 import { planReplay, type ReplayPlan } from '../../model/update/replay.js';
 import { didYouMean, hint, shortId } from '../../model/wording.js';
 import { inCommand } from '../heads/advice.js';
@@ -76,7 +76,7 @@ export async function ontoTarget(
 
   const picks: string[] = [];
   for (const id of plan.steps) {
-    const isMerge = (facts.ours.get(id)?.parents.length ?? 0) > 1;
+    const isMerge = isMergeIn(facts.ours, id);
     const extra = isMerge ? await tree.rebase.extraOf(id) : ({ kind: 'commit', id } as const);
     if (extra.kind === 'tangled') throw await tangledMerge(session, id, name, facts, plan);
     if (extra.kind === 'commit') picks.push(extra.id);

@@ -109,3 +109,7 @@ export function hasOnly(range: CommitRange, ids: readonly string[]): boolean {
   const allowed = new Set(ids);
   return [...range].every(([id, { parents }]) => parents.length > 1 || allowed.has(id));
 }
+
+export function isMergeIn(range: CommitRange, id: string): boolean {
+  return (range.get(id)?.parents.length ?? 0) > 1;
+}

@@ -4,7 +4,7 @@ import type { PushFailure, Pushing, PushOptions, RefPush } from '../../capabilit
 import { TAGS } from '../../refs.js';
 import { withoutCredentials } from '../../remotes.js';
 import { attemptOnRemote } from '../remote.js';
-import { type GitRunner } from '../runner.js';
+import type { GitRunner } from '../runner.js';
 import { gitComplaint, type RunResult } from '../run-result.js';
 
 /** No setting may add to the refs given. */
