@@ -35,8 +35,7 @@ const { repo, ids, numbers } = repoOf(NINETEEN, {
 });
 const api = await repo.open();
 // isomorphic-git reads neither reftable nor SHA-256.
-const backend = NEW_FORMATS ? 'git' : 'isomorphic-git';
-const isomorphic = await repo.open({ backend });
+const otherReader = NEW_FORMATS ? api : await repo.open({ backend: 'isomorphic-git' });
 const select = async (revset) => numbers(await api.select(revset));
 const here = () => ids.indexOf(repo.id());
 t.afterEach(() => repo.sh('git reset -q --hard; git bisect reset'));
@@ -76,7 +75,7 @@ for (const [name, ...steps] of RUNS) {
       };
       const found = {};
       for (const set of Object.keys(wanted))
-        found[set] = numbers(await (index === 0 ? api : isomorphic).select(`bisect(${set})`));
+        found[set] = numbers(await (index === 0 ? api : otherReader).select(`bisect(${set})`));
       t.strictSame(found, wanted, marks);
       t.equal(
         status.counts.untested,
@@ -202,22 +201,26 @@ t.test('every kind of plain session', async (t) => {
     'a side branch',
   );
   t.strictSame(await select('bisect(suspects)'), [2, 5], 'the suspects are on that side branch');
-  t.strictSame(
-    repo.json(`--backend=${backend}`, 'bisect'),
-    repo.json('bisect'),
-    'both backends see the same',
-  );
+  if (!NEW_FORMATS) {
+    t.strictSame(
+      repo.json('--backend=isomorphic-git', 'bisect'),
+      repo.json('bisect'),
+      'both backends see the same',
+    );
+  }
 
   const tree = new Repo(temporaryFolder());
   repo.git('worktree', 'add', '-q', '--detach', tree.dir);
   t.equal(tree.json('bisect').state, 'idle', 'each worktree has its own');
   tree.amalgam('bisect', 'bad', ids[4]);
   tree.git('bisect', 'good', ids[0]);
-  t.hasStrict(
-    [tree.json('bisect'), tree.json(`--backend=${backend}`, 'bisect')],
-    [{ remaining: 4 }, { remaining: 4 }],
-    "both backends read a worktree's session",
-  );
+  for (const backend of NEW_FORMATS ? ['git'] : ['git', 'isomorphic-git']) {
+    t.hasStrict(
+      tree.json(`--backend=${backend}`, 'bisect'),
+      { remaining: 4 },
+      `${backend} reads a worktree's session`,
+    );
+  }
   repo.git('worktree', 'remove', tree.dir);
 });
 

@@ -22,66 +22,62 @@ function verdictIn(text) {
 }
 
 for (const seed of range(4 * ROUNDS)) {
-  t.test(
-    `random bisections equal Mercurial's at every step (seed ${seed})`,
-    needs('hg'),
-    async (t) => {
-      const random = seeded(seed);
-      const parents = randomGraph(random, SIZE, { maxParents: 2 });
-      const above = ancestorSets(parents);
-      const { repo, ids, numbers } = repoOf(parents);
-      const [hg, api] = [await Mercurial.from(t, repo), await repo.open()];
-      const nodes = (await hg.hg('log', '-r', 'all()', '-T', '{node|short} ')).text.split(' ');
+  t.test(`each step of a bisection equals Mercurial's (seed ${seed})`, needs('hg'), async (t) => {
+    const random = seeded(seed);
+    const parents = randomGraph(random, SIZE, { maxParents: 2 });
+    const above = ancestorSets(parents);
+    const { repo, ids, numbers } = repoOf(parents);
+    const [hg, api] = [await Mercurial.from(t, repo), await repo.open()];
+    const nodes = (await hg.hg('log', '-r', 'all()', '-T', '{node|short} ')).text.split(' ');
 
-      for (const round of range(8)) {
-        await hg.hg('bisect', '--reset');
-        await api.bisectReset();
-        const end = SIZE - 1 - random.below(8);
-        const culprit = random.pick([...above[end]]);
-        const [newer, older] = round % 2 ? ['good', 'bad'] : ['bad', 'good'];
-        const truth = (c) => (above[c].has(culprit) ? newer : older);
-        const start =
-          random.pick([...above[end]].filter((c) => truth(c) === older)) ?? random.below(SIZE);
-        if (truth(start) === newer) continue;
-        const mark = async (verdict, commit) => {
-          // Mercurial drops a mark outside the range if it is named, but not if it is checked out.
-          await hg.hg('update', String(commit));
-          const { text } = await hg.hg('bisect', `--${verdict}`);
-          return [await api.bisectMark(verdict, ids[commit], { checkout: false }), text];
-        };
+    for (const round of range(8)) {
+      await hg.hg('bisect', '--reset');
+      await api.bisectReset();
+      const end = SIZE - 1 - random.below(8);
+      const culprit = random.pick([...above[end]]);
+      const [newer, older] = round % 2 ? ['good', 'bad'] : ['bad', 'good'];
+      const truth = (c) => (above[c].has(culprit) ? newer : older);
+      const start =
+        random.pick([...above[end]].filter((c) => truth(c) === older)) ?? random.below(SIZE);
+      if (truth(start) === newer) continue;
+      const mark = async (verdict, commit) => {
+        // Mercurial drops a mark outside the range if it is named, but not if it is checked out.
+        await hg.hg('update', String(commit));
+        const { text } = await hg.hg('bisect', `--${verdict}`);
+        return [await api.bisectMark(verdict, ids[commit], { checkout: false }), text];
+      };
 
-        await mark(newer, end);
-        for (let step = [older, start]; step;) {
-          const [ours, text] = await mark(...step);
-          const expected = verdictIn(text);
-          const name = `round ${round}, after ${step.join(' ')}`;
-          const found = { ...ours, next: numbers([ours.next]), culprits: numbers(ours.culprits) };
-          if (expected)
-            t.strictSame(
-              Object.fromEntries(Object.keys(expected).map((key) => [key, found[key]])),
-              expected,
-              name,
-            );
-          else t.match(text, /not directly related|inconsistent/, `${name}: Mercurial gives up`);
+      await mark(newer, end);
+      for (let step = [older, start]; step;) {
+        const [ours, text] = await mark(...step);
+        const expected = verdictIn(text);
+        const name = `round ${round}, after ${step.join(' ')}`;
+        const found = { ...ours, next: numbers([ours.next]), culprits: numbers(ours.culprits) };
+        if (expected)
+          t.strictSame(
+            Object.fromEntries(Object.keys(expected).map((key) => [key, found[key]])),
+            expected,
+            name,
+          );
+        else t.match(text, /not directly related|inconsistent/, `${name}: Mercurial gives up`);
 
-          const fork = nodes.indexOf(/common ancestor, (\w+)/.exec(text)?.[1]);
-          const forks =
-            ours.state === 'found'
-              ? await hg.revisions(`heads(commonancestors(parents(${found.culprits[0]})))`)
-              : [];
-          if (fork >= 0 && ours.extendTo && forks.length === 1)
-            t.strictSame(numbers([ours.extendTo]), [fork], `${name}: extends alike`);
-          for (const set of [...SETS, ...(expected?.next ? ['current'] : [])]) {
-            t.strictSame(
-              numbers(await api.select(`bisect(${set})`)),
-              await hg.revisions(`bisect(${set})`),
-              `${name}: ${set}`,
-            );
-          }
-          const next = ids.indexOf(ours.next ?? ours.extension);
-          step = next < 0 ? null : [random.chance(0.15) ? 'skip' : truth(next), next];
+        const fork = nodes.indexOf(/common ancestor, (\w+)/.exec(text)?.[1]);
+        const forks =
+          ours.state === 'found'
+            ? await hg.revisions(`heads(commonancestors(parents(${found.culprits[0]})))`)
+            : [];
+        if (fork >= 0 && ours.extendTo && forks.length === 1)
+          t.strictSame(numbers([ours.extendTo]), [fork], `${name}: extends alike`);
+        for (const set of [...SETS, ...(expected?.next ? ['current'] : [])]) {
+          t.strictSame(
+            numbers(await api.select(`bisect(${set})`)),
+            await hg.revisions(`bisect(${set})`),
+            `${name}: ${set}`,
+          );
         }
+        const next = ids.indexOf(ours.next ?? ours.extension);
+        step = next < 0 ? null : [random.chance(0.15) ? 'skip' : truth(next), next];
       }
-    },
-  );
+    }
+  });
 }

@@ -1,12 +1,10 @@
 // After a force-push, the first hint leaves my commits there once, the dropped ones gone, and my edits safe.
 import t from 'tap';
-import { hintsIn, team } from '../support/sandbox.js';
-import { identify } from './people.js';
+import { hintsIn, identify, team } from '../support/sandbox.js';
 
 /** Ann has published `kept` and `leaked` on top of A, B and C, and Bob has both. */
 function withLeak(ann) {
-  ann.git('config', 'user.name', 'Ann');
-  ann.git('config', 'user.email', 'ann@example.com');
+  identify(ann, 'Ann');
   ann.commit('kept', { kept: 'kept' });
   ann.commit('leaked', { leaked: 'key' });
 }

@@ -1,7 +1,7 @@
 // The three kinds of force-push, in each way that one can meet them.
 import t from 'tap';
-import { copyOfTeam, hintsIn, NEEDS_OLD_FORMATS } from '../support/sandbox.js';
-import { annAndBob, hear, identify, quietly, subjects } from './people.js';
+import { copyOfTeam, hintsIn, identify, NEEDS_OLD_FORMATS } from '../support/sandbox.js';
+import { annAndBob, hear, quietly, subjects } from './people.js';
 
 /** The remote has Ann's `hers` and then Bob's `his`. Both have both, and Bob has `local` too. */
 const published = annAndBob();

@@ -5,8 +5,8 @@ import http from 'isomorphic-git/http/node';
 import t from 'tap';
 import { prePushCheck } from '../../dist/index.js';
 import { serveOverHttp } from '../support/http.js';
-import { NEEDS_OLD_FORMATS, Repo, temporaryFolder } from '../support/sandbox.js';
-import { annAndBob, identify, quietly } from './people.js';
+import { identify, NEEDS_OLD_FORMATS, Repo, temporaryFolder } from '../support/sandbox.js';
+import { annAndBob, quietly } from './people.js';
 
 /** Cy works with isomorphic-git alone, and has cloned a history that ends in Ann's `key`. */
 async function cloned(t) {

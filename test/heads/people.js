@@ -1,13 +1,8 @@
 // A team whose members have their own identities, and what our hooks say to them.
-import { team } from '../support/sandbox.js';
+import { identify, team } from '../support/sandbox.js';
 
 /** Defines `add NAME…` for a script: one commit for each name, which adds a file of that name. */
 export const ADD = 'add() { for f; do echo "$f" > "$f"; git add "$f"; git commit -qm "$f"; done; }';
-
-export function identify(repo, name) {
-  repo.sh(`git config user.name ${name}; git config user.email ${name.toLowerCase()}@example.com`);
-  return repo;
-}
 
 /** Ann, whose hooks are off, and Bob. Neither wrote the commits A, B and C. */
 export function annAndBob() {

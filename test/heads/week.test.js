@@ -1,7 +1,7 @@
 // A small team's ordinary week. Each message must be one that its reader acts on.
 import t from 'tap';
-import { hintsIn, Repo } from '../support/sandbox.js';
-import { hear, identify, quietly } from './people.js';
+import { hintsIn, identify, Repo } from '../support/sandbox.js';
+import { hear, quietly } from './people.js';
 
 t.test('an ordinary week', async (t) => {
   const project = Repo.init('--bare');

@@ -4,7 +4,7 @@ import * as disk from 'node:fs';
 import t from 'tap';
 import { openBackend } from '../../dist/git/open.js';
 import { openRepository } from 'git-amalgam';
-import { NEEDS_OLD_FORMATS, Repo, team, ZERO } from '../support/sandbox.js';
+import { identify, NEEDS_OLD_FORMATS, Repo, team, ZERO } from '../support/sandbox.js';
 
 const BACKENDS = ['git', 'isomorphic-git'];
 
@@ -15,8 +15,8 @@ function troubledClone() {
       `git tag -am one v1 ${commits.A}; git tag gone ${commits.B}; git tag moved ${commits.A}`,
     ),
   );
-  ann.sh('git config user.name Ann; git config user.email ann@example.com');
-  bob.sh('git config user.name Bob; git config user.email bob@example.com');
+  identify(ann, 'Ann');
+  identify(bob, 'Bob');
   const quietly = (repo, script) => repo.with({ AMALGAM_SKIP: '1' }).sh(script);
   quietly(
     ann,

@@ -235,6 +235,11 @@ export function team(prepare) {
   return copyOfTeam(teams.get(prepare));
 }
 
+export function identify(repo, name) {
+  repo.sh(`git config user.name ${name}; git config user.email ${name.toLowerCase()}@example.com`);
+  return repo;
+}
+
 /** The commands of the hints in some output whose purpose matches. */
 export function hintsIn(text, purpose = /./) {
   return [...text.matchAll(/^hint: ([^:]+): (git .*|npm .*)$/gm)]

@@ -1,16 +1,11 @@
 // What the tests of tags share.
-import { team as unnamedTeam } from './sandbox.js';
+import { identify, team as unnamedTeam } from './sandbox.js';
 
 /** A team whose people have their own names. What `prepare` does is a third person's work. */
 export function team(prepare) {
   const made = unnamedTeam(prepare);
-  for (const [clone, name] of [
-    [made.ann, 'Ann'],
-    [made.bob, 'Bob'],
-  ]) {
-    const user = `[user]\nname = ${name}\nemail = ${name.toLowerCase()}@example.com\n`;
-    clone.write('.git/config', clone.read('.git/config') + user);
-  }
+  identify(made.ann, 'Ann');
+  identify(made.bob, 'Bob');
   return made;
 }
 

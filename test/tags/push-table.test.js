@@ -38,7 +38,7 @@ for (const withFile of [false, true]) {
         `${theirs?.slice(0, 7) ?? 'removed'}  from ${withFile ? '.gittags, commit' : 'origin'}`,
         'their value and its source',
       );
-      if (withFile) t.match(stderr, /by (Ann|Tester)/, 'and its author');
+      if (withFile) t.match(stderr, 'by Ann', 'and its author');
       t.strictSame(state(setup), before, 'no ref has moved, there or here');
 
       for (const [purpose, expected] of [
