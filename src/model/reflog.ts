@@ -32,8 +32,13 @@ export function positionOf(entries: readonly ReflogEntry[], cursor: string | und
   const isMarked = (entry: ReflogEntry): boolean =>
     fingerprint(entry) === print && (kind?.startsWith(`${kindOf(entry)}-`) ?? true);
   const exact = entries.slice(0, Number(count)).findLastIndex(isMarked);
+  if (exact >= 0) return 1 + exact;
+  // The first release wrote no kind. Under reftable it missed annotated tags, so its count and its
+  // old value may be wrong, and only the new value and the time mark the entry.
+  const tail = /^\d+ \w+(-\w+-\d+)$/.exec(cursor)?.[1];
+  const near = tail ? entries.findIndex((entry) => fingerprint(entry).endsWith(tail)) : -1;
   const time = Number(cursor.slice(cursor.lastIndexOf('-') + 1));
-  return 1 + (exact >= 0 ? exact : entries.findLastIndex((entry) => entry.time < time));
+  return 1 + (near >= 0 ? near : entries.findLastIndex((entry) => entry.time < time));
 }
 
 function fingerprint({ before, after, time }: ReflogEntry): string {

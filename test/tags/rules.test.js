@@ -8,7 +8,7 @@ import t from 'tap';
 import { ancestryQuestions, weighTag } from '../../dist/model/tags/live-value.js';
 import { doubtAbout, followsRemote, troubleWith } from '../../dist/model/tags/pull-rule.js';
 import { addedConflict, judgePush } from '../../dist/model/tags/push-rule.js';
-import { operandsOf } from '../../dist/model/tags/ref-changes.js';
+import { newsOf, operandsOf } from '../../dist/model/tags/ref-changes.js';
 import { handSetTag } from '../../dist/model/tags/ref-history.js';
 import { planSync } from '../../dist/model/tags/sync-rule.js';
 import { judgeMove, suspicionOf } from '../../dist/model/tags/tag-alarm.js';
@@ -386,4 +386,14 @@ t.test('on random stories', async (t) => {
     [],
     'no answer about ancestry matters but those that are asked for',
   );
+});
+
+t.test("the first release's place in a reftable's log, which left out tag objects", async (t) => {
+  const [none, annotated, moved, later] = ['0', 'a', 'b', 'c'].map((digit) => digit.repeat(40));
+  const entry = (before, after) => ({ before, after, who: 'Bob', time: 7, message: 'tag' });
+  const read = [entry(none, annotated), entry(annotated, moved)];
+  const state = { object: moved, cursor: '1 00000000-bbbbbbbb-7' };
+  const newIn = (log) => newsOf(state, [log], log.at(-1).after).changes.map(({ object }) => object);
+  t.strictSame(newIn(read), [], 'what came before it in that second is no news');
+  t.strictSame(newIn([...read, entry(moved, later)]), [later], 'what came after it is');
 });
