@@ -304,9 +304,11 @@ t.test('--jobs', async (t) => {
   const leftovers = () => [readdirSync(TMPDIR), repo.git('worktree', 'list').split('\n').length];
   const head = repo.id();
   repo.write('n', 'my edit');
-  // The test of 12 ends only by being stopped.
+  // The test of 12 ends only by being stopped, and the others wait until it has begun.
+  const begun = `'${repo.path('.git/begun')}'`;
   const script = `#!/bin/sh\nn=$(cat n); [ $AMALGAM_COMMIT = $(git rev-parse HEAD) ] || exit 200
-    [ $n != 12 ] || sleep 1000; echo begin $n; sleep 0.1; echo end $n >&2; [ $n -lt 3 ]`;
+    [ $n != 12 ] || { : >${begun}; sleep 1000; }; until [ -e ${begun} ]; do sleep 0.02; done
+    echo begin $n; sleep 0.1; echo end $n >&2; [ $n -lt 3 ]`;
   repo.write('untracked.sh', script, 0o755);
   const { status, stdout, stderr } = run(repo, '--jobs', '3', './untracked.sh');
   t.matchStrict(

@@ -31,8 +31,9 @@ const workTreeOf = (repo) =>
 t.test('one run gets past a rewritten file, a broken stretch and a hang', async (t) => {
   for (const flags of [[], ['--jobs=2']]) {
     const { repo, ids } = editedLine(32);
+    // Every job begins in the broken stretch, so no verdict can stop a test before one is skipped.
     const script = `#!/bin/sh\nn=$(cat n); echo rebuilt >>lock
-      [ $n -lt 13 ] || [ $n -gt 19 ] || exit 125
+      [ $n -lt 8 ] || [ $n -gt 23 ] || exit 125
       [ $n -lt 29 ] || { sleep 1000 & ${notePid(repo)}; wait; }`;
     repo.write('test.sh', script, 0o755);
     const before = workTreeOf(repo);
