@@ -7,6 +7,8 @@ import type { CommitRange, Position } from '../model/heads/heads.js';
 import { isObjectId } from '../model/tags/tag-value.js';
 import type { Session } from './session.js';
 
+const ALLOWANCE_FOR_SKEW = 100;
+
 export async function isAncestor(backend: Backend, older: string, newer: string): Promise<boolean> {
   return older === newer || (await backend.mergeBase(older, newer)) === older;
 }
@@ -32,6 +34,22 @@ export async function rangeOf(
   const range = new Map<string, { time: number; parents: string[] }>();
   await backend.walk(tips, excluded, (id, time, parents) => {
     range.set(id, { time, parents });
+  });
+  return range;
+}
+
+/** The commits of `::tips` since a time, and a few more in case a date is wrong; at most `limit`. */
+export async function rangeSince(
+  backend: Backend,
+  tips: readonly string[],
+  since: number,
+  limit: number,
+): Promise<CommitRange> {
+  const range = new Map<string, { time: number; parents: string[] }>();
+  let spare = ALLOWANCE_FOR_SKEW;
+  await backend.walk(tips, [], (id, time, parents) => {
+    range.set(id, { time, parents });
+    return range.size < limit && (time >= since || --spare > 0);
   });
   return range;
 }

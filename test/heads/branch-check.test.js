@@ -1,7 +1,8 @@
 // The branch check in pre-push, through real Git.
 import { existsSync } from 'node:fs';
 import t from 'tap';
-import { CLI, hintsIn, team } from '../support/sandbox.js';
+import { EPOCH, range, repoOf } from '../support/graphs.js';
+import { CLI, hintsIn, identify, team } from '../support/sandbox.js';
 import { annAndBob, hear, quietly, subjects } from './people.js';
 
 const AS_ANN = { GIT_AUTHOR_NAME: 'Ann', GIT_AUTHOR_EMAIL: 'ann@example.com', AMALGAM_SKIP: '1' };
@@ -198,6 +199,22 @@ t.test('a lost commit on any other ref', async (t) => {
   bob.sh(hintsIn(push(bob, 'origin', 'topic').stderr)[0]);
   t.equal(subjects(bob, 'topic'), 'after mine', 'the first hint mends the topic');
   t.hasStrict(push(bob, 'origin', 'topic'), { status: 0, text: '' }, 'which then goes through');
+});
+
+t.test("a rebase's copy is found however far down its original is", async (t) => {
+  for (const [where, size, dateOf] of [
+    ['below later work', 300, undefined],
+    ['below thousands of commits', 2200, undefined],
+    ['below a commit with a date that is too early', 3, (i) => (i === 2 ? EPOCH / 2 : EPOCH)],
+  ]) {
+    const line = range(size).map((i) => (i ? [i - 1] : []));
+    const detail = (i) => ({ files: i === 1 ? { key: 'secret' } : {} });
+    const { repo: remote, ids } = repoOf(line, { dateOf, detail });
+    const bob = identify(remote.clone(), 'Bob').installed();
+    remote.sh(`git reset -q --hard ${ids[0]}; git commit -q --allow-empty -m purged`);
+    quietly(bob, `git fetch -q; git switch -qc topic ${ids[1]}; git rebase -q origin/main`);
+    t.match(push(bob, 'origin', 'topic').stderr, /brings back 1 commit/, where);
+  }
 });
 
 t.test('a ref at a tip of the remote hides no other in the same push', async (t) => {

@@ -4,6 +4,7 @@ import git from 'isomorphic-git';
 import http from 'isomorphic-git/http/node';
 import t from 'tap';
 import { prePushCheck } from '../../dist/index.js';
+import { range, repoOf } from '../support/graphs.js';
 import { serveOverHttp } from '../support/http.js';
 import { identify, NEEDS_OLD_FORMATS, Repo, temporaryFolder } from '../support/sandbox.js';
 import { annAndBob, quietly } from './people.js';
@@ -103,4 +104,30 @@ t.test('what is not known is not claimed', NEEDS_OLD_FORMATS, async (t) => {
   await fetch();
   t.strictSame(await forced(repository), [], 'a push that was checked, and never made');
   t.strictSame(kinds(await push({ force: true })), ['drops refs/heads/main'], 'a drop is known');
+});
+
+t.test('the rebase of an old branch makes no push read history', NEEDS_OLD_FORMATS, async (t) => {
+  const SIZE = 600;
+  const { repo: remote, ids } = repoOf(range(SIZE).map((i) => (i ? [i - 1] : [])));
+  remote.sh(`git branch old $(git commit-tree -m old -p ${ids[1]} main^{tree})`);
+  const bob = identify(remote.clone(), 'Bob');
+  bob.sh('mv .git/objects/pack .git; cat .git/pack/*.pack | git unpack-objects');
+  remote.sh('git branch -f old $(git commit-tree -m old -p main main^{tree})');
+  bob.git('fetch', '-q');
+
+  const objectsReadByPush = async () => {
+    const read = new Set();
+    const lstatSync = (path, options) => (read.add(path), fs.lstatSync(path, options));
+    const repository = await bob.open({ fs: { ...fs, lstatSync }, backend: 'isomorphic-git' });
+    const refs = [{ localId: bob.id(), remoteRef: 'refs/heads/main', remoteId: ids.at(-1) }];
+    const verdict = await repository.checkPush({ remote: 'origin', refs, askRemote: false });
+    t.hasStrict(verdict, { ok: true, incomplete: null }, 'the push is checked');
+    return [...read].filter((path) => /objects\/\w\w\//.test(path)).length;
+  };
+  const isFew = (count) => count > 0 && count < SIZE / 2;
+  bob.commit('mine');
+  t.ok(isFew(await objectsReadByPush()), 'it reads a few commits');
+
+  bob.git('rebase', '-qf', '@~');
+  t.ok(isFew(await objectsReadByPush()), "also when my commit could be a rebase's copy");
 });

@@ -9,20 +9,25 @@ import {
 } from '../../model/heads/branch-logs.js';
 import {
   confirmedCopies,
+  idsOf,
   lossOf,
   originalsOf,
   suspectedCopies,
   withoutKept,
+  type Change,
   type Dropped,
   type Loss,
 } from '../../model/heads/dropped.js';
 import type { CommitRange } from '../../model/heads/heads.js';
 import type { ReflogEntry } from '../../model/reflog.js';
-import { rangeOf } from '../ancestry.js';
+import { rangeOf, rangeSince } from '../ancestry.js';
 import type { Session } from '../session.js';
 import { patchesFor, readChanges } from './changes.js';
 import { keptAfter } from './kept.js';
 import { isCutOff } from './logs.js';
+
+/** Beyond this many, reading the commits since my work began costs more than it is likely to spare. */
+const MAX_RECENT = 2000;
 
 export interface DropQuestion {
   mine: string;
@@ -55,7 +60,7 @@ export async function findDropped(
   if (isUnknown) return null;
   const copies = await findCopies(session, branchLog, forced, {
     own: neverThere,
-    dropped: () => rangeOf(backend, valuesBefore(forced), [tip, ...keptBy]),
+    dropped: (from) => rangeOf(backend, from, [tip, ...keptBy]),
     theirs: () => rangeOf(backend, [tip], [mine]),
   });
   let ids = [...ours.keys()].filter((id) => !neverThere.has(id) || copies.has(id));
@@ -71,7 +76,8 @@ export async function findDropped(
 /** The two that take a walk are asked for only if there can be copies. */
 interface CopyRanges {
   own: CommitRange;
-  dropped: () => Promise<CommitRange>;
+  /** The ancestors of some former commits of the remote, without those that it still has. */
+  dropped: (from: readonly string[]) => Promise<CommitRange>;
   theirs?: () => Promise<CommitRange>;
 }
 
@@ -84,16 +90,36 @@ export async function findCopies(
 ): Promise<Map<string, string[]>> {
   if (forced.length === 0 || !hasRebased(branchLog)) return new Map();
   const own = await readChanges(session, branchLog, ranges.own);
-  // Work begun since is no copy, which spares the walk of a history that a purge has replaced.
-  const latest = Math.max(...forced.map(({ time }) => time)) + CLOCK_SKEW_SECONDS;
-  if (own.every(({ authored }) => authored > latest)) return new Map();
-  const dropped = await readChanges(session, branchLog, await ranges.dropped());
+  const from = await whereOriginalsMayBe(session, own, valuesBefore(forced));
+  const dropped = await readChanges(session, branchLog, await ranges.dropped(from));
   const suspects = suspectedCopies(own, dropped, pickedTitles(branchLog));
   if (suspects.length === 0) return new Map();
   const theirs = await readChanges(session, branchLog, (await ranges.theirs?.()) ?? new Map());
   const compared = suspects.flatMap(({ commit, originals }) => [commit, ...originals]);
   const patches = await patchesFor(session, compared, [...theirs, ...compared]);
   return patches ? confirmedCopies(suspects, theirs, patches) : new Map();
+}
+
+/**
+ * Finding all that was dropped takes a walk to the oldest fork, and after a purge one of all history.
+ * But no original was committed before its copy was written, so recent work needs a short walk.
+ */
+async function whereOriginalsMayBe(
+  session: Session,
+  own: readonly Change[],
+  formerTips: readonly string[],
+): Promise<readonly string[]> {
+  const begun = own.reduce((first, { authored }) => Math.min(first, authored), Infinity);
+  const recent = await rangeSince(
+    session.backend,
+    formerTips,
+    begun - CLOCK_SKEW_SECONDS,
+    MAX_RECENT,
+  );
+  if (recent.size >= MAX_RECENT) return formerTips;
+  const stamps = new Set(own.map(({ stamp }) => stamp));
+  const changes = await readChanges(session, [], recent);
+  return idsOf(changes.filter(({ stamp }) => stamps.has(stamp)));
 }
 
 /** Which of the dropped commits `tip` has lost, and not only rebased. */

@@ -179,23 +179,25 @@ export async function findComebacksElsewhere(
   const there = [...remoteTips, ...lines.map(({ remoteId }) => remoteId)];
   const excluded = unique(there.filter(isCommitId));
   const tips = lines.map(({ localId }) => localId);
-  const [ours, gone] = await Promise.all([
+  // As exclusions, former values cost no walk. As tips, they cost one back to the oldest fork.
+  const [ours, neverThere] = await Promise.all([
     rangeOf(backend, tips, excluded),
-    rangeOf(backend, valuesBefore(moves), excluded),
+    rangeOf(backend, tips, unique([...excluded, ...valuesBefore(moves)])),
   ]);
+  const goneFrom = (from: readonly string[]): Promise<CommitRange> =>
+    rangeOf(backend, from, excluded);
   const branchLog = await logOf(
     session,
     lines.filter((line) => pushedBranch(session, line)),
   );
-  const own = new Map([...ours].filter(([id]) => !gone.has(id)));
   const copies = await findCopies(session, branchLog, moves, {
-    own,
-    dropped: () => Promise.resolve(gone),
+    own: neverThere,
+    dropped: goneFrom,
   });
-  const suspects = [...ours.keys()].filter((id) => gone.has(id) || copies.has(id));
+  const suspects = [...ours.keys()].filter((id) => !neverThere.has(id) || copies.has(id));
   if (suspects.length === 0) return [];
 
-  const peeled = await backend.peel(tips);
+  const [gone, peeled] = await Promise.all([goneFrom(valuesBefore(moves)), backend.peel(tips)]);
   const commitOf = new Map(lines.map((line, i) => [line, peeled[i]?.id ?? '']));
   const found: Comeback[] = [];
   for (const { branch, ref, id: tip, forced } of droppers) {
