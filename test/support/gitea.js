@@ -65,7 +65,8 @@ export class Gitea {
     let server;
     t.teardown(async () => {
       if (server?.kill('SIGKILL')) await once(server, 'exit');
-      fs.rmSync(home.dir, { recursive: true, force: true, maxRetries: 10 });
+      // The Git processes that it has started may write for a moment longer.
+      await eventually(() => fs.rmSync(home.dir, { recursive: true, force: true }));
     });
     gitea.command('migrate');
     for (const name of ['ann', 'bob']) {
@@ -96,6 +97,11 @@ export class Gitea {
 
   command(...args) {
     return this.home.must('gitea', ['-c', this.home.path('app.ini'), ...args], this.account);
+  }
+
+  /** Gitea lists a push's tags a moment later, and lists none if one of them has gone by then. */
+  catchUp() {
+    this.command('manager', 'flush-queues');
   }
 
   /** Runs our command in one of Ann's repositories, as Gitea's account. */

@@ -39,11 +39,14 @@ t.test('Gitea', needs('gitea'), async (t) => {
     return `${API}/pulls/${number}`;
   };
 
+  t.beforeEach(() => gitea.catchUp());
+
   await t.test('pushes', async (t) => {
     const { default_branch: first } = await gitea.api('ann', 'GET', API);
     t.equal(first, 'main', 'the first branch, not the tag branch, is the default one');
     t.match(fromServer(ann.tryGit('push', 'origin', ':v1.0.0')), /fixed/, 'a release is kept');
     ann.git('push', '-q', 'origin', ':trial');
+    gitea.catchUp();
     const refused = stale.tryGit('push', '--tags');
     t.match(fromServer(refused), /"trial" was removed/, 'a clone with only Git is refused');
     stale.sh(hintsIn(fromServer(refused), /insist/)[0]);
@@ -55,7 +58,7 @@ t.test('Gitea', needs('gitea'), async (t) => {
   await t.test('a release and a deletion on the web', async (t) => {
     const release = { tag_name: 'v1.1.0', target_commitish: 'main', name: 'Release' };
     await gitea.api('ann', 'POST', `${API}/releases`, release);
-    await eventually(() => gitea.api('ann', 'DELETE', `${API}/tags/trial`));
+    await gitea.api('ann', 'DELETE', `${API}/tags/trial`);
     t.hasStrict(advance('after-release'), { status: 0 }, 'the next push goes through');
     t.match(recorded(ann), / v1\.1\.0$/m, 'and records the release');
     t.match(recorded(ann), /^0+ trial$/m, 'and the deletion');
@@ -93,8 +96,9 @@ t.test('Gitea', needs('gitea'), async (t) => {
   await t.test('a fixed tag and the tag branch, deleted on the web', async (t) => {
     // Gitea lists a branch only once a client has pushed it.
     ann.sh('git amalgam tags set --push named');
-    await eventually(() => gitea.api('ann', 'DELETE', `${API}/branches/amalgam/tags`));
-    await eventually(() => gitea.api('ann', 'DELETE', `${API}/tags/v1.0.0`));
+    gitea.catchUp();
+    await gitea.api('ann', 'DELETE', `${API}/branches/amalgam/tags`);
+    await gitea.api('ann', 'DELETE', `${API}/tags/v1.0.0`);
     const said = fromServer(advance('after-deletions'));
     t.match(said, /amalgam\/tags/, 'the next pusher hears that the branch is back');
     t.match(said, /"v1\.0\.0"/, 'and of the release');
