@@ -145,7 +145,9 @@ t.test('an aborted bisection takes no verdict from the test that was cut short',
 });
 
 t.test('a timer can abort a walk on memfs, which never waits', NEEDS_OLD_FORMATS, async (t) => {
-  const { repo } = repoOf(Array.from({ length: 3000 }, (_, i) => (i ? [i - 1] : [])));
+  // A walk first pauses after 20 ms, and this one must outlast that on a fast machine too.
+  const SIZE = 15_000;
+  const { repo } = repoOf(Array.from({ length: SIZE }, (_, i) => (i ? [i - 1] : [])));
   const memory = inMemory(repo);
   const api = await repo.open({ fs: memory });
   await t.rejects(
@@ -153,7 +155,7 @@ t.test('a timer can abort a walk on memfs, which never waits', NEEDS_OLD_FORMATS
     { code: 'aborted' },
     'the walk ends',
   );
-  t.equal(await api.count('all()'), 3000, 'and leaves no half of an index');
+  t.equal(await api.count('all()'), SIZE, 'and leaves no half of an index');
 });
 
 for (const [backend, needs] of [
