@@ -76,6 +76,15 @@ class Workplace {
     return this;
   }
 
+  /** Someone else rebases a branch that forked at the start of history. */
+  rebaseOldBranch() {
+    const [root] = this.git('rev-list', '--max-parents=0', 'HEAD').split('\n');
+    for (const base of [root, '@{upstream}']) {
+      git(this.remote, ['update-ref', 'refs/heads/bench-old', this.commitOn(base)]);
+      this.git('fetch', '-q');
+    }
+  }
+
   advanceTopic() {
     this.leaveUnpushed(0).git('update-ref', 'refs/heads/bench-topic', this.commitOn('HEAD'));
     return this;
@@ -139,7 +148,9 @@ function printTable(context, title, place, earlier) {
   const [, , readyToCommit] = ALL_IS_WELL[0];
   printAdded(context, [place], ['commit, with a head that was told of', COMMIT, readyToCommit]);
   place.git('update-ref', '-d', other);
-  place.git(...PUSH);
+  place.rebaseOldBranch();
+  printAdded(context, [place], ['push, after a force-push elsewhere', PUSH, readyToCommit]);
+  place.git(...PUSH, 'origin', 'HEAD', ':bench-old');
 }
 
 function withLastRelease({ scratch }, source, dir) {
