@@ -3,11 +3,10 @@ import type { Backend } from '../git/backend.js';
 import { historyKey } from './graph/history-key.js';
 import { JsonCache } from './json-cache.js';
 import { once } from '../model/collections.js';
+import { ALLOWANCE_FOR_SKEW } from '../model/graph/clock-skew.js';
 import type { CommitRange, Position } from '../model/heads/heads.js';
 import { isObjectId } from '../model/tags/tag-value.js';
 import type { Session } from './session.js';
-
-const ALLOWANCE_FOR_SKEW = 100;
 
 export async function isAncestor(backend: Backend, older: string, newer: string): Promise<boolean> {
   return older === newer || (await backend.mergeBase(older, newer)) === older;

@@ -1,7 +1,7 @@
 // The commits of a branch that were removed from a remote by force.
 import { unique } from '../../model/collections.js';
+import { CLOCK_SKEW_SECONDS } from '../../model/graph/clock-skew.js';
 import {
-  CLOCK_SKEW_SECONDS,
   hasRebased,
   pickedTitles,
   valuesBefore,

@@ -1,11 +1,7 @@
 import { readCommits } from '../../git/commits.js';
 import { BRANCHES } from '../../git/refs.js';
-import {
-  CLOCK_SKEW_SECONDS,
-  commitsMadeIn,
-  departuresIn,
-  lastDepartures,
-} from '../../model/heads/branch-logs.js';
+import { CLOCK_SKEW_SECONDS } from '../../model/graph/clock-skew.js';
+import { commitsMadeIn, departuresIn, lastDepartures } from '../../model/heads/branch-logs.js';
 import type { CommitRange } from '../../model/heads/heads.js';
 import { rangeOf } from '../ancestry.js';
 import type { Session } from '../session.js';
@@ -26,6 +22,7 @@ export async function replacedByMe(
   const log = await reflogOf(session, BRANCHES + branch);
   let oldest = Infinity;
   theirs.forEach(({ time }) => (oldest = Math.min(oldest, time)));
+  // A commit can't leave a branch before it is made.
   const departures = departuresIn(log).filter(
     ({ before, time, isRewrite }) =>
       (isRewrite || resetsCount) && (time >= oldest - CLOCK_SKEW_SECONDS || theirs.has(before)),

@@ -16,9 +16,6 @@ const MERGE = /^(merge|pull|amalgam update)\b.*: (Fast-forward|Merge made by )/;
 const START = /^(?:branch: (?:Created from|Reset to) (.*)|Branch: renamed .*)$/;
 const PICK = /^(?:cherry-pick|commit \(cherry-pick\)): (.*)$/s;
 
-/** A commit can't leave a branch before it is made, but clocks differ. */
-export const CLOCK_SKEW_SECONDS = 86_400;
-
 export function isCommitId(id: string): boolean {
   return /[^0]/.test(id);
 }

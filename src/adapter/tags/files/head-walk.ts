@@ -1,8 +1,8 @@
 import type { Backend } from '../../../git/backend.js';
+import { CLOCK_SKEW_SECONDS } from '../../../model/graph/clock-skew.js';
 
 /** A walk goes this far, and a day past a tip's date, before it takes the tip for a head. */
 const MIN_WALK = 5000;
-const CLOCK_SKEW_SECONDS = 24 * 60 * 60;
 
 /**
  * For each group of tips, one that is no commit's parent; undefined if there is none.

@@ -1,14 +1,9 @@
 // Walks that go down from the newest commit, and stop once older ones can't change the answer.
+import { ALLOWANCE_FOR_SKEW } from '../../../model/graph/clock-skew.js';
 import type { CommitVisitor } from '../../backend.js';
 import type { CommitNode } from './links.js';
 
 type ReadCommit = (id: string) => Promise<CommitNode>;
-
-/**
- * A commit with a wrong date may be older than its parent. So a walk that the dates would end
- * goes on for this many commits. Git goes on for five.
- */
-const ALLOWANCE_FOR_SKEW = 100;
 
 /** A heap that gives the newest commit first, and of two alike the one that was added first. */
 class NewestFirst {
