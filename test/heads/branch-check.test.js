@@ -1,7 +1,7 @@
 // The branch check in pre-push, through real Git.
 import { existsSync } from 'node:fs';
 import t from 'tap';
-import { EPOCH, range, repoOf } from '../support/graphs.js';
+import { EPOCH, parentsInLine, repoOf } from '../support/graphs.js';
 import { CLI, hintsIn, identify, team } from '../support/sandbox.js';
 import { annAndBob, hear, quietly, subjects } from './people.js';
 
@@ -207,7 +207,7 @@ t.test("a rebase's copy is found however far down its original is", async (t) =>
     ['below thousands of commits', 2200, undefined],
     ['below a commit with a date that is too early', 3, (i) => (i === 2 ? EPOCH / 2 : EPOCH)],
   ]) {
-    const line = range(size).map((i) => (i ? [i - 1] : []));
+    const line = parentsInLine(size);
     const detail = (i) => ({ files: i === 1 ? { key: 'secret' } : {} });
     const { repo: remote, ids } = repoOf(line, { dateOf, detail });
     const bob = identify(remote.clone(), 'Bob').installed();

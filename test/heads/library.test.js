@@ -4,7 +4,7 @@ import git from 'isomorphic-git';
 import http from 'isomorphic-git/http/node';
 import t from 'tap';
 import { prePushCheck } from '../../dist/index.js';
-import { range, repoOf } from '../support/graphs.js';
+import { parentsInLine, repoOf } from '../support/graphs.js';
 import { serveOverHttp } from '../support/http.js';
 import { identify, NEEDS_OLD_FORMATS, Repo, temporaryFolder } from '../support/sandbox.js';
 import { annAndBob, quietly } from './people.js';
@@ -108,7 +108,7 @@ t.test('what is not known is not claimed', NEEDS_OLD_FORMATS, async (t) => {
 
 t.test('the rebase of an old branch makes no push read history', NEEDS_OLD_FORMATS, async (t) => {
   const SIZE = 600;
-  const { repo: remote, ids } = repoOf(range(SIZE).map((i) => (i ? [i - 1] : [])));
+  const { repo: remote, ids } = repoOf(parentsInLine(SIZE));
   remote.sh(`git branch old $(git commit-tree -m old -p ${ids[1]} main^{tree})`);
   const bob = identify(remote.clone(), 'Bob');
   bob.sh('mv .git/objects/pack .git; cat .git/pack/*.pack | git unpack-objects');

@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { buildSync } from 'esbuild';
 import t from 'tap';
 import { openRepository } from 'git-amalgam';
-import { repoOf } from '../support/graphs.js';
+import { parentsInLine, repoOf } from '../support/graphs.js';
 import { serveOverHttp } from '../support/http.js';
 import { inMemory } from '../support/memory.js';
 import { isRunning, until } from '../support/processes.js';
@@ -147,7 +147,7 @@ t.test('an aborted bisection takes no verdict from the test that was cut short',
 t.test('a timer can abort a walk on memfs, which never waits', NEEDS_OLD_FORMATS, async (t) => {
   // A walk first pauses after 20 ms, and this one must outlast that on a fast machine too.
   const SIZE = 15_000;
-  const { repo } = repoOf(Array.from({ length: SIZE }, (_, i) => (i ? [i - 1] : [])));
+  const { repo } = repoOf(parentsInLine(SIZE));
   const memory = inMemory(repo);
   const api = await repo.open({ fs: memory });
   await t.rejects(

@@ -6,6 +6,7 @@ import { openBackend } from '../../dist/git/open.js';
 import {
   ancestorSets,
   EPOCH,
+  parentsInLine,
   randomGraph,
   range,
   repoOf,
@@ -89,7 +90,7 @@ t.test('dates at random change no answer', async (t) => {
 });
 
 t.test('a question about the top of a long history reads only the top', async (t) => {
-  const parents = [...range(5000).map((i) => (i ? [i - 1] : [])), [4990]];
+  const parents = [...parentsInLine(5000), [4990]];
   const [forBase, forWalk] = range(2).map(() => readerOf(parents, (commit) => commit));
   t.equal(await mergeBase(forBase.read, '5000', '4999'), '4990', 'the merge base is found');
   t.equal(forBase.touched.size, 12, 'with one commit read below it');

@@ -6,7 +6,7 @@ import t from 'tap';
 import { PORTABLE_CODEC } from '../../dist/git/isomorphic/objects/portable-codec.js';
 import { ObjectReader } from '../../dist/git/isomorphic/objects/reader.js';
 import { openBackend } from '../../dist/git/open.js';
-import { range, repoOf, ROUNDS, seeded } from '../support/graphs.js';
+import { parentsInLine, range, repoOf, ROUNDS, seeded } from '../support/graphs.js';
 import { Repo } from '../support/sandbox.js';
 
 const { backend } = await openBackend({ dir: Repo.init().dir });
@@ -46,10 +46,7 @@ function history(commits, lines) {
     text[random.below(lines)] = `changed by ${i}`;
     return { files: { 'a/long.txt': text.join('\n'), [`b/${i % 7}`]: i % 5 ? `${i}` : '' } };
   };
-  const { repo } = repoOf(
-    range(commits).map((i) => (i ? [i - 1] : [])),
-    { detail, init: ['--object-format=sha1'] },
-  );
+  const { repo } = repoOf(parentsInLine(commits), { detail, init: ['--object-format=sha1'] });
   repo.git('tag', '-am', 'annotated', 'v1');
   return repo;
 }

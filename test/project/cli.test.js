@@ -1,6 +1,6 @@
 import t from 'tap';
 import { COMMANDS } from '../../dist/cli/commands/index.js';
-import { NINETEEN, range, repoOf } from '../support/graphs.js';
+import { NINETEEN, parentsInLine, repoOf } from '../support/graphs.js';
 import { CLI, Repo, temporaryFolder } from '../support/sandbox.js';
 
 const { repo, ids } = repoOf(NINETEEN);
@@ -237,7 +237,7 @@ t.test('on a terminal', async (t) => {
 });
 
 t.test('a closed pipe ends quietly', async (t) => {
-  const long = repoOf(range(5000).map((i) => (i ? [i - 1] : []))).repo;
+  const long = repoOf(parentsInLine(5000)).repo;
   const { stdout, stderr } = long.run('bash', [
     '-c',
     `set -o pipefail; '${CLI}' log | head -1 && '${CLI}' log -p | head -0; echo $?`,

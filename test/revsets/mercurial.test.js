@@ -17,7 +17,7 @@
 //   diffcontains() misses the lines of a deleted file    they count as removed
 //   Python's regular expressions                         JavaScript's, and a leading (?i)
 import t from 'tap';
-import { randomGraph, range, repoOf, ROUNDS, seeded } from '../support/graphs.js';
+import { parentsInLine, randomGraph, range, repoOf, ROUNDS, seeded } from '../support/graphs.js';
 import { Mercurial } from '../support/mercurial.js';
 import { needs } from '../support/tools.js';
 
@@ -169,10 +169,9 @@ function randomFileChanges(random) {
 
 for (const seed of range(2 * ROUNDS)) {
   t.test(`follow equals Mercurial's (seed ${seed})`, needs('hg'), async (t) => {
-    const { repo, ids, numbers } = repoOf(
-      range(SIZE).map((i) => (i === 0 ? [] : [i - 1])),
-      { detail: randomFileChanges(seeded(seed)) },
-    );
+    const { repo, ids, numbers } = repoOf(parentsInLine(SIZE), {
+      detail: randomFileChanges(seeded(seed)),
+    });
     const [hg, api] = [await Mercurial.from(t, repo), await repo.open()];
     for (const start of [10, 20, SIZE - 1]) {
       for (const pattern of [...PATHS, 'src', 'glob:**.c']) {

@@ -4,10 +4,10 @@ import { MetricBelief, MOST_MEASUREMENTS } from '../../dist/model/bisect/metric.
 import { NoisySearch } from '../../dist/model/bisect/noisy.js';
 import { RunPlan } from '../../dist/model/bisect/plan.js';
 import { Dag } from '../../dist/model/index.js';
-import { range } from './random.js';
+import { parentsInLine } from './random.js';
 
 export function lineOf(size) {
-  return Dag.fromParents(range(size).map((commit) => (commit === 0 ? [] : [commit - 1])));
+  return Dag.fromParents(parentsInLine(size));
 }
 
 /** Topics of up to 12 commits, each forked a while ago and merged into the trunk. */

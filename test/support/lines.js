@@ -1,8 +1,8 @@
-import { range, repoOf } from './graphs.js';
+import { parentsInLine, repoOf } from './graphs.js';
 
 /** A line of commits, in which the file `n` holds the number of each. It is in a session. */
 export function bisectingLine(size, filesOf = () => ({})) {
-  const parents = range(size).map((n) => (n === 0 ? [] : [n - 1]));
+  const parents = parentsInLine(size);
   const made = repoOf(parents, { detail: (n) => ({ files: { n: `${n}`, ...filesOf(n) } }) });
   made.repo.git('bisect', 'start', 'main', made.ids[0]);
   return made;

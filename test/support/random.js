@@ -18,6 +18,10 @@ export function range(length) {
   return Array.from({ length }, (_, i) => i);
 }
 
+export function parentsInLine(size) {
+  return range(size).map((i) => (i === 0 ? [] : [i - 1]));
+}
+
 /** Mostly short edges, so that there are long side branches as well as merges and roots. */
 export function randomGraph(random, size, { maxParents = 4, roots = 0.05 } = {}) {
   return range(size).map((i) => {
